@@ -1,0 +1,78 @@
+//! The CPU back end on the six shallow scenes, beside a plain AVX2 loop and the machine's peak.
+//!
+//! `cargo bench --bench shallow` prints the table of ratios. Every contender's counts are checked.
+
+#[cfg(target_arch = "x86_64")]
+#[path = "support/baseline.rs"]
+mod baseline;
+#[path = "../tests/support/scenes.rs"]
+mod scenes;
+#[path = "support/timings.rs"]
+mod timings;
+
+use mandel::{Backend, Cpu, Field, Precision, Simd};
+use scenes::Known;
+use timings::{Timings, print_table};
+
+fn main() {
+    let mut timings = Timings::new();
+    let scenes = scenes::shallow();
+    for scene in &scenes {
+        #[cfg(target_arch = "x86_64")]
+        yardsticks(&mut timings, scene);
+        let mut contenders = vec![
+            ("f64", Cpu::new(), Precision::F64),
+            ("one-thread", Cpu::new().with_threads(1).unwrap(), Precision::F64),
+        ];
+        if scene.precisions().contains(&Precision::F32) {
+            contenders.push(("f32", Cpu::new(), Precision::F32));
+        }
+        contenders.extend(Cpu::new().with_simd(Simd::Avx2).map(|cpu| ("avx2", cpu, Precision::F64)));
+        for (name, cpu, precision) in contenders {
+            timings.measure(
+                (&scene.name, name),
+                Field::new(),
+                |field| cpu.compute_into(&scene.job(precision), field).unwrap(),
+                |field| scene.assert_counts(precision, field.counts(), name),
+            );
+        }
+    }
+    report(&timings, &scenes);
+}
+
+#[cfg(target_arch = "x86_64")]
+fn yardsticks(timings: &mut Timings, scene: &Known) {
+    let threads = Cpu::new().threads();
+    timings.measure(
+        (&scene.name, "baseline"),
+        vec![0; scene.view.region().area() as usize],
+        |counts| baseline::plain_avx2(&scene.view, &scene.params, threads, counts),
+        |counts| scene.assert_counts(Precision::F64, counts.iter().map(|&n| n.into()), "baseline"),
+    );
+    // The peak is a fair bound only where no shortcut saves an iteration.
+    let field = Cpu::new().compute(&scene.job(Precision::F64)).unwrap();
+    if field.counts().all(|count| count > 0) {
+        let iterations = field.counts().sum();
+        timings.measure((&scene.name, "peak"), (), |()| baseline::peak(iterations, threads), |()| {});
+    }
+}
+
+fn report(timings: &Timings, scenes: &[Known]) {
+    let heads = ["scene", "baseline", "mandel", "speed-up", "with AVX2", "f32 / f64", "threads / one", "of peak"];
+    let mut rows = vec![heads.map(String::from).to_vec()];
+    for scene in scenes {
+        let time = |contender: &str| timings.seconds(&scene.name, contender);
+        rows.push(vec![
+            scene.name.clone(),
+            format!("{:.1} ms", 1e3 * time("baseline")),
+            format!("{:.1} ms", 1e3 * time("f64")),
+            format!("{:.1}x", time("baseline") / time("f64")),
+            format!("{:.1}x", time("baseline") / time("avx2")),
+            format!("{:.2}x", time("f64") / time("f32")),
+            format!("{:.2}x", time("one-thread") / time("f64")),
+            format!("{:.0}%", 100.0 * time("peak") / time("f64")),
+        ]);
+    }
+    println!("\nBest times of {}:", Cpu::new().describe());
+    print_table(&rows);
+}

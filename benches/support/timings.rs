@@ -1,0 +1,69 @@
+//! Criterion runs whose times are kept, so that a table of ratios can follow.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use criterion::{Criterion, SamplingMode};
+
+pub(crate) struct Timings {
+    criterion: Criterion,
+    best: HashMap<String, f64>,
+}
+
+impl Timings {
+    pub(crate) fn new() -> Self {
+        let criterion = Criterion::default()
+            .sample_size(10)
+            .warm_up_time(Duration::from_millis(100))
+            .measurement_time(Duration::from_millis(600))
+            .configure_from_args();
+        Self { criterion, best: HashMap::new() }
+    }
+
+    /// Benchmarks `work` as `scene/contender`, then lets `check` see what it left in `state`.
+    pub(crate) fn measure<S>(
+        &mut self,
+        (scene, contender): (&str, &str),
+        mut state: S,
+        work: impl Fn(&mut S),
+        check: impl FnOnce(&S),
+    ) {
+        let mut best = f64::INFINITY;
+        let mut group = self.criterion.benchmark_group(scene);
+        group.sampling_mode(SamplingMode::Flat).bench_function(contender, |bencher| {
+            bencher.iter_custom(|runs| {
+                let timed = (0..runs).map(|_| {
+                    let start = Instant::now();
+                    work(&mut state);
+                    start.elapsed()
+                });
+                timed.inspect(|time| best = best.min(time.as_secs_f64())).sum()
+            });
+        });
+        if best.is_finite() {
+            check(&state);
+            self.best.insert(format!("{scene}/{contender}"), best);
+        }
+    }
+
+    /// The best time in seconds, which other load on the machine disturbs least; NaN if a filter
+    /// left the benchmark out.
+    pub(crate) fn seconds(&self, scene: &str, contender: &str) -> f64 {
+        self.best.get(&format!("{scene}/{contender}")).copied().unwrap_or(f64::NAN)
+    }
+}
+
+/// Prints a Markdown table with straight columns.
+pub(crate) fn print_table(rows: &[Vec<String>]) {
+    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
+    println!();
+    for (index, row) in rows.iter().enumerate() {
+        let cells = row.iter().enumerate().map(|(i, cell)| {
+            format!(" {:>1$} |", if cell.contains("NaN") { "-" } else { cell }, width(i))
+        });
+        println!("|{}", cells.collect::<String>());
+        if index == 0 {
+            println!("|{}", (0..row.len()).map(|i| "-".repeat(width(i) + 1) + ":|").collect::<String>());
+        }
+    }
+}

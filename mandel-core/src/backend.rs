@@ -1,0 +1,109 @@
+//! The trait that back ends implement, and the steps between a job and a back end.
+
+use std::sync::Arc;
+
+use crate::batch::{Batch, Samples};
+use crate::control::Meter;
+use crate::description::Description;
+use crate::error::Result;
+use crate::escape::Escape;
+use crate::field::Field;
+use crate::job::Job;
+use crate::params::Params;
+
+/// The most iterations in one batch for a back end that is not self-paced: some tens of
+/// milliseconds of a plain loop.
+const BATCH_ITERATIONS: u64 = 1 << 23;
+
+/// Something that iterates points: a CPU, a GPU, or a back end of your own.
+///
+/// Callers use [`compute`](Self::compute). An implementation writes only
+/// [`describe`](Self::describe) and [`run`](Self::run), and gets checked input, regions, progress,
+/// cancellation, supersampling and colouring from the library.
+pub trait Backend: Send + Sync {
+    /// The name and the abilities. It is called for every job, so it should be cheap.
+    fn describe(&self) -> Description;
+
+    /// Writes the result of each point of `batch` to `out`, which has one element for each and
+    /// holds stale values.
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()>;
+
+    /// Computes `job` into a new field.
+    fn compute(&self, job: &Job<'_>) -> Result<Field> {
+        let mut field = Field::new();
+        self.compute_into(job, &mut field)?;
+        Ok(field)
+    }
+
+    /// Computes `job` into `field`, which takes the job's shape and keeps its memory. After an
+    /// error the field is empty.
+    fn compute_into(&self, job: &Job<'_>, field: &mut Field) -> Result<()> {
+        compute_metered(self, job, &Meter::new(job.control.clone(), job.samples.count()), field)
+    }
+}
+
+macro_rules! forward {
+    ($($pointer:ty),+) => {$(
+        impl<B: Backend + ?Sized> Backend for $pointer {
+            fn describe(&self) -> Description {
+                (**self).describe()
+            }
+
+            fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+                (**self).run(batch, out)
+            }
+        }
+    )+};
+}
+
+forward!(&B, Box<B>, Arc<B>);
+
+/// Computes `job` as one part of the operation that `meter` counts.
+pub(crate) fn compute_metered<B: Backend + ?Sized>(
+    backend: &B,
+    job: &Job<'_>,
+    meter: &Meter,
+    field: &mut Field,
+) -> Result<()> {
+    let result = job.resolve().and_then(|(params, width, height)| {
+        let description = backend.describe();
+        description.admit(&params)?;
+        meter.control.check()?;
+        field.reshape(width, height, params.iterations())?;
+        let most = if description.is_self_paced() {
+            u64::MAX
+        } else {
+            (BATCH_ITERATIONS / params.iterations()).max(1)
+        };
+        run_in_batches(backend, job.samples, params, most, meter, field.escapes_mut())
+    });
+    result.inspect_err(|_| field.clear())
+}
+
+fn run_in_batches<B: Backend + ?Sized>(
+    backend: &B,
+    samples: Samples<'_>,
+    params: Params,
+    most: u64,
+    meter: &Meter,
+    mut out: &mut [Escape],
+) -> Result<()> {
+    let mut run = |samples: Samples<'_>| -> Result<()> {
+        let (head, rest) = std::mem::take(&mut out).split_at_mut(samples.count() as usize);
+        out = rest;
+        let batch = Batch::new(samples, params, meter);
+        backend.run(&batch, head)?;
+        // A back end that saw the cancellation may have left without finishing.
+        batch.check()?;
+        batch.advance(u64::MAX);
+        Ok(())
+    };
+    match samples {
+        Samples::Pixels { viewport, region } => {
+            region.runs(most).try_for_each(|region| run(Samples::Pixels { viewport, region }))
+        }
+        Samples::Points(points) => points
+            .chunks(usize::try_from(most).unwrap_or(usize::MAX))
+            .try_for_each(|chunk| run(Samples::Points(chunk))),
+    }
+}

@@ -1,0 +1,156 @@
+//! The settings of colouring.
+
+use super::histogram::Histogram;
+use super::mapping::{Mapping, Placement};
+use super::painter::Painter;
+use super::palette::Palette;
+use super::rgb::Rgb;
+use crate::error::Result;
+use crate::escape::Escape;
+use crate::field::Field;
+use crate::image::{Channel, Image};
+use crate::limits;
+
+/// A palette and how values land on it: `position = fract((mapping(v) + offset) / period)`, where
+/// `v` is the smooth value (at least 0), or the count if the colouring is banded.
+///
+/// What is not set here comes from the palette, so changing the palette keeps only your own
+/// choices. Setting a mapping other than the palette's also sets aside its period and offset.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Coloring {
+    palette: Palette,
+    interior: Rgb,
+    mapping: Option<Mapping>,
+    period: Option<f64>,
+    offset: Option<f64>,
+    smooth: Option<bool>,
+}
+
+impl Coloring {
+    /// A palette as it comes, with a black interior.
+    pub fn new(palette: impl Into<Palette>) -> Self {
+        Self::default().with_palette(palette)
+    }
+
+    /// Sets the palette.
+    #[must_use]
+    pub fn with_palette(self, palette: impl Into<Palette>) -> Self {
+        Self { palette: palette.into(), ..self }
+    }
+
+    /// Sets the colour of the points inside the set.
+    #[must_use]
+    pub fn with_interior(self, interior: Rgb) -> Self {
+        Self { interior, ..self }
+    }
+
+    /// Sets the mapping.
+    #[must_use]
+    pub fn with_mapping(self, mapping: Mapping) -> Self {
+        Self { mapping: Some(mapping), ..self }
+    }
+
+    /// Sets how far the mapped value goes in one turn of the palette. It also makes `blue` and
+    /// `hsv` repeat, which otherwise stop at their last colour.
+    pub fn with_period(self, period: f64) -> Result<Self> {
+        Ok(Self { period: Some(limits::positive("period", period)?), ..self })
+    }
+
+    /// Sets what is added to the mapped value.
+    pub fn with_offset(self, offset: f64) -> Result<Self> {
+        Ok(Self { offset: Some(limits::finite("offset", offset)?), ..self })
+    }
+
+    /// Chooses between smooth colours and one band for each count.
+    #[must_use]
+    pub fn with_smooth(self, smooth: bool) -> Self {
+        Self { smooth: Some(smooth), ..self }
+    }
+
+    /// The palette.
+    pub fn palette(&self) -> &Palette {
+        &self.palette
+    }
+
+    /// The colour inside the set.
+    pub fn interior(&self) -> Rgb {
+        self.interior
+    }
+
+    /// The mapping in force.
+    pub fn mapping(&self) -> Mapping {
+        self.placement().mapping
+    }
+
+    /// The period in force under this iteration limit, on which that of `hsv` depends.
+    pub fn period(&self, iterations: u64) -> f64 {
+        self.placement().period.unwrap_or(iterations as f64)
+    }
+
+    /// The offset in force.
+    pub fn offset(&self) -> f64 {
+        self.placement().offset
+    }
+
+    /// Whether colours are smooth.
+    pub fn is_smooth(&self) -> bool {
+        self.placement().smooth
+    }
+
+    /// The mapping, if it was set and does not come from the palette.
+    pub fn chosen_mapping(&self) -> Option<Mapping> {
+        self.mapping
+    }
+
+    /// The period, if it was set.
+    pub fn chosen_period(&self) -> Option<f64> {
+        self.period
+    }
+
+    /// The offset, if it was set.
+    pub fn chosen_offset(&self) -> Option<f64> {
+        self.offset
+    }
+
+    /// Smooth or banded, if that was set.
+    pub fn chosen_smooth(&self) -> Option<bool> {
+        self.smooth
+    }
+
+    /// Colours a field, without computing anything again. A histogram comes from the field itself.
+    pub fn paint(&self, field: &Field) -> Result<Image> {
+        let mut image = Image::default();
+        self.paint_into(field, &mut image)?;
+        Ok(image)
+    }
+
+    /// Like [`paint`](Self::paint), into an image of either depth, which keeps its memory.
+    pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
+        image.reshape(field.width(), field.height())?;
+        self.painter(field.iterations(), field.escapes()).paint(field, 1, image.pixels_mut());
+        Ok(())
+    }
+
+    /// Prepares to paint. `survey` is read only for a histogram.
+    pub(crate) fn painter(&self, iterations: u64, survey: &[Escape]) -> Painter<'_> {
+        let placement = self.placement();
+        let survey = if placement.mapping == Mapping::Histogram { survey } else { &[] };
+        let histogram = Histogram::new(survey, placement.smooth);
+        Painter::new(&self.palette, self.interior, placement, self.period(iterations), histogram)
+    }
+
+    fn placement(&self) -> Placement {
+        let own = self.palette.placement();
+        let base = match self.mapping {
+            Some(mapping) if mapping != own.mapping => Placement::plain(mapping),
+            _ => own,
+        };
+        Placement {
+            mapping: base.mapping,
+            offset: self.offset.unwrap_or(base.offset),
+            period: self.period.or(base.period),
+            wraps: base.wraps || self.period.is_some(),
+            smooth: self.smooth.unwrap_or(own.smooth),
+        }
+    }
+}

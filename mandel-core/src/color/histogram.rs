@@ -1,0 +1,55 @@
+//! The distribution of a view's values.
+
+use super::logarithm;
+use crate::error::Result;
+use crate::escape::Escape;
+use crate::view::Viewport;
+
+/// The most values that are sorted. A view of up to this many pixels is its own survey.
+const SURVEY_PIXELS: u64 = 1 << 17;
+/// The distribution is kept as this many straight pieces, which also smooths the survey's noise.
+const PIECES: usize = 256;
+
+#[derive(Debug)]
+pub(crate) struct Histogram {
+    /// Rising values, and the share of points below each.
+    values: Vec<f64>,
+    shares: Vec<f64>,
+}
+
+impl Histogram {
+    /// The small copy of a view from which its histogram is taken.
+    pub(crate) fn survey(viewport: &Viewport) -> Result<Viewport> {
+        let shrink = (SURVEY_PIXELS as f64 / viewport.region().area() as f64).sqrt().min(1.0);
+        let side = |side: u32| ((f64::from(side) * shrink) as u32).max(1);
+        viewport.resized(side(viewport.width()), side(viewport.height()))
+    }
+
+    pub(super) fn new(escapes: &[Escape], smooth: bool) -> Self {
+        // An odd stride does not fall into step with the usual even widths.
+        let stride = escapes.len().div_ceil(SURVEY_PIXELS as usize) | 1;
+        let escaped = escapes.iter().step_by(stride).filter(|escape| !escape.is_inside());
+        let mut sorted: Vec<f64> = escaped.map(|&escape| logarithm::value(escape, smooth)).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let last = sorted.len().saturating_sub(1);
+        let mut values: Vec<f64> =
+            (0..=PIECES).filter_map(|piece| sorted.get(piece * last / PIECES).copied()).collect();
+        values.dedup();
+        // Equal values take the middle of their ranks, so a share is never quite 0 or 1.
+        let share = |value: &f64| {
+            let ranks = sorted.partition_point(|v| v < value) + sorted.partition_point(|v| v <= value);
+            ranks as f64 / (2 * sorted.len()) as f64
+        };
+        Self { shares: values.iter().map(share).collect(), values }
+    }
+
+    /// The share of the surveyed points below `value`.
+    pub(super) fn share(&self, value: f64) -> f64 {
+        let above = self.values.partition_point(|&v| v <= value);
+        if above == 0 || above == self.values.len() {
+            return self.shares.get(above.saturating_sub(1)).copied().unwrap_or(0.5);
+        }
+        let t = (value - self.values[above - 1]) / (self.values[above] - self.values[above - 1]);
+        self.shares[above - 1] + t * (self.shares[above] - self.shares[above - 1])
+    }
+}

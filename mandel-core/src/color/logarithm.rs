@@ -1,0 +1,37 @@
+//! Logarithms in plain arithmetic: they vectorise, and give the same bits on every platform.
+
+use crate::escape::Escape;
+
+/// log2 of a positive number, to about 1e-7; 128 for infinity.
+#[inline(always)]
+fn log2(x: f32) -> f32 {
+    // x = m × 2^e with m between √½ and √2, where the series of artanh((m - 1) / (m + 1)) is short.
+    let exponent = (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let m = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
+    let s = (m - 1.0) / (m + 1.0);
+    let s2 = s * s;
+    let series = 1.0 + s2 * (1.0 / 3.0 + s2 * (1.0 / 5.0 + s2 * (1.0 / 7.0)));
+    exponent as f32 + 2.0 * std::f32::consts::LOG2_E * s * series
+}
+
+/// log2 with the digits that a large count needs, of a number from 1 up.
+#[inline(always)]
+pub(super) fn wide_log2(x: f64) -> f64 {
+    let exponent = (x.to_bits() >> 52) as i32 - 1023;
+    let m = f64::from_bits(x.to_bits() & ((1 << 52) - 1) | 1.0_f64.to_bits());
+    let s = (m - 1.0) / (m + 1.0);
+    let series = (0..13).rev().fold(0.0, |sum, k: i32| sum * (s * s) + 1.0 / f64::from(2 * k + 1));
+    f64::from(exponent) + 2.0 * std::f64::consts::LOG2_E * s * series
+}
+
+/// What the smooth value lacks of the count.
+#[inline(always)]
+pub(super) fn smoothing(norm: f32) -> f32 {
+    log2(0.5 * log2(norm))
+}
+
+/// The value by which an escaped point is coloured.
+pub(super) fn value(escape: Escape, smooth: bool) -> f64 {
+    let less = if smooth { smoothing(escape.norm() as f32) } else { 0.0 };
+    (escape.count() as f64 - f64::from(less)).max(0.0)
+}

@@ -1,0 +1,72 @@
+//! Colours, and the way between sRGB and linear light.
+
+use std::sync::LazyLock;
+
+/// An sRGB colour with 8 bits a channel. It prints as `#rrggbb`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Rgb {
+    /// Red.
+    pub r: u8,
+    /// Green.
+    pub g: u8,
+    /// Blue.
+    pub b: u8,
+}
+
+impl Rgb {
+    /// Black.
+    pub const BLACK: Self = Self::new(0, 0, 0);
+    /// White.
+    pub const WHITE: Self = Self::new(255, 255, 255);
+
+    /// A colour from its channels.
+    pub const fn new(r: u8, g: u8, b: u8) -> Self {
+        Self { r, g, b }
+    }
+
+    /// A colour from `0xRRGGBB`.
+    pub const fn hex(rgb: u32) -> Self {
+        Self::new((rgb >> 16) as u8, (rgb >> 8) as u8, rgb as u8)
+    }
+
+    /// The nearest colour to channels from 0 to 1; values outside are clamped.
+    pub fn from_unit(channels: [f64; 3]) -> Self {
+        channels.map(|value| (value * 255.0 + 0.5) as u8).into()
+    }
+
+    pub(super) fn to_unit(self) -> [f64; 3] {
+        <[u8; 3]>::from(self).map(|byte| f64::from(byte) / 255.0)
+    }
+}
+
+impl From<[u8; 3]> for Rgb {
+    fn from([r, g, b]: [u8; 3]) -> Self {
+        Self { r, g, b }
+    }
+}
+
+impl From<Rgb> for [u8; 3] {
+    fn from(color: Rgb) -> Self {
+        [color.r, color.g, color.b]
+    }
+}
+
+impl std::fmt::Display for Rgb {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "#{:02x}{:02x}{:02x}", self.r, self.g, self.b)
+    }
+}
+
+pub(super) fn to_linear(value: f64) -> f32 {
+    (if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }) as f32
+}
+
+pub(super) fn from_linear(light: f32) -> f32 {
+    if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+}
+
+/// [`from_linear`] to eight bits, for light in 65,535ths: fine enough to err by 0.03 of a level.
+pub(super) static BYTE_OF_LIGHT: LazyLock<Vec<u8>> = LazyLock::new(|| {
+    let byte = |light: u16| (from_linear(f32::from(light) / 65535.0) * 255.0 + 0.5) as u8;
+    (0..=u16::MAX).map(byte).collect()
+});

@@ -1,0 +1,106 @@
+//! The checks that compare results with the reference loop.
+
+use num_complex::Complex;
+
+use super::Outcome;
+use crate::reference::Reference;
+use crate::{Agreement, Backend, Job, Params, Precision, Viewport};
+
+struct Case {
+    name: &'static str,
+    center: (f64, f64),
+    span: f64,
+    size: (u32, u32),
+    iterations: u64,
+    bailout: f64,
+    rotation: f64,
+    /// Whether it is only for exact back ends, being chaotic or at the edge of the number range.
+    delicate: bool,
+}
+
+const HOME: Case = Case {
+    name: "the whole set",
+    center: (-0.7, 0.0),
+    span: 3.067,
+    size: (61, 47),
+    iterations: 300,
+    bailout: 256.0,
+    rotation: 0.0,
+    delicate: false,
+};
+const DELICATE: Case = Case { size: (24, 15), delicate: true, ..HOME };
+
+const CASES: &[Case] = &[
+    HOME,
+    Case { name: "one pixel", center: (0.4, 0.3), size: (1, 1), ..HOME },
+    Case { name: "seven by three", size: (7, 3), ..HOME },
+    Case { name: "a long row", center: (-0.7, 0.7), size: (2500, 1), iterations: 60, ..HOME },
+    Case { name: "a long column", center: (0.3, 0.0), span: 0.003, size: (1, 700), ..HOME },
+    Case { name: "bailout 2", center: (0.0, 0.0), span: 4.5, size: (40, 40), bailout: 2.0, ..HOME },
+    Case { name: "bailout 1e9", size: (31, 20), bailout: 1e9, ..HOME },
+    Case { name: "limit 1", span: 6.0, size: (20, 20), iterations: 1, bailout: 2.0, ..HOME },
+    Case { name: "limit 13", size: (33, 21), iterations: 13, ..HOME },
+    Case { name: "rotated", size: (40, 30), rotation: 33.0, ..HOME },
+    Case { name: "just off the axis", center: (-0.7, 1e-4), size: (32, 24), ..HOME },
+    Case { name: "a minibrot", center: (-1.7549, 0.0), span: 0.08, size: (32, 18), iterations: 2000, ..HOME },
+    Case { name: "seahorses", center: (-0.7435, 0.1315), span: 0.002, iterations: 1000, ..DELICATE },
+    Case { name: "the cusp", center: (0.25, 0.0), span: 0.001, iterations: 3000, ..DELICATE },
+    Case { name: "the neck", center: (-0.75, 0.0), span: 0.02, iterations: 3000, ..DELICATE },
+    Case { name: "the tip", center: (-2.0, 0.0), span: 1e-5, bailout: 2.0, ..DELICATE },
+    Case { name: "the tip, in last bits", center: (-2.0, 0.0), span: 1e-14, bailout: 2.0, ..DELICATE },
+    Case { name: "huge coordinates", center: (1e30, -1e200), span: 1e25, ..DELICATE },
+    Case { name: "a huge span", span: 1e300, ..DELICATE },
+];
+
+pub(super) fn views(backend: &dyn Backend, precision: Precision) -> Outcome {
+    // Deep arithmetic has its own rounding, so against f64 it counts as inexact.
+    let exact = backend.describe().is_exact() && precision != Precision::Deep;
+    let plain = if precision == Precision::Deep { Precision::F64 } else { precision };
+    for case in CASES.iter().filter(|case| exact || !case.delicate) {
+        let view = Viewport::new(case.center, case.span, case.size.0, case.size.1)?;
+        let view = view.with_rotation(case.rotation)?;
+        let params = Params::new(case.iterations)?.with_bailout(case.bailout)?;
+        let job = |precision: Precision| Job::view(&view, params.with_precision(precision));
+        compare(case.name, backend, &job(precision), &job(plain), exact)?;
+    }
+    Ok(())
+}
+
+pub(super) fn points(backend: &dyn Backend, precision: Precision) -> Outcome {
+    if precision == Precision::Deep {
+        return Ok(());
+    }
+    let exact = backend.describe().is_exact();
+    // A spiral that crosses the cardioid, the bulbs and the outside.
+    let spiral = (0..1001).map(|k| Complex::from_polar(f64::from(k) / 500.0, f64::from(k) * 2.4) - 0.5);
+    let mut points: Vec<Complex<f64>> = spiral.collect();
+    if exact {
+        let edges = [0.0, 0.25, -0.75, 1.0, -1.0, 2.0, -2.0, 1e-8, 1e39, f64::MAX, f64::INFINITY, f64::NAN];
+        points.extend(edges.iter().flat_map(|&re| edges.map(|im| Complex::new(re, im))));
+        // Orbits that graze the radius 2: rounding can bring them back within it.
+        points.extend((1..60).map(|k| Complex::new(-2.0, 0.7_f64.powi(k))));
+        // A count past 65,535, where some shader compilers end a loop.
+        let slow = [Complex::new(-0.75, 4e-5)];
+        let job = Job::points(&slow, Params::new(100_000)?.with_precision(precision));
+        compare("a slow point", backend, &job, &job, exact)?;
+    }
+    for (list, bailout) in [(&points[..], 2.0), (&points[..], 256.0), (&points[900..901], 4.0), (&[], 4.0)] {
+        let params = Params::new(200)?.with_bailout(bailout)?.with_precision(precision);
+        let job = Job::points(list, params);
+        compare(&format!("{} points", list.len()), backend, &job, &job, exact)?;
+    }
+    Ok(())
+}
+
+fn compare(name: &str, backend: &dyn Backend, job: &Job<'_>, plain: &Job<'_>, exact: bool) -> Outcome {
+    let (actual, expected) = (backend.compute(job)?, Reference.compute(plain)?);
+    let agreement = Agreement::between(expected.escapes(), actual.escapes());
+    if agreement.is_exact() || (!exact && agreement.is_close()) {
+        return Ok(());
+    }
+    let mut pairs = expected.escapes().iter().zip(actual.escapes()).enumerate();
+    let first = pairs.find(|(_, (expected, actual))| expected != actual);
+    let first = first.map(|(i, (expected, actual))| format!("; point {i} is {actual:?}, not {expected:?}"));
+    let Agreement { different, points, .. } = agreement;
+    Err(format!("{name}: {different} of {points} points differ{}", first.unwrap_or_default()).into())
+}

@@ -1,0 +1,117 @@
+//! Progress and cancellation.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::error::{Error, Result};
+
+/// The part of the work that a [`Progress`] counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Iterations of a deep view's reference orbit. The total is the iteration limit; the orbit
+    /// grows only as far as the pixels need it, so this stage may recur and may end early.
+    Orbit,
+    /// Samples finished. The count never falls, and it ends at the total.
+    Samples,
+}
+
+/// How far the work has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What is counted.
+    pub stage: Stage,
+    /// How many are finished.
+    pub done: u64,
+    /// How many there are.
+    pub total: u64,
+}
+
+impl Progress {
+    /// The finished share of the stage, from 0 to 1.
+    pub fn fraction(&self) -> f64 {
+        if self.total == 0 { 1.0 } else { self.done as f64 / self.total as f64 }
+    }
+}
+
+/// Watches and cancels work. Clones share the cancellation, so one can go to another thread.
+///
+/// ```
+/// let control = mandel_core::Control::new().on_progress(|p| eprintln!("{:.0}%", 100.0 * p.fraction()));
+/// let handle = control.clone();
+/// std::thread::spawn(move || handle.cancel()).join().unwrap();
+/// assert!(control.is_cancelled());
+/// ```
+#[derive(Clone, Default)]
+pub struct Control {
+    cancelled: Arc<AtomicBool>,
+    callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Control {
+    /// A control that is not cancelled and reports to nobody.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Calls `callback` as the work advances. The calls of one job come from its worker threads,
+    /// one at a time, and hold the work up, so keep them short.
+    #[must_use]
+    pub fn on_progress(self, callback: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { callback: Some(Arc::new(callback)), ..self }
+    }
+
+    /// Makes all work under this control and its clones end with [`Error::Cancelled`], for good.
+    pub fn cancel(&self) {
+        self.cancelled.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`cancel`](Self::cancel) was called.
+    #[inline]
+    pub fn is_cancelled(&self) -> bool {
+        self.cancelled.load(Ordering::Relaxed)
+    }
+
+    /// Fails with [`Error::Cancelled`] once [`cancel`](Self::cancel) was called.
+    #[inline]
+    pub fn check(&self) -> Result<()> {
+        if self.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+impl std::fmt::Debug for Control {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Control").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()
+    }
+}
+
+/// Adds up the samples of one operation, however many batches it takes.
+#[derive(Debug)]
+pub(crate) struct Meter {
+    pub(crate) control: Control,
+    total: u64,
+    /// Held during the callback, which keeps the reports in order.
+    done: Mutex<u64>,
+}
+
+impl Meter {
+    pub(crate) fn new(control: Control, total: u64) -> Self {
+        Self { control, total, done: Mutex::new(0) }
+    }
+
+    pub(crate) fn advance(&self, samples: u64) {
+        if let Some(callback) = &self.control.callback {
+            let mut done = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+            *done += samples;
+            callback(Progress { stage: Stage::Samples, done: *done, total: self.total });
+        }
+    }
+
+    pub(crate) fn report_orbit(&self, done: u64, total: u64) {
+        if let Some(callback) = &self.control.callback {
+            let _turn = self.done.lock().unwrap_or_else(PoisonError::into_inner);
+            callback(Progress { stage: Stage::Orbit, done, total });
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! What a back end says about itself.
+
+use crate::error::{Error, Result};
+use crate::params::{BorderTracing, Params, Precision};
+
+/// The kind of hardware behind a back end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum DeviceKind {
+    /// The host's processor, used directly.
+    #[default]
+    Cpu,
+    /// A real GPU or other accelerator.
+    Gpu,
+    /// A GPU interface that runs on the host's processor, such as PoCL or lavapipe.
+    Software,
+}
+
+impl std::fmt::Display for DeviceKind {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(match self {
+            Self::Cpu => "CPU",
+            Self::Gpu => "GPU",
+            Self::Software => "software",
+        })
+    }
+}
+
+/// A back end's name and abilities. A job that needs an ability not declared here fails with
+/// [`Error::Unsupported`] before it reaches the back end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Description {
+    name: String,
+    device: String,
+    kind: DeviceKind,
+    precisions: Vec<Precision>,
+    exact: bool,
+    border_tracing: bool,
+    self_paced: bool,
+}
+
+impl Description {
+    /// An exact back end on the CPU that computes in `precisions` and declares nothing else.
+    pub fn new(name: impl Into<String>, precisions: &[Precision]) -> Self {
+        Self {
+            name: name.into(),
+            device: String::new(),
+            kind: DeviceKind::Cpu,
+            precisions: precisions.to_vec(),
+            exact: true,
+            border_tracing: false,
+            self_paced: false,
+        }
+    }
+
+    /// Names the device.
+    #[must_use]
+    pub fn with_device(self, device: impl Into<String>, kind: DeviceKind) -> Self {
+        Self { device: device.into(), kind, ..self }
+    }
+
+    /// Says whether the back end gives the bits of the [`reference`](crate::reference) loop.
+    #[must_use]
+    pub fn with_exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    /// Says whether the back end does [`BorderTracing`].
+    #[must_use]
+    pub fn with_border_tracing(self, border_tracing: bool) -> Self {
+        Self { border_tracing, ..self }
+    }
+
+    /// Says whether the back end calls [`Batch::check`](crate::Batch::check) and
+    /// [`Batch::advance`](crate::Batch::advance) itself. If so it gets each job whole; if not, in
+    /// short batches, with progress and cancellation handled between them.
+    #[must_use]
+    pub fn with_self_paced(self, self_paced: bool) -> Self {
+        Self { self_paced, ..self }
+    }
+
+    /// The short name, such as `cpu`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The device, in words.
+    pub fn device(&self) -> &str {
+        &self.device
+    }
+
+    /// The kind of device.
+    pub fn kind(&self) -> DeviceKind {
+        self.kind
+    }
+
+    /// The precisions in which it computes.
+    pub fn precisions(&self) -> &[Precision] {
+        &self.precisions
+    }
+
+    /// Whether it computes in `precision`.
+    pub fn supports(&self, precision: Precision) -> bool {
+        self.precisions.contains(&precision)
+    }
+
+    /// Whether it gives the bits of the reference loop.
+    pub fn is_exact(&self) -> bool {
+        self.exact
+    }
+
+    /// Whether it does border tracing.
+    pub fn has_border_tracing(&self) -> bool {
+        self.border_tracing
+    }
+
+    /// Whether it reports progress and looks for cancellation itself.
+    pub fn is_self_paced(&self) -> bool {
+        self.self_paced
+    }
+
+    /// Refuses `params`, whose precision is resolved, if they need something undeclared.
+    pub(crate) fn admit(&self, params: &Params) -> Result<()> {
+        let precision = params.precision();
+        if !self.supports(precision) {
+            let offered: Vec<String> = self.precisions.iter().map(Precision::to_string).collect();
+            let feature = format!("{precision} precision (it has {})", offered.join(", "));
+            return Err(Error::unsupported(&self.name, feature));
+        }
+        if params.border_tracing() != BorderTracing::Off && !self.border_tracing {
+            return Err(Error::unsupported(&self.name, "border tracing"));
+        }
+        Ok(())
+    }
+}
+
+impl std::fmt::Display for Description {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.name)?;
+        if self.device.is_empty() { Ok(()) } else { write!(f, " ({})", self.device) }
+    }
+}

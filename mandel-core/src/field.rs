@@ -1,0 +1,87 @@
+//! A rectangle of results.
+
+use crate::error::Result;
+use crate::escape::Escape;
+use crate::memory;
+
+/// The [`Escape`]s of a rectangle of pixels, row by row from the top, or of a list of points (one
+/// row). Pass the same field to [`Backend::compute_into`](crate::Backend::compute_into) again to
+/// reuse its memory.
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Field {
+    width: u32,
+    height: u32,
+    iterations: u64,
+    escapes: Vec<Escape>,
+}
+
+impl Field {
+    /// An empty field.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Columns.
+    pub fn width(&self) -> u32 {
+        self.width
+    }
+
+    /// Rows.
+    pub fn height(&self) -> u32 {
+        self.height
+    }
+
+    /// The iteration limit with which the field was computed.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// All results, row by row.
+    pub fn escapes(&self) -> &[Escape] {
+        &self.escapes
+    }
+
+    /// All results, to be moved about or patched from other fields.
+    pub fn escapes_mut(&mut self) -> &mut [Escape] {
+        &mut self.escapes
+    }
+
+    /// The rows, from the top.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Escape]> + DoubleEndedIterator {
+        self.escapes.chunks_exact(self.width.max(1) as usize)
+    }
+
+    /// The result at a pixel, or `None` outside the field.
+    pub fn get(&self, column: u32, row: u32) -> Option<Escape> {
+        (column < self.width && row < self.height)
+            .then(|| self.escapes[row as usize * self.width as usize + column as usize])
+    }
+
+    /// The counts, row by row; 0 is inside.
+    pub fn counts(&self) -> impl ExactSizeIterator<Item = u64> + DoubleEndedIterator {
+        self.escapes.iter().map(|escape| escape.count())
+    }
+
+    /// Gives the field a new shape; its content is then stale.
+    pub(crate) fn reshape(&mut self, width: u32, height: u32, iterations: u64) -> Result<()> {
+        let len = u64::from(width) * u64::from(height);
+        memory::resize(&mut self.escapes, len, "the escape field")?;
+        (self.width, self.height, self.iterations) = (width, height, iterations);
+        Ok(())
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.escapes.clear();
+        (self.width, self.height) = (0, 0);
+    }
+}
+
+impl std::fmt::Debug for Field {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Field")
+            .field("width", &self.width)
+            .field("height", &self.height)
+            .field("iterations", &self.iterations)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,40 @@
+//! The limits of every input. A value past one gets an [`Error::Invalid`] that names both.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use crate::error::{Error, Result};
+
+/// Pixels on a side of a view.
+pub const SIDE: RangeInclusive<u32> = 1..=1 << 20;
+/// The iteration limit.
+pub const ITERATIONS: RangeInclusive<u64> = 1..=u32::MAX as u64;
+/// The bailout radius.
+pub const BAILOUT: RangeInclusive<f64> = 2.0..=1e9;
+/// Samples on a side of a pixel.
+pub const SUPERSAMPLE: RangeInclusive<u32> = 1..=32;
+/// Significant digits in a coordinate or a span.
+pub const MAX_DIGITS: usize = 1_000_000;
+/// The size of the decimal exponent of a coordinate or a span.
+pub const MAX_EXPONENT: i64 = 1_000_000;
+/// Bytes in a scene or palette file.
+pub const MAX_FILE_BYTES: u64 = 16 << 20;
+
+/// Returns `value` if it lies in `range`.
+pub fn check<T: PartialOrd + Display>(what: &str, value: T, range: RangeInclusive<T>) -> Result<T> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    Err(Error::invalid(what, value, format!("must be from {} to {}", range.start(), range.end())))
+}
+
+pub(crate) fn finite(what: &str, value: f64) -> Result<f64> {
+    if value.is_finite() { Ok(value) } else { Err(Error::invalid(what, value, "must be finite")) }
+}
+
+pub(crate) fn positive(what: &str, value: f64) -> Result<f64> {
+    if finite(what, value)? > 0.0 {
+        return Ok(value);
+    }
+    Err(Error::invalid(what, value, "must be greater than 0"))
+}

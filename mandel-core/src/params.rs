@@ -1,0 +1,135 @@
+//! How points are iterated.
+
+use crate::error::Result;
+use crate::view::Viewport;
+use crate::{limits, named_enum};
+
+/// The number type in which points are iterated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Precision {
+    /// `F64`, and `Deep` once `f64` would show. It depends on the view alone, never on the device.
+    #[default]
+    Auto,
+    /// Single precision.
+    F32,
+    /// Double precision.
+    F64,
+    /// Perturbation around a high-precision orbit: any depth.
+    Deep,
+}
+
+named_enum!(Precision, "precision", { Auto => "auto", F32 => "f32", F64 => "f64", Deep => "deep" });
+
+impl Precision {
+    /// Whether this precision tells the pixels of `viewport` apart. If not, the picture has blocks.
+    pub fn resolves(self, viewport: &Viewport) -> bool {
+        // Orbits have magnitude near 1 wherever the centre is, so the bounds are absolute: a pixel
+        // spans 4 units in the last place in f32, and 64 in f64, where a better choice exists.
+        let finest = match self {
+            Self::F32 => 4.0 * f64::from(f32::EPSILON),
+            Self::F64 => 64.0 * f64::EPSILON,
+            Self::Auto | Self::Deep => return true,
+        };
+        viewport.span().to_f64() / f64::from(viewport.width()) >= finest
+    }
+
+    /// What `Auto` stands for in `viewport`; any other precision stands for itself.
+    #[must_use]
+    pub fn for_view(self, viewport: &Viewport) -> Self {
+        match self {
+            Self::Auto if Self::F64.resolves(viewport) => Self::F64,
+            Self::Auto => Self::Deep,
+            chosen => chosen,
+        }
+    }
+}
+
+/// Which rectangles may be filled without computing them, when their whole border agrees.
+///
+/// This is the one shortcut that can change the result: it misses a filament that passes between
+/// two pixels of a border.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum BorderTracing {
+    /// Compute every pixel.
+    #[default]
+    Off,
+    /// Fill rectangles whose border is inside the set.
+    Interior,
+    /// Also fill rectangles whose border has one count. Their norms are then meaningless, so a
+    /// scene with smooth colouring uses `Interior` instead.
+    Bands,
+}
+
+named_enum!(BorderTracing, "border tracing", { Off => "off", Interior => "interior", Bands => "bands" });
+
+/// The iteration limit, bailout radius and precision. The default is 1000, 256 and `Auto`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Params {
+    iterations: u64,
+    bailout: f64,
+    precision: Precision,
+    border_tracing: BorderTracing,
+}
+
+impl Default for Params {
+    fn default() -> Self {
+        Self {
+            iterations: 1000,
+            bailout: 256.0,
+            precision: Precision::Auto,
+            border_tracing: BorderTracing::Off,
+        }
+    }
+}
+
+impl Params {
+    /// The defaults, with this iteration limit.
+    pub fn new(iterations: u64) -> Result<Self> {
+        Self::default().with_iterations(iterations)
+    }
+
+    /// Sets the iteration limit, within [`limits::ITERATIONS`].
+    pub fn with_iterations(self, iterations: u64) -> Result<Self> {
+        Ok(Self { iterations: limits::check("iterations", iterations, limits::ITERATIONS)?, ..self })
+    }
+
+    /// Sets the bailout radius (not its square), within [`limits::BAILOUT`].
+    pub fn with_bailout(self, radius: f64) -> Result<Self> {
+        Ok(Self { bailout: limits::check("bailout radius", radius, limits::BAILOUT)?, ..self })
+    }
+
+    /// Sets the precision. One other than `Auto` is used even where it is too coarse; see
+    /// [`Precision::resolves`].
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// Allows border tracing. Point lists have no borders and ignore it.
+    #[must_use]
+    pub fn with_border_tracing(self, border_tracing: BorderTracing) -> Self {
+        Self { border_tracing, ..self }
+    }
+
+    /// The iteration limit.
+    pub fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    /// The bailout radius.
+    pub fn bailout(&self) -> f64 {
+        self.bailout
+    }
+
+    /// The precision.
+    pub fn precision(&self) -> Precision {
+        self.precision
+    }
+
+    /// What border tracing may fill.
+    pub fn border_tracing(&self) -> BorderTracing {
+        self.border_tracing
+    }
+}

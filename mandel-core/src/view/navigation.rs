@@ -1,0 +1,97 @@
+//! Moving a view about, for every front end.
+//!
+//! Positions are in pixels from the top left corner of the picture, so the centre of the first
+//! pixel is (0.5, 0.5).
+
+use num_complex::Complex;
+
+use super::decimal::Decimal;
+use super::point::Point;
+use super::viewport::Viewport;
+use crate::error::Result;
+use crate::limits;
+
+impl Viewport {
+    /// The point at a position in the picture. (0, 0) is the top left corner, so the centre of the
+    /// first pixel is (0.5, 0.5).
+    pub fn point_at(&self, x: f64, y: f64) -> Result<Point> {
+        let (right, down) = self.off_middle(x, y);
+        Ok(self.center().plus(&self.way(right, down, self.span())?))
+    }
+
+    /// The position of a point in the picture; the inverse of [`point_at`](Self::point_at).
+    pub fn position_of(&self, point: &Point) -> (f64, f64) {
+        let (width, height) = (f64::from(self.width()), f64::from(self.height()));
+        let way = point.relative_to(self.center(), self.span()) * self.direction().conj() * width;
+        (width / 2.0 + way.re, height / 2.0 - way.im)
+    }
+
+    /// The view moved `right` and `down` by so many pixels. The picture moves the other way.
+    pub fn panned(&self, right: f64, down: f64) -> Result<Self> {
+        self.with_center(self.center().plus(&self.way(right, down, self.span())?))
+    }
+
+    /// The view with its span divided by `factor`.
+    pub fn zoomed_in(&self, factor: f64) -> Result<Self> {
+        self.with_span(self.span().over(&zoom_factor(factor)?))
+    }
+
+    /// The view with its span multiplied by `factor`; it undoes [`zoomed_in`](Self::zoomed_in).
+    pub fn zoomed_out(&self, factor: f64) -> Result<Self> {
+        self.with_span(self.span().times(&zoom_factor(factor)?).tidied())
+    }
+
+    /// Zooms in, keeping the point at position (`x`, `y`) where it is.
+    pub fn zoomed_in_at(&self, x: f64, y: f64, factor: f64) -> Result<Self> {
+        self.respanned_at(x, y, self.span().over(&zoom_factor(factor)?))
+    }
+
+    /// Zooms out, keeping the point at position (`x`, `y`) where it is.
+    pub fn zoomed_out_at(&self, x: f64, y: f64, factor: f64) -> Result<Self> {
+        self.respanned_at(x, y, self.span().times(&zoom_factor(factor)?).tidied())
+    }
+
+    /// The view turned further anticlockwise by `degrees`.
+    pub fn rotated(&self, degrees: f64) -> Result<Self> {
+        self.with_rotation(self.rotation() + degrees)
+    }
+
+    /// The same view with `factor` times the pixels on each side, rounded to whole pixels.
+    pub fn scaled(&self, factor: f64) -> Result<Self> {
+        let factor = limits::positive("scale", factor)?;
+        let side = |what: &str, side: u32| {
+            let range = f64::from(*limits::SIDE.start())..=f64::from(*limits::SIDE.end());
+            limits::check(what, (f64::from(side) * factor).round(), range).map(|side| side as u32)
+        };
+        self.resized(side("scaled width", self.width())?, side("scaled height", self.height())?)
+    }
+
+    /// The view with another size and the same size of pixel, as when a window is resized.
+    pub fn reframed(&self, width: u32, height: u32) -> Result<Self> {
+        let span = self.span().times(&width.into()).over(&self.width().into());
+        self.resized(width, height)?.with_span(span)
+    }
+
+    /// Both ways are rounded alike and the sums are exact, so a round trip cancels to the digit.
+    fn respanned_at(&self, x: f64, y: f64, span: Decimal) -> Result<Self> {
+        let (right, down) = self.off_middle(x, y);
+        self.moved(self.point_at(x, y)?.minus(&self.way(right, down, &span)?), span)
+    }
+
+    fn off_middle(&self, x: f64, y: f64) -> (f64, f64) {
+        (x - f64::from(self.width()) / 2.0, y - f64::from(self.height()) / 2.0)
+    }
+
+    /// The way in the plane that so many pixels cover when the view is `span` wide.
+    fn way(&self, right: f64, down: f64, span: &Decimal) -> Result<Point> {
+        let pixels = Complex::new(right, -down) * self.direction();
+        let part = |pixels: f64| -> Result<Decimal> {
+            Ok(Decimal::from_f64("pixel position", pixels)?.times(span).over(&self.width().into()))
+        };
+        Ok(Point::new(part(pixels.re)?, part(pixels.im)?))
+    }
+}
+
+fn zoom_factor(factor: f64) -> Result<Decimal> {
+    Decimal::from_f64("zoom factor", limits::positive("zoom factor", factor)?)
+}

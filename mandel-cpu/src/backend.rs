@@ -1,0 +1,146 @@
+//! The settings of the CPU back end, and the way from a batch to a kernel.
+
+use std::sync::Arc;
+
+use mandel_core::{
+    Backend, Batch, BorderTracing, Description, DeviceKind, Error, Escape, Precision, Result,
+    Samples, limits,
+};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::direct::Direct;
+use crate::schedule::{Crew, Schedule};
+use crate::simd::Simd;
+use crate::tile::{self, Kernel};
+use crate::tracing;
+
+/// The CPU back end. [`Cpu::new`] has the fastest settings, and no setting changes a bit.
+#[derive(Clone, Debug)]
+pub struct Cpu {
+    simd: Simd,
+    schedule: Schedule,
+    threads: Option<usize>,
+    /// Only where more threads are wanted than the current pool has.
+    pool: Option<Arc<ThreadPool>>,
+    shortcuts: bool,
+}
+
+impl Default for Cpu {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Cpu {
+    /// The most threads that [`with_threads`](Self::with_threads) takes.
+    pub const MAX_THREADS: usize = 1024;
+
+    /// The widest vectors, tiles, all exact shortcuts, and as many threads as the rayon pool that
+    /// is current when it computes.
+    pub fn new() -> Self {
+        let simd = Simd::Auto.resolved();
+        Self { simd, schedule: Schedule::Tiles, threads: None, pool: None, shortcuts: true }
+    }
+
+    /// Chooses the vector instructions. It fails if the processor lacks them.
+    pub fn with_simd(self, simd: Simd) -> Result<Self> {
+        if !simd.is_available() {
+            let levels: Vec<String> = Simd::available().iter().map(Simd::to_string).collect();
+            let feature = format!("{simd} on this processor (it has {})", levels.join(", "));
+            return Err(Error::unsupported("cpu", feature));
+        }
+        Ok(Self { simd: simd.resolved(), ..self })
+    }
+
+    /// Chooses how threads share the work.
+    #[must_use]
+    pub fn with_schedule(self, schedule: Schedule) -> Self {
+        Self { schedule, ..self }
+    }
+
+    /// Computes each job on this many threads, the calling one among them. It starts a pool of its
+    /// own only if the current rayon pool is too small.
+    pub fn with_threads(self, threads: usize) -> Result<Self> {
+        limits::check("number of threads", threads, 1..=Self::MAX_THREADS)?;
+        let pool = (threads > 1 && threads > rayon::current_num_threads())
+            .then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build().map(Arc::new))
+            .transpose()
+            .map_err(|error| Error::device("cpu", format!("cannot start {threads} threads: {error}")))?;
+        Ok(Self { threads: Some(threads), pool, ..self })
+    }
+
+    /// Switches the exact shortcuts on or off: the cardioid and bulb tests, cycle detection and
+    /// mirroring, and in deep views the detection of the interior.
+    #[must_use]
+    pub fn with_shortcuts(self, shortcuts: bool) -> Self {
+        Self { shortcuts, ..self }
+    }
+
+    /// The vector instructions in use; never `Auto`.
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    /// The number of threads that a job started here would use.
+    pub fn threads(&self) -> usize {
+        match self.schedule {
+            Schedule::Sequential => 1,
+            _ => self.threads.unwrap_or_else(rayon::current_num_threads),
+        }
+    }
+
+    fn run_kernel(
+        &self,
+        kernel: &dyn Kernel,
+        symmetric: bool,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+    ) -> Result<()> {
+        let crew = Crew { threads: self.threads(), pool: self.pool.as_deref() };
+        let size = self.schedule.tile_size(kernel.tile_size());
+        match (batch.samples(), batch.params().border_tracing()) {
+            (Samples::Points(points), _) => {
+                let tiles = tile::cut_points(points, out, (size.0 * size.1) as usize);
+                crew.share(batch, tiles, |tiles| kernel.run(tiles))
+            }
+            (Samples::Pixels { viewport, region }, BorderTracing::Off) => {
+                let mirror_height = (symmetric && self.shortcuts).then(|| viewport.height());
+                let tiles = tile::cut_region(region, out, size, mirror_height);
+                crew.share(batch, tiles, |tiles| kernel.run(tiles))
+            }
+            (Samples::Pixels { viewport, region }, mode) => {
+                let blocks = tile::cut_region(region, out, (tracing::BLOCK, tracing::BLOCK), None);
+                crew.share(batch, blocks, |blocks| {
+                    for block in blocks {
+                        tracing::trace(kernel, viewport, mode, block)?;
+                    }
+                    Ok(())
+                })
+            }
+        }
+    }
+}
+
+impl Backend for Cpu {
+    fn describe(&self) -> Description {
+        let threads = self.threads();
+        let device = format!("{}, {threads} thread{}", self.simd, if threads == 1 { "" } else { "s" });
+        Description::new("cpu", &[Precision::F32, Precision::F64])
+            .with_device(device, DeviceKind::Cpu)
+            .with_border_tracing(true)
+            .with_self_paced(true)
+    }
+
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        match batch.params().precision() {
+            Precision::F32 => {
+                let kernel = Direct::<f32>::new(batch, self.simd, self.shortcuts);
+                self.run_kernel(&kernel, kernel.is_symmetric(), batch, out)
+            }
+            _ => {
+                let kernel = Direct::<f64>::new(batch, self.simd, self.shortcuts);
+                self.run_kernel(&kernel, kernel.is_symmetric(), batch, out)
+            }
+        }
+    }
+}

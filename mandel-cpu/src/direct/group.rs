@@ -1,0 +1,252 @@
+//! The hot loops, on a group of `N` vectors.
+//!
+//! One iteration is a chain of two dependent fused operations, so a single vector would leave the
+//! arithmetic units idle most of the time. `N` independent vectors fill them.
+
+use mandel_core::{Control, Params, shortcuts};
+
+use crate::simd::{Mask, Vector, four_times};
+
+/// Iterations between two tests. A longer chunk has fewer tests but a longer replay.
+pub(super) const CHUNK: u32 = 12;
+/// Iterations between two looks for a cycle. A cycle shows once a multiple of this is a multiple
+/// of its length, so the number has many divisors.
+pub(super) const CYCLE_STRIDE: u32 = 60;
+
+/// What the loops need to know of the job.
+#[derive(Clone, Copy)]
+pub(super) struct Rules<'a, V: Vector> {
+    pub(super) isa: V::Isa,
+    pub(super) limit: u32,
+    pub(super) r2: V::T,
+    pub(super) rim: V::T,
+    pub(super) shortcuts: bool,
+    pub(super) control: &'a Control,
+}
+
+impl<'a, V: Vector> Rules<'a, V> {
+    pub(super) fn new(isa: V::Isa, params: &Params, shortcuts: bool, control: &'a Control) -> Self {
+        let r2 = mandel_core::Float::from_f64(params.bailout() * params.bailout());
+        let (limit, rim) = (params.iterations() as u32, shortcuts::rim(params));
+        Self { isa, limit, r2, rim, shortcuts, control }
+    }
+
+    /// The lanes of vector `i` that lie well within the main cardioid or the period-2 bulb.
+    #[inline(always)]
+    pub(super) fn interior<const N: usize>(&self, group: &Group<V, N>, i: usize) -> u32 {
+        let (cr, ci) = (group.cr[i], group.ci[i]);
+        let margin = V::splat(self.isa, shortcuts::interior_margin());
+        let quarter = V::constant(self.isa, 0.25);
+        let (x, y2, bulb_x) = (cr - quarter, ci * ci, cr + V::constant(self.isa, 1.0));
+        let q = x.fma(x, y2);
+        let cardioid = quarter.fnma(y2, q.fma(q + x, margin)).le(V::constant(self.isa, 0.0));
+        let bulb = bulb_x.fma(bulb_x, y2).le(quarter * quarter - margin);
+        cardioid.or(bulb).bits()
+    }
+
+    /// Whether there is one among the `lanes` for which a test cannot be put off.
+    #[inline(always)]
+    pub(super) fn on_rim<const N: usize>(&self, group: &Group<V, N>, lanes: [u32; N]) -> bool {
+        let mut found = 0;
+        if self.rim > V::T::default() {
+            for i in 0..N {
+                let (cr, ci) = (group.cr[i], group.ci[i]);
+                let off = cr.fma(cr, ci.fma(ci, V::constant(self.isa, -4.0)));
+                found |= (off * off).le(V::splat(self.isa, self.rim)).bits() & lanes[i];
+            }
+        }
+        found != 0
+    }
+}
+
+/// `N` vectors of orbits.
+#[derive(Clone, Copy)]
+pub(super) struct Group<V, const N: usize> {
+    pub(super) x: [V; N],
+    pub(super) y: [V; N],
+    pub(super) cr: [V; N],
+    pub(super) ci: [V; N],
+}
+
+/// What became of the lanes of [`Group::sprint`].
+pub(super) struct Sprint<V, const N: usize> {
+    /// Iterations run.
+    pub(super) clock: u32,
+    /// Iterations that every lane survived.
+    pub(super) calm: u32,
+    /// Words: the iterations up to each lane's last good state.
+    pub(super) lived: [V; N],
+    /// The lanes that are still undecided.
+    pub(super) alive: [u32; N],
+    /// The lanes that escape within a chunk of their last good state.
+    pub(super) escaped: [u32; N],
+}
+
+/// What became of the lanes of [`Group::replay`].
+pub(super) struct Replay<V, const N: usize> {
+    /// Words: the iterations up to the escape.
+    pub(super) steps: [V; N],
+    /// The norm at the escape, or one within the radius.
+    pub(super) norm: [V; N],
+}
+
+impl<V: Vector, const N: usize> Group<V, N> {
+    #[inline(always)]
+    pub(super) fn zero(isa: V::Isa) -> Self {
+        let zero = [V::constant(isa, 0.0); N];
+        Self { x: zero, y: zero, cr: zero, ci: zero }
+    }
+
+    #[inline(always)]
+    pub(super) fn step(&mut self, i: usize) {
+        let (x, y) = (self.x[i], self.y[i]);
+        self.x[i] = x.fma(x, y.fnma(y, self.cr[i]));
+        self.y[i] = (x + x).fma(y, self.ci[i]);
+    }
+
+    #[inline(always)]
+    pub(super) fn norm(&self, i: usize) -> V {
+        self.x[i].fma(self.x[i], self.y[i] * self.y[i])
+    }
+
+    #[inline(always)]
+    fn run_blind(&mut self, steps: u32) {
+        for _ in 0..steps / 4 {
+            four_times!({
+                for i in 0..N {
+                    self.step(i);
+                }
+            });
+        }
+    }
+
+    /// Runs a fresh group for `steps` iterations with one test at the end. If that finds one of
+    /// the `lanes` outside, it starts again with half as many. Returns the iterations it kept.
+    #[inline(always)]
+    pub(super) fn leap(&mut self, rules: &Rules<'_, V>, lanes: [u32; N], mut steps: u32) -> u32 {
+        while steps >= 2 * CHUNK {
+            let mut ahead = *self;
+            ahead.run_blind(steps);
+            let mut outside = 0;
+            for i in 0..N {
+                outside |= lanes[i] & !ahead.norm(i).le(V::splat(rules.isa, rules.r2)).bits();
+            }
+            if outside == 0 {
+                (self.x, self.y) = (ahead.x, ahead.y);
+                return steps;
+            }
+            steps = steps / 8 * 4;
+        }
+        0
+    }
+
+    /// Runs the `lanes` in chunks, for at most `budget` iterations, and leaves each at its last
+    /// good state.
+    ///
+    /// A finished lane idles until the group stops, and stopping has a price too. So it stops once
+    /// the idling has cost as much as a stop: `patience` iterations of the whole group.
+    #[inline(always)]
+    pub(super) fn sprint(
+        &mut self,
+        rules: &Rules<'_, V>,
+        lanes: [u32; N],
+        budget: u32,
+        patience: u32,
+    ) -> Sprint<V, N> {
+        let isa = rules.isa;
+        let (r2, nan) = (V::splat(isa, rules.r2), V::constant(isa, f64::NAN));
+        let mut running = *self;
+        let mut started = 0;
+        for i in 0..N {
+            // A NaN fails every test, so a lane that is off needs no mask.
+            running.x[i] = running.x[i].when(V::mask(isa, lanes[i]), nan);
+            started += lanes[i].count_ones();
+        }
+        let mut lived = [V::splat_word(isa, 0); N];
+        let (mut alive, mut cyclic) = (lanes, [0; N]);
+        let (mut mark_x, mut mark_y) = (self.x, self.y);
+        let (mut clock, mut calm, mut next_look, mut marked) = (0, 0, CYCLE_STRIDE, 0);
+        let mut credit = (patience * (N * V::LANES) as u32 / CHUNK) as i32;
+        while budget - clock >= CHUNK {
+            running.run_blind(CHUNK);
+            clock += CHUNK;
+            let now = V::splat_word(isa, clock);
+            let mut left = 0;
+            for i in 0..N {
+                let good = running.norm(i).le(r2);
+                running.x[i].store_when(good, &mut self.x[i]);
+                running.y[i].store_when(good, &mut self.y[i]);
+                now.store_when(good, &mut lived[i]);
+                alive[i] = good.bits();
+                left += alive[i].count_ones();
+            }
+            if left == started {
+                calm = clock;
+            }
+            if clock == next_look {
+                next_look = clock.wrapping_add(CYCLE_STRIDE);
+                if rules.control.is_cancelled() {
+                    return Sprint { clock, calm, lived, alive: [0; N], escaped: [0; N] };
+                }
+                if rules.shortcuts {
+                    let mut trapped = [0; N];
+                    if clock - marked == CYCLE_STRIDE {
+                        trapped = running.trapped(isa, (&mark_x, &mark_y), left);
+                    }
+                    for i in 0..N {
+                        let back = running.x[i].eq(mark_x[i]).and(running.y[i].eq(mark_y[i]));
+                        let found = (back.bits() | trapped[i]) & alive[i];
+                        running.x[i] = nan.when(V::mask(isa, found), running.x[i]);
+                        cyclic[i] |= found;
+                        alive[i] &= !found;
+                        left -= found.count_ones();
+                    }
+                    // Brent's method: the mark moves on ever more rarely.
+                    if clock - marked >= marked / 2 {
+                        (mark_x, mark_y, marked) = (running.x, running.y, clock);
+                    }
+                }
+            }
+            credit -= (started - left) as i32;
+            if left == 0 || credit < 0 {
+                break;
+            }
+        }
+        let mut escaped = [0; N];
+        for i in 0..N {
+            escaped[i] = lanes[i] & !alive[i] & !cyclic[i];
+        }
+        Sprint { clock, calm, lived, alive, escaped }
+    }
+
+    /// Runs the `lanes` with a test at every iteration, for at most `steps` of them, rounded up to
+    /// a multiple of four.
+    #[inline(always)]
+    pub(super) fn replay(mut self, rules: &Rules<'_, V>, lanes: [u32; N], steps: u32) -> Replay<V, N> {
+        let isa = rules.isa;
+        let (r2, one) = (V::splat(isa, rules.r2), V::splat_word(isa, 1));
+        let mut replay = Replay { steps: [V::splat_word(isa, 0); N], norm: [V::constant(isa, 0.0); N] };
+        let mut live = [V::mask(isa, 0); N];
+        for i in 0..N {
+            live[i] = V::mask(isa, lanes[i]);
+        }
+        for _ in 0..steps.div_ceil(4) {
+            four_times!({
+                for i in 0..N {
+                    self.step(i);
+                    replay.norm[i] = self.norm(i).when(live[i], replay.norm[i]);
+                    replay.steps[i] = replay.steps[i].add_words(one).when(live[i], replay.steps[i]);
+                    live[i] = live[i].and(replay.norm[i].le(r2));
+                }
+            });
+            let mut any = live[0];
+            for mask in &live[1..] {
+                any = any.or(*mask);
+            }
+            if any.bits() == 0 || rules.control.is_cancelled() {
+                break;
+            }
+        }
+        replay
+    }
+}

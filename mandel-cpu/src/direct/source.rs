@@ -1,0 +1,90 @@
+//! From places in strips to vectors of points.
+
+use mandel_core::{Complex, Float, Grid};
+
+use super::group::Group;
+use crate::simd::{MAX_LANES, Vector};
+use crate::tile::{MAX_STRIP, Place, STRIP_BITS, Strip};
+
+/// Up to this distance from the centre, an `f32` holds a pixel's offset exactly.
+const EXACT_OFFSET: f64 = (1 << 22) as f64;
+
+/// A slot names a point in one word: the number of its strip, then its place in that.
+pub(super) fn slot(strip: usize, index: usize) -> u32 {
+    (strip << STRIP_BITS | index) as u32
+}
+
+pub(super) fn unslot(slot: u32) -> (usize, usize) {
+    (slot as usize >> STRIP_BITS, slot as usize % MAX_STRIP)
+}
+
+pub(super) struct Source<V: Vector> {
+    isa: V::Isa,
+    grid: Grid<V::T>,
+    /// 0, 1, 2, …
+    lane_numbers: V,
+}
+
+impl<V: Vector> Source<V> {
+    #[inline(always)]
+    pub(super) fn new(isa: V::Isa, grid: Grid<V::T>) -> Self {
+        let numbers: [V::T; MAX_LANES] = std::array::from_fn(|lane| V::T::from_f64(lane as f64));
+        Self { isa, grid, lane_numbers: V::load(isa, &numbers) }
+    }
+
+    /// The fresh group whose vectors begin at `slots`, and its lanes that are in use.
+    #[inline(always)]
+    pub(super) fn load<const N: usize>(&self, strips: &[Strip<'_>], slots: &[u32]) -> (Group<V, N>, [u32; N]) {
+        let (isa, center, step) = (self.isa, self.grid.center(), self.grid.step());
+        let mut group = Group::zero(isa);
+        if let Some((u, v)) = self.block::<N>(strips, slots) {
+            let u = V::constant(isa, u) + self.lane_numbers;
+            for i in 0..N {
+                let v = V::T::from_f64(v - i as f64);
+                group.cr[i] = u.fma(V::splat(isa, step.re), V::splat(isa, (-v).fma(step.im, center.re)));
+                group.ci[i] = u.fma(V::splat(isa, step.im), V::splat(isa, v.fma(step.re, center.im)));
+            }
+            return (group, [V::ALL; N]);
+        }
+        let (mut re, mut im) = ([[V::T::default(); MAX_LANES]; N], [[V::T::default(); MAX_LANES]; N]);
+        let mut lanes = [0; N];
+        for (i, &slot) in slots.iter().enumerate() {
+            let (strip, index) = unslot(slot);
+            let count = (strips[strip].out.len() - index).min(V::LANES);
+            lanes[i] = (1 << count) - 1;
+            for lane in 0..count {
+                let c = self.point(strips[strip].place, index + lane);
+                (re[i][lane], im[i][lane]) = (c.re, c.im);
+            }
+        }
+        for i in 0..N {
+            (group.cr[i], group.ci[i]) = (V::load(isa, &re[i]), V::load(isa, &im[i]));
+        }
+        (group, lanes)
+    }
+
+    /// If the vectors are full and lie one below the other, the offset of the top left pixel.
+    #[inline(always)]
+    fn block<const N: usize>(&self, strips: &[Strip<'_>], slots: &[u32]) -> Option<(f64, f64)> {
+        let ((first, index), (last, last_index)) = (unslot(slots[0]), unslot(*slots.get(N - 1)?));
+        let (Place::Row { column, row }, Place::Row { column: last_column, row: last_row }) =
+            (strips[first].place, strips[last].place)
+        else {
+            return None;
+        };
+        let stacked = (last, last_index, last_column, last_row)
+            == (first + N - 1, index, column, row + N as u32 - 1)
+            && index + V::LANES <= strips[first].out.len();
+        let (u, v) = self.grid.offset(column + index as u32, row);
+        (stacked && u.abs() < EXACT_OFFSET).then_some((u, v))
+    }
+
+    #[inline(always)]
+    fn point(&self, place: Place<'_>, at: usize) -> Complex<V::T> {
+        match place {
+            Place::Row { column, row } => self.grid.point(column + at as u32, row),
+            Place::Pixels(pixels) => self.grid.point(pixels[at].0, pixels[at].1),
+            Place::Points(points) => Complex::new(V::T::from_f64(points[at].re), V::T::from_f64(points[at].im)),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Orbits that wait for a place in a group, packed with no gaps.
+
+use super::group::Group;
+use crate::simd::{MAX_LANES, Vector};
+
+/// A stack is emptied whenever it holds a group, so it never holds three. One more vector leaves
+/// room for the unused lanes of a store.
+const CAPACITY: usize = (3 * 6 + 1) * MAX_LANES;
+
+/// A group, and for each lane two words: its iterations so far, and where its result goes.
+#[derive(Clone, Copy)]
+pub(super) struct Tagged<V, const N: usize> {
+    pub(super) group: Group<V, N>,
+    pub(super) age: [V; N],
+    pub(super) slot: [V; N],
+}
+
+pub(super) struct Stack<V: Vector> {
+    columns: [[V::T; CAPACITY]; 6],
+    len: usize,
+}
+
+impl<V: Vector> Stack<V> {
+    pub(super) fn new() -> Self {
+        Self { columns: [[V::T::default(); CAPACITY]; 6], len: 0 }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Adds the `lanes` of `from`.
+    #[inline(always)]
+    pub(super) fn push<const N: usize>(&mut self, from: &Tagged<V, N>, lanes: [u32; N]) {
+        let Tagged { group, age, slot } = from;
+        for i in 0..N {
+            let values = [group.x[i], group.y[i], group.cr[i], group.ci[i], age[i], slot[i]];
+            for (column, value) in self.columns.iter_mut().zip(values) {
+                value.pack(lanes[i]).store(&mut column[self.len..]);
+            }
+            self.len += lanes[i].count_ones() as usize;
+        }
+    }
+
+    /// Takes a group off the top, or all there is. Returns it with its lanes that are in use.
+    #[inline(always)]
+    pub(super) fn pop<const N: usize>(&mut self, isa: V::Isa) -> (Tagged<V, N>, [u32; N]) {
+        let taken = self.len.min(N * V::LANES);
+        self.len -= taken;
+        let group = Group::zero(isa);
+        let mut top = Tagged { group, age: group.x, slot: group.x };
+        let mut lanes = [0; N];
+        for i in 0..N {
+            let at = self.len + i * V::LANES;
+            let [x, y, cr, ci, age, slot] = &self.columns;
+            lanes[i] = (1 << taken.saturating_sub(i * V::LANES).min(V::LANES)) - 1;
+            top.group.x[i] = V::load(isa, &x[at..]);
+            top.group.y[i] = V::load(isa, &y[at..]);
+            top.group.cr[i] = V::load(isa, &cr[at..]);
+            top.group.ci[i] = V::load(isa, &ci[at..]);
+            top.age[i] = V::load(isa, &age[at..]).when(V::mask(isa, lanes[i]), top.age[i]);
+            top.slot[i] = V::load(isa, &slot[at..]);
+        }
+        (top, lanes)
+    }
+}

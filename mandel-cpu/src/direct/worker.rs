@@ -1,0 +1,227 @@
+//! One thread's way through its tiles.
+
+use mandel_core::Escape;
+
+use super::Direct;
+use super::group::{CHUNK, Replay, Rules};
+use super::source::{Source, slot, unslot};
+use super::stack::{Stack, Tagged};
+use crate::simd::{Element, MAX_LANES, Vector};
+use crate::tile::{Strip, Tile};
+
+/// The price of stopping a group, in iterations (see `Group::sprint`). A fresh group's is higher,
+/// because each point that leaves it has its result stored singly.
+const FRESH_PATIENCE: u32 = 16;
+const STACKED_PATIENCE: u32 = 16;
+/// Strips held before all their points are finished and they are let go.
+const MAX_STRIPS: usize = 1 << 16;
+/// The longest leap, which bounds the time without a look at the cancellation.
+const MAX_LEAP: u32 = 1 << 16;
+
+pub(super) struct Worker<'k, 'a, V: Vector, const N: usize> {
+    rules: Rules<'k, V>,
+    source: Source<V>,
+    /// Iterations that the next fresh group should survive, to judge by its neighbour.
+    leap: u32,
+    /// 0, 1, 2, … as words.
+    lane_words: V,
+    strips: Vec<Strip<'a>>,
+    /// Undecided points.
+    running: Stack<V>,
+    /// Points that are decided within a chunk.
+    ending: Stack<V>,
+}
+
+impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
+    #[inline(always)]
+    pub(super) fn new(isa: V::Isa, kernel: &Direct<'k, V::T>) -> Self {
+        let words: [V::T; MAX_LANES] = std::array::from_fn(|lane| V::T::from_word(lane as u32));
+        Self {
+            rules: Rules::new(isa, &kernel.params, kernel.shortcuts, kernel.control),
+            source: Source::new(isa, kernel.grid),
+            leap: 0,
+            lane_words: V::load(isa, &words),
+            strips: Vec::new(),
+            running: Stack::new(),
+            ending: Stack::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn run(&mut self, tiles: &mut dyn Iterator<Item = Tile<'a>>) {
+        // The slots of the first lanes of vectors, in the order in which they form groups.
+        let mut slots: Vec<u32> = Vec::new();
+        let mut more = true;
+        while more {
+            match tiles.next() {
+                Some(tile) => self.take(tile, &mut slots),
+                None => more = false,
+            }
+            let last = !more || self.strips.len() >= MAX_STRIPS;
+            let least = if last { 1 } else { N * V::LANES };
+            let mut done = 0;
+            // Each stage is called from one place, as each is inlined.
+            loop {
+                let fresh = slots.len() - done;
+                if self.ending.len() >= N * V::LANES
+                    || (self.ending.len() >= least && fresh + self.running.len() == 0)
+                {
+                    self.end();
+                } else if self.running.len() >= if fresh == 0 { least } else { N * V::LANES } {
+                    self.resume();
+                } else if fresh * V::LANES >= least {
+                    self.start(&slots[done..][..fresh.min(N)]);
+                    done += fresh.min(N);
+                } else {
+                    break;
+                }
+            }
+            slots.drain(..done);
+            if last {
+                self.strips.clear();
+            }
+        }
+    }
+
+    /// Cuts a tile into vectors, so that a group is `N` of them one below the other.
+    #[inline(always)]
+    fn take(&mut self, tile: Tile<'a>, slots: &mut Vec<u32>) {
+        let first = self.strips.len();
+        self.strips.extend(tile);
+        for top in (first..self.strips.len()).step_by(N) {
+            let band = top..self.strips.len().min(top + N);
+            for index in (0..self.strips[top].out.len()).step_by(V::LANES) {
+                slots.extend(band.clone().map(|strip| slot(strip, index)));
+            }
+        }
+    }
+
+    /// Runs a fresh group. Every point gets a result; that of a straggler is "inside" for now.
+    #[inline(always)]
+    fn start(&mut self, slots: &[u32]) {
+        let rules = self.rules;
+        let (mut group, mut lanes) = self.source.load::<N>(&self.strips, slots);
+        // The interior is large, so a block that touches it does so with its top or its bottom.
+        let (top, bottom) = (rules.interior(&group, 0), rules.interior(&group, N - 1));
+        if rules.shortcuts && top | bottom != 0 {
+            let mut any = 0;
+            for i in 0..N {
+                lanes[i] &= !rules.interior(&group, i);
+                any |= lanes[i];
+            }
+            if any == 0 {
+                for &first in slots {
+                    self.store(first, &[Escape::INSIDE; MAX_LANES]);
+                }
+                return;
+            }
+        }
+        let mut age = group.x;
+        let on_rim = rules.on_rim(&group, lanes);
+        if !on_rim {
+            let leap = group.leap(&rules, lanes, self.leap);
+            let sprint = group.sprint(&rules, lanes, rules.limit - leap, FRESH_PATIENCE);
+            let goes_on = rules.limit - leap - sprint.clock >= CHUNK;
+            let (mut alive, mut escaped) = (0, 0);
+            for i in 0..N {
+                age[i] = sprint.lived[i].add_words(V::splat_word(rules.isa, leap));
+                lanes[i] = sprint.escaped[i] | if goes_on { 0 } else { sprint.alive[i] };
+                alive |= sprint.alive[i];
+                escaped |= sprint.escaped[i];
+            }
+            // With no escape in sight it is the interior, where a leap would put off the proof.
+            let calm = if escaped == 0 { 0 } else { (leap + sprint.calm).min(MAX_LEAP) };
+            self.leap = (calm - calm / 8) / 4 * 4;
+            if goes_on && alive != 0 {
+                let mut slot = age;
+                for (slot, &first) in slot.iter_mut().zip(slots) {
+                    *slot = V::splat_word(rules.isa, first).add_words(self.lane_words);
+                }
+                self.running.push(&Tagged { group, age, slot }, sprint.alive);
+            }
+        }
+        let replay = group.replay(&rules, lanes, if on_rim { rules.limit } else { CHUNK });
+        for i in 0..N {
+            if let Some(&first) = slots.get(i) {
+                self.store(first, &self.results(&replay, i, age[i]));
+            }
+        }
+    }
+
+    /// Runs a group of stragglers for a while.
+    #[inline(always)]
+    fn resume(&mut self) {
+        let rules = self.rules;
+        let (mut top, lanes) = self.running.pop::<N>(rules.isa);
+        let mut oldest = 0;
+        for i in 0..N {
+            for age in &top.age[i].to_array()[..V::LANES] {
+                oldest = oldest.max(age.word());
+            }
+        }
+        let budget = rules.limit - oldest;
+        let mut sprint = top.group.sprint(&rules, lanes, budget, STACKED_PATIENCE);
+        for i in 0..N {
+            top.age[i] = top.age[i].add_words(sprint.lived[i]);
+        }
+        if budget - sprint.clock < CHUNK {
+            for i in 0..N {
+                let mut at_limit = 0;
+                for (lane, age) in top.age[i].to_array()[..V::LANES].iter().enumerate() {
+                    at_limit |= u32::from(rules.limit - age.word() < CHUNK) << lane;
+                }
+                sprint.escaped[i] |= sprint.alive[i] & at_limit;
+                sprint.alive[i] &= !at_limit;
+            }
+        }
+        self.running.push(&top, sprint.alive);
+        self.ending.push(&top, sprint.escaped);
+    }
+
+    /// Finds the exact counts of a group of stragglers that are nearly done.
+    #[inline(always)]
+    fn end(&mut self) {
+        let (top, lanes) = self.ending.pop::<N>(self.rules.isa);
+        let replay = top.group.replay(&self.rules, lanes, CHUNK);
+        for i in 0..N {
+            let (results, slots) = (self.results(&replay, i, top.age[i]), top.slot[i].to_array());
+            for (&escape, slot) in results.iter().zip(slots).take(lanes[i].count_ones() as usize) {
+                let (strip, index) = unslot(slot.word());
+                self.strips[strip].set(index, escape);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn results(&self, replay: &Replay<V, N>, i: usize, age: V) -> [Escape; MAX_LANES] {
+        let (age, steps, norm) = (age.to_array(), replay.steps[i].to_array(), replay.norm[i].to_array());
+        let mut results = [Escape::INSIDE; MAX_LANES];
+        for lane in 0..V::LANES {
+            let count = u64::from(age[lane].word()) + u64::from(steps[lane].word());
+            let inside = (norm[lane] <= self.rules.r2) | (count > self.rules.limit.into());
+            results[lane] = Escape::new(if inside { 0 } else { count }, norm[lane].into());
+        }
+        results
+    }
+
+    /// Stores the results of the vector at `slot`.
+    #[inline(always)]
+    fn store(&mut self, slot: u32, results: &[Escape; MAX_LANES]) {
+        let (strip, index) = unslot(slot);
+        let Strip { out, mirror, .. } = &mut self.strips[strip];
+        for to in [out, mirror] {
+            if let Some(whole) = to.get_mut(index..index + V::LANES) {
+                whole.copy_from_slice(&results[..V::LANES]);
+            } else if index < to.len() {
+                store_part(&mut to[index..], *results);
+            }
+        }
+    }
+}
+
+/// Kept apart, or the compiler makes the whole store, too, a copy of unknown length.
+#[cold]
+#[inline(never)]
+fn store_part(to: &mut [Escape], results: [Escape; MAX_LANES]) {
+    to.copy_from_slice(&results[..to.len()]);
+}

@@ -1,0 +1,22 @@
+//! The CPU back end of `mandel`: one generic kernel on scalar, AVX2, AVX-512 or NEON lanes, chosen
+//! at run time, with rayon's threads.
+//!
+//! ```
+//! use mandel_core::{Backend, Job, Params, Viewport};
+//! use mandel_cpu::Cpu;
+//!
+//! let field = Cpu::new().compute(&Job::view(&Viewport::default(), Params::default()))?;
+//! assert_eq!((field.width(), field.height()), (1600, 1200));
+//! # Ok::<(), mandel_core::Error>(())
+//! ```
+
+mod backend;
+mod direct;
+mod schedule;
+mod simd;
+mod tile;
+mod tracing;
+
+pub use crate::backend::Cpu;
+pub use crate::schedule::Schedule;
+pub use crate::simd::Simd;

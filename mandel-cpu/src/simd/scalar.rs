@@ -1,0 +1,70 @@
+//! Vectors of one lane.
+
+use super::{Isa, Mask, Task, Vector};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Scalar;
+
+impl Isa for Scalar {
+    type F32 = f32;
+    type F64 = f64;
+}
+
+#[inline(always)]
+pub(super) fn run<T: Task>(task: T) -> T::Output {
+    task.run::<Scalar, 4>(Scalar)
+}
+
+/// Without the feature, each fused operation is a call into the maths library.
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "fma")]
+pub(super) fn run_with_fma<T: Task>(task: T) -> T::Output {
+    run(task)
+}
+
+/// Defines small methods that have to be inlined.
+macro_rules! inlined {
+    ($(fn $name:ident($($arguments:tt)*) $(-> $result:ty)? $body:block)+) => {
+        $(#[inline(always)] fn $name($($arguments)*) $(-> $result)? $body)+
+    };
+}
+
+pub(super) use inlined;
+
+impl Mask for bool {
+    inlined! {
+        fn and(self, other: Self) -> Self { self & other }
+        fn or(self, other: Self) -> Self { self | other }
+        fn bits(self) -> u32 { self.into() }
+    }
+}
+
+macro_rules! vector {
+    ($type:ty) => {
+        impl Vector for $type {
+            type Isa = Scalar;
+            type T = Self;
+            type Mask = bool;
+            const LANES: usize = 1;
+
+            inlined! {
+                fn splat(_: Scalar, value: Self) -> Self { value }
+                fn load(_: Scalar, from: &[Self]) -> Self { from[0] }
+                fn mask(_: Scalar, bits: u32) -> bool { bits & 1 == 1 }
+                fn store(self, to: &mut [Self]) { to[0] = self }
+                fn fma(self, a: Self, b: Self) -> Self { self.mul_add(a, b) }
+                fn fnma(self, a: Self, b: Self) -> Self { (-self).mul_add(a, b) }
+                fn le(self, other: Self) -> bool { self <= other }
+                fn eq(self, other: Self) -> bool { self == other }
+                fn when(self, mask: bool, otherwise: Self) -> Self { if mask { self } else { otherwise } }
+                fn pack(self, _: u32) -> Self { self }
+                fn add_words(self, other: Self) -> Self {
+                    Self::from_bits(self.to_bits().wrapping_add(other.to_bits()))
+                }
+            }
+        }
+    };
+}
+
+vector!(f32);
+vector!(f64);

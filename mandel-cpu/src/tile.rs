@@ -1,0 +1,104 @@
+//! The pieces of work that threads take.
+
+use mandel_core::{Complex, Escape, Region, Result};
+
+/// The longest [`Strip`] is 2 to this power.
+pub(crate) const STRIP_BITS: u32 = 10;
+pub(crate) const MAX_STRIP: usize = 1 << STRIP_BITS;
+
+/// Where the points of a [`Strip`] lie.
+#[derive(Clone, Copy)]
+pub(crate) enum Place<'a> {
+    /// Neighbours in a row of the view, from this pixel on.
+    Row { column: u32, row: u32 },
+    /// Any pixels of the view, as (column, row).
+    Pixels(&'a [(u32, u32)]),
+    /// Points of a list.
+    Points(&'a [Complex<f64>]),
+}
+
+/// A run of points, and where their results go.
+pub(crate) struct Strip<'a> {
+    pub(crate) place: Place<'a>,
+    pub(crate) out: &'a mut [Escape],
+    /// The pixels across the real axis, which get the same results; empty if there are none.
+    pub(crate) mirror: &'a mut [Escape],
+}
+
+impl<'a> Strip<'a> {
+    pub(crate) fn new(place: Place<'a>, out: &'a mut [Escape]) -> Self {
+        Self { place, out, mirror: &mut [] }
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&mut self, index: usize, escape: Escape) {
+        self.out[index] = escape;
+        if let Some(mirrored) = self.mirror.get_mut(index) {
+            *mirrored = escape;
+        }
+    }
+}
+
+/// Strips that lie one below the other, the longest first.
+pub(crate) type Tile<'a> = Vec<Strip<'a>>;
+
+/// Computes tiles on one thread.
+pub(crate) trait Kernel: Sync {
+    /// The width and height of tile that suit it.
+    fn tile_size(&self) -> (u32, u32);
+
+    /// Computes every tile. A result may be written as late as the return, so that the last
+    /// points of one tile can share vectors with the next.
+    fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()>;
+}
+
+/// Cuts a list of points into tiles of at most `most` points.
+pub(crate) fn cut_points<'a>(
+    points: &'a [Complex<f64>],
+    out: &'a mut [Escape],
+    most: usize,
+) -> impl Iterator<Item = Tile<'a>> + Send {
+    let most = most.min(MAX_STRIP);
+    let strips = points.chunks(most).zip(out.chunks_mut(most));
+    strips.map(|(points, out)| vec![Strip::new(Place::Points(points), out)])
+}
+
+/// Cuts `region` along the lines of a grid of `size` that starts at the view's corner.
+///
+/// If the view is symmetric about the real axis, `mirror_height` is its height: the rows below the
+/// axis whose mirror image is in the region then ride along with that.
+pub(crate) fn cut_region(
+    region: Region,
+    out: &mut [Escape],
+    size: (u32, u32),
+    mirror_height: Option<u32>,
+) -> impl Iterator<Item = Tile<'_>> + Send {
+    let mut lines: Vec<&mut [Escape]> = out.chunks_mut(region.width() as usize).collect();
+    let mut rows = Vec::new();
+    for row in region.rows() {
+        let mut take = |row: u32| lines.get_mut((row - region.y()) as usize).map(std::mem::take);
+        let Some(out) = take(row).filter(|out| !out.is_empty()) else { continue };
+        let opposite = mirror_height.map(|height| height - 1 - row).filter(|&other| other > row);
+        let mirror = opposite.and_then(take).unwrap_or_default();
+        rows.push((row, out, mirror));
+    }
+    let mut rows = rows.into_iter().peekable();
+    let bands = std::iter::from_fn(move || {
+        let band = rows.peek()?.0 / size.1;
+        Some(std::iter::from_fn(|| rows.next_if(|row| row.0 / size.1 == band)).collect::<Vec<_>>())
+    });
+    bands.flat_map(move |mut band| {
+        let mut column = region.x();
+        std::iter::from_fn(move || {
+            let width = (size.0 - column % size.0).min(region.columns().end - column);
+            let strips = band.iter_mut().map(|(row, out, mirror)| Strip {
+                place: Place::Row { column, row: *row },
+                out: out.split_off_mut(..width as usize).unwrap_or_default(),
+                mirror: mirror.split_off_mut(..width as usize).unwrap_or_default(),
+            });
+            let tile = (width > 0).then(|| strips.collect());
+            column += width;
+            tile
+        })
+    })
+}

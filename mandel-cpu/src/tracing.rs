@@ -1,0 +1,109 @@
+//! Border tracing: a rectangle whose border agrees is filled, and any other is cut in two.
+//!
+//! It works on fixed blocks of the whole view, so the result does not depend on the region or the
+//! threads. All rectangles of one depth go to the kernel together, which keeps its vectors full.
+
+use mandel_core::{BorderTracing, Escape, Region, Result, Viewport};
+
+use crate::tile::{Kernel, MAX_STRIP, Place, Strip, Tile};
+
+/// The side of a block.
+pub(crate) const BLOCK: u32 = 64;
+/// A rectangle with a side this short has too little inside to repay another cut.
+const SMALLEST: u32 = 6;
+
+/// Computes `tile`, which lies within one block.
+pub(crate) fn trace(
+    kernel: &dyn Kernel,
+    viewport: &Viewport,
+    mode: BorderTracing,
+    tile: Tile<'_>,
+) -> Result<()> {
+    let Some(&Strip { place: Place::Row { column, row }, .. }) = tile.first() else {
+        return kernel.run(&mut std::iter::once(tile));
+    };
+    let (x, y) = (column - column % BLOCK, row - row % BLOCK);
+    let area = Region::new(x, y, BLOCK.min(viewport.width() - x), BLOCK.min(viewport.height() - y));
+    let mut block = Block { known: vec![None; (BLOCK * BLOCK) as usize], wanted: Vec::new() };
+    let mut open = vec![area];
+    border(area).for_each(|pixel| block.want(pixel));
+    while !block.wanted.is_empty() {
+        block.compute(kernel)?;
+        open = open.into_iter().flat_map(|rectangle| block.settle(rectangle, mode)).flatten().collect();
+    }
+    for (strip, row) in tile.into_iter().zip(row..) {
+        for (out, column) in strip.out.iter_mut().zip(column..) {
+            *out = block.known[index((column, row))].unwrap_or_default();
+        }
+    }
+    Ok(())
+}
+
+struct Block {
+    known: Vec<Option<Escape>>,
+    wanted: Vec<(u32, u32)>,
+}
+
+impl Block {
+    fn want(&mut self, pixel: (u32, u32)) {
+        if self.known[index(pixel)].is_none() {
+            self.known[index(pixel)] = Some(Escape::INSIDE);
+            self.wanted.push(pixel);
+        }
+    }
+
+    fn compute(&mut self, kernel: &dyn Kernel) -> Result<()> {
+        let mut results = vec![Escape::INSIDE; self.wanted.len()];
+        let strips = self.wanted.chunks(MAX_STRIP).zip(results.chunks_mut(MAX_STRIP));
+        kernel.run(&mut strips.map(|(pixels, out)| vec![Strip::new(Place::Pixels(pixels), out)]))?;
+        for (pixel, escape) in self.wanted.drain(..).zip(results) {
+            self.known[index(pixel)] = Some(escape);
+        }
+        Ok(())
+    }
+
+    /// Deals with a rectangle whose border is known. Returns its halves if it had to be cut.
+    fn settle(&mut self, rectangle: Region, mode: BorderTracing) -> Option<[Region; 2]> {
+        let (x, y, width, height) = (rectangle.x(), rectangle.y(), rectangle.width(), rectangle.height());
+        let inner = Region::new(x + 1, y + 1, width.saturating_sub(2), height.saturating_sub(2));
+        let at = |pixel: (u32, u32)| self.known[index(pixel)].unwrap_or_default();
+        let corner = at((x, y));
+        let fillable = corner.is_inside() || (mode == BorderTracing::Bands && !may_ring_the_set(corner));
+        if fillable && border(rectangle).all(|pixel| at(pixel).count() == corner.count()) {
+            pixels(inner).for_each(|pixel| self.known[index(pixel)] = Some(corner));
+            return None;
+        }
+        if width.min(height) <= SMALLEST {
+            pixels(inner).for_each(|pixel| self.want(pixel));
+            return None;
+        }
+        // The halves share the line between them.
+        let (w, h) = (width / 2, height / 2);
+        let halves = if width >= height {
+            [Region::new(x, y, w + 1, height), Region::new(x + w, y, width - w, height)]
+        } else {
+            [Region::new(x, y, width, h + 1), Region::new(x, y + h, width, height - h)]
+        };
+        border(halves[0]).for_each(|pixel| self.want(pixel));
+        Some(halves)
+    }
+}
+
+/// The outer bands are rings wide enough for a rectangle to lie in one and hold the whole set.
+fn may_ring_the_set(escape: Escape) -> bool {
+    escape.count() <= 6
+}
+
+fn index((column, row): (u32, u32)) -> usize {
+    (row % BLOCK * BLOCK + column % BLOCK) as usize
+}
+
+fn pixels(region: Region) -> impl Iterator<Item = (u32, u32)> {
+    region.rows().flat_map(move |row| region.columns().map(move |column| (column, row)))
+}
+
+fn border(region: Region) -> impl Iterator<Item = (u32, u32)> {
+    let (right, bottom) = (region.columns().end - 1, region.rows().end - 1);
+    let across = [region.y(), bottom].into_iter().flat_map(move |row| region.columns().map(move |x| (x, row)));
+    across.chain([region.x(), right].into_iter().flat_map(move |x| region.rows().map(move |row| (x, row))))
+}

@@ -1,0 +1,3 @@
+//! x
+pub use mandel_core::*;
+pub use mandel_cpu::*;

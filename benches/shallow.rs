@@ -27,7 +27,8 @@ fn main() {
         if scene.precisions().contains(&Precision::F32) {
             contenders.push(("f32", Cpu::new(), Precision::F32));
         }
-        contenders.extend(Cpu::new().with_simd(Simd::Avx2).map(|cpu| ("avx2", cpu, Precision::F64)));
+        contenders
+            .extend(Cpu::new().with_simd(Simd::Avx2).map(|cpu| ("avx2", cpu, Precision::F64)));
         for (name, cpu, precision) in contenders {
             timings.measure(
                 (&scene.name, name),
@@ -53,12 +54,26 @@ fn yardsticks(timings: &mut Timings, scene: &Known) {
     let field = Cpu::new().compute(&scene.job(Precision::F64)).unwrap();
     if field.counts().all(|count| count > 0) {
         let iterations = field.counts().sum();
-        timings.measure((&scene.name, "peak"), (), |()| baseline::peak(iterations, threads), |()| {});
+        timings.measure(
+            (&scene.name, "peak"),
+            (),
+            |()| baseline::peak(iterations, threads),
+            |()| {},
+        );
     }
 }
 
 fn report(timings: &Timings, scenes: &[Known]) {
-    let heads = ["scene", "baseline", "mandel", "speed-up", "with AVX2", "f32 / f64", "threads / one", "of peak"];
+    let heads = [
+        "scene",
+        "baseline",
+        "mandel",
+        "speed-up",
+        "with AVX2",
+        "f32 / f64",
+        "threads / one",
+        "of peak",
+    ];
     let mut rows = vec![heads.map(String::from).to_vec()];
     for scene in scenes {
         let time = |contender: &str| timings.seconds(&scene.name, contender);

@@ -72,7 +72,10 @@ pub(crate) fn peak(iterations: u64, threads: usize) {
                 for _ in 0..iterations / (4 * $vectors * $lanes) {
                     for _ in 0..4 {
                         for i in 0..$vectors {
-                            (x[i], y[i]) = ($fma(x[i], x[i], $fnma(y[i], y[i], cr)), $fma($add(x[i], x[i]), y[i], ci));
+                            (x[i], y[i]) = (
+                                $fma(x[i], x[i], $fnma(y[i], y[i], cr)),
+                                $fma($add(x[i], x[i]), y[i], ci),
+                            );
                         }
                     }
                 }

@@ -63,7 +63,10 @@ pub(crate) fn print_table(rows: &[Vec<String>]) {
         });
         println!("|{}", cells.collect::<String>());
         if index == 0 {
-            println!("|{}", (0..row.len()).map(|i| "-".repeat(width(i) + 1) + ":|").collect::<String>());
+            println!(
+                "|{}",
+                (0..row.len()).map(|i| "-".repeat(width(i) + 1) + ":|").collect::<String>()
+            );
         }
     }
 }

@@ -27,9 +27,15 @@ impl Agreement {
     /// Compares two lists point by point. A point that only one of them has differs.
     pub fn between(expected: &[Escape], actual: &[Escape]) -> Self {
         let missing = expected.len().abs_diff(actual.len()) as u64;
-        let mut sum = Self { points: missing, different: missing, different_counts: missing, ..Self::default() };
+        let mut sum = Self {
+            points: missing,
+            different: missing,
+            different_counts: missing,
+            ..Self::default()
+        };
         for (expected, actual) in expected.iter().zip(actual) {
-            let (calm, same_count) = ((1..=CALM_COUNT).contains(&expected.count()), expected.count() == actual.count());
+            let (calm, same_count) =
+                ((1..=CALM_COUNT).contains(&expected.count()), expected.count() == actual.count());
             sum.points += 1;
             sum.calm += u64::from(calm);
             if expected != actual {
@@ -53,6 +59,7 @@ impl Agreement {
     /// Different rounding moves only chaotic points, whereas a shift of half a pixel or a count
     /// that is off by one moves nearly all the calm ones.
     pub fn is_close(&self) -> bool {
-        self.calm_wrong <= (self.calm / 100).max(1) && self.different_counts <= (self.points / 5).max(1)
+        self.calm_wrong <= (self.calm / 100).max(1)
+            && self.different_counts <= (self.points / 5).max(1)
     }
 }

@@ -92,7 +92,10 @@ impl Params {
 
     /// Sets the iteration limit, within [`limits::ITERATIONS`].
     pub fn with_iterations(self, iterations: u64) -> Result<Self> {
-        Ok(Self { iterations: limits::check("iterations", iterations, limits::ITERATIONS)?, ..self })
+        Ok(Self {
+            iterations: limits::check("iterations", iterations, limits::ITERATIONS)?,
+            ..self
+        })
     }
 
     /// Sets the bailout radius (not its square), within [`limits::BAILOUT`].

@@ -107,7 +107,9 @@ impl<'a> Renderer<'a> {
 
 impl std::fmt::Debug for Renderer<'_> {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Renderer").field("backend", &self.backend.describe()).finish_non_exhaustive()
+        f.debug_struct("Renderer")
+            .field("backend", &self.backend.describe())
+            .finish_non_exhaustive()
     }
 }
 
@@ -128,7 +130,8 @@ struct Drawing<'a> {
 impl<'a> Drawing<'a> {
     fn start(renderer: &Renderer<'a>, scene: &'a Scene, region: Region) -> Result<Self> {
         renderer.check(scene, region)?;
-        let (backend, params, coloring) = (renderer.backend, scene.effective_params(), scene.coloring());
+        let (backend, params, coloring) =
+            (renderer.backend, scene.effective_params(), scene.coloring());
         // The histogram comes from a small copy of the whole view, so all regions share it.
         let survey = match coloring.mapping() {
             Mapping::Histogram => Some(Histogram::survey(scene.viewport())?),

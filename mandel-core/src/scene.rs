@@ -59,7 +59,10 @@ impl Scene {
 
     /// Takes `samples` × `samples` samples a pixel and averages them in linear light.
     pub fn with_supersample(self, samples: u32) -> Result<Self> {
-        Ok(Self { supersample: limits::check("supersample", samples, limits::SUPERSAMPLE)?, ..self })
+        Ok(Self {
+            supersample: limits::check("supersample", samples, limits::SUPERSAMPLE)?,
+            ..self
+        })
     }
 
     /// The view.

@@ -6,8 +6,10 @@ use mandel_core::{
     Backend, Batch, BorderTracing, Description, DeviceKind, Error, Escape, Precision, Result,
     Samples, limits,
 };
+use mandel_deep::{Cache, Offsets};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::deep::Deep;
 use crate::direct::Direct;
 use crate::schedule::{Crew, Schedule};
 use crate::simd::Simd;
@@ -15,6 +17,8 @@ use crate::tile::{self, Kernel};
 use crate::tracing;
 
 /// The CPU back end. [`Cpu::new`] has the fastest settings, and no setting changes a bit.
+///
+/// It keeps the reference orbits of the last few deep views, and shares them with its clones.
 #[derive(Clone, Debug)]
 pub struct Cpu {
     simd: Simd,
@@ -23,6 +27,7 @@ pub struct Cpu {
     /// Only where more threads are wanted than the current pool has.
     pool: Option<Arc<ThreadPool>>,
     shortcuts: bool,
+    orbits: Arc<Cache>,
 }
 
 impl Default for Cpu {
@@ -38,8 +43,8 @@ impl Cpu {
     /// The widest vectors, tiles, all exact shortcuts, and as many threads as the rayon pool that
     /// is current when it computes.
     pub fn new() -> Self {
-        let simd = Simd::Auto.resolved();
-        Self { simd, schedule: Schedule::Tiles, threads: None, pool: None, shortcuts: true }
+        let (simd, orbits) = (Simd::Auto.resolved(), Arc::default());
+        Self { simd, schedule: Schedule::Tiles, threads: None, pool: None, shortcuts: true, orbits }
     }
 
     /// Chooses the vector instructions. It fails if the processor lacks them.
@@ -65,7 +70,9 @@ impl Cpu {
         let pool = (threads > 1 && threads > rayon::current_num_threads())
             .then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build().map(Arc::new))
             .transpose()
-            .map_err(|error| Error::device("cpu", format!("cannot start {threads} threads: {error}")))?;
+            .map_err(|error| {
+                Error::device("cpu", format!("cannot start {threads} threads: {error}"))
+            })?;
         Ok(Self { threads: Some(threads), pool, ..self })
     }
 
@@ -124,15 +131,26 @@ impl Cpu {
 impl Backend for Cpu {
     fn describe(&self) -> Description {
         let threads = self.threads();
-        let device = format!("{}, {threads} thread{}", self.simd, if threads == 1 { "" } else { "s" });
-        Description::new("cpu", &[Precision::F32, Precision::F64])
+        let device =
+            format!("{}, {threads} thread{}", self.simd, if threads == 1 { "" } else { "s" });
+        Description::new("cpu", &[Precision::F32, Precision::F64, Precision::Deep])
             .with_device(device, DeviceKind::Cpu)
             .with_border_tracing(true)
             .with_self_paced(true)
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        match batch.params().precision() {
+        let params = batch.params();
+        if let (Precision::Deep, Samples::Pixels { viewport, .. }) =
+            (params.precision(), batch.samples())
+            && let Some(offsets) = Offsets::new(viewport)
+        {
+            let reference = &self.orbits.reference(viewport.anchor(), params.bailout());
+            let (simd, shortcuts, threads) = (self.simd, self.shortcuts, self.threads());
+            let kernel = Deep { batch, reference, offsets, simd, shortcuts, threads };
+            return self.run_kernel(&kernel, false, batch, out);
+        }
+        match params.precision() {
             Precision::F32 => {
                 let kernel = Direct::<f32>::new(batch, self.simd, self.shortcuts);
                 self.run_kernel(&kernel, kernel.is_symmetric(), batch, out)

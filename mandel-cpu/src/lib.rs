@@ -11,6 +11,7 @@
 //! ```
 
 mod backend;
+mod deep;
 mod direct;
 mod schedule;
 mod simd;

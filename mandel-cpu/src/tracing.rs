@@ -29,7 +29,11 @@ pub(crate) fn trace(
     border(area).for_each(|pixel| block.want(pixel));
     while !block.wanted.is_empty() {
         block.compute(kernel)?;
-        open = open.into_iter().flat_map(|rectangle| block.settle(rectangle, mode)).flatten().collect();
+        open = open
+            .into_iter()
+            .flat_map(|rectangle| block.settle(rectangle, mode))
+            .flatten()
+            .collect();
     }
     for (strip, row) in tile.into_iter().zip(row..) {
         for (out, column) in strip.out.iter_mut().zip(column..) {
@@ -55,7 +59,8 @@ impl Block {
     fn compute(&mut self, kernel: &dyn Kernel) -> Result<()> {
         let mut results = vec![Escape::INSIDE; self.wanted.len()];
         let strips = self.wanted.chunks(MAX_STRIP).zip(results.chunks_mut(MAX_STRIP));
-        kernel.run(&mut strips.map(|(pixels, out)| vec![Strip::new(Place::Pixels(pixels), out)]))?;
+        kernel
+            .run(&mut strips.map(|(pixels, out)| vec![Strip::new(Place::Pixels(pixels), out)]))?;
         for (pixel, escape) in self.wanted.drain(..).zip(results) {
             self.known[index(pixel)] = Some(escape);
         }
@@ -64,11 +69,13 @@ impl Block {
 
     /// Deals with a rectangle whose border is known. Returns its halves if it had to be cut.
     fn settle(&mut self, rectangle: Region, mode: BorderTracing) -> Option<[Region; 2]> {
-        let (x, y, width, height) = (rectangle.x(), rectangle.y(), rectangle.width(), rectangle.height());
+        let (x, y, width, height) =
+            (rectangle.x(), rectangle.y(), rectangle.width(), rectangle.height());
         let inner = Region::new(x + 1, y + 1, width.saturating_sub(2), height.saturating_sub(2));
         let at = |pixel: (u32, u32)| self.known[index(pixel)].unwrap_or_default();
         let corner = at((x, y));
-        let fillable = corner.is_inside() || (mode == BorderTracing::Bands && !may_ring_the_set(corner));
+        let fillable =
+            corner.is_inside() || (mode == BorderTracing::Bands && !may_ring_the_set(corner));
         if fillable && border(rectangle).all(|pixel| at(pixel).count() == corner.count()) {
             pixels(inner).for_each(|pixel| self.known[index(pixel)] = Some(corner));
             return None;
@@ -104,6 +111,10 @@ fn pixels(region: Region) -> impl Iterator<Item = (u32, u32)> {
 
 fn border(region: Region) -> impl Iterator<Item = (u32, u32)> {
     let (right, bottom) = (region.columns().end - 1, region.rows().end - 1);
-    let across = [region.y(), bottom].into_iter().flat_map(move |row| region.columns().map(move |x| (x, row)));
-    across.chain([region.x(), right].into_iter().flat_map(move |x| region.rows().map(move |row| (x, row))))
+    let across = [region.y(), bottom]
+        .into_iter()
+        .flat_map(move |row| region.columns().map(move |x| (x, row)));
+    across.chain(
+        [region.x(), right].into_iter().flat_map(move |x| region.rows().map(move |row| (x, row))),
+    )
 }

@@ -48,7 +48,12 @@ impl Known {
     }
 
     /// Panics unless `counts` are the shallow scene's known answer.
-    pub(crate) fn assert_counts(&self, precision: Precision, counts: impl Iterator<Item = u64>, by: &str) {
+    pub(crate) fn assert_counts(
+        &self,
+        precision: Precision,
+        counts: impl Iterator<Item = u64>,
+        by: &str,
+    ) {
         let (mut inside, mut sum, mut bytes) = (0, 0, Vec::new());
         for count in counts {
             inside += u64::from(count == 0);
@@ -57,7 +62,12 @@ impl Known {
         }
         let hash = format!("{:x}", Sha256::digest(bytes));
         let actual = serde_json::json!({ "inside": inside, "count_sum": sum, "sha256": hash });
-        assert_eq!(actual, self.json[precision.to_string()], "{} in {precision} by {by}", self.name);
+        assert_eq!(
+            actual,
+            self.json[precision.to_string()],
+            "{} in {precision} by {by}",
+            self.name
+        );
     }
 
     /// A deep scene's listed pixels: column, row and count.

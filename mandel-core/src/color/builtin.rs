@@ -19,10 +19,31 @@ pub(super) fn ultra() -> Gradient {
 pub(super) fn gradient(name: &str) -> Option<Gradient> {
     let stops: &[(f64, u32)] = match name {
         "grey" => &[(0.0, 0x101010), (0.5, 0xffffff)],
-        "ember" => &[(0.0, 0x14060e), (0.2, 0x6b1022), (0.4, 0xe0531a), (0.56, 0xffc85a), (0.66, 0xfff6dc), (0.84, 0x5c3550)],
-        "glacier" => &[(0.0, 0x061426), (0.22, 0x11547a), (0.42, 0x4fc1d0), (0.58, 0xf2fdff), (0.8, 0x5d6fb0)],
-        "orchid" => &[(0.0, 0x160a33), (0.2, 0x5a2391), (0.4, 0xd6509f), (0.58, 0xffe0c4), (0.78, 0x2f9c9a)],
-        "moss" => &[(0.0, 0x08170f), (0.22, 0x1f5c38), (0.42, 0x9ab84a), (0.58, 0xfbf3cb), (0.8, 0x96562a)],
+        "ember" => &[
+            (0.0, 0x14060e),
+            (0.2, 0x6b1022),
+            (0.4, 0xe0531a),
+            (0.56, 0xffc85a),
+            (0.66, 0xfff6dc),
+            (0.84, 0x5c3550),
+        ],
+        "glacier" => &[
+            (0.0, 0x061426),
+            (0.22, 0x11547a),
+            (0.42, 0x4fc1d0),
+            (0.58, 0xf2fdff),
+            (0.8, 0x5d6fb0),
+        ],
+        "orchid" => {
+            &[(0.0, 0x160a33), (0.2, 0x5a2391), (0.4, 0xd6509f), (0.58, 0xffe0c4), (0.78, 0x2f9c9a)]
+        }
+        "moss" => &[
+            (0.0, 0x08170f),
+            (0.22, 0x1f5c38),
+            (0.42, 0x9ab84a),
+            (0.58, 0xfbf3cb),
+            (0.8, 0x96562a),
+        ],
         _ => return None,
     };
     let stops = stops.iter().map(|&(position, rgb)| Stop { position, color: Rgb::hex(rgb) });

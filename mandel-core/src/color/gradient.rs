@@ -67,7 +67,10 @@ impl Gradient {
     }
 
     /// A gradient through colours spaced evenly round the ring.
-    pub fn even(colors: impl IntoIterator<Item = Rgb>, interpolation: Interpolation) -> Result<Self> {
+    pub fn even(
+        colors: impl IntoIterator<Item = Rgb>,
+        interpolation: Interpolation,
+    ) -> Result<Self> {
         let colors: Vec<Rgb> = colors.into_iter().collect();
         let position = |index: usize| index as f64 / colors.len() as f64;
         Self::new(colors.iter().enumerate().map(|(i, &color)| (position(i), color)), interpolation)
@@ -76,7 +79,8 @@ impl Gradient {
     pub(super) fn from_valid(stops: Vec<Stop>, interpolation: Interpolation) -> Self {
         let mut gradient = Self { stops, interpolation, slopes: Vec::new() };
         if interpolation == Interpolation::Cubic {
-            gradient.slopes = (0..gradient.stops.len()).map(|i| gradient.monotone_slope(i)).collect();
+            gradient.slopes =
+                (0..gradient.stops.len()).map(|i| gradient.monotone_slope(i)).collect();
         }
         gradient
     }
@@ -127,7 +131,8 @@ impl Gradient {
         std::array::from_fn(|c| {
             let rise = to[c] - from[c];
             let bend = self.slopes.get(index).map_or(0.0, |start| {
-                let (start, end) = (start[c] * length, self.slopes[(index + 1) % count][c] * length);
+                let (start, end) =
+                    (start[c] * length, self.slopes[(index + 1) % count][c] * length);
                 t * (1.0 - t) * ((start - rise) * (1.0 - t) - (end - rise) * t)
             });
             (from[c] + rise * t + bend).clamp(0.0, 1.0)

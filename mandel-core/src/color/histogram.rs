@@ -29,7 +29,8 @@ impl Histogram {
         // An odd stride does not fall into step with the usual even widths.
         let stride = escapes.len().div_ceil(SURVEY_PIXELS as usize) | 1;
         let escaped = escapes.iter().step_by(stride).filter(|escape| !escape.is_inside());
-        let mut sorted: Vec<f64> = escaped.map(|&escape| logarithm::value(escape, smooth)).collect();
+        let mut sorted: Vec<f64> =
+            escaped.map(|&escape| logarithm::value(escape, smooth)).collect();
         sorted.sort_unstable_by(f64::total_cmp);
         let last = sorted.len().saturating_sub(1);
         let mut values: Vec<f64> =
@@ -37,7 +38,8 @@ impl Histogram {
         values.dedup();
         // Equal values take the middle of their ranks, so a share is never quite 0 or 1.
         let share = |value: &f64| {
-            let ranks = sorted.partition_point(|v| v < value) + sorted.partition_point(|v| v <= value);
+            let ranks =
+                sorted.partition_point(|v| v < value) + sorted.partition_point(|v| v <= value);
             ranks as f64 / (2 * sorted.len()) as f64
         };
         Self { shares: values.iter().map(share).collect(), values }

@@ -6,7 +6,8 @@ use crate::escape::Escape;
 #[inline(always)]
 fn log2(x: f32) -> f32 {
     // x = m × 2^e with m between √½ and √2, where the series of artanh((m - 1) / (m + 1)) is short.
-    let exponent = (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let exponent =
+        (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let m = f32::from_bits((x.to_bits() as i32).wrapping_sub(exponent << 23) as u32);
     let s = (m - 1.0) / (m + 1.0);
     let s2 = s * s;

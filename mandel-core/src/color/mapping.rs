@@ -45,6 +45,12 @@ pub(super) struct Placement {
 
 impl Placement {
     pub(super) fn plain(mapping: Mapping) -> Self {
-        Self { mapping, offset: 0.0, period: Some(mapping.default_period()), wraps: true, smooth: true }
+        Self {
+            mapping,
+            offset: 0.0,
+            period: Some(mapping.default_period()),
+            wraps: true,
+            smooth: true,
+        }
     }
 }

@@ -55,7 +55,8 @@ impl<'a> Painter<'a> {
             return tasks.for_each(|(pixels, escapes)| self.look_up(escapes, pixels));
         }
         let width = field.width() as usize;
-        let rows = pixels.par_chunks_mut(width / factor).zip(field.escapes().par_chunks(width * factor));
+        let rows =
+            pixels.par_chunks_mut(width / factor).zip(field.escapes().par_chunks(width * factor));
         rows.for_each(|(pixels, escapes)| self.average(escapes, factor, pixels));
     }
 

@@ -44,7 +44,8 @@ impl Palette {
 
     /// The built-in palettes, the default first.
     pub fn builtins() -> &'static [Palette] {
-        static BUILTINS: LazyLock<[Palette; NAMES.len()]> = LazyLock::new(|| NAMES.map(Palette::build));
+        static BUILTINS: LazyLock<[Palette; NAMES.len()]> =
+            LazyLock::new(|| NAMES.map(Palette::build));
         &*BUILTINS
     }
 
@@ -70,7 +71,8 @@ impl Palette {
     pub fn named(name: &str) -> Result<Self> {
         let wanted = name.trim().to_ascii_lowercase().replace("gray", "grey");
         let found = Self::builtins().iter().find(|palette| palette.name() == Some(&wanted));
-        let unknown = || Error::invalid("palette", name, format!("choose from {}", NAMES.join(", ")));
+        let unknown =
+            || Error::invalid("palette", name, format!("choose from {}", NAMES.join(", ")));
         found.cloned().ok_or_else(unknown)
     }
 
@@ -81,7 +83,8 @@ impl Palette {
     }
 
     fn hsv_unchecked(hue: f64) -> Self {
-        let placement = Placement { period: None, wraps: false, ..Placement::plain(Mapping::Linear) };
+        let placement =
+            Placement { period: None, wraps: false, ..Placement::plain(Mapping::Linear) };
         Self::new(Some("hsv"), Colors::Hsv { hue }, placement)
     }
 
@@ -169,6 +172,9 @@ impl PartialEq for Palette {
 
 impl std::fmt::Debug for Palette {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Palette").field("name", &self.0.name).field("colors", &self.0.colors).finish()
+        f.debug_struct("Palette")
+            .field("name", &self.0.name)
+            .field("colors", &self.0.colors)
+            .finish()
     }
 }

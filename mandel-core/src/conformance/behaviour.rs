@@ -3,7 +3,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Outcome;
-use crate::{Backend, Control, Error, Job, Params, Precision, Progress, Region, Result, Stage, Viewport};
+use crate::{
+    Backend, Control, Error, Job, Params, Precision, Progress, Region, Result, Stage, Viewport,
+};
 
 fn scene(precision: Precision) -> Result<(Viewport, Params)> {
     let view = match precision {
@@ -20,10 +22,13 @@ fn ensure(holds: bool, otherwise: impl Into<String>) -> Outcome {
 pub(super) fn regions(backend: &dyn Backend, precision: Precision) -> Outcome {
     let (view, params) = scene(precision)?;
     let whole = backend.compute(&Job::view(&view, params))?;
-    for (x, y, width, height) in [(0, 0, 1, 1), (44, 30, 1, 1), (3, 9, 37, 20), (17, 0, 1, 31), (0, 15, 45, 1)] {
+    for (x, y, width, height) in
+        [(0, 0, 1, 1), (44, 30, 1, 1), (3, 9, 37, 20), (17, 0, 1, 31), (0, 15, 45, 1)]
+    {
         let region = Region::new(x, y, width, height);
         let part = backend.compute(&Job::region(&view, region, params))?;
-        let expected = whole.rows().skip(y as usize).map(|row| &row[x as usize..][..width as usize]);
+        let expected =
+            whole.rows().skip(y as usize).map(|row| &row[x as usize..][..width as usize]);
         ensure(part.rows().zip(expected).all(|(a, b)| a == b), format!("region {region} differs"))?;
     }
     Ok(())
@@ -43,12 +48,17 @@ pub(super) fn progress(backend: &dyn Backend, precision: Precision) -> Outcome {
     let (view, params) = scene(precision)?;
     let reports: Arc<Mutex<Vec<Progress>>> = Arc::default();
     let sink = Arc::clone(&reports);
-    let control = Control::new()
-        .on_progress(move |report| sink.lock().unwrap_or_else(PoisonError::into_inner).push(report));
+    let control = Control::new().on_progress(move |report| {
+        sink.lock().unwrap_or_else(PoisonError::into_inner).push(report)
+    });
     backend.compute(&Job::view(&view, params).with_control(&control))?;
     let reports = reports.lock().unwrap_or_else(PoisonError::into_inner);
-    let done: Vec<u64> = reports.iter().filter(|r| r.stage == Stage::Samples).map(|r| r.done).collect();
-    ensure(done.is_sorted() && done.last() == Some(&view.region().area()), format!("it went {done:?}"))
+    let done: Vec<u64> =
+        reports.iter().filter(|r| r.stage == Stage::Samples).map(|r| r.done).collect();
+    ensure(
+        done.is_sorted() && done.last() == Some(&view.region().area()),
+        format!("it went {done:?}"),
+    )
 }
 
 pub(super) fn cancellation(backend: &dyn Backend, precision: Precision) -> Outcome {
@@ -69,12 +79,16 @@ pub(super) fn cancellation(backend: &dyn Backend, precision: Precision) -> Outco
         Ok(_) => return Err("the job ran to its end with no report of progress on the way".into()),
     }
     ensure(*early.lock().unwrap_or_else(PoisonError::into_inner), "progress came only at the end")?;
-    ensure(backend.compute(&Job::view(&view, params))? == before, "a cancelled job spoiled the next")
+    ensure(
+        backend.compute(&Job::view(&view, params))? == before,
+        "a cancelled job spoiled the next",
+    )
 }
 
 pub(super) fn threads(backend: &dyn Backend, precision: Precision) -> Outcome {
     let (view, params) = scene(precision)?;
-    let views: Vec<Viewport> = (0..4).map(|k| view.resized(30 + 7 * k, 20)).collect::<Result<_>>()?;
+    let views: Vec<Viewport> =
+        (0..4).map(|k| view.resized(30 + 7 * k, 20)).collect::<Result<_>>()?;
     let compute = |view: &Viewport| backend.compute(&Job::view(view, params));
     std::thread::scope(|scope| {
         let workers: Vec<_> = views.iter().map(|view| scope.spawn(move || compute(view))).collect();

@@ -42,12 +42,31 @@ const CASES: &[Case] = &[
     Case { name: "limit 13", size: (33, 21), iterations: 13, ..HOME },
     Case { name: "rotated", size: (40, 30), rotation: 33.0, ..HOME },
     Case { name: "just off the axis", center: (-0.7, 1e-4), size: (32, 24), ..HOME },
-    Case { name: "a minibrot", center: (-1.7549, 0.0), span: 0.08, size: (32, 18), iterations: 2000, ..HOME },
-    Case { name: "seahorses", center: (-0.7435, 0.1315), span: 0.002, iterations: 1000, ..DELICATE },
+    Case {
+        name: "a minibrot",
+        center: (-1.7549, 0.0),
+        span: 0.08,
+        size: (32, 18),
+        iterations: 2000,
+        ..HOME
+    },
+    Case {
+        name: "seahorses",
+        center: (-0.7435, 0.1315),
+        span: 0.002,
+        iterations: 1000,
+        ..DELICATE
+    },
     Case { name: "the cusp", center: (0.25, 0.0), span: 0.001, iterations: 3000, ..DELICATE },
     Case { name: "the neck", center: (-0.75, 0.0), span: 0.02, iterations: 3000, ..DELICATE },
     Case { name: "the tip", center: (-2.0, 0.0), span: 1e-5, bailout: 2.0, ..DELICATE },
-    Case { name: "the tip, in last bits", center: (-2.0, 0.0), span: 1e-14, bailout: 2.0, ..DELICATE },
+    Case {
+        name: "the tip, in last bits",
+        center: (-2.0, 0.0),
+        span: 1e-14,
+        bailout: 2.0,
+        ..DELICATE
+    },
     Case { name: "huge coordinates", center: (1e30, -1e200), span: 1e25, ..DELICATE },
     Case { name: "a huge span", span: 1e300, ..DELICATE },
 ];
@@ -72,10 +91,12 @@ pub(super) fn points(backend: &dyn Backend, precision: Precision) -> Outcome {
     }
     let exact = backend.describe().is_exact();
     // A spiral that crosses the cardioid, the bulbs and the outside.
-    let spiral = (0..1001).map(|k| Complex::from_polar(f64::from(k) / 500.0, f64::from(k) * 2.4) - 0.5);
+    let spiral =
+        (0..1001).map(|k| Complex::from_polar(f64::from(k) / 500.0, f64::from(k) * 2.4) - 0.5);
     let mut points: Vec<Complex<f64>> = spiral.collect();
     if exact {
-        let edges = [0.0, 0.25, -0.75, 1.0, -1.0, 2.0, -2.0, 1e-8, 1e39, f64::MAX, f64::INFINITY, f64::NAN];
+        let edges =
+            [0.0, 0.25, -0.75, 1.0, -1.0, 2.0, -2.0, 1e-8, 1e39, f64::MAX, f64::INFINITY, f64::NAN];
         points.extend(edges.iter().flat_map(|&re| edges.map(|im| Complex::new(re, im))));
         // Orbits that graze the radius 2: rounding can bring them back within it.
         points.extend((1..60).map(|k| Complex::new(-2.0, 0.7_f64.powi(k))));
@@ -84,7 +105,9 @@ pub(super) fn points(backend: &dyn Backend, precision: Precision) -> Outcome {
         let job = Job::points(&slow, Params::new(100_000)?.with_precision(precision));
         compare("a slow point", backend, &job, &job, exact)?;
     }
-    for (list, bailout) in [(&points[..], 2.0), (&points[..], 256.0), (&points[900..901], 4.0), (&[], 4.0)] {
+    for (list, bailout) in
+        [(&points[..], 2.0), (&points[..], 256.0), (&points[900..901], 4.0), (&[], 4.0)]
+    {
         let params = Params::new(200)?.with_bailout(bailout)?.with_precision(precision);
         let job = Job::points(list, params);
         compare(&format!("{} points", list.len()), backend, &job, &job, exact)?;
@@ -92,7 +115,13 @@ pub(super) fn points(backend: &dyn Backend, precision: Precision) -> Outcome {
     Ok(())
 }
 
-fn compare(name: &str, backend: &dyn Backend, job: &Job<'_>, plain: &Job<'_>, exact: bool) -> Outcome {
+fn compare(
+    name: &str,
+    backend: &dyn Backend,
+    job: &Job<'_>,
+    plain: &Job<'_>,
+    exact: bool,
+) -> Outcome {
     let (actual, expected) = (backend.compute(job)?, Reference.compute(plain)?);
     let agreement = Agreement::between(expected.escapes(), actual.escapes());
     if agreement.is_exact() || (!exact && agreement.is_close()) {
@@ -100,7 +129,9 @@ fn compare(name: &str, backend: &dyn Backend, job: &Job<'_>, plain: &Job<'_>, ex
     }
     let mut pairs = expected.escapes().iter().zip(actual.escapes()).enumerate();
     let first = pairs.find(|(_, (expected, actual))| expected != actual);
-    let first = first.map(|(i, (expected, actual))| format!("; point {i} is {actual:?}, not {expected:?}"));
+    let first =
+        first.map(|(i, (expected, actual))| format!("; point {i} is {actual:?}, not {expected:?}"));
     let Agreement { different, points, .. } = agreement;
-    Err(format!("{name}: {different} of {points} points differ{}", first.unwrap_or_default()).into())
+    Err(format!("{name}: {different} of {points} points differ{}", first.unwrap_or_default())
+        .into())
 }

@@ -48,12 +48,19 @@ pub fn check(backend: &dyn Backend) -> Result<(), Failure> {
     let description = backend.describe();
     if description.precisions().is_empty() || description.supports(Precision::Auto) {
         let detail = "it must list at least one precision, and not `Auto`".to_owned();
-        return Err(Failure { check: "the description is sound", precision: Precision::Auto, detail });
+        return Err(Failure {
+            check: "the description is sound",
+            precision: Precision::Auto,
+            detail,
+        });
     }
     for &precision in description.precisions() {
         for (check, run) in CHECKS {
-            run(backend, precision)
-                .map_err(|error| Failure { check, precision, detail: error.to_string() })?;
+            run(backend, precision).map_err(|error| Failure {
+                check,
+                precision,
+                detail: error.to_string(),
+            })?;
         }
     }
     Ok(())

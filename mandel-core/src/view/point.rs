@@ -77,11 +77,13 @@ impl FromStr for Point {
     fn from_str(text: &str) -> Result<Self> {
         let plain = text.replace(['\u{2212}', '\u{2013}'], "-");
         let plain = plain.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
-        let without_unit = plain.strip_suffix(['i', 'j']).map(|sum| sum.trim_end_matches(['*', ' ']));
+        let without_unit =
+            plain.strip_suffix(['i', 'j']).map(|sum| sum.trim_end_matches(['*', ' ']));
         let body = without_unit.unwrap_or(plain);
         let parts: Vec<&str> = body.split([',', ';']).map(str::trim).collect();
         let words: Vec<&str> = body.split_whitespace().collect();
-        let signed = words.len() > 2 || words.last().is_none_or(|word| word.starts_with(['+', '-']));
+        let signed =
+            words.len() > 2 || words.last().is_none_or(|word| word.starts_with(['+', '-']));
         match (parts.as_slice(), words.as_slice()) {
             ([_], _) if without_unit.is_some() && (words.len() == 1 || signed) => {
                 split_sum(&words.concat()).try_into()

@@ -195,13 +195,16 @@ impl Viewport {
         let quarters = (self.rotation / 90.0).round();
         let angle = Complex::new(0.0, (self.rotation - 90.0 * quarters).to_radians());
         // The series of exp, since the platforms' sines differ in their last bit.
-        let turn = (1..=20).rev().fold(Complex::from(1.0), |sum, k| 1.0 + angle * sum / f64::from(k));
+        let turn =
+            (1..=20).rev().fold(Complex::from(1.0), |sum, k| 1.0 + angle * sum / f64::from(k));
         turn * Complex::<f64>::i().powu(quarters as u32)
     }
 
     /// Fails unless `region` has pixels and lies within the view.
     pub fn check_region(&self, region: Region) -> Result<()> {
-        if region.area() > 0 && region.columns().end <= self.width && region.rows().end <= self.height
+        if region.area() > 0
+            && region.columns().end <= self.width
+            && region.rows().end <= self.height
         {
             return Ok(());
         }

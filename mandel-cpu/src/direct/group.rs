@@ -222,10 +222,16 @@ impl<V: Vector, const N: usize> Group<V, N> {
     /// Runs the `lanes` with a test at every iteration, for at most `steps` of them, rounded up to
     /// a multiple of four.
     #[inline(always)]
-    pub(super) fn replay(mut self, rules: &Rules<'_, V>, lanes: [u32; N], steps: u32) -> Replay<V, N> {
+    pub(super) fn replay(
+        mut self,
+        rules: &Rules<'_, V>,
+        lanes: [u32; N],
+        steps: u32,
+    ) -> Replay<V, N> {
         let isa = rules.isa;
         let (r2, one) = (V::splat(isa, rules.r2), V::splat_word(isa, 1));
-        let mut replay = Replay { steps: [V::splat_word(isa, 0); N], norm: [V::constant(isa, 0.0); N] };
+        let mut replay =
+            Replay { steps: [V::splat_word(isa, 0); N], norm: [V::constant(isa, 0.0); N] };
         let mut live = [V::mask(isa, 0); N];
         for i in 0..N {
             live[i] = V::mask(isa, lanes[i]);

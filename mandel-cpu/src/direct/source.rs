@@ -34,19 +34,26 @@ impl<V: Vector> Source<V> {
 
     /// The fresh group whose vectors begin at `slots`, and its lanes that are in use.
     #[inline(always)]
-    pub(super) fn load<const N: usize>(&self, strips: &[Strip<'_>], slots: &[u32]) -> (Group<V, N>, [u32; N]) {
+    pub(super) fn load<const N: usize>(
+        &self,
+        strips: &[Strip<'_>],
+        slots: &[u32],
+    ) -> (Group<V, N>, [u32; N]) {
         let (isa, center, step) = (self.isa, self.grid.center(), self.grid.step());
         let mut group = Group::zero(isa);
         if let Some((u, v)) = self.block::<N>(strips, slots) {
             let u = V::constant(isa, u) + self.lane_numbers;
             for i in 0..N {
                 let v = V::T::from_f64(v - i as f64);
-                group.cr[i] = u.fma(V::splat(isa, step.re), V::splat(isa, (-v).fma(step.im, center.re)));
-                group.ci[i] = u.fma(V::splat(isa, step.im), V::splat(isa, v.fma(step.re, center.im)));
+                group.cr[i] =
+                    u.fma(V::splat(isa, step.re), V::splat(isa, (-v).fma(step.im, center.re)));
+                group.ci[i] =
+                    u.fma(V::splat(isa, step.im), V::splat(isa, v.fma(step.re, center.im)));
             }
             return (group, [V::ALL; N]);
         }
-        let (mut re, mut im) = ([[V::T::default(); MAX_LANES]; N], [[V::T::default(); MAX_LANES]; N]);
+        let (mut re, mut im) =
+            ([[V::T::default(); MAX_LANES]; N], [[V::T::default(); MAX_LANES]; N]);
         let mut lanes = [0; N];
         for (i, &slot) in slots.iter().enumerate() {
             let (strip, index) = unslot(slot);
@@ -84,7 +91,9 @@ impl<V: Vector> Source<V> {
         match place {
             Place::Row { column, row } => self.grid.point(column + at as u32, row),
             Place::Pixels(pixels) => self.grid.point(pixels[at].0, pixels[at].1),
-            Place::Points(points) => Complex::new(V::T::from_f64(points[at].re), V::T::from_f64(points[at].im)),
+            Place::Points(points) => {
+                Complex::new(V::T::from_f64(points[at].re), V::T::from_f64(points[at].im))
+            }
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::tile::{Strip, Tile};
 
 /// The price of stopping a group, in iterations (see `Group::sprint`). A fresh group's is higher,
 /// because each point that leaves it has its result stored singly.
-const FRESH_PATIENCE: u32 = 16;
-const STACKED_PATIENCE: u32 = 16;
+const FRESH_PATIENCE: u32 = 12;
+const STACKED_PATIENCE: u32 = 12;
 /// Strips held before all their points are finished and they are let go.
 const MAX_STRIPS: usize = 1 << 16;
 /// The longest leap, which bounds the time without a look at the cancellation.
@@ -194,7 +194,8 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
 
     #[inline(always)]
     fn results(&self, replay: &Replay<V, N>, i: usize, age: V) -> [Escape; MAX_LANES] {
-        let (age, steps, norm) = (age.to_array(), replay.steps[i].to_array(), replay.norm[i].to_array());
+        let (age, steps, norm) =
+            (age.to_array(), replay.steps[i].to_array(), replay.norm[i].to_array());
         let mut results = [Escape::INSIDE; MAX_LANES];
         for lane in 0..V::LANES {
             let count = u64::from(age[lane].word()) + u64::from(steps[lane].word());

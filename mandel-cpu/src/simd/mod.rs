@@ -20,7 +20,7 @@ mod scalar;
 mod vector;
 
 pub use level::Simd;
-pub(crate) use vector::{Element, Isa, MAX_LANES, Mask, Vector};
+pub(crate) use vector::{Doubles, Element, Isa, MAX_LANES, Mask, Vector};
 
 /// Writes a block out four times. In a loop of one step, the compiler ends each pass by copying
 /// every vector back to the register it began in; written out, the registers just take turns.

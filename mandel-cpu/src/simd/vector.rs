@@ -10,7 +10,7 @@ pub(crate) const MAX_LANES: usize = 16;
 /// A token that proves an instruction set is there, and names its vectors.
 pub(crate) trait Isa: Copy {
     type F32: Vector<T = f32, Isa = Self>;
-    type F64: Vector<T = f64, Isa = Self>;
+    type F64: Doubles<Isa = Self>;
 }
 
 /// The number in a lane. A lane can also carry a `u32` in its bits, so that counts and places move
@@ -59,7 +59,9 @@ pub(crate) trait Mask: Copy {
 }
 
 /// Lanes of `T`. Every operation rounds exactly as its scalar form does.
-pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+pub(crate) trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
     type Isa: Isa;
     type T: Element;
     type Mask: Mask;
@@ -112,6 +114,17 @@ pub(crate) trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Ou
         self.store(&mut array);
         array
     }
+}
+
+/// What deep views need of `f64` lanes besides. Lanes that hold a NaN are unspecified afterwards.
+pub(crate) trait Doubles: Vector<T = f64> {
+    fn abs(self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// Shifts each lane's bits left by 52.
+    fn low_bits_to_exponent(self) -> Self;
+    /// Shifts each lane's bits right by 52.
+    fn exponent_to_low_bits(self) -> Self;
 }
 
 /// Defines methods whose bodies are intrinsics of the instruction set that `Self` proves.

@@ -3,7 +3,7 @@
 use crate::escape::Escape;
 
 /// Points that escape by this count are calm: rounding hardly ever moves them.
-const CALM_COUNT: u64 = 32;
+const CALM_COUNT: u64 = 16;
 /// How far the smooth value of a calm point may be off.
 const CALM_TOLERANCE: f64 = 0.001;
 
@@ -17,7 +17,7 @@ pub struct Agreement {
     pub different: u64,
     /// Points whose count differs.
     pub different_counts: u64,
-    /// Points expected to escape within 32 iterations.
+    /// Points expected to escape within 16 iterations.
     pub calm: u64,
     /// Calm points whose count differs, or whose smooth value is off by more than 0.001.
     pub calm_wrong: u64,

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::batch::{Batch, Samples};
+use crate::batch::Batch;
 use crate::control::Meter;
 use crate::description::Description;
 use crate::error::Result;
 use crate::escape::Escape;
 use crate::field::Field;
 use crate::job::Job;
-use crate::params::Params;
 
 /// The most iterations in one batch for a back end that is not self-paced: some tens of
 /// milliseconds of a plain loop.
@@ -75,35 +74,14 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
         } else {
             (BATCH_ITERATIONS / params.iterations()).max(1)
         };
-        run_in_batches(backend, job.samples, params, most, meter, field.escapes_mut())
+        let mut rest = field.escapes_mut();
+        job.samples.runs(most).try_for_each(|samples| {
+            let batch = Batch::new(samples, params, meter);
+            backend
+                .run(&batch, rest.split_off_mut(..samples.count() as usize).unwrap_or_default())?;
+            // A back end that saw the cancellation may have left without finishing.
+            batch.check().map(|()| batch.advance(u64::MAX))
+        })
     });
     result.inspect_err(|_| field.clear())
-}
-
-fn run_in_batches<B: Backend + ?Sized>(
-    backend: &B,
-    samples: Samples<'_>,
-    params: Params,
-    most: u64,
-    meter: &Meter,
-    mut out: &mut [Escape],
-) -> Result<()> {
-    let mut run = |samples: Samples<'_>| -> Result<()> {
-        let (head, rest) = std::mem::take(&mut out).split_at_mut(samples.count() as usize);
-        out = rest;
-        let batch = Batch::new(samples, params, meter);
-        backend.run(&batch, head)?;
-        // A back end that saw the cancellation may have left without finishing.
-        batch.check()?;
-        batch.advance(u64::MAX);
-        Ok(())
-    };
-    match samples {
-        Samples::Pixels { viewport, region } => {
-            region.runs(most).try_for_each(|region| run(Samples::Pixels { viewport, region }))
-        }
-        Samples::Points(points) => points
-            .chunks(usize::try_from(most).unwrap_or(usize::MAX))
-            .try_for_each(|chunk| run(Samples::Points(chunk))),
-    }
 }

@@ -24,12 +24,24 @@ pub enum Samples<'a> {
     Points(&'a [Complex<f64>]),
 }
 
-impl Samples<'_> {
+impl<'a> Samples<'a> {
     /// The number of points.
     pub fn count(&self) -> u64 {
         match self {
             Self::Pixels { region, .. } => region.area(),
             Self::Points(points) => points.len() as u64,
+        }
+    }
+
+    /// Cuts them into pieces of at most `most` points that follow one another in the output.
+    pub(crate) fn runs(self, most: u64) -> Box<dyn Iterator<Item = Self> + 'a> {
+        match self {
+            Self::Pixels { viewport, region } => {
+                Box::new(region.runs(most).map(move |region| Self::Pixels { viewport, region }))
+            }
+            Self::Points(points) => {
+                Box::new(points.chunks(most.try_into().unwrap_or(usize::MAX)).map(Self::Points))
+            }
         }
     }
 }

@@ -18,7 +18,7 @@ pub(crate) mod sealed {
 }
 
 /// `u8` or `u16`: the type of one colour channel.
-pub trait Channel: sealed::Depth + Copy + Default + Eq + Send + Sync + 'static {}
+pub trait Channel: sealed::Depth + Copy + Default + Eq + Into<u16> + Send + Sync + 'static {}
 
 macro_rules! channel {
     ($type:ty) => {

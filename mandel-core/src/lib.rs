@@ -21,20 +21,25 @@ mod color;
 pub mod conformance;
 mod control;
 mod description;
+mod device_choice;
 mod error;
 mod escape;
 mod field;
 mod float;
+#[cfg(feature = "gpu")]
+pub mod gpu;
 mod image;
 mod job;
 pub mod limits;
-mod memory;
+#[doc(hidden)]
+pub mod memory;
 mod params;
 pub mod reference;
 mod renderer;
 mod scene;
 pub mod shortcuts;
 mod view;
+mod zoom;
 
 pub use num_complex::Complex;
 
@@ -44,6 +49,7 @@ pub use crate::batch::{Batch, Samples};
 pub use crate::color::{Coloring, Gradient, Interpolation, Mapping, Palette, Rgb, Stop};
 pub use crate::control::{Control, Progress, Stage};
 pub use crate::description::{Description, DeviceKind};
+pub use crate::device_choice::DeviceChoice;
 pub use crate::error::{Error, Result};
 pub use crate::escape::Escape;
 pub use crate::field::Field;
@@ -54,3 +60,4 @@ pub use crate::params::{BorderTracing, Params, Precision};
 pub use crate::renderer::Renderer;
 pub use crate::scene::Scene;
 pub use crate::view::{Anchor, Decimal, Grid, Point, Region, Viewport};
+pub use crate::zoom::Zoom;

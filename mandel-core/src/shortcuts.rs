@@ -1,7 +1,7 @@
 //! The bounds within which shortcuts change no bit, for the authors of back ends.
 //!
 //! **Interior tests.** With `m` = [`interior_margin`], `x = re - 1/4` and `q = x² + im²`, a point
-//! is inside if `q (q + x) + m <= im² / 4` (the main cardioid) or `(re + 1)² + im² + m <= 1/16`
+//! is inside if `q (q + x) + m < im² / 4` (the main cardioid) or `(re + 1)² + im² + m <= 1/16`
 //! (the period-2 bulb).
 //!
 //! **Cycles.** An orbit that returns to exactly an earlier value, within the bailout radius, is

@@ -72,6 +72,13 @@ impl Viewport {
         self.resized(width, height)?.with_span(span)
     }
 
+    /// An iteration limit that suits most places at this depth: 1000 for the whole set, and more
+    /// the further in the view is.
+    pub fn suggested_iterations(&self) -> u64 {
+        let decades = (-self.span().log10()).max(0.0);
+        (1000 + 100 * (5.0 * decades * decades.sqrt()) as u64).min(*limits::ITERATIONS.end())
+    }
+
     /// Both ways are rounded alike and the sums are exact, so a round trip cancels to the digit.
     fn respanned_at(&self, x: f64, y: f64, span: Decimal) -> Result<Self> {
         let (right, down) = self.off_middle(x, y);

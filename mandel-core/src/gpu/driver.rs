@@ -1,0 +1,212 @@
+//! From a batch to launches.
+
+use std::sync::Mutex;
+use std::time::Instant;
+
+use num_complex::Complex;
+
+use super::device::{Device, Launch};
+use super::pace::Pace;
+use crate::{Batch, Error, Escape, Float, Precision, Result, Samples, shortcuts};
+
+/// Words in the header of `words`, and constants at the start of `numbers`.
+const HEADER: usize = 16;
+const CONSTANTS: usize = 8;
+
+/// Runs batches on a [`Device`], one at a time.
+pub struct Driver<D: Device> {
+    session: Mutex<Session<D>>,
+}
+
+impl<D: Device> std::fmt::Debug for Driver<D> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Driver").finish_non_exhaustive()
+    }
+}
+
+impl<D: Device> Driver<D> {
+    /// Takes charge of `device`. No memory is taken before the first batch.
+    pub fn new(device: D) -> Self {
+        let paces = [Pace::new(device.limits()); 2];
+        Self { session: Mutex::new(Session { buffers: None, device, paces }) }
+    }
+
+    /// Changes the device's settings, and forgets what was learnt of its speed.
+    pub fn configure<T>(&mut self, change: impl FnOnce(&mut D) -> T) -> T {
+        let session = self.session.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner);
+        let result = change(&mut session.device);
+        session.paces = [Pace::new(session.device.limits()); 2];
+        result
+    }
+
+    /// What a self-paced [`Backend::run`](crate::Backend::run) does. After a failure of the device
+    /// its buffers are freed.
+    pub fn run(&self, batch: &Batch<'_>, shortcuts: bool, out: &mut [Escape]) -> Result<()> {
+        let session = &mut *batch.control().lock(&self.session)?;
+        let result = session.device.prepare(batch.params().precision()).and_then(|()| match batch
+            .params()
+            .precision()
+        {
+            Precision::F32 => session.run::<f32>(batch, shortcuts, out),
+            _ => session.run::<f64>(batch, shortcuts, out),
+        });
+        if result.as_ref().is_err_and(|error| !matches!(error, Error::Cancelled)) {
+            session.buffers = None;
+        }
+        result
+    }
+}
+
+struct Session<D: Device> {
+    /// Before the device, so that they are freed first.
+    buffers: Option<Buffers<D::Buffer>>,
+    device: D,
+    /// For `f32` and `f64`.
+    paces: [Pace; 2],
+}
+
+struct Buffers<B> {
+    capacity: usize,
+    words: B,
+    numbers: B,
+    orbits: B,
+    /// One is fetched while the other is filled.
+    results: [B; 2],
+}
+
+impl<D: Device> Session<D> {
+    fn run<T: Float>(
+        &mut self,
+        batch: &Batch<'_>,
+        shortcuts: bool,
+        mut out: &mut [Escape],
+    ) -> Result<()> {
+        let most = self.paces[size_of::<T>() / 8].points(batch.params().iterations());
+        self.reserve(out.len().min(most as usize))?;
+        // The chunk that is on its way back, and how much of it is yet to be reported.
+        let mut fetching: Option<(&mut [Escape], u64)> = None;
+        let mut outcome = Ok(());
+        for (index, chunk) in batch.samples().runs(most).enumerate() {
+            let computed = self.compute::<T>(batch, chunk, shortcuts, index % 2);
+            let collected = self.collect(batch, fetching.take());
+            outcome = collected.and(computed).and_then(|unreported| {
+                let to = out.split_off_mut(..chunk.count() as usize).unwrap_or_default();
+                let results = self.buffers.as_ref().map(|buffers| &buffers.results[index % 2]);
+                results.map_or(Ok(()), |results| self.device.start_read(results, 2 * to.len()))?;
+                fetching = Some((to, unreported));
+                Ok(())
+            });
+            if outcome.is_err() {
+                break;
+            }
+        }
+        outcome.and(self.collect(batch, fetching))
+    }
+
+    fn reserve(&mut self, capacity: usize) -> Result<()> {
+        if self.buffers.as_ref().is_none_or(|buffers| buffers.capacity < capacity) {
+            self.buffers = None;
+            let mut allocate = |words: usize| self.device.allocate(words);
+            self.buffers = Some(Buffers {
+                capacity,
+                words: allocate(HEADER + 2 * capacity)?,
+                numbers: allocate(2 * (CONSTANTS + 2 * capacity))?,
+                orbits: allocate(4 * capacity)?,
+                results: [allocate(2 * capacity)?, allocate(2 * capacity)?],
+            });
+        }
+        Ok(())
+    }
+
+    /// Decides all points of a chunk. Returns how many of them it has not reported.
+    fn compute<T: Float>(
+        &mut self,
+        batch: &Batch<'_>,
+        chunk: Samples<'_>,
+        shortcuts: bool,
+        slot: usize,
+    ) -> Result<u64> {
+        let Some(Buffers { capacity, words, numbers, orbits, results }) = &self.buffers else {
+            return Ok(0);
+        };
+        let (params, pace) = (batch.params(), &mut self.paces[size_of::<T>() / 8]);
+        let ([width, left, top], constants) = describe::<T>(batch, chunk);
+        self.device.write(numbers, &constants)?;
+        let (mut from, mut to) = (HEADER as u32, (HEADER + capacity) as u32);
+        let (mut count, mut done, limit) = (chunk.count() as u32, 0, params.iterations() as u32);
+        loop {
+            batch.check()?;
+            let steps = pace.steps(count, done, limit);
+            self.device.write(
+                words,
+                &[0, count, done, steps, from, to, width, left, top, shortcuts.into()],
+            )?;
+            let launch = Launch {
+                precision: params.precision(),
+                count,
+                buffers: [words, numbers, orbits, &results[slot]],
+            };
+            let start = Instant::now();
+            let survivors = self.device.launch(&launch)?;
+            if survivors > count {
+                return Err(Error::device(
+                    "GPU",
+                    format!("the kernel kept {survivors} of {count} points"),
+                ));
+            }
+            pace.record(steps, survivors, start.elapsed());
+            done += steps;
+            if survivors == 0 || done == limit {
+                return Ok(count.into());
+            }
+            batch.advance((count - survivors).into());
+            (count, from, to) = (survivors, to, from);
+        }
+    }
+
+    fn collect(&mut self, batch: &Batch<'_>, fetching: Option<(&mut [Escape], u64)>) -> Result<()> {
+        let Some((out, unreported)) = fetching else { return Ok(()) };
+        self.device.finish_read(&mut |words| {
+            for (escape, &[count, norm]) in out.iter_mut().zip(words.as_chunks().0) {
+                *escape = Escape::new(count.into(), f32::from_bits(norm).into());
+            }
+        })?;
+        batch.advance(unreported);
+        Ok(())
+    }
+}
+
+/// The header's `width`, `left` and `top`, and the content of `numbers`.
+fn describe<T: Float>(batch: &Batch<'_>, chunk: Samples<'_>) -> ([u32; 3], Vec<u32>) {
+    let (place, [center, step], points) = match chunk {
+        Samples::Pixels { viewport, region } => {
+            let grid = viewport.grid::<T>();
+            let (u, v) = grid.offset(region.x(), region.y());
+            let place = [region.width(), (2.0 * u) as i32 as u32, (2.0 * v) as i32 as u32];
+            (place, [grid.center(), grid.step()], &[][..])
+        }
+        Samples::Points(points) => ([0; 3], [Complex::new(T::default(), T::default()); 2], points),
+    };
+    let params = batch.params();
+    let (r2, rim) = (T::from_f64(params.bailout() * params.bailout()), shortcuts::rim(params));
+    let constants: [T; CONSTANTS] = [
+        center.re,
+        center.im,
+        step.re,
+        step.im,
+        r2,
+        rim,
+        shortcuts::interior_margin(),
+        T::default(),
+    ];
+    let numbers =
+        constants.into_iter().map(Into::into).chain(points.iter().flat_map(|c| [c.re, c.im]));
+    let words = if size_of::<T>() == size_of::<f32>() {
+        numbers.map(|number: f64| (number as f32).to_bits()).collect()
+    } else {
+        numbers
+            .flat_map(|number| [number.to_bits() as u32, (number.to_bits() >> 32) as u32])
+            .collect()
+    };
+    (place, words)
+}

@@ -1,0 +1,33 @@
+//! What all GPU back ends share: cutting a job into chunks and bounded launches, reusing buffers,
+//! overlapping transfers, progress and cancellation. A back end adds a [`Device`] and a kernel.
+//!
+//! # The kernel's contract
+//!
+//! A launch takes `count` points up to `steps` iterations further, and lists those still
+//! undecided for the next. It has four buffers; `T` is the precision.
+//!
+//! | buffer | type | content |
+//! |---|---|---|
+//! | `words` | `u32` | the header below, then two lists of indices |
+//! | `numbers` | `T` | centre (re, im), step (re, im), r², rim, interior margin, 0; then a point list's pairs |
+//! | `orbits` | `T` | x and y of each undecided point |
+//! | `results` | `u32` | each point's count (0 so far) and the bits of its norm as `f32` |
+//!
+//! | word | name | meaning |
+//! |---|---|---|
+//! | 0 | `survivors` | 0; the kernel adds to it atomically to find places in the `to` list |
+//! | 1 | `count` | points in this launch |
+//! | 2 | `done` | iterations behind them; if 0, the indices are 0 to `count`, and all results are written |
+//! | 3 | `steps` | iterations to run |
+//! | 4, 5 | `from`, `to` | where in `words` the two lists begin |
+//! | 6 | `width` | pixels in a row of the chunk; 0 for a point list |
+//! | 7, 8 | `left`, `top` | twice the `u` and `v` of its first pixel (see [`Grid`](crate::Grid)), signed |
+//! | 9 | `shortcuts` | whether the [`shortcuts`](crate::shortcuts) for the interior may be used |
+
+mod device;
+mod driver;
+mod forward;
+mod pace;
+
+pub use device::{Device, Launch, Limits};
+pub use driver::Driver;

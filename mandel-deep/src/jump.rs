@@ -22,7 +22,7 @@ const MANTISSA: f64 = 1.0;
 /// Sizes are binary exponents: that of a number whose larger part is from 1 up to 2 is 0.
 #[derive(Clone, Debug)]
 pub struct Jump {
-    pub(crate) series: Series,
+    series: Series,
     ceiling: f64,
     /// The size of dz below which the terms in dc² matter, less twice the size of dc.
     floor: f64,
@@ -48,6 +48,11 @@ impl Jump {
             harmless_dc = harmless_dc.min(half.harmless_dc);
         }
         Self { series, ceiling, floor, harmless_dc }
+    }
+
+    /// This jump followed by `next`.
+    pub(crate) fn then(&self, next: &Self) -> Self {
+        Self::new(self.series.then(&next.series), Some(self))
     }
 
     /// The sizes of dz for which the jump holds, in a view whose largest dc is below 2^`dc`.

@@ -10,11 +10,13 @@
 //! This crate is the machinery of the back ends. Programs reach it through `mandel`.
 #![forbid(unsafe_code)]
 
-mod fixed;
+mod digits;
+mod fourier;
 mod jump;
 mod offsets;
 mod orbit;
 mod reference;
+mod segment;
 mod series;
 mod square;
 mod table;
@@ -23,6 +25,7 @@ mod wide;
 pub use crate::jump::Jump;
 pub use crate::offsets::Offsets;
 pub use crate::reference::{Cache, Reference};
+pub use crate::segment::{LEAF, Leaf};
 pub use crate::series::TERMS;
-pub use crate::table::{LEAF, Leaf, Table};
+pub use crate::table::Table;
 pub use crate::wide::Wide;

@@ -2,7 +2,7 @@
 
 use mandel_core::{Complex, Viewport};
 
-use crate::fixed;
+use crate::digits;
 use crate::wide::{exp2, exponent_of};
 
 /// A view whose centre or span is larger than this lies almost wholly past any bailout radius.
@@ -25,7 +25,7 @@ impl Offsets {
         }
         let origin = viewport.position_of(viewport.anchor().point());
         let (width, height) = (f64::from(viewport.width()), f64::from(viewport.height()));
-        let span = fixed::wide_from_decimal(viewport.span());
+        let span = digits::wide_from_decimal(viewport.span());
         let step = span.mantissa.re / width;
         let furthest =
             Complex::new(origin.0.max(width - origin.0), origin.1.max(height - origin.1));

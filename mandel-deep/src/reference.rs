@@ -1,19 +1,21 @@
 //! Tables that grow on demand, and their cache.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
-use std::time::Duration;
+use std::ops::Range;
+use std::sync::mpsc::sync_channel;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use mandel_core::{Anchor, Batch, Result};
+use mandel_core::{Anchor, Batch, Error, Result};
 
 use crate::orbit::Orbit;
-use crate::table::{self, LEAF, Leaf, Table};
+use crate::segment::{LEAF, Leaf, Segment};
+use crate::table::Table;
 
 /// Before this iteration a return to the orbit's start would cost more than it saves.
 const FIRST_RETURN: usize = 1024;
-/// Limb products between two reports of progress: some tens of milliseconds.
+/// About the nanoseconds between two reports of progress.
 const REPORT_WORK: usize = 1 << 24;
-/// How often a thread that waits for another's orbit looks at its own cancellation.
-const POLL: Duration = Duration::from_micros(200);
+/// Leaves that go to the thread that builds their jumps at once: about a millisecond of its work.
+const PARCEL: usize = 256;
 /// References in a [`Cache`]: enough for a few views that are explored at once.
 const CACHED: usize = 4;
 
@@ -48,14 +50,7 @@ impl Reference {
     /// A table that is longer than `short`, which some pixel of `batch` has run off: twice as long,
     /// unless the orbit escapes or reaches the iteration limit before that.
     pub fn grow(&self, short: &Table, batch: &Batch<'_>, threads: usize) -> Result<Table> {
-        let mut saved = loop {
-            batch.check()?;
-            match self.frontier.try_lock() {
-                Ok(guard) => break guard,
-                Err(TryLockError::Poisoned(guard)) => break guard.into_inner(),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(POLL),
-            }
-        };
+        let mut saved = batch.control().lock(&self.frontier)?;
         let table = self.table();
         if table.leaves() > short.leaves() || table.has_ended() {
             return Ok(table);
@@ -67,22 +62,54 @@ impl Reference {
         let (first, whole) = (table.leaves(), table.next_len());
         let wanted =
             (batch.params().iterations().div_ceil(LEAF as u64) as usize).max(short.leaves() + 1);
-        let leaves = self.iterate(&mut frontier, first..wanted.min(first + whole), batch)?;
-        let is_whole = leaves.len() == whole;
-        table.push(leaves, self.bailout, threads, batch.control())?;
-        if is_whole {
+        let segment =
+            self.build(&mut frontier, first..wanted.min(first + whole), batch, threads)?;
+        if segment.leaves.len() == whole {
             *saved = Some(frontier);
         }
+        table.push(segment);
         lock(&self.table).clone_from(&table);
         Ok(table)
     }
 
+    /// The orbit is serial, so a second thread, if there may be one, builds the jumps behind it.
+    fn build(
+        &self,
+        frontier: &mut Frontier,
+        range: Range<usize>,
+        batch: &Batch<'_>,
+        threads: usize,
+    ) -> Result<Segment> {
+        let mut segment = Segment::default();
+        let mut add = |parcel: Vec<Leaf>| {
+            parcel.into_iter().try_for_each(|leaf| segment.push(leaf, self.bailout))
+        };
+        if threads == 1 || range.len() <= PARCEL {
+            self.iterate(frontier, range, batch, &mut add)?;
+            return Ok(segment);
+        }
+        std::thread::scope(|scope| {
+            let (sender, parcels) = sync_channel(4);
+            let builder = std::thread::Builder::new()
+                .spawn_scoped(scope, || parcels.into_iter().try_for_each(add));
+            let builder = builder.map_err(|cause| Error::io("start a thread", cause))?;
+            // Sending fails only if the builder has, and then its error is the one that counts.
+            let iterated = self.iterate(frontier, range, batch, move |parcel| {
+                sender.send(parcel).map_err(|_| Error::Cancelled)
+            });
+            builder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(iterated)
+        })?;
+        Ok(segment)
+    }
+
+    /// Hands the leaves of `range` to `deliver` in parcels, up to the one in which the orbit ends.
     fn iterate(
         &self,
         frontier: &mut Frontier,
-        range: std::ops::Range<usize>,
+        range: Range<usize>,
         batch: &Batch<'_>,
-    ) -> Result<Vec<Leaf>> {
+        mut deliver: impl FnMut(Vec<Leaf>) -> Result<()>,
+    ) -> Result<()> {
         let mut leaves = Vec::new();
         let mut work = REPORT_WORK;
         for index in range {
@@ -98,19 +125,21 @@ impl Reference {
                 returns |= u16::from(is_return) << len;
                 frontier.closest = frontier.closest.min(z.exponent);
                 len += 1;
-                work += frontier.orbit.limbs().pow(2) + 100;
+                work += frontier.orbit.cost();
                 if work >= REPORT_WORK {
                     work = 0;
                     batch.report_orbit((index * LEAF + len) as u64);
                 }
             }
-            table::reserve(&mut leaves, 1)?;
             leaves.extend(values.map(|z| Leaf { z, len, returns, steep: false }));
             if len < LEAF {
                 break;
             }
+            if leaves.len() == PARCEL {
+                deliver(std::mem::replace(&mut leaves, Vec::with_capacity(PARCEL)))?;
+            }
         }
-        Ok(leaves)
+        deliver(leaves)
     }
 }
 

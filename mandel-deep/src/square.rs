@@ -1,62 +1,62 @@
-//! Squaring of fixed-point magnitudes: nearly all the time of a reference orbit.
+//! Squaring a row of complex digits: nearly all the time of a reference orbit.
 
-use crate::fixed;
+/// The most sums that are built at once.
+pub(crate) const MAX_BLOCK: usize = 32;
 
-/// From this many limbs, `dashu`'s subquadratic full product beats the quadratic half product.
-const SUBQUADRATIC_LIMBS: usize = 1200;
-
-/// Writes the square of `a` to `out`, which is as long. It may be low by `a.len()` last places.
-///
-/// Only the upper half of the product is kept and each pair of limbs meets twice, so a quarter of
-/// the limb products are enough. They are summed a column at a time, in registers.
-pub(crate) fn square(a: &[u64], out: &mut [u64]) {
-    let len = a.len();
-    if len >= SUBQUADRATIC_LIMBS {
-        return fixed::copy_from_big(&(fixed::to_big(a).sqr() >> (64 * (len - 1))), out);
-    }
-    let mut carry: u128 = 0;
-    for column in len - 2..2 * len - 1 {
-        let first = column.saturating_sub(len - 1);
-        let pairs = column.div_ceil(2) - first;
-        let (rising, falling) = (&a[first..][..pairs], &a[column - first + 1 - pairs..][..pairs]);
-        let (mut sum, mut overflow) = (0_u128, 0_u64);
-        for (&x, &y) in rising.iter().zip(falling.iter().rev()) {
-            add(&mut sum, &mut overflow, u128::from(x) * u128::from(y));
-        }
-        (sum, overflow) = (sum << 1, overflow << 1 | (sum >> 127) as u64);
-        if column % 2 == 0 {
-            add(&mut sum, &mut overflow, u128::from(a[column / 2]).pow(2));
-        }
-        add(&mut sum, &mut overflow, carry);
-        if column >= len - 1 {
-            out[column + 1 - len] = sum as u64;
-        }
-        carry = sum >> 64 | u128::from(overflow) << 64;
-    }
-}
+/// Real and imaginary digits.
+pub(crate) type Pair<T> = [T; 2];
 
 #[inline(always)]
-fn add(sum: &mut u128, overflow: &mut u64, term: u128) {
-    let carried;
-    (*sum, carried) = sum.overflowing_add(term);
-    *overflow += u64::from(carried);
+fn fma<const FUSED: bool>(a: f64, b: f64, c: f64) -> f64 {
+    // The result is exact either way; unfused is for processors that would call a library.
+    if FUSED { a.mul_add(b, c) } else { a * b + c }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// Adds the digit `(x, y)` times a block of digits to a block of sums.
+#[inline(always)]
+fn add_row<const BLOCK: usize, const FUSED: bool>(
+    [re, im]: &mut Pair<[f64; BLOCK]>,
+    (x, y): (f64, f64),
+    (xs, ys): (&[f64], &[f64]),
+) {
+    let (xs, ys) = (&xs[..BLOCK], &ys[..BLOCK]);
+    for k in 0..BLOCK {
+        re[k] = fma::<FUSED>(-y, ys[k], fma::<FUSED>(x, xs[k], re[k]));
+        im[k] = fma::<FUSED>(y, xs[k], fma::<FUSED>(x, ys[k], im[k]));
+    }
+}
 
-    #[test]
-    fn the_half_product_is_within_its_bound_of_the_full_one() {
-        for len in (2..40).chain([200, SUBQUADRATIC_LIMBS]) {
-            for seed in [0, 1, 0x9e37_79b9_7f4a_7c15_u64] {
-                let mut a: Vec<u64> = (1..=len as u64).map(|k| !seed.wrapping_mul(k * k)).collect();
-                a[len - 1] >>= 33;
-                let mut out = vec![0; len];
-                square(&a, &mut out);
-                let exact = fixed::to_big(&a).sqr() >> (64 * (len - 1));
-                assert!(exact - fixed::to_big(&out) <= len.into(), "{len} limbs");
-            }
+/// Writes the first `len` sums of digit products of z², rounded up to a whole block. `z` and `sums`
+/// have room for that.
+///
+/// A block of sums stays in registers while the digits stream past. Each pair of digits meets
+/// twice, so the first half of the pairs is summed and doubled; those that straddle the middle are
+/// a small square of their own.
+#[inline(always)]
+pub(crate) fn square<const BLOCK: usize, const FUSED: bool>(
+    [x, y]: Pair<&[f64]>,
+    len: usize,
+    [re, im]: Pair<&mut [f64]>,
+) {
+    let mut middle = [[0.0; 2 * MAX_BLOCK]; 2];
+    for start in (0..len).step_by(BLOCK) {
+        let half = start / 2;
+        middle[0][BLOCK..][..BLOCK].copy_from_slice(&x[half..][..BLOCK]);
+        middle[1][BLOCK..][..BLOCK].copy_from_slice(&y[half..][..BLOCK]);
+        let mut sums = [[0.0; BLOCK]; 2];
+        let (xs, ys) = (&x[half + 1..start + BLOCK], &y[half + 1..start + BLOCK]);
+        let others = xs.windows(BLOCK).rev().zip(ys.windows(BLOCK).rev());
+        for ((&x, &y), others) in x[..half].iter().zip(&y[..half]).zip(others) {
+            add_row::<BLOCK, FUSED>(&mut sums, (x, y), others);
         }
+        for sum in sums.as_flattened_mut() {
+            *sum *= 2.0;
+        }
+        for i in 0..BLOCK.min(len - start) {
+            let others = (&middle[0][BLOCK - i..], &middle[1][BLOCK - i..]);
+            add_row::<BLOCK, FUSED>(&mut sums, (x[half + i], y[half + i]), others);
+        }
+        re[start..][..BLOCK].copy_from_slice(&sums[0]);
+        im[start..][..BLOCK].copy_from_slice(&sums[1]);
     }
 }

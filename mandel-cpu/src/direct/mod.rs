@@ -5,6 +5,7 @@
 //! from its last good state. Neighbours mostly escape together, so a group starts as a small block
 //! of pixels and its results are stored whole. The stragglers go on a [`stack`], to fill the lanes
 //! of later groups. [`worker`] moves the points between those stages.
+#![allow(clippy::needless_range_loop, reason = "one index picks a vector from several arrays")]
 
 mod group;
 mod source;

@@ -1,0 +1,197 @@
+//! From a scene to a file.
+
+use std::io::Write;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use mandel_core::{Channel, Control, Error, Image, Region, Renderer, Result, Scene, limits};
+
+use crate::format::Format;
+use crate::scene::SceneFile;
+use crate::write::{self, Header, Sink};
+use crate::{kalles, output, text};
+
+/// The JPEG quality unless another is chosen.
+const QUALITY: u8 = 92;
+
+/// Where the time of an [`Export`] went.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Timings {
+    /// Computing and colouring.
+    pub compute: Duration,
+    /// Encoding and writing.
+    pub save: Duration,
+}
+
+/// A scene on its way to a file, with the choices that only files have.
+///
+/// PNG, PPM and `.npy` are computed and written in bands, so any size fits in memory. Whatever can
+/// be refused is refused before the work starts.
+#[derive(Clone, Debug)]
+pub struct Export {
+    file: SceneFile,
+    format: Option<Format>,
+    replace: bool,
+}
+
+/// Exports what the file describes, with its region, bits and quality.
+impl From<SceneFile> for Export {
+    fn from(file: SceneFile) -> Self {
+        Self { file, format: None, replace: true }
+    }
+}
+
+impl Export {
+    /// The whole of `scene`, with 8 bits a channel.
+    pub fn new(scene: &Scene) -> Self {
+        SceneFile::from(scene.clone()).into()
+    }
+
+    /// Chooses the format, whatever the file is called.
+    #[must_use]
+    pub fn with_format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// Writes only this rectangle of the scene.
+    #[must_use]
+    pub fn with_region(mut self, region: Region) -> Self {
+        self.file.region = Some(region);
+        self
+    }
+
+    /// Chooses 8 or 16 bits a channel. Formats that have only 8 keep them.
+    pub fn with_bits(mut self, bits: u8) -> Result<Self> {
+        self.file.set_bits(bits).map(|()| self)
+    }
+
+    /// Chooses the JPEG quality, from 1 to 100. The default is 92.
+    pub fn with_quality(mut self, quality: u8) -> Result<Self> {
+        self.file.quality = Some(limits::check("quality", quality, 1..=100)?);
+        Ok(self)
+    }
+
+    /// Chooses whether [`save`](Self::save) replaces an existing file (the default) or fails with
+    /// [`std::io::ErrorKind::AlreadyExists`].
+    #[must_use]
+    pub fn with_replace(self, replace: bool) -> Self {
+        Self { replace, ..self }
+    }
+
+    /// The format in which it would be saved to `path`: the chosen one, or that of the extension,
+    /// or PNG for a device or a pipe.
+    pub fn format_for(&self, path: impl AsRef<Path>) -> Result<Format> {
+        match self.format.map_or_else(|| Format::from_path(&path), Ok) {
+            Err(_) if output::is_stream(path.as_ref()) => Ok(Format::Png),
+            format => format,
+        }
+    }
+
+    /// Writes the file. It appears only when it is complete, and until then an earlier file stays
+    /// as it is. A device or a pipe is written to, not replaced.
+    pub fn save(&self, renderer: &Renderer<'_>, path: impl AsRef<Path>) -> Result<Timings> {
+        let (start, format) = (Instant::now(), self.format_for(&path)?);
+        let text = self.check(renderer, format)?;
+        let write = |out: &mut dyn Write| self.encode(renderer, format, &text, out);
+        let compute = output::write_whole(path.as_ref(), self.replace, write)?;
+        Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
+    }
+
+    /// Writes to any stream, as PNG unless another format was chosen.
+    pub fn write(&self, renderer: &Renderer<'_>, mut out: impl Write) -> Result<Timings> {
+        let (start, format) = (Instant::now(), self.format.unwrap_or(Format::Png));
+        let compute = self.encode(renderer, format, &self.check(renderer, format)?, &mut out)?;
+        out.flush().map_err(write::failed)?;
+        Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
+    }
+
+    /// Refuses what can be known to fail, and returns the text of the scene.
+    fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<String> {
+        if format.has_pixels() {
+            renderer.check(self.file.scene(), self.file.region())?;
+            format.check_size(self.file.region())?;
+        }
+        let text = match format {
+            Format::Kfr => kalles::write(self.file.scene()),
+            _ => self.file.to_string(),
+        };
+        text::check_size(text.len()).map(|()| text)
+    }
+
+    /// Returns the time spent on computing.
+    fn encode(
+        &self,
+        renderer: &Renderer<'_>,
+        format: Format,
+        text: &str,
+        out: &mut dyn Write,
+    ) -> Result<Duration> {
+        let (scene, region) = (self.file.scene(), self.file.region());
+        let quality = self.file.quality.unwrap_or(QUALITY);
+        let header =
+            Header { width: region.width(), height: region.height(), scene: Some(text), quality };
+        let (start, mut saving) = (Instant::now(), Duration::ZERO);
+        let mut timed = |work: &mut dyn FnMut() -> Result<()>| {
+            let start = Instant::now();
+            work().map(|()| saving += start.elapsed())
+        };
+        match format {
+            Format::Scene | Format::Kfr => out.write_all(text.as_bytes()).map_err(write::failed)?,
+            Format::Counts | Format::Smooth => {
+                write::npy_header(format, &header, out)?;
+                renderer.compute_bands(scene, region, |band| {
+                    timed(&mut || write::npy_band(format, band, out))
+                })?;
+            }
+            _ if format.has_16_bits() && self.file.bits == Some(16) => {
+                stream(
+                    renderer,
+                    &self.file,
+                    write::sink::<u16>(format, &header, renderer.control(), out)?,
+                    timed,
+                )?;
+            }
+            _ => stream(
+                renderer,
+                &self.file,
+                write::sink::<u8>(format, &header, renderer.control(), out)?,
+                timed,
+            )?,
+        }
+        Ok(start.elapsed().saturating_sub(saving))
+    }
+}
+
+fn stream<C: Channel>(
+    renderer: &Renderer<'_>,
+    file: &SceneFile,
+    mut sink: Box<dyn Sink<C> + '_>,
+    mut timed: impl FnMut(&mut dyn FnMut() -> Result<()>) -> Result<()>,
+) -> Result<()> {
+    renderer.render_bands(file.scene(), file.region(), |band| timed(&mut || sink.band(band)))?;
+    timed(&mut || sink.finish())
+}
+
+/// Saves a picture that is already in memory as PNG, JPEG, BMP or PPM, by the extension. No scene
+/// goes into the file; [`Export`] writes one that has it.
+pub fn save_image<C: Channel>(image: &Image<C>, path: impl AsRef<Path>) -> Result<()> {
+    let (path, region) = (path.as_ref(), Region::new(0, 0, image.width(), image.height()));
+    let format = Export::new(&Scene::default()).format_for(path)?;
+    if region.area() == 0 {
+        return Err(Error::invalid(
+            "size",
+            format!("{}x{}", image.width(), image.height()),
+            "it has no pixels",
+        ));
+    }
+    format.check_size(region)?;
+    let header =
+        Header { width: image.width(), height: image.height(), scene: None, quality: QUALITY };
+    output::write_whole(path, true, |out| {
+        let control = Control::new();
+        let mut sink = write::sink(format, &header, &control, out)?;
+        sink.band(image)?;
+        sink.finish()
+    })
+}

@@ -1,0 +1,103 @@
+//! The kinds of file that can be written.
+
+use std::path::Path;
+
+use mandel_core::{Error, Region, Result, named_enum};
+
+use crate::text::has_ending;
+
+/// A kind of file that can be written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.png`, with 8 or 16 bits a channel and the scene inside. Streamed.
+    Png,
+    /// `.jpg` or `.jpeg`, with the scene inside. At most 65,500 pixels a side.
+    Jpeg,
+    /// `.bmp`, 24 bits a pixel. At most 4 GiB.
+    Bmp,
+    /// `.ppm`, binary, with 8 or 16 bits a channel. Streamed.
+    Ppm,
+    /// `.npy`: the counts as little-endian `u32`, shape (height, width), 0 inside. Streamed.
+    Counts,
+    /// `.smooth.npy`: the smooth values as little-endian `f64`, NaN inside. Streamed.
+    Smooth,
+    /// `.toml`: the scene file.
+    Scene,
+    /// `.kfr`: the location and colours for Kalles Fraktaler.
+    Kfr,
+}
+
+named_enum!(Format, "format", {
+    Png => "png", Jpeg => "jpeg" | "jpg", Bmp => "bmp", Ppm => "ppm", Counts => "npy" | "counts",
+    Smooth => "smooth", Scene => "toml", Kfr => "kfr"
+});
+
+/// The longest side that the usual decoders take.
+const JPEG_SIDE: u32 = 65_500;
+
+impl Format {
+    /// The format that a file's extension names, in either case.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if has_ending(path, ".smooth.npy") {
+            return Ok(Self::Smooth);
+        }
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        let known = extension.parse().ok().filter(|_| !has_ending(path, ".f3.toml"));
+        known.ok_or_else(|| {
+            let reason = "end it in .png, .jpg, .bmp, .ppm, .npy, .smooth.npy, .toml or .kfr";
+            Error::invalid("output name", path.display(), reason)
+        })
+    }
+
+    /// The usual extension, without its first dot.
+    pub fn extension(self) -> &'static str {
+        self.labels().0
+    }
+
+    /// The media type, as for an HTTP header.
+    pub fn media_type(self) -> &'static str {
+        self.labels().1
+    }
+
+    fn labels(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Png => ("png", "image/png"),
+            Self::Jpeg => ("jpg", "image/jpeg"),
+            Self::Bmp => ("bmp", "image/bmp"),
+            Self::Ppm => ("ppm", "image/x-portable-pixmap"),
+            Self::Counts => ("npy", "application/octet-stream"),
+            Self::Smooth => ("smooth.npy", "application/octet-stream"),
+            Self::Scene => ("toml", "text/plain; charset=utf-8"),
+            Self::Kfr => ("kfr", "text/plain; charset=utf-8"),
+        }
+    }
+
+    /// Whether writing it takes computing the view.
+    pub fn has_pixels(self) -> bool {
+        !matches!(self, Self::Scene | Self::Kfr)
+    }
+
+    /// Whether it can have 16 bits a channel.
+    pub fn has_16_bits(self) -> bool {
+        matches!(self, Self::Png | Self::Ppm)
+    }
+
+    /// Refuses a size that the format cannot hold.
+    pub(crate) fn check_size(self, region: Region) -> Result<()> {
+        let (width, height) = (region.width(), region.height());
+        let reason = match self {
+            Self::Jpeg if width.max(height) > JPEG_SIDE => "a JPEG has at most 65500 pixels a side",
+            Self::Bmp if crate::write::bmp_bytes(width, height).is_none() => {
+                "a BMP has at most 4 GiB"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::invalid(
+            "size",
+            format!("{width}x{height}"),
+            format!("{reason}; use PNG or PPM"),
+        ))
+    }
+}

@@ -1,0 +1,72 @@
+//! Palettes as other programs write them.
+
+mod css;
+mod ggr;
+mod map;
+mod ugr;
+
+use std::path::Path;
+
+use mandel_core::limits::MAX_FILE_BYTES;
+use mandel_core::{Coloring, Error, Result, named_enum};
+
+pub use self::css::{parse_color, parse_css_gradient};
+use crate::{kalles, text};
+
+/// A kind of palette file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum PaletteFormat {
+    /// Fractint's `.map`.
+    Map,
+    /// Ultra Fractal's `.ugr`, which holds many named gradients.
+    Ugr,
+    /// GIMP's `.ggr`.
+    Ggr,
+    /// Kalles Fraktaler's `.kfp`, or the colours of a `.kfr`.
+    Kfp,
+    /// A `.css` file that holds one gradient.
+    Css,
+}
+
+named_enum!(PaletteFormat, "palette format", {
+    Map => "map", Ugr => "ugr", Ggr => "ggr", Kfp => "kfp" | "kfr", Css => "css"
+});
+
+impl PaletteFormat {
+    /// The format that a file's extension names, in either case.
+    pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        path.extension().unwrap_or_default().to_string_lossy().parse().map_err(|_| {
+            Error::invalid(
+                "palette file",
+                path.display(),
+                "expected .map, .ugr, .ggr, .kfp, .kfr or .css",
+            )
+        })
+    }
+}
+
+/// Reads a palette file, with the period and offset that it sets. `entry` names a gradient of a
+/// `.ugr`; without it the first is taken. Opacity is ignored.
+pub fn open_palette(path: impl AsRef<Path>, entry: Option<&str>) -> Result<Coloring> {
+    let path = path.as_ref();
+    let format = PaletteFormat::from_path(path)?;
+    parse_palette(&text::read_head(path, MAX_FILE_BYTES)?, format, entry)
+        .map_err(|error| error.in_file(path))
+}
+
+/// Like [`open_palette`], from the file's content.
+pub fn parse_palette(bytes: &[u8], format: PaletteFormat, entry: Option<&str>) -> Result<Coloring> {
+    let text = text::decode(bytes)?;
+    match (format, entry) {
+        (PaletteFormat::Ugr, _) => ugr::read(&text, entry).map(Coloring::new),
+        (_, Some(entry)) => {
+            Err(Error::invalid("palette entry", entry, "only a .ugr file has entries"))
+        }
+        (PaletteFormat::Map, _) => map::read(&text),
+        (PaletteFormat::Ggr, _) => ggr::read(&text).map(Coloring::new),
+        (PaletteFormat::Kfp, _) => kalles::read_colors(&text),
+        (PaletteFormat::Css, _) => parse_css_gradient(&text).map(Coloring::new),
+    }
+}

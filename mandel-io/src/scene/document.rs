@@ -1,0 +1,55 @@
+//! TOML with the line of each value, and numbers as they were written.
+
+use mandel_core::{Error, Result};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+pub(super) type Value<'a> = Spanned<DeValue<'a>>;
+
+pub(super) struct Document<'a> {
+    text: &'a str,
+    pub(super) table: DeTable<'a>,
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn parse(text: &'a str) -> Result<Self> {
+        let fault = |error: toml::de::Error| {
+            let line = error.span().map(|span| line_at(text, span.start));
+            let source = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
+            let comma = source.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',');
+            let hint = if comma {
+                "; write a decimal point, not a decimal comma, and put RE,IM in quotes"
+            } else {
+                ""
+            };
+            Error::parse(line, Error::invalid("TOML", source, format!("{}{hint}", error.message())))
+        };
+        Ok(Self { text, table: DeTable::parse(text).map_err(fault)?.into_inner() })
+    }
+
+    pub(super) fn line<T>(&self, spanned: &Spanned<T>) -> usize {
+        line_at(self.text, spanned.span().start)
+    }
+
+    /// The value at a dotted path.
+    pub(super) fn get(&self, path: &str) -> Option<&Value<'a>> {
+        let mut keys = path.split('.');
+        let first = self.table.get(keys.next()?)?;
+        keys.try_fold(first, |value, key| value.get_ref().get(key))
+    }
+}
+
+fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// A string, number or truth value as text; an error calls it `what`.
+pub(super) fn scalar(what: &str, value: &Value<'_>) -> Result<String> {
+    match value.get_ref() {
+        DeValue::String(text) => Ok(text.to_string()),
+        DeValue::Integer(number) => Ok(number.to_string()),
+        DeValue::Float(number) => Ok(number.as_str().to_owned()),
+        DeValue::Boolean(truth) => Ok(truth.to_string()),
+        other => Err(Error::invalid(what, other.type_str(), "expected a string or a number")),
+    }
+}

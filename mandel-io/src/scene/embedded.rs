@@ -1,0 +1,71 @@
+//! Finding the scene inside a picture.
+
+use mandel_core::limits::MAX_FILE_BYTES;
+use mandel_core::{Error, Result};
+
+use crate::write::{JPEG_TAG, PNG_KEYWORD};
+
+/// The scene comes before the pixels, so this much of a picture of any size is enough.
+pub(super) const MAX_HEAD: u64 = MAX_FILE_BYTES + (1 << 20);
+
+/// The scene's text, or `None` if `bytes` are no picture.
+pub(super) fn find(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
+    let scene = match bytes {
+        [0x89, b'P', b'N', b'G', ..] => in_png(bytes)?,
+        [0xff, 0xd8, segments @ ..] => {
+            in_jpeg(segments).ok_or_else(|| damaged("it is cut short"))?
+        }
+        _ => return Ok(None),
+    };
+    if scene.is_empty() {
+        let message =
+            "this picture holds no scene: mandel did not write it, or an editor removed the scene";
+        return Err(Error::parse(None, message));
+    }
+    Ok(Some(scene))
+}
+
+fn damaged(cause: impl std::fmt::Display) -> Error {
+    Error::parse(None, format!("this picture is damaged: {cause}"))
+}
+
+fn in_png(bytes: &[u8]) -> Result<Vec<u8>> {
+    let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().map_err(damaged)?;
+    let scene = |info: &png::Info<'_>| {
+        let plain = info.uncompressed_latin1_text.iter().find(|chunk| chunk.keyword == PNG_KEYWORD);
+        // Some editors keep the text but compress it.
+        let packed = || {
+            let mut chunk = info
+                .compressed_latin1_text
+                .iter()
+                .find(|chunk| chunk.keyword == PNG_KEYWORD)?
+                .clone();
+            chunk.decompress_text_with_limit(MAX_FILE_BYTES as usize).ok()?;
+            chunk.get_text().ok()
+        };
+        plain.map(|chunk| chunk.text.clone()).or_else(packed)
+    };
+    // Some also move it behind the pixels.
+    let found =
+        scene(reader.info()).or_else(|| reader.finish().ok().and_then(|()| scene(reader.info())));
+    Ok(found.unwrap_or_default().into_bytes())
+}
+
+/// `None` if the segments end before the pixels begin.
+fn in_jpeg(mut rest: &[u8]) -> Option<Vec<u8>> {
+    const START_OF_SCAN: u8 = 0xda;
+    const APP15: u8 = 0xef;
+    let mut scene = Vec::new();
+    loop {
+        let &[0xff, marker, high, low, ..] = rest else { return None };
+        match marker {
+            START_OF_SCAN => return Some(scene),
+            0xff => rest = &rest[1..],
+            _ => {
+                let segment = rest.split_off(..2 + usize::from(u16::from_be_bytes([high, low])))?;
+                let piece = segment.get(4..)?.strip_prefix(JPEG_TAG).filter(|_| marker == APP15);
+                scene.extend_from_slice(piece.unwrap_or_default());
+            }
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! What a scene file holds.
+
+use mandel_core::{Decimal, Error, Region, Result, Scene};
+
+/// A [`Scene`] with what else a file records: the region, bits and quality of the picture that
+/// was written. It prints as the TOML of a scene file, and parses from it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SceneFile {
+    pub(crate) scene: Scene,
+    pub(crate) region: Option<Region>,
+    pub(crate) bits: Option<u8>,
+    pub(crate) quality: Option<u8>,
+    /// If the view was given by its zoom, a new size keeps its height and not its width.
+    pub(crate) zoom: Option<Decimal>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl From<Scene> for SceneFile {
+    fn from(scene: Scene) -> Self {
+        Self { scene, ..Self::default() }
+    }
+}
+
+impl SceneFile {
+    /// The scene.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// The scene, without the rest.
+    pub fn into_scene(self) -> Scene {
+        self.scene
+    }
+
+    /// The same file with another scene.
+    #[must_use]
+    pub fn with_scene(self, scene: Scene) -> Self {
+        Self { scene, zoom: None, ..self }
+    }
+
+    /// The part of the scene to draw: all of it, unless the file names a region.
+    pub fn region(&self) -> Region {
+        self.region.unwrap_or(self.scene.viewport().region())
+    }
+
+    /// The settings in another program's file that change its picture and could not be followed.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn set_bits(&mut self, bits: u8) -> Result<()> {
+        if bits != 8 && bits != 16 {
+            return Err(Error::invalid("bits", bits, "must be 8 or 16"));
+        }
+        self.bits = Some(bits);
+        Ok(())
+    }
+}

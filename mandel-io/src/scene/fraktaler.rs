@@ -1,0 +1,99 @@
+//! Fraktaler 3's `.f3.toml`.
+
+use mandel_core::{Decimal, Params, Point, Result, Scene, Viewport};
+
+use super::document::{Document, Value, scalar};
+use super::file::SceneFile;
+use crate::text::{self, at_line, number};
+
+pub(super) fn is_location(document: &Document<'_>) -> bool {
+    let is_table = |key: &&str| document.get(key).is_some_and(|value| value.get_ref().is_table());
+    document.get("program").is_some()
+        || document.get("formula").is_some()
+        || ["location", "bailout", "image", "transform"].iter().any(is_table)
+}
+
+pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
+    if let Some(formulas) = document.get("formula") {
+        let list =
+            formulas.get_ref().as_array().map_or(std::slice::from_ref(formulas), |list| &list[..]);
+        for formula in list {
+            check_formula(formula).map_err(|error| at_line(document.line(formula))(error))?;
+        }
+    }
+    let decimal = |key: &str, default: &str| setting(document, key, default, str::parse::<Decimal>);
+    let real =
+        |key: &str, default: &str| setting(document, key, default, |text| number::<f64>(key, text));
+    let side =
+        |key: &str, default: &str| setting(document, key, default, |text| number::<u32>(key, text));
+    let flag = |key: &str| setting(document, key, "false", |text| Ok(text == "true"));
+
+    let (re, im, zoom) = (
+        decimal("location.real", "0")?,
+        decimal("location.imag", "0")?,
+        decimal("location.zoom", "1")?,
+    );
+    // The set is its own mirror image, so a reflected view is the view of the conjugate.
+    let center = Point::new(re, if flag("transform.reflect")? { -&im } else { im });
+    let view = Viewport::from_zoom(
+        center,
+        &zoom,
+        side("image.width", "1024")?,
+        side("image.height", "576")?,
+    )?;
+    let view = view.with_rotation(real("transform.rotate", "0")?)?;
+    let params = setting(document, "bailout.iterations", "1024", |text| {
+        Params::new(text::iterations(text)?)
+    })?;
+    let params = setting(document, "bailout.escape_radius", "625", |text| {
+        params.with_bailout(number("escape radius", text)?)
+    })?;
+
+    let mut warnings = Vec::new();
+    if real("transform.stretch_amount", "0")? != 0.0 {
+        warnings
+            .push("the view is drawn without its stretch (transform.stretch_amount)".to_owned());
+    }
+    if flag("transform.exponential_map")? {
+        warnings.push(
+            "the view is drawn flat, not as an exponential map (transform.exponential_map)"
+                .to_owned(),
+        );
+    }
+    Ok(SceneFile { zoom: Some(zoom), warnings, ..Scene::new(view).with_params(params).into() })
+}
+
+/// Parses the value at `key`, from which white space is removed since long numbers span lines.
+fn setting<T>(
+    document: &Document<'_>,
+    key: &str,
+    default: &str,
+    parse: impl Fn(&str) -> Result<T>,
+) -> Result<T> {
+    let Some(value) = document.get(key) else { return parse(default) };
+    let text = scalar(key, value).map(|text| text.split_whitespace().collect::<String>());
+    text.and_then(|text| parse(&text)).map_err(at_line(document.line(value)))
+}
+
+fn check_formula(formula: &Value<'_>) -> Result<()> {
+    let get = |key: &str| formula.get_ref().get(key).map(|value| scalar(key, value)).transpose();
+    let is = |key: &str| get(key).map(|value| value.as_deref() == Some("true"));
+    let name = match (get("opcodes")?, get("power")?.filter(|power| power != "2")) {
+        _ if !formula.get_ref().is_table() => scalar("formula", formula)?,
+        (Some(opcodes), _) => match opcodes.split_whitespace().collect::<Vec<_>>()[..] {
+            [] | ["sqr", "add"] => return Ok(()),
+            ["absx", "absy", "sqr", "add"] => "Burning Ship".to_owned(),
+            _ => opcodes,
+        },
+        (None, Some(power)) => format!("power {power}"),
+        _ if is("abs_x")? && is("abs_y")? => "Burning Ship".to_owned(),
+        _ => match ["abs_x", "abs_y", "neg_x", "neg_y"]
+            .into_iter()
+            .find(|key| is(key).unwrap_or(true))
+        {
+            Some(key) => format!("{key} = true"),
+            None => return Ok(()),
+        },
+    };
+    Err(crate::kalles::other_formula(name))
+}

@@ -1,0 +1,119 @@
+//! Our own scene file: TOML whose keys are those of [`Settings`].
+
+use std::fmt;
+
+use mandel_core::{Coloring, Error, Gradient, Interpolation, Precision, Result, Stop};
+
+use super::document::{Document, Value, scalar};
+use super::file::SceneFile;
+use super::settings::Settings;
+use crate::palette::parse_color;
+use crate::text::{self, at_line};
+
+/// The version that is written, and the newest that is read.
+const VERSION: u64 = 1;
+
+pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
+    if let Some(version) = document.get("version") {
+        check_version(version).map_err(at_line(document.line(version)))?;
+    }
+    let mut entries: Vec<_> =
+        document.table.iter().filter(|(key, _)| key.get_ref() != "version").collect();
+    entries.sort_by_key(|(key, _)| key.span().start);
+    let mut settings = Settings::new();
+    for (key, value) in entries {
+        let (line, key) = (document.line(key), key.get_ref().as_ref());
+        let mut read = || match (Settings::known(key)?, value.get_ref().as_array()) {
+            ("palette", Some(stops)) => {
+                let stops = stops.iter().map(stop).collect::<Result<Vec<Stop>>>()?;
+                settings.set_coloring(Coloring::new(Gradient::new(stops, Interpolation::Linear)?));
+                Ok(())
+            }
+            ("center" | "anchor" | "size" | "region", Some(parts)) => {
+                let parts =
+                    parts.iter().map(|part| scalar(key, part)).collect::<Result<Vec<_>>>()?;
+                settings.set_at(key, &parts.join(if key == "size" { "x" } else { "," }), Some(line))
+            }
+            _ => settings.set_at(key, &scalar(key, value)?, Some(line)),
+        };
+        read().map_err(at_line(line))?;
+    }
+    settings.apply(SceneFile::default())
+}
+
+fn check_version(version: &Value<'_>) -> Result<()> {
+    match text::number::<u64>("version", &scalar("version", version)?)? {
+        VERSION => Ok(()),
+        0 => Err(Error::invalid("version", 0, "versions begin at 1")),
+        newer => {
+            let reason =
+                format!("this scene needs a newer mandel; this one reads up to version {VERSION}");
+            Err(Error::invalid("version", newer, reason))
+        }
+    }
+}
+
+fn stop(value: &Value<'_>) -> Result<Stop> {
+    let Some([position, color]) = value.get_ref().as_array().map(|pair| &pair[..]) else {
+        let reason = "expected a position and a colour, such as [0.5, \"#00d4ff\"]";
+        return Err(Error::invalid("stop", value.get_ref().type_str(), reason));
+    };
+    let position = text::number("position of a stop", &scalar("position of a stop", position)?)?;
+    Ok(Stop { position, color: parse_color(&scalar("colour", color)?)? })
+}
+
+/// The scene file. Every value that has a default is written too, so the picture does not depend
+/// on the defaults.
+impl fmt::Display for SceneFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (view, params, coloring) =
+            (self.scene.viewport(), self.scene.params(), self.scene.coloring());
+        let quoted = |value: &dyn fmt::Display| Some(format!("\"{value}\""));
+        let number = |value: f64| format!("{value:?}");
+        let anchor = Some(view.anchor()).filter(|&anchor| {
+            self.scene.precision() == Precision::Deep && anchor != view.reanchored().anchor()
+        });
+        let custom = coloring.palette().gradient().filter(|_| coloring.palette().name().is_none());
+        let stops = custom.map(|gradient| {
+            let stops = gradient
+                .stops()
+                .iter()
+                .map(|stop| format!("  [{:?}, \"{}\"],\n", stop.position, stop.color));
+            format!("[\n{}]", stops.collect::<String>())
+        });
+        let entries = [
+            ("version", Some(VERSION.to_string())),
+            ("center", quoted(view.center())),
+            ("span", quoted(view.span())),
+            ("size", quoted(&format!("{}x{}", view.width(), view.height()))),
+            ("rotate", Some(number(view.rotation()))),
+            (
+                "anchor",
+                anchor
+                    .map(|anchor| anchor.point())
+                    .filter(|&point| point != view.center())
+                    .and_then(|point| quoted(point)),
+            ),
+            ("anchor_bits", anchor.map(|anchor| anchor.bits().to_string())),
+            ("region", self.region.and_then(|region| quoted(&region))),
+            ("iterations", Some(params.iterations().to_string())),
+            ("bailout", Some(number(params.bailout()))),
+            ("precision", quoted(&params.precision())),
+            ("border_tracing", quoted(&params.border_tracing())),
+            ("supersample", Some(self.scene.supersample().to_string())),
+            ("palette", stops.or_else(|| quoted(&coloring.palette().name()?))),
+            ("interpolation", custom.and_then(|gradient| quoted(&gradient.interpolation()))),
+            ("hue", coloring.palette().hue().map(number)),
+            ("mapping", coloring.chosen_mapping().and_then(|mapping| quoted(&mapping))),
+            ("period", coloring.chosen_period().map(number)),
+            ("offset", coloring.chosen_offset().map(number)),
+            ("smooth", coloring.chosen_smooth().map(|smooth| smooth.to_string())),
+            ("interior", quoted(&coloring.interior())),
+            ("bits", self.bits.map(|bits| bits.to_string())),
+            ("quality", self.quality.map(|quality| quality.to_string())),
+        ];
+        entries.iter().try_for_each(|(key, value)| {
+            value.iter().try_for_each(|value| writeln!(f, "{key} = {value}"))
+        })
+    }
+}

@@ -1,0 +1,260 @@
+//! Changes to a scene, given as text.
+
+use std::collections::BTreeMap;
+
+use mandel_core::{
+    Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Rgb, Scene, Viewport,
+    limits,
+};
+
+use super::file::SceneFile;
+use crate::palette::{parse_color, parse_css_gradient};
+use crate::text::{self, number};
+
+/// Every key, in the order in which they take effect.
+const KEYS: [&str; 24] = [
+    "size",
+    "center",
+    "span",
+    "zoom",
+    "scale",
+    "rotate",
+    "anchor",
+    "anchor_bits",
+    "region",
+    "iterations",
+    "bailout",
+    "precision",
+    "border_tracing",
+    "supersample",
+    "palette",
+    "interpolation",
+    "hue",
+    "mapping",
+    "period",
+    "offset",
+    "smooth",
+    "interior",
+    "bits",
+    "quality",
+];
+
+/// Changes to a scene, as keys and text. Scene files, command-line options and the queries of the
+/// server are all read through this, so they take the same keys and values, in any order.
+///
+/// No value ever names a file.
+///
+/// ```
+/// let mut settings = mandel_io::Settings::new();
+/// settings.set("center", "-0.75 + 0.1i")?;
+/// settings.set("zoom", "1e3")?;
+/// let scene = settings.apply(mandel_core::Scene::default())?.into_scene();
+/// assert_eq!(scene.viewport().center().to_string(), "-0.75,0.1");
+/// # Ok::<(), mandel_core::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// The text, and its line if it comes from a file.
+    values: BTreeMap<&'static str, (String, Option<usize>)>,
+    coloring: Option<Coloring>,
+}
+
+impl Settings {
+    /// No changes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Records a value, which is checked by [`apply`](Self::apply). An unknown key is an error
+    /// that names the nearest known one.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        self.set_at(key, value, None)
+    }
+
+    /// Takes the palette of `coloring`, and whatever else was chosen in it, as from a palette file.
+    /// The keys for colouring apply on top.
+    pub fn set_coloring(&mut self, coloring: Coloring) {
+        self.coloring = Some(coloring);
+    }
+
+    /// Whether a value was given for `key`.
+    pub fn has(&self, key: &str) -> bool {
+        Self::known(key).is_ok_and(|key| self.values.contains_key(key))
+    }
+
+    pub(super) fn set_at(&mut self, key: &str, value: &str, line: Option<usize>) -> Result<()> {
+        self.values.insert(Self::known(key)?, (value.trim().to_owned(), line));
+        Ok(())
+    }
+
+    /// The key's usual spelling.
+    pub(super) fn known(key: &str) -> Result<&'static str> {
+        let usual = match key {
+            "iter" => "iterations".to_owned(),
+            _ => key.replace('-', "_"),
+        };
+        KEYS.into_iter().find(|known| *known == usual).ok_or_else(|| {
+            let nearest = text::nearest(key, KEYS.into_iter().chain(["version"]));
+            Error::invalid(
+                "key",
+                key,
+                format!("it is unknown; the nearest known key is `{nearest}`"),
+            )
+        })
+    }
+
+    /// Applies the changes to a [`Scene`] or a [`SceneFile`].
+    pub fn apply(&self, base: impl Into<SceneFile>) -> Result<SceneFile> {
+        let mut file: SceneFile = base.into();
+        if let Some(coloring) = &self.coloring {
+            file.scene =
+                file.scene.clone().with_coloring(overlay(file.scene.coloring().clone(), coloring)?);
+        }
+        for key in KEYS {
+            if let Some((value, line)) = self.values.get(key) {
+                let located = |error: Error| match line {
+                    Some(line) => text::at_line(*line)(error),
+                    None => error,
+                };
+                self.apply_one(&mut file, key, value).map_err(located)?;
+            }
+        }
+        Ok(file)
+    }
+
+    fn apply_one(&self, file: &mut SceneFile, key: &str, value: &str) -> Result<()> {
+        let scene = file.scene.clone();
+        let params = scene.params();
+        match key {
+            "size" | "center" | "span" | "zoom" | "scale" | "rotate" | "anchor" | "anchor_bits" => {
+                file.scene = scene.with_viewport(self.changed_view(file, key, value)?);
+            }
+            "region" => {
+                let region = value.parse()?;
+                scene.viewport().check_region(region)?;
+                file.region = Some(region);
+            }
+            "iterations" => file.scene = scene.with_iterations(text::iterations(value)?)?,
+            "bailout" => {
+                file.scene =
+                    scene.with_params(params.with_bailout(number("bailout radius", value)?)?)
+            }
+            "precision" => file.scene = scene.with_params(params.with_precision(value.parse()?)),
+            "border_tracing" => {
+                file.scene = scene.with_params(params.with_border_tracing(value.parse()?))
+            }
+            "supersample" => file.scene = scene.with_supersample(number(key, value)?)?,
+            "bits" => file.set_bits(number(key, value)?)?,
+            "quality" => {
+                file.quality = Some(limits::check(key, number::<u32>(key, value)?, 1..=100)? as u8)
+            }
+            _ => {
+                file.scene = scene.clone().with_coloring(self.changed_coloring(&scene, key, value)?)
+            }
+        }
+        Ok(())
+    }
+
+    fn changed_view(&self, file: &mut SceneFile, key: &str, value: &str) -> Result<Viewport> {
+        let view = file.scene.viewport();
+        let by_zoom = |zoom: &Decimal, width: u32, height: u32| {
+            let span = Viewport::from_zoom(view.center(), zoom, width, height)?.span().clone();
+            view.resized(width, height)?.with_span(span)
+        };
+        match key {
+            "size" => {
+                let Some((width, height)) = value.split_once(['x', 'X', '×']) else {
+                    return Err(Error::invalid(key, value, "expected WxH such as 1920x1080"));
+                };
+                let (width, height) = (side("width", width)?, side("height", height)?);
+                file.region.take_if(|_| (width, height) != (view.width(), view.height()));
+                file.zoom.as_ref().map_or_else(
+                    || view.resized(width, height),
+                    |zoom| by_zoom(zoom, width, height).map(|view| view.reanchored()),
+                )
+            }
+            // A view that is given anew must not depend on the one it replaces.
+            "center" => Ok(view.with_center(value)?.reanchored()),
+            "span" if self.has("zoom") => {
+                Err(Error::invalid(key, value, "give a span or a zoom, not both"))
+            }
+            "span" => {
+                file.zoom = None;
+                Ok(view.with_span(value)?.reanchored())
+            }
+            "zoom" => {
+                Viewport::from_zoom(view.center(), value, view.width(), view.height())?;
+                Ok(by_zoom(file.zoom.insert(value.parse()?), view.width(), view.height())?
+                    .reanchored())
+            }
+            "scale" => {
+                let factor = number(key, value)?;
+                file.region.take_if(|_| factor != 1.0);
+                view.scaled(factor)
+            }
+            "rotate" => view.with_rotation(number("rotation", value)?),
+            _ => {
+                let anchor = match key {
+                    "anchor" => Anchor::new(value.parse::<Point>()?, view.anchor().bits())?,
+                    _ => Anchor::new(view.anchor().point().clone(), number("anchor bits", value)?)?,
+                };
+                Ok(view.clone().with_anchor(anchor))
+            }
+        }
+    }
+
+    fn changed_coloring(&self, scene: &Scene, key: &str, value: &str) -> Result<Coloring> {
+        let coloring = scene.coloring().clone();
+        let palette = coloring.palette().clone();
+        Ok(match key {
+            "palette" if value.contains(['(', ',', '#']) => {
+                coloring.with_palette(parse_css_gradient(value)?)
+            }
+            "palette" => coloring.with_palette(Palette::named(value)?),
+            "interpolation" => match palette.gradient().filter(|_| palette.name().is_none()) {
+                Some(gradient) => {
+                    coloring.with_palette(Gradient::new(gradient.stops().to_vec(), value.parse()?)?)
+                }
+                None => return Err(Error::invalid(key, value, "a built-in palette has its own")),
+            },
+            "hue"
+                if palette.hue().is_none() && (self.has("palette") || self.coloring.is_some()) =>
+            {
+                return Err(Error::invalid(key, value, "only the hsv palette has a hue"));
+            }
+            "hue" => coloring.with_palette(Palette::hsv(number(key, value)?)?),
+            "mapping" => coloring.with_mapping(value.parse()?),
+            "period" => coloring.with_period(number(key, value)?)?,
+            "offset" => coloring.with_offset(number(key, value)?)?,
+            "smooth" => coloring.with_smooth(match value.to_ascii_lowercase().as_str() {
+                "true" | "1" => true,
+                "false" | "0" => false,
+                _ => return Err(Error::invalid(key, value, "must be true or false")),
+            }),
+            _ => coloring.with_interior(parse_color(value)?),
+        })
+    }
+}
+
+fn side(what: &str, text: &str) -> Result<u32> {
+    let range = u128::from(*limits::SIDE.start())..=u128::from(*limits::SIDE.end());
+    limits::check(what, number(what, text)?, range).map(|side| side as u32)
+}
+
+/// `base` with the palette of `top` and all that was chosen in it.
+fn overlay(base: Coloring, top: &Coloring) -> Result<Coloring> {
+    let mut coloring = base.with_palette(top.palette().clone());
+    if let Some(mapping) = top.chosen_mapping() {
+        coloring = coloring.with_mapping(mapping);
+    }
+    if let Some(period) = top.chosen_period() {
+        coloring = coloring.with_period(period)?;
+    }
+    if let Some(offset) = top.chosen_offset() {
+        coloring = coloring.with_offset(offset)?;
+    }
+    if let Some(smooth) = top.chosen_smooth() {
+        coloring = coloring.with_smooth(smooth);
+    }
+    Ok(if top.interior() == Rgb::BLACK { coloring } else { coloring.with_interior(top.interior()) })
+}

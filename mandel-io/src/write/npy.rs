@@ -1,0 +1,36 @@
+//! NumPy's `.npy`, version 1.0.
+
+use std::io::Write;
+
+use mandel_core::{Field, Result};
+
+use super::{Header, failed};
+use crate::format::Format;
+
+const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
+/// The data begins here: a multiple of 64, and room for any shape.
+const HEADER_BYTES: usize = 128;
+
+pub(crate) fn header(format: Format, header: &Header<'_>, out: &mut dyn Write) -> Result<()> {
+    let (kind, Header { width, height, .. }) =
+        (if format == Format::Smooth { "f8" } else { "u4" }, header);
+    let text =
+        format!("{{'descr': '<{kind}', 'fortran_order': False, 'shape': ({height}, {width}), }}");
+    let len = HEADER_BYTES - MAGIC.len() - 2;
+    let text = format!("{text:0$}\n", len - 1);
+    out.write_all(&[MAGIC, &(len as u16).to_le_bytes(), text.as_bytes()].concat()).map_err(failed)
+}
+
+pub(crate) fn band(format: Format, field: &Field, out: &mut dyn Write) -> Result<()> {
+    field.escapes().chunks(1 << 15).try_for_each(|escapes| {
+        let bytes: Vec<u8> = if format == Format::Smooth {
+            escapes
+                .iter()
+                .flat_map(|escape| escape.smooth().unwrap_or(f64::NAN).to_le_bytes())
+                .collect()
+        } else {
+            escapes.iter().flat_map(|escape| (escape.count() as u32).to_le_bytes()).collect()
+        };
+        out.write_all(&bytes).map_err(failed)
+    })
+}

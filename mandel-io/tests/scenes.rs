@@ -1,0 +1,222 @@
+//! Scene files, ours and other programs'.
+
+use mandel_core::{
+    BorderTracing, Coloring, Gradient, Interpolation, Mapping, Palette, Params, Precision, Rgb,
+    Scene, Viewport,
+};
+use mandel_io::{PaletteFormat, SceneFile, Settings, expand_name, parse_palette};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+/// A file that version 1 wrote, with every key. It must open unchanged for good.
+const VERSION_1: &str = include_str!("data/version-1.toml");
+const KFR: &str = "Re: -0.75\nIm: 0.125\nZoom: 2.00e014\nIterations: 4036\nIterDiv: 0.5\nColorOffset: 10\nRotateAngle: 30\nRatio: 360.000000\nColors: 1,2,3,40,50,60,\nMultiColors: \nPower: 2\nFractalType: 0\nimag: 1\nreal: 1\n";
+const F3: &str = "# café\nprogram = \"fraktaler-3\"\nlocation.real = \"\"\"\\\n-0.7\\\n5\"\"\"\nlocation.imag = \"0.125\"\n[bailout]\nescape_radius = 100\n[[formula]]\nopcodes = \"sqr add\"\n";
+
+fn error(text: &str) -> String {
+    text.parse::<SceneFile>().unwrap_err().to_string()
+}
+
+#[test]
+fn a_version_1_file_opens_whole_and_is_written_back_the_same() {
+    let file: SceneFile = VERSION_1.parse().unwrap();
+    assert_eq!(file.scene().viewport().anchor().bits(), 512);
+    assert_eq!(file.to_string(), VERSION_1);
+}
+
+#[test]
+fn a_file_by_hand_needs_only_what_differs_and_keeps_unquoted_digits() {
+    let file: SceneFile = "center = [-0.750000000000000000000000000001, 0.1]\nspan = 1e-400\nsize = [30, 20]\niter = 1e6".parse().unwrap();
+    let view = Viewport::new("-0.750000000000000000000000000001,0.1", "1e-400", 30, 20).unwrap();
+    assert_eq!(*file.scene(), Scene::new(view).with_iterations(1_000_000).unwrap());
+}
+
+#[test]
+fn faults_are_reported_with_their_line() {
+    assert_eq!(
+        error("span = 1\n\niterashuns = 5"),
+        "line 3: invalid key `iterashuns`: it is unknown; the nearest known key is `iterations`"
+    );
+    assert!(
+        error("novel = 1\nversion = 2")
+            .starts_with("line 2: invalid version `2`: this scene needs a newer mandel")
+    );
+    assert!(error("\nbailout = 1").starts_with("line 2: invalid bailout radius `1`"));
+    assert!(error("span = 0,5").contains("decimal comma"));
+    assert!(error("span = 1\nzoom = 2").contains("not both"));
+    assert!(error("palette = [[0.5, \"bleu\"]]").contains("colour `bleu`"));
+    assert!(error(&"#".repeat((16 << 20) + 1)).contains("16 MiB"));
+}
+
+#[test]
+fn a_kalles_location_is_drawn_the_same_way_up() {
+    let file: SceneFile = KFR.parse().unwrap();
+    let (view, coloring) = (file.scene().viewport(), file.scene().coloring());
+    assert_eq!(
+        (view.center().to_string(), view.zoom().to_string(), view.rotation()),
+        ("-0.75,-0.125".into(), "2e14".into(), 330.0)
+    );
+    assert_eq!(
+        (coloring.palette().color_at(0.0), coloring.period(1), coloring.offset()),
+        (Rgb::new(3, 2, 1), 512.0, 5.0)
+    );
+    assert!(file.warnings().is_empty() && file.scene().params().iterations() == 4036);
+    let upright: SceneFile = format!("{KFR}ImagPointsUp: 1\nStretchAmount: 0.5").parse().unwrap();
+    assert_eq!(upright.scene().viewport().center().to_string(), "-0.75,0.125");
+    assert!(upright.warnings()[0].contains("stretch"));
+}
+
+#[test]
+fn a_fraktaler_location_has_its_programs_defaults_and_keeps_its_height() {
+    let file: SceneFile = F3.parse().unwrap();
+    assert_eq!(
+        *file.scene().viewport(),
+        Viewport::from_zoom("-0.75,0.125", 1.0, 1024, 576).unwrap()
+    );
+    assert_eq!(file.scene().params(), Params::new(1024).unwrap().with_bailout(100.0).unwrap());
+    let mut settings = Settings::new();
+    settings.set("size", "100x100").unwrap();
+    assert_eq!(settings.apply(file).unwrap().scene().viewport().span().to_string(), "4");
+    let reflected: SceneFile = format!("transform.reflect = true\n{F3}").parse().unwrap();
+    assert_eq!(reflected.scene().viewport().center().to_string(), "-0.75,-0.125");
+}
+
+#[test]
+fn another_formula_is_refused_by_name() {
+    for (text, name) in [
+        ("Power: 2\nFractalType: 1", "Burning Ship"),
+        ("Power: 3\nFractalType: 0", "power 3"),
+        ("Re: 0\nSeedR: 0.5", "SeedR"),
+        ("Re: 0\nUseHybridFormula: 1\nHybridFormula: 0/1|1,0,0,0,2,1,0;0", "hybrid"),
+        ("[[formula]]\nabs_x = true\nabs_y = true", "Burning Ship"),
+        ("[[formula]]\n[[formula]]\npower = 4", "power 4"),
+        ("[[formula]]\nopcodes = \"negy sqr add\"", "negy sqr add"),
+    ] {
+        assert!(error(text).contains(name), "{}", error(text));
+    }
+}
+
+#[test]
+fn encodings_line_ends_and_stray_spaces_change_nothing() {
+    for text in [VERSION_1, KFR, F3] {
+        let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+            text.encode_utf16().flat_map(unit).collect::<Vec<u8>>()
+        };
+        let marked = format!("\u{feff}{text}");
+        let variants = [
+            marked.clone().into_bytes(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(text, u16::to_le_bytes),
+            text.chars().map(|c| c as u8).collect(),
+            text.replace('\n', "\r\n").into_bytes(),
+            text.replace('\n', " \t\r\r  ").into_bytes(),
+        ];
+        for bytes in variants {
+            assert_eq!(SceneFile::from_bytes(&bytes).unwrap(), text.parse().unwrap());
+        }
+    }
+}
+
+#[test]
+fn names_take_placeholders_and_refuse_unknown_ones() {
+    let scene = Scene::default();
+    assert_eq!(expand_name("{{{re}}}_{span}_{iter}.png", &scene).unwrap(), "{-0.7}_3.067_1000.png");
+    assert!(
+        expand_name("{colour}.png", &scene).is_err() && expand_name("{re.png", &scene).is_err()
+    );
+}
+
+fn scene() -> impl Strategy<Value = Scene> {
+    let number = || "-?[01]\\.[0-9]{1,80}";
+    let view = (
+        number(),
+        number(),
+        "[1-9]\\.[0-9]{0,20}e-[0-9]{1,3}",
+        1..5000_u32,
+        1..5000_u32,
+        -400.0..400.0,
+        0.0..900.0,
+    );
+    let view = view.prop_map(|(re, im, span, width, height, angle, pan)| {
+        let view = Viewport::new((re.as_str(), im.as_str()), span.as_str(), width, height).unwrap();
+        view.with_rotation(angle)
+            .unwrap()
+            .panned(pan, 0.0)
+            .unwrap()
+            .zoomed_out(pan.powi(4) + 1.0)
+            .unwrap()
+    });
+    let stops = prop::collection::vec((0.0..=1.0_f64, any::<[u8; 3]>().prop_map(Rgb::from)), 1..9);
+    let palette = prop_oneof![
+        prop::sample::select(Palette::builtins()),
+        (-999.0..999.0).prop_map(|hue| Palette::hsv(hue).unwrap()),
+        (stops, prop::sample::select(vec![Interpolation::Linear, Interpolation::Cubic])).prop_map(
+            |(mut stops, interpolation)| {
+                stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+                Gradient::new(stops, interpolation).unwrap().into()
+            }
+        ),
+    ];
+    let coloring = (palette, prop::option::of((1e-9..1e20, -1e9..1e9, any::<bool>()))).prop_map(
+        |(palette, chosen)| {
+            chosen.into_iter().fold(Coloring::new(palette), |coloring, (period, offset, smooth)| {
+                coloring
+                    .with_mapping(Mapping::Histogram)
+                    .with_smooth(smooth)
+                    .with_period(period)
+                    .unwrap()
+                    .with_offset(offset)
+                    .unwrap()
+            })
+        },
+    );
+    (view, coloring, 1..=u64::from(u32::MAX), 2.0..1e9, 1..=32_u32).prop_map(
+        |(view, coloring, iterations, bailout, samples)| {
+            let params = Params::new(iterations)
+                .unwrap()
+                .with_bailout(bailout)
+                .unwrap()
+                .with_border_tracing(BorderTracing::Bands);
+            Scene::new(view)
+                .with_params(params)
+                .with_coloring(coloring)
+                .with_supersample(samples)
+                .unwrap()
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn scenes_survive_a_round_trip(scene in scene()) {
+        let back = SceneFile::from(scene.clone()).to_string().parse::<SceneFile>()?.into_scene();
+        prop_assert!(scene.precision() != Precision::Deep || back.viewport().anchor() == scene.viewport().anchor());
+        prop_assert_eq!(back, scene);
+    }
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused_with_a_short_message(
+        text in prop::sample::select(vec![
+            VERSION_1, KFR, F3, "0 0 0 a\n255 256 3", "a {\ngradient:\n title=\"é}\" index=-1 color=5\n}",
+            "GIMP Gradient\n1\n0 0.5 1 0 0 0 1 1 1 0 1 1 2", "linear-gradient(9deg, rgb(1,2,3) 5% 9%, 20%, red)",
+        ]),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..4_usize, "[-0-9e.,:=%{}()\"\n é]{0,3}|nan|inf|9{30}|\\x00"), 1..5),
+    ) {
+        let mut bytes = text.as_bytes().to_vec();
+        for (index, removed, inserted) in edits {
+            let at = index.index(bytes.len() + 1);
+            bytes.splice(at..bytes.len().min(at + removed), inserted.bytes());
+        }
+        let formats = [PaletteFormat::Map, PaletteFormat::Ugr, PaletteFormat::Ggr, PaletteFormat::Kfp, PaletteFormat::Css];
+        let palettes = formats.map(|format| parse_palette(&bytes, format, None).map(|c| Scene::default().with_coloring(c).into()));
+        for outcome in palettes.into_iter().chain([SceneFile::from_bytes(&bytes)]) {
+            match outcome {
+                Ok(file) => prop_assert_eq!(file.to_string().parse::<SceneFile>()?.into_scene(), file.into_scene()),
+                Err(error) => prop_assert!((10..400).contains(&error.to_string().len()), "{}", error),
+            }
+        }
+    }
+}

@@ -1,0 +1,252 @@
+//! Buffers, kernels and queues.
+#![allow(unsafe_code, reason = "the boundary to OpenCL")]
+
+use std::ffi::CString;
+
+use mandel_core::gpu::{Device, Launch, Limits};
+use mandel_core::{DeviceKind, Error, Precision, Result, limits};
+use ocl::core::{self as cl, ArgVal, CommandQueue, Context, Event, Kernel, Mem};
+use ocl::enums::{DeviceInfo, DeviceInfoResult, KernelWorkGroupInfo, KernelWorkGroupInfoResult};
+
+use crate::NAME;
+use crate::discovery::Found;
+
+const SOURCE: &str = include_str!("kernel.cl");
+/// On a CPU a work item iterates this many vectors of 64 bytes, which keeps its units busy.
+const CPU_VECTORS: u32 = 4;
+/// Work items in a group: a few warps on a GPU, and on a CPU enough to repay a thread's turn.
+const GPU_GROUP: u32 = 128;
+const CPU_GROUP: u32 = 16;
+/// Points that a compute unit is taken to iterate at once.
+const UNIT_LANES: u64 = 2048;
+
+/// No events to wait for, and none to make.
+const AT_ONCE: Option<&Event> = None;
+
+fn failed(error: impl std::fmt::Display) -> Error {
+    Error::device(NAME, error.to_string().trim())
+}
+
+pub(crate) fn platform_count() -> u32 {
+    let mut count = 0;
+    // SAFETY: with no list asked for, only the count is written.
+    let status = unsafe { ocl::ffi::clGetPlatformIDs(0, std::ptr::null_mut(), &raw mut count) };
+    if status == 0 { count } else { 0 }
+}
+
+pub(crate) struct ClDevice {
+    device: ocl::Device,
+    context: Context,
+    /// Results come back on a queue of their own, beside the next chunk's launches.
+    compute: CommandQueue,
+    transfer: CommandQueue,
+    /// For `f32` and `f64`, each with the largest group that it can run in.
+    kernels: [Option<(Kernel, usize)>; 2],
+    is_cpu: bool,
+    group: u32,
+    limits: Limits,
+    /// Where a read lands. It is not touched while one is under way.
+    fetched: Vec<u32>,
+}
+
+impl ClDevice {
+    pub(crate) fn open(found: &Found) -> Result<Self> {
+        let device = found.device;
+        let properties = cl::ContextProperties::new().platform(found.platform);
+        let context =
+            cl::create_context(Some(&properties), &[device], None, None).map_err(failed)?;
+        let queue = || cl::create_command_queue(&context, device, None).map_err(failed);
+        let (compute, transfer) = (queue()?, queue()?);
+        let number = |what: DeviceInfo| match device.info(what).map_err(failed)? {
+            DeviceInfoResult::MaxMemAllocSize(bytes) => Ok(bytes),
+            DeviceInfoResult::MaxComputeUnits(units) => Ok(units.into()),
+            other => Err(failed(format!("unexpected device information: {other}"))),
+        };
+        let (buffer_bytes, units) =
+            (number(DeviceInfo::MaxMemAllocSize)?, number(DeviceInfo::MaxComputeUnits)?);
+        let limits =
+            Limits { buffer_bytes, points: u32::MAX, steps: u32::MAX, lanes: units * UNIT_LANES };
+        // A simulator that claims to be a GPU too gets the kernel that a GPU would.
+        let is_cpu = found.description.kind() == DeviceKind::Software
+            && !device.info(DeviceInfo::Type).map_err(failed)?.to_string().contains("GPU");
+        let group = if is_cpu { CPU_GROUP } else { GPU_GROUP }.min(max_group(device)?);
+        Ok(Self {
+            device,
+            context,
+            compute,
+            transfer,
+            kernels: [None, None],
+            is_cpu,
+            group,
+            limits,
+            fetched: Vec::new(),
+        })
+    }
+
+    pub(crate) fn work_group_size(&self) -> u32 {
+        self.group
+    }
+
+    pub(crate) fn set_work_group_size(&mut self, size: u32) -> Result<()> {
+        self.group =
+            limits::check("work-group size for this device", size, 1..=max_group(self.device)?)?;
+        Ok(())
+    }
+
+    /// The lanes of a vector, and the vectors of a work item.
+    fn shape(&self, precision: Precision) -> (u32, u32) {
+        match (self.is_cpu, precision) {
+            (false, _) => (1, 1),
+            (true, Precision::F32) => (16, CPU_VECTORS),
+            (true, _) => (8, CPU_VECTORS),
+        }
+    }
+
+    /// A failure's message has the compiler's log.
+    fn build(&self, source: &str, precision: Precision) -> Result<(Kernel, usize)> {
+        let (lanes, vectors) = self.shape(precision);
+        let options = format!("-w -DF64={} -DLANES={lanes} -DVECTORS={vectors}", slot(precision));
+        let (source, options) =
+            (CString::new(source).map_err(failed)?, CString::new(options).map_err(failed)?);
+        let program = cl::create_program_with_source(&self.context, &[source]).map_err(failed)?;
+        cl::build_program(&program, Some(&[self.device]), &options, None, None).map_err(failed)?;
+        let kernel = cl::create_kernel(&program, "iterate").map_err(failed)?;
+        match cl::get_kernel_work_group_info(
+            &kernel,
+            self.device,
+            KernelWorkGroupInfo::WorkGroupSize,
+        ) {
+            Ok(KernelWorkGroupInfoResult::WorkGroupSize(most)) => Ok((kernel, most)),
+            _ => Ok((kernel, usize::MAX)),
+        }
+    }
+}
+
+fn max_group(device: ocl::Device) -> Result<u32> {
+    Ok(device.max_wg_size().map_err(failed)?.try_into().unwrap_or(u32::MAX))
+}
+
+fn slot(precision: Precision) -> usize {
+    usize::from(precision != Precision::F32)
+}
+
+impl Device for ClDevice {
+    type Buffer = Mem;
+
+    fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    fn prepare(&mut self, precision: Precision) -> Result<()> {
+        if self.kernels[slot(precision)].is_none() {
+            self.kernels[slot(precision)] = Some(self.build(SOURCE, precision)?);
+        }
+        Ok(())
+    }
+
+    fn allocate(&mut self, words: usize) -> Result<Mem> {
+        // SAFETY: no host memory is involved.
+        unsafe { cl::create_buffer::<_, u32>(&self.context, cl::MEM_READ_WRITE, words, None) }
+            .map_err(failed)
+    }
+
+    fn write(&mut self, buffer: &Mem, words: &[u32]) -> Result<()> {
+        // SAFETY: the call blocks, so `words` outlives the copy; OpenCL checks the bounds.
+        unsafe {
+            cl::enqueue_write_buffer(
+                &self.compute,
+                buffer,
+                true,
+                0,
+                words,
+                AT_ONCE,
+                None::<&mut Event>,
+            )
+        }
+        .map_err(failed)
+    }
+
+    fn launch(&mut self, launch: &Launch<'_, Mem>) -> Result<u32> {
+        let (kernel, most) =
+            self.kernels[slot(launch.precision)].as_ref().ok_or_else(|| failed("no kernel"))?;
+        for (index, buffer) in (0..).zip(launch.buffers) {
+            cl::set_kernel_arg(kernel, index, ArgVal::mem(buffer)).map_err(failed)?;
+        }
+        let (lanes, vectors) = self.shape(launch.precision);
+        let group = (self.group as usize).min(*most);
+        let global =
+            [(launch.count.div_ceil(lanes * vectors) as usize).next_multiple_of(group), 1, 1];
+        let mut survivors = [0_u32];
+        // SAFETY: the kernel stays within the buffers that the driver sized for `count`, and the
+        // read blocks, so `survivors` outlives it.
+        unsafe {
+            cl::enqueue_kernel(
+                &self.compute,
+                kernel,
+                1,
+                None,
+                &global,
+                Some([group, 1, 1]),
+                AT_ONCE,
+                None::<&mut Event>,
+            )
+            .map_err(failed)?;
+            cl::enqueue_read_buffer(
+                &self.compute,
+                launch.buffers[0],
+                true,
+                0,
+                &mut survivors,
+                AT_ONCE,
+                None::<&mut Event>,
+            )
+            .map_err(failed)?;
+        }
+        Ok(survivors[0])
+    }
+
+    fn start_read(&mut self, buffer: &Mem, words: usize) -> Result<()> {
+        cl::finish(&self.transfer).map_err(failed)?;
+        self.fetched.resize(words, 0);
+        // SAFETY: `fetched` is next touched, or dropped, only after the queue has finished.
+        unsafe {
+            cl::enqueue_read_buffer(
+                &self.transfer,
+                buffer,
+                false,
+                0,
+                &mut self.fetched,
+                AT_ONCE,
+                None::<&mut Event>,
+            )
+        }
+        .map_err(failed)?;
+        cl::flush(&self.transfer).map_err(failed)
+    }
+
+    fn finish_read(&mut self, take: &mut dyn FnMut(&[u32])) -> Result<()> {
+        cl::finish(&self.transfer).map_err(failed).map(|()| take(&self.fetched))
+    }
+}
+
+impl Drop for ClDevice {
+    fn drop(&mut self) {
+        // A queue that fails here has no read under way either.
+        let _ = cl::finish(&self.transfer);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[ignore = "needs an OpenCL device"]
+    fn a_failed_build_carries_the_compilers_log() {
+        let device = ClDevice::open(&crate::discovery::devices().unwrap()[0]).unwrap();
+        let error = device
+            .build("kernel void iterate() { no_such_name = 1; }", Precision::F32)
+            .unwrap_err();
+        assert!(error.to_string().contains("no_such_name"), "{error}");
+    }
+}

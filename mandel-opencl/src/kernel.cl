@@ -1,0 +1,178 @@
+// The OpenCL kernel. Its contract with the host is documented in `mandel_core::gpu`.
+//
+// A work item iterates VECTORS vectors of LANES points: one point on a GPU, and on a CPU enough to
+// fill its vector units. It runs CHUNK iterations between tests; a point found outside is replayed
+// from its last good state with a test at every iteration.
+
+#pragma OPENCL FP_CONTRACT OFF
+
+#if F64
+#pragma OPENCL EXTENSION cl_khr_fp64 : enable
+#define REAL double
+#define WHOLE long
+#define UNSIGNED ulong
+#else
+#define REAL float
+#define WHOLE int
+#define UNSIGNED uint
+#endif
+
+#define PASTE(a, b) a##b
+#define JOIN(a, b) PASTE(a, b)
+#if LANES == 1
+#define CHUNK 12
+#define WIDE(type) type
+#define LOAD(array, v) (array)[v]
+#define STORE(value, array, v) (array)[v] = (value)
+#define ANY(mask) (mask)
+#else
+#define CHUNK 24
+#define WIDE(type) JOIN(type, LANES)
+#define LOAD(array, v) JOIN(vload, LANES)(v, array)
+#define STORE(value, array, v) JOIN(vstore, LANES)(value, v, array)
+#define ANY(mask) any(mask)
+#endif
+
+typedef REAL real;
+typedef WIDE(REAL) reals;
+typedef WIDE(WHOLE) mask;
+typedef WIDE(UNSIGNED) counts;
+
+#define POINTS (LANES * VECTORS)
+#define EACH_VECTOR _Pragma("unroll") for (int v = 0; v < VECTORS; v++)
+#define NORM(x, y) fma(x, x, y * y)
+#define STEP(x, y, cr, ci)          \
+    {                               \
+        reals t = fma(-y, y, cr);   \
+        y = fma(x + x, y, ci);      \
+        x = fma(x, x, t);           \
+    }
+
+enum { SURVIVORS, COUNT, DONE, STEPS, FROM, TO, WIDTH, LEFT, TOP, SHORTCUTS };
+enum { CENTER_RE, CENTER_IM, STEP_RE, STEP_IM, R2, RIM, MARGIN, LIST = 8 };
+
+mask is_interior(reals cr, reals ci, real margin) {
+    reals x = cr - (real)0.25f, y2 = ci * ci, bulb_x = cr + (real)1;
+    reals q = fma(x, x, y2);
+    return fma(q, q + x, (reals)margin) < (real)0.25f * y2
+        || fma(bulb_x, bulb_x, y2) + margin <= (real)0.0625f;
+}
+
+mask is_on_rim(reals cr, reals ci, real rim) {
+    reals off = NORM(cr, ci) - (real)4;
+    return off * off < rim;
+}
+
+kernel void iterate(global uint *words, global const real *numbers, global real *orbits, global uint2 *results) {
+    const uint first = get_global_id(0) * POINTS, count = words[COUNT];
+    if (first >= count) return;
+    const uint done = words[DONE], steps = words[STEPS], width = words[WIDTH];
+    const uint used = min((uint)POINTS, count - first);
+    const bool shortcuts = words[SHORTCUTS];
+    const real r2 = numbers[R2];
+
+    // Lanes past the end repeat the last point.
+    uint index[POINTS];
+    real re[POINTS], im[POINTS], xs[POINTS], ys[POINTS];
+    for (uint p = 0; p < POINTS; p++) {
+        uint i = first + min(p, used - 1);
+        i = index[p] = done == 0 ? i : words[words[FROM] + i];
+        xs[p] = done == 0 ? 0 : orbits[2 * i];
+        ys[p] = done == 0 ? 0 : orbits[2 * i + 1];
+        if (width == 0) {
+            re[p] = numbers[LIST + 2 * i];
+            im[p] = numbers[LIST + 2 * i + 1];
+        } else {
+            real u = (real)(int)(words[LEFT] + 2 * (i % width)) * (real)0.5f;
+            real v = (real)(int)(words[TOP] - 2 * (i / width)) * (real)0.5f;
+            re[p] = fma(u, numbers[STEP_RE], fma(-v, numbers[STEP_IM], numbers[CENTER_RE]));
+            im[p] = fma(u, numbers[STEP_IM], fma(v, numbers[STEP_RE], numbers[CENTER_IM]));
+        }
+    }
+
+    reals cr[VECTORS], ci[VECTORS], x[VECTORS], y[VECTORS];
+    reals good_x[VECTORS], good_y[VECTORS], mark_x[VECTORS], mark_y[VECTORS];
+    counts lived[VECTORS];
+    mask inside[VECTORS], live[VECTORS], some = 0;
+    EACH_VECTOR {
+        cr[v] = LOAD(re, v);
+        ci[v] = LOAD(im, v);
+        x[v] = good_x[v] = mark_x[v] = LOAD(xs, v);
+        y[v] = good_y[v] = mark_y[v] = LOAD(ys, v);
+        lived[v] = 0;
+        inside[v] = shortcuts && done == 0 ? is_interior(cr[v], ci[v], numbers[MARGIN]) : (mask)0;
+        live[v] = !inside[v] && !is_on_rim(cr[v], ci[v], numbers[RIM]);
+        some |= live[v];
+    }
+
+    for (uint clock = 0, marked = 0; ANY(some) && steps - clock >= CHUNK;) {
+#pragma unroll 4
+        for (int n = 0; n < CHUNK; n++) EACH_VECTOR STEP(x[v], y[v], cr[v], ci[v]);
+        clock += CHUNK;
+        some = 0;
+        EACH_VECTOR {
+            live[v] &= NORM(x[v], y[v]) <= r2;
+            good_x[v] = select(good_x[v], x[v], live[v]);
+            good_y[v] = select(good_y[v], y[v], live[v]);
+            lived[v] = select(lived[v], (counts)clock, live[v]);
+            if (shortcuts) {
+                mask back = live[v] & (x[v] == mark_x[v]) & (y[v] == mark_y[v]);
+                inside[v] |= back;
+                live[v] ^= back;
+            }
+            some |= live[v];
+        }
+        // Brent's method: the mark moves on ever more rarely.
+        if (clock - marked >= marked) {
+            marked = clock;
+            EACH_VECTOR { mark_x[v] = x[v]; mark_y[v] = y[v]; }
+        }
+    }
+
+    reals norm[VECTORS];
+    some = 0;
+    EACH_VECTOR {
+        norm[v] = 0;
+        live[v] = !inside[v] && lived[v] < (UNSIGNED)steps;
+        some |= live[v];
+    }
+    while (ANY(some)) {
+        some = 0;
+        EACH_VECTOR {
+            reals next_x = good_x[v], next_y = good_y[v];
+            STEP(next_x, next_y, cr[v], ci[v]);
+            good_x[v] = select(good_x[v], next_x, live[v]);
+            good_y[v] = select(good_y[v], next_y, live[v]);
+            norm[v] = select(norm[v], NORM(next_x, next_y), live[v]);
+            lived[v] = select(lived[v], lived[v] + 1, live[v]);
+            live[v] &= (norm[v] <= r2) & (lived[v] < (UNSIGNED)steps);
+            some |= live[v];
+        }
+    }
+
+    real norms[POINTS];
+    UNSIGNED lives[POINTS];
+    WHOLE insides[POINTS];
+    EACH_VECTOR {
+        STORE(good_x[v], xs, v);
+        STORE(good_y[v], ys, v);
+        STORE(norm[v], norms, v);
+        STORE(lived[v], lives, v);
+        STORE(inside[v], insides, v);
+    }
+    uint survivors = 0;
+    for (uint p = 0; p < used; p++) {
+        const uint i = index[p];
+        const bool escaped = !(norms[p] <= r2);
+        if (escaped || done == 0) results[i] = (uint2)(escaped ? done + (uint)lives[p] : 0, as_uint((float)norms[p]));
+        if (!escaped && !insides[p]) {
+            orbits[2 * i] = xs[p];
+            orbits[2 * i + 1] = ys[p];
+            index[survivors++] = i;
+        }
+    }
+    if (survivors > 0) {
+        global uint *list = words + words[TO] + atomic_add(words + SURVIVORS, survivors);
+        for (uint p = 0; p < survivors; p++) list[p] = index[p];
+    }
+}

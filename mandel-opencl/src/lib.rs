@@ -1,0 +1,21 @@
+//! The OpenCL back end of `mandel`. It gives the same bits as the CPU in `f32` and `f64`.
+//!
+//! It is tested on PoCL and Oclgrind, which run on the CPU, and has not yet run on a GPU.
+//!
+//! ```no_run
+//! use mandel_core::{Backend, Job, Params, Viewport};
+//!
+//! let gpu = mandel_opencl::OpenCl::new()?;
+//! let field = gpu.compute(&Job::view(&Viewport::default(), Params::default()))?;
+//! # Ok::<(), mandel_core::Error>(())
+//! ```
+
+mod backend;
+mod device;
+mod discovery;
+#[cfg(dynamic)]
+mod loader;
+
+pub use crate::backend::OpenCl;
+
+const NAME: &str = "opencl";

@@ -1,0 +1,197 @@
+//! Buffers, kernels and streams.
+#![allow(unsafe_code, reason = "the boundary to CUDA")]
+
+use std::sync::Arc;
+
+use cust::context::{Context, CurrentContext};
+use cust::device::DeviceAttribute;
+use cust::error::{CudaError, CudaResult};
+use cust::function::FunctionAttribute;
+use cust::memory::{AsyncCopyDestination, DeviceBuffer, DeviceSlice, LockedBuffer};
+use cust::module::Module;
+use cust::stream::{Stream, StreamFlags};
+use mandel_core::gpu::{Device, Launch, Limits};
+use mandel_core::{Error, Precision, Result, limits};
+
+use crate::NAME;
+
+const PTX: &str = include_str!("kernel.ptx");
+const KERNELS: [&str; 2] = ["iterate_f32", "iterate_f64"];
+/// Four warps: small enough that a slow pixel holds few others up.
+const DEFAULT_THREADS: u32 = 128;
+/// The default launch is this many times what the device holds at once, to even out the load.
+const WAVES: u32 = 4;
+
+/// `Debug`, because `Display` asks the driver and panics if that does not answer.
+fn failed(error: CudaError) -> Error {
+    Error::device(NAME, format!("the driver reports {error:?}"))
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Shape {
+    pub(crate) blocks: u32,
+    pub(crate) threads: u32,
+}
+
+/// Something of a context's, which is made current on whatever thread drops it.
+pub(crate) struct Owned<T> {
+    value: T,
+    context: Arc<Context>,
+}
+
+impl<T> Drop for Owned<T> {
+    fn drop(&mut self) {
+        // If this fails the context is lost, and its memory with it.
+        let _ = CurrentContext::set_current(&*self.context);
+    }
+}
+
+// SAFETY: the driver's handles are valid on any thread on which their context is current, and it is
+// made so before each job and before each drop.
+unsafe impl<T> Send for Owned<T> {}
+
+struct Handles {
+    /// Results come back on a stream of their own, beside the next chunk's launches.
+    compute: Stream,
+    transfer: Stream,
+    module: Module,
+    /// Page-locked, since only then does a copy run alongside a kernel.
+    fetched: Option<LockedBuffer<u32>>,
+}
+
+impl Drop for Handles {
+    fn drop(&mut self) {
+        // A stream that fails here has no copy under way either.
+        let _ = self.transfer.synchronize();
+    }
+}
+
+pub(crate) struct CudaDevice {
+    handles: Owned<Handles>,
+    shape: Shape,
+    largest: Shape,
+    /// Threads that the device holds at once.
+    resident: u32,
+}
+
+impl CudaDevice {
+    pub(crate) fn open(device: cust::device::Device) -> Result<Self> {
+        Self::try_open(device).map_err(failed)
+    }
+
+    fn try_open(device: cust::device::Device) -> CudaResult<Self> {
+        let context = Arc::new(Context::new(device)?);
+        let attribute =
+            |what: DeviceAttribute| device.get_attribute(what).map(|value| value as u32);
+        let module = Module::from_ptx(PTX, &[])?;
+        let mut largest = Shape {
+            blocks: attribute(DeviceAttribute::MaxGridDimX)?,
+            threads: attribute(DeviceAttribute::MaxThreadsPerBlock)?,
+        };
+        for name in KERNELS {
+            let threads =
+                module.get_function(name)?.get_attribute(FunctionAttribute::MaxThreadsPerBlock)?;
+            largest.threads = largest.threads.min(threads as u32);
+        }
+        let resident = attribute(DeviceAttribute::MultiprocessorCount)?
+            * attribute(DeviceAttribute::MaxThreadsPerMultiprocessor)?;
+        let threads = DEFAULT_THREADS.min(largest.threads);
+        let shape =
+            Shape { blocks: (WAVES * resident).div_ceil(threads).min(largest.blocks), threads };
+        let stream = || Stream::new(StreamFlags::DEFAULT, None);
+        let value = Handles { compute: stream()?, transfer: stream()?, module, fetched: None };
+        Ok(Self { handles: Owned { value, context }, shape, largest, resident })
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    pub(crate) fn set_shape(&mut self, shape: Shape) -> Result<()> {
+        limits::check("number of blocks for this device", shape.blocks, 1..=self.largest.blocks)?;
+        limits::check(
+            "threads per block for this device",
+            shape.threads,
+            1..=self.largest.threads,
+        )?;
+        self.shape = shape;
+        Ok(())
+    }
+}
+
+fn head(buffer: &Owned<DeviceBuffer<u32>>, words: usize) -> DeviceSlice<u32> {
+    buffer.value.index(..words)
+}
+
+impl Device for CudaDevice {
+    type Buffer = Owned<DeviceBuffer<u32>>;
+
+    fn limits(&self) -> Limits {
+        let lanes = (u64::from(self.shape.blocks) * u64::from(self.shape.threads))
+            .min(self.resident.into());
+        Limits { buffer_bytes: u64::MAX, points: u32::MAX, steps: u32::MAX, lanes }
+    }
+
+    fn prepare(&mut self, _: Precision) -> Result<()> {
+        CurrentContext::set_current(&*self.handles.context).map_err(failed)
+    }
+
+    fn allocate(&mut self, words: usize) -> Result<Self::Buffer> {
+        // SAFETY: the kernel reads only what the host or an earlier launch wrote.
+        match unsafe { DeviceBuffer::uninitialized(words) } {
+            Ok(value) => Ok(Owned { value, context: Arc::clone(&self.handles.context) }),
+            Err(CudaError::OutOfMemory) => {
+                Err(Error::out_of_memory("a buffer on the CUDA device", 4 * words as u64))
+            }
+            Err(error) => Err(failed(error)),
+        }
+    }
+
+    fn write(&mut self, buffer: &Self::Buffer, words: &[u32]) -> Result<()> {
+        // A plain copy would wait for the transfer stream too.
+        let stream = &self.handles.value.compute;
+        // `cust` takes only what it could also write to.
+        let words = words.to_vec();
+        // SAFETY: the stream has finished before `words` goes.
+        let queued = unsafe { head(buffer, words.len()).async_copy_from(&words, stream) };
+        queued.and(stream.synchronize()).map_err(failed)
+    }
+
+    fn launch(&mut self, launch: &Launch<'_, Self::Buffer>) -> Result<u32> {
+        let Handles { compute, module, .. } = &self.handles.value;
+        let kernel = module
+            .get_function(KERNELS[usize::from(launch.precision != Precision::F32)])
+            .map_err(failed)?;
+        let mut addresses = launch.buffers.map(|buffer| buffer.value.as_device_ptr().as_raw());
+        let arguments = addresses.each_mut().map(|address| std::ptr::from_mut(address).cast());
+        let blocks = self.shape.blocks.min(launch.count.div_ceil(self.shape.threads));
+        let mut survivors = [0];
+        // SAFETY: the arguments are the kernel's four pointers, it stays within the buffers that the
+        // driver sized for `count`, and the stream has finished before `survivors` is read.
+        let queued = unsafe {
+            let launched = compute.launch(&kernel, blocks, self.shape.threads, 0, &arguments);
+            launched
+                .and_then(|()| head(launch.buffers[0], 1).async_copy_to(&mut survivors, compute))
+        };
+        queued.and(compute.synchronize()).map_err(failed).map(|()| survivors[0])
+    }
+
+    fn start_read(&mut self, buffer: &Self::Buffer, words: usize) -> Result<()> {
+        let Handles { transfer, fetched, .. } = &mut self.handles.value;
+        transfer.synchronize().map_err(failed)?;
+        let to = match fetched {
+            Some(locked) if locked.len() >= words => locked,
+            _ => fetched.insert(LockedBuffer::new(&0, words).map_err(failed)?),
+        };
+        // SAFETY: `fetched` is next touched, or dropped, only after the stream has finished.
+        unsafe { head(buffer, words).async_copy_to(&mut to[..words], transfer) }.map_err(failed)
+    }
+
+    fn finish_read(&mut self, take: &mut dyn FnMut(&[u32])) -> Result<()> {
+        let Handles { transfer, fetched, .. } = &self.handles.value;
+        transfer
+            .synchronize()
+            .map_err(failed)
+            .map(|()| take(fetched.as_deref().unwrap_or_default()))
+    }
+}

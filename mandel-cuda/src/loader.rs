@@ -1,0 +1,57 @@
+//! The driver's functions that this crate reaches through `cust`, loaded when they are first called.
+#![allow(unsafe_code, reason = "the boundary to the CUDA driver")]
+
+/// Any pointer or handle.
+type P = *mut std::ffi::c_void;
+
+trait Forwarded {
+    const MISSING: Self;
+
+    fn checked(self) -> Self;
+}
+
+impl Forwarded for u32 {
+    /// `CUDA_ERROR_NOT_FOUND`.
+    const MISSING: Self = 500;
+
+    /// `cust` takes the code as an enum of CUDA 11.4, so a newer one becomes `CUDA_ERROR_UNKNOWN`.
+    fn checked(self) -> Self {
+        match self {
+            0..=8 | 34 | 100..=102 | 200..=202 | 205..=224 | 300..=304 | 400 | 401 | 500 | 600 => {
+                self
+            }
+            700..=705 | 708..=720 | 800..=809 | 900..=911 => self,
+            _ => 999,
+        }
+    }
+}
+
+mandel_core::forward_to_library! {
+    ["libcuda.so.1", "libcuda.so"];
+    cuInit(flags: u32) -> u32;
+    cuGetErrorString(code: u32, text: P) -> u32;
+    cuDeviceGetCount(count: P) -> u32;
+    cuDeviceGet(device: P, index: i32) -> u32;
+    cuDeviceGetName(name: P, room: i32, device: i32) -> u32;
+    cuDeviceGetAttribute(value: P, what: u32, device: i32) -> u32;
+    cuDevicePrimaryCtxRetain(context: P, device: i32) -> u32;
+    cuDevicePrimaryCtxRelease_v2(device: i32) -> u32;
+    cuCtxSetCurrent(context: P) -> u32;
+    cuModuleLoadDataEx(module: P, image: P, count: u32, options: P, values: P) -> u32;
+    cuModuleUnload(module: P) -> u32;
+    cuModuleGetFunction(function: P, module: P, name: P) -> u32;
+    cuFuncGetAttribute(value: P, what: u32, function: P) -> u32;
+    cuStreamCreateWithPriority(stream: P, flags: u32, priority: i32) -> u32;
+    cuStreamDestroy_v2(stream: P) -> u32;
+    cuStreamSynchronize(stream: P) -> u32;
+    cuMemAlloc_v2(address: P, bytes: usize) -> u32;
+    cuMemFree_v2(address: u64) -> u32;
+    cuMemAllocHost_v2(address: P, bytes: usize) -> u32;
+    cuMemFreeHost(address: P) -> u32;
+    cuMemcpyHtoDAsync_v2(to: u64, from: P, bytes: usize, stream: P) -> u32;
+    cuMemcpyDtoHAsync_v2(to: P, from: u64, bytes: usize, stream: P) -> u32;
+    cuLaunchKernel(
+        function: P, grid_x: u32, grid_y: u32, grid_z: u32, block_x: u32, block_y: u32, block_z: u32,
+        shared: u32, stream: P, arguments: P, extra: P
+    ) -> u32;
+}

@@ -1,0 +1,65 @@
+#!/usr/bin/env python3
+"""Checks that kernel.ptx is what kernel.cu compiles to, and that it assembles with no spills.
+
+With --write, it first makes kernel.ptx anew. It needs the packages of requirements.txt.
+"""
+
+import ctypes
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+SOURCES = Path(__file__).resolve().parent.parent / "mandel-cuda" / "src"
+NVIDIA = Path(sysconfig.get_path("purelib")) / "nvidia"
+# An old compiler and architecture give PTX that old drivers load too.
+OPTIONS = [b"--gpu-architecture=compute_52", b"--fmad=false", b"--std=c++14"]
+ARCHITECTURES = ["sm_52", "sm_75", "sm_80", "sm_90", "sm_120"]
+
+
+def compile_to_ptx(source: bytes) -> str:
+    libraries = NVIDIA / "cuda_nvrtc" / "lib"
+    ctypes.CDLL(str(libraries / "libnvrtc-builtins.so.11.8"))
+    nvrtc = ctypes.CDLL(str(libraries / "libnvrtc.so.11.2"))
+    program = ctypes.c_void_p()
+
+    def fetch(what: str) -> str:
+        size = ctypes.c_size_t()
+        nvrtc[f"nvrtcGet{what}Size"](program, ctypes.byref(size))
+        text = ctypes.create_string_buffer(size.value)
+        nvrtc[f"nvrtcGet{what}"](program, text)
+        return text.value.decode()
+
+    nvrtc.nvrtcCreateProgram(ctypes.byref(program), source, b"kernel.cu", 0, None, None)
+    options = (ctypes.c_char_p * len(OPTIONS))(*OPTIONS)
+    if nvrtc.nvrtcCompileProgram(program, len(OPTIONS), options) != 0:
+        sys.exit(fetch("ProgramLog"))
+    return fetch("PTX")
+
+
+def assemble(ptx: Path, architecture: str) -> None:
+    ptxas = NVIDIA / "cuda_nvcc" / "bin" / "ptxas"
+    command = [str(ptxas), "-v", f"-arch={architecture}", "-o", os.devnull, str(ptx)]
+    run = subprocess.run(command, capture_output=True, text=True, check=False)
+    spills = re.findall(r"(\d+) bytes spill", run.stderr)
+    if run.returncode != 0 or set(spills) != {"0"}:
+        sys.exit(f"{architecture}: the PTX does not assemble without spills\n{run.stderr}")
+    registers = re.findall(r"Used (\d+) registers", run.stderr)
+    print(f"{architecture}: no spills; registers: {', '.join(registers)}")
+
+
+def main() -> None:
+    ptx = SOURCES / "kernel.ptx"
+    fresh = compile_to_ptx((SOURCES / "kernel.cu").read_bytes())
+    if sys.argv[1:] == ["--write"]:
+        ptx.write_text(fresh)
+    if ptx.read_text() != fresh:
+        sys.exit(f"{ptx} is not what kernel.cu compiles to; run tools/ptx.py --write")
+    for architecture in ARCHITECTURES:
+        assemble(ptx, architecture)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,7 @@
+//! Draws the seahorse valley to `seahorse.png`.
+
+fn main() -> mandel::Result<()> {
+    let view = mandel::Viewport::new((-0.7435, 0.1315), 0.002, 1920, 1080)?;
+    let scene = mandel::Scene::new(view).with_supersample(2)?;
+    mandel::save(&scene, "seahorse.png")
+}

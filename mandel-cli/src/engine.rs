@@ -1,0 +1,157 @@
+//! The options that decide how a picture is computed. None changes a pixel.
+
+use mandel::{
+    Backend, BackendKind, BackendOptions, Cpu, DeviceChoice, Precision, Scene, Schedule, Simd,
+    limits,
+};
+
+use crate::failure::{Failure, Outcome};
+use crate::terminal;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Back end")]
+pub(crate) struct EngineArgs {
+    /// auto takes the CPU, and a real GPU for large jobs; a named one never falls back to another
+    #[arg(long, value_name = "auto|cpu|opencl|cuda|wgpu", default_value = "auto")]
+    pub(crate) backend: BackendKind,
+    /// The device of a named back end, by index or name (see `mandel backends`)
+    #[arg(long, value_name = "N|NAME")]
+    device: Option<DeviceChoice>,
+    /// CPU threads, for colouring and encoding too [default: all]
+    #[arg(long, visible_alias = "workers", value_name = "N")]
+    threads: Option<usize>,
+    /// CPU vector instructions
+    #[arg(long, value_name = "auto|scalar|avx2|avx512|neon", default_value = "auto")]
+    simd: Simd,
+    /// How CPU threads share the work; workers is the same as tiles
+    #[arg(long, value_name = "seq|pixel|row|tiles", default_value = "tiles")]
+    mode: Schedule,
+    /// Iterate every point in full: no interior tests, cycle detection or mirroring
+    #[arg(long)]
+    no_shortcuts: bool,
+    /// OpenCL work items in a work-group
+    #[arg(long, value_name = "N")]
+    work_group_size: Option<u32>,
+    /// CUDA blocks in a launch
+    #[arg(long, value_name = "N")]
+    blocks: Option<u32>,
+    /// CUDA threads in a block
+    #[arg(long, value_name = "N")]
+    threads_per_block: Option<u32>,
+}
+
+impl EngineArgs {
+    /// The options. It also sizes this program's pool of threads.
+    pub(crate) fn options(&self) -> Outcome<BackendOptions> {
+        if let Some(threads) = self.threads {
+            limits::check("number of threads", threads, 1..=Cpu::MAX_THREADS)?;
+            // This fails only if it was done before.
+            let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        }
+        if self.backend == BackendKind::Auto && self.device.is_some() {
+            return Err(Failure::usage(
+                "--device needs --backend, since each back end numbers its own",
+            ));
+        }
+        let mut options = BackendOptions::default();
+        options.device = self.device.clone().unwrap_or_default();
+        options.shortcuts = !self.no_shortcuts;
+        options.threads = self.threads;
+        options.simd = self.simd;
+        options.schedule = self.mode;
+        for (name, value, option) in [
+            ("work-group size", self.work_group_size, &mut options.work_group_size),
+            ("number of blocks", self.blocks, &mut options.blocks),
+            ("threads per block", self.threads_per_block, &mut options.threads_per_block),
+        ] {
+            *option = value.map(|value| limits::check(name, value, 1..=u32::MAX)).transpose()?;
+        }
+        Ok(options)
+    }
+
+    pub(crate) fn open(&self) -> Outcome<Box<dyn Backend>> {
+        Ok(self.backend.open_with(&self.options()?)?)
+    }
+
+    /// The CPU, then every device of the named back end, or of all. Those that cannot be opened are
+    /// mentioned, and fail only if they were named.
+    pub(crate) fn open_all(&self) -> Outcome<Vec<Box<dyn Backend>>> {
+        let mut options = self.options()?;
+        let chosen = std::mem::take(&mut options.device);
+        let mut backends = vec![BackendKind::Cpu.open_with(&options)?];
+        let is_named = self.backend != BackendKind::Auto;
+        for &kind in BackendKind::ALL
+            .iter()
+            .filter(|&&kind| kind != BackendKind::Cpu && (!is_named || kind == self.backend))
+        {
+            let opened = kind.devices().and_then(|devices| {
+                let only = self.device.as_ref().map(|_| chosen.pick(&devices)).transpose()?;
+                (0..devices.len())
+                    .filter(|&index| only.is_none_or(|only| only == index))
+                    .try_for_each(|index| {
+                        options.device = index.into();
+                        kind.open_with(&options).map(|backend| backends.push(backend))
+                    })
+            });
+            match opened {
+                Err(error) if !is_named => terminal::say(format_args!("note: {error}")),
+                other => other?,
+            }
+        }
+        Ok(backends)
+    }
+}
+
+/// The scene in `f32`, if its precision is left open, `backend` has nothing better, and that is enough.
+pub(crate) fn in_f32(scene: &Scene, backend: &dyn Backend) -> Option<Scene> {
+    let description = backend.describe();
+    let fits = scene.params().precision() == Precision::Auto
+        && description.precisions() == [Precision::F32]
+        && scene.is_resolved_by(Precision::F32);
+    fits.then(|| scene.clone().with_params(scene.params().with_precision(Precision::F32)))
+}
+
+/// The scene as `backend` will draw it, with a word on anything that the user would not expect.
+pub(crate) fn fit(scene: &Scene, backend: &dyn Backend) -> Scene {
+    if let Some(scene) = in_f32(scene, backend) {
+        terminal::say(format_args!("note: using f32, since {} has no f64", backend.describe()));
+        return scene;
+    }
+    if !scene.is_resolved_by(scene.precision()) {
+        let precision = scene.precision();
+        terminal::say(format_args!(
+            "warning: {precision} is too coarse for this view and will show blocks; --precision auto resolves it"
+        ));
+    }
+    scene.clone()
+}
+
+#[cfg(test)]
+mod tests {
+    use mandel::{Batch, Description, Error, Escape, Renderer, Viewport};
+
+    use super::*;
+
+    struct Single;
+
+    impl Backend for Single {
+        fn describe(&self) -> Description {
+            Description::new("single", &[Precision::F32])
+        }
+
+        fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> mandel::Result<()> {
+            mandel::reference::Reference.run(batch, out)
+        }
+    }
+
+    #[test]
+    fn a_device_without_f64_draws_what_f32_resolves_and_refuses_the_rest() {
+        let render = |span| {
+            let scene =
+                fit(&Scene::new(Viewport::new((-0.7, 0.3), span, 16, 16).unwrap()), &Single);
+            Renderer::new(&Single).render(&scene).map(|_| scene.precision())
+        };
+        assert_eq!(render(0.01).unwrap(), Precision::F32);
+        assert!(matches!(render(1e-8), Err(Error::Unsupported { .. })));
+    }
+}

@@ -1,0 +1,43 @@
+//! Errors and the exit status.
+
+use std::fmt::Display;
+use std::process::ExitCode;
+
+use mandel::Error;
+
+use crate::terminal;
+
+pub(crate) type Outcome<T = ()> = Result<T, Failure>;
+
+#[derive(Debug)]
+pub(crate) struct Failure {
+    message: String,
+    status: u8,
+}
+
+impl Failure {
+    /// The command line is wrong.
+    pub(crate) fn usage(message: impl Display) -> Self {
+        Self { message: message.to_string(), status: 2 }
+    }
+
+    pub(crate) fn other(message: impl Display) -> Self {
+        Self { message: message.to_string(), status: 1 }
+    }
+
+    pub(crate) fn report(&self) -> ExitCode {
+        terminal::say(format_args!("error: {}", self.message));
+        self.status.into()
+    }
+}
+
+/// A wrong value in a file comes as `Error::Parse`, so an invalid one is from the command line.
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Invalid { .. } => Self::usage(error),
+            Error::Cancelled => Self::other("interrupted"),
+            _ => Self::other(error),
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! `mandel info`.
+
+use std::path::PathBuf;
+
+use crate::failure::Outcome;
+use crate::{picture, terminal};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A scene file, a PNG or JPEG that mandel wrote, or a .kfr or .f3.toml location
+    file: PathBuf,
+}
+
+/// What it prints is itself a scene file.
+pub(crate) fn run(args: &Args) -> Outcome {
+    let file = picture::open(&args.file)?;
+    let (zoom, precision) = (file.scene().viewport().zoom(), file.scene().precision());
+    terminal::print(format_args!("{file}# zoom {zoom:.6}, computed in {precision}"))
+}

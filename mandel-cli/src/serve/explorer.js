@@ -1,0 +1,175 @@
+// The explorer page. The address holds the scene, as the query of /render. A gesture moves the
+// pictures on screen at once; when it rests, the server works out the new view and draws it.
+
+/** A magnification about the top left corner, then a move. @typedef {{by: number, right: number, down: number}} Move */
+/** @typedef {{center: string, span: string, precision: string, iterations: number, palettes: string[]}} View */
+
+/** @type {Move} */
+const STILL = { by: 1, right: 0, down: 0 };
+/** Milliseconds for which a gesture must rest before a picture is asked for. */
+const REST = 90;
+/** A coarse picture has a pixel for so many on each side. */
+const COARSE = 6;
+
+/** @type {(id: string) => HTMLInputElement} */
+const element = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
+/** @type {HTMLElement[]} */
+const [stage, statusLine] = [element("stage"), element("status")];
+const controls = ["palette", "iter", "supersample"].map(element);
+
+let scene = new URLSearchParams();
+/** The gesture that `scene` does not have yet. */
+let pending = STILL;
+/** The pictures on screen, and how each has been moved. @type {Map<HTMLImageElement, Move>} */
+const pictures = new Map();
+/** @type {Map<number, {x: number, y: number}>} */
+const pointers = new Map();
+let request = new AbortController();
+let timer = 0;
+
+/** @type {(first: Move, then: Move) => Move} */
+const combine = (first, then) => ({
+  by: first.by * then.by,
+  right: first.right * then.by + then.right,
+  down: first.down * then.by + then.down,
+});
+
+/** @type {(text: string, isError?: boolean) => void} */
+function tell(text, isError = false) {
+  statusLine.textContent = text;
+  statusLine.classList.toggle("error", isError);
+}
+
+/** @type {(route: string, extra: Record<string, string | number>) => string} */
+function address(route, extra) {
+  const query = new URLSearchParams(scene);
+  for (const [key, value] of Object.entries(extra)) query.set(key, String(value));
+  return `${route}?${query}`;
+}
+
+/** @type {(url: string, signal: AbortSignal) => Promise<Response>} */
+async function get(url, signal) {
+  const response = await fetch(url, { signal });
+  if (!response.ok) throw new Error(await response.text());
+  return response;
+}
+
+/** Puts a picture over the others, or under them. @type {(url: string, signal: AbortSignal, isFull: boolean) => Promise<void>} */
+async function show(url, signal, isFull) {
+  const picture = new Image();
+  picture.src = URL.createObjectURL(await (await get(url, signal)).blob());
+  await picture.decode().finally(() => URL.revokeObjectURL(picture.src));
+  signal.throwIfAborted();
+  for (const [old, move] of pictures) {
+    if (isFull || move.by > COARSE || old.className === "coarse") {
+      old.remove();
+      pictures.delete(old);
+    }
+  }
+  picture.className = isFull ? "full" : "coarse";
+  pictures.set(picture, STILL);
+  stage.prepend(picture);
+}
+
+/** @type {(signal: AbortSignal) => Promise<void>} */
+async function draw(signal) {
+  const [width, height] = [innerWidth, innerHeight];
+  // A fresh page shows the whole height of the server's scene.
+  const fit = Math.min(1, (4 / 3) * (height / width));
+  const opening = { by: fit, right: (width * (1 - fit)) / 2, down: (height * (1 - fit)) / 2 };
+  const move = scene.has("span") || scene.has("zoom") ? pending : combine(opening, pending);
+  /** @type {View} */
+  const view = await (await get(address("navigate", { size: `${width}x${height}`, ...move }), signal)).json();
+  signal.throwIfAborted();
+  if (move !== STILL || !scene.has("span")) {
+    scene.delete("zoom");
+    scene.set("center", view.center);
+    scene.set("span", view.span);
+  }
+  pending = STILL;
+  history.replaceState(null, "", `#${String(scene).replaceAll("%2C", ",")}`);
+  if (controls[0].childElementCount === 1) controls[0].append(...view.palettes.map((name) => new Option(name)));
+  for (const control of controls) control.value = scene.get(control.id) ?? "";
+  controls[1].placeholder = `auto: ${view.iterations}`;
+
+  const iter = scene.get("iter") ?? view.iterations;
+  /** @type {(scale: number) => string} */
+  const size = (scale) => `${Math.ceil(width * scale)}x${Math.ceil(height * scale)}`;
+  const full = address("render", { iter, size: size(Math.min(devicePixelRatio, 2)) });
+  element("download").setAttribute("href", full);
+  const parts = view.center.split(",").map((part) => (part.length > 26 ? `${part.slice(0, 14)}…${part.slice(-10)}` : part));
+  const place = `${parts.join(", ")} · span ${view.span.replace(/(\.\d{4})\d+(?=e)/, "$1")} · ${view.precision}`;
+  tell(`${place} · computing…`);
+  const start = performance.now();
+  await show(address("render", { iter, size: size(1 / COARSE), supersample: 1 }), signal, false);
+  await show(full, signal, true);
+  tell(`${place} · ${Math.round(performance.now() - start)} ms`);
+}
+
+/** Drops the request under way, which cancels its work on the server, and makes a new one. @type {(delay?: number) => void} */
+function redraw(delay = 0) {
+  request.abort();
+  request = new AbortController();
+  const { signal } = request;
+  clearTimeout(timer);
+  timer = window.setTimeout(() => draw(signal).catch((error) => signal.aborted || tell(error.message, true)), delay);
+}
+
+/** Magnifies about a point, then moves. @type {(x: number, y: number, by: number, right?: number, down?: number) => void} */
+function gesture(x, y, by, right = 0, down = 0) {
+  const move = { by, right: x * (1 - by) + right, down: y * (1 - by) + down };
+  pending = combine(pending, move);
+  for (const [picture, before] of pictures) {
+    const now = combine(before, move);
+    pictures.set(picture, now);
+    picture.style.transform = `translate(${now.right}px, ${now.down}px) scale(${now.by})`;
+  }
+  redraw(REST);
+}
+
+/** The middle of the pointers that are down, and how far apart the first two are. @type {() => {x: number, y: number, apart: number}} */
+function grip() {
+  const [a, b = a] = pointers.values();
+  return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, apart: Math.hypot(a.x - b.x, a.y - b.y) || 1 };
+}
+
+/** @type {() => void} */
+function readAddress() {
+  scene = new URLSearchParams(location.hash.slice(1));
+  pending = STILL;
+  redraw();
+}
+
+stage.addEventListener("pointerdown", (event) => {
+  stage.setPointerCapture(event.pointerId);
+  pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
+});
+stage.addEventListener("pointermove", (event) => {
+  if (!pointers.has(event.pointerId)) return;
+  const from = grip();
+  pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
+  const to = grip();
+  gesture(from.x, from.y, to.apart / from.apart, to.x - from.x, to.y - from.y);
+});
+stage.addEventListener("pointerup", (event) => pointers.delete(event.pointerId));
+stage.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
+stage.addEventListener("dblclick", (event) => gesture(event.clientX, event.clientY, 2));
+stage.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  // Wheels count in lines or pixels, and a pinch on a touchpad comes as a fine wheel with Ctrl.
+  const notches = event.deltaY / (event.deltaMode ? 3 : event.ctrlKey ? 25 : 100);
+  gesture(event.clientX, event.clientY, 1.25 ** -notches);
+}, { passive: false });
+element("in").onclick = () => gesture(innerWidth / 2, innerHeight / 2, 2);
+element("out").onclick = () => gesture(innerWidth / 2, innerHeight / 2, 0.5);
+element("reset").onclick = () => (location.hash = "");
+for (const control of controls) {
+  control.onchange = () => {
+    if (control.value) scene.set(control.id, control.value);
+    else scene.delete(control.id);
+    redraw();
+  };
+}
+onresize = () => redraw(REST);
+onhashchange = readAddress;
+readAddress();

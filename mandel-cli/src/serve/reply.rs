@@ -1,0 +1,82 @@
+//! Replies: pictures, and refusals as plain text.
+
+use std::fmt::Display;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use mandel::io::{Export, Format, SceneFile};
+use mandel::{Backend, Error, Renderer};
+
+use super::Server;
+use crate::engine;
+
+pub(super) type Reply = Result<Response, Refusal>;
+
+pub(super) struct Refusal(pub(super) StatusCode, pub(super) String);
+
+impl Refusal {
+    pub(super) fn busy(reason: impl Display) -> Self {
+        Self(StatusCode::SERVICE_UNAVAILABLE, reason.to_string())
+    }
+
+    pub(super) fn broken(reason: impl Display) -> Self {
+        Self(StatusCode::INTERNAL_SERVER_ERROR, reason.to_string())
+    }
+}
+
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Invalid { .. } | Error::Unsupported { .. } | Error::Parse { .. } => {
+                Self(StatusCode::BAD_REQUEST, error.to_string())
+            }
+            Error::OutOfMemory { .. } | Error::Cancelled => Self::busy(error),
+            _ => Self::broken(error),
+        }
+    }
+}
+
+impl IntoResponse for Refusal {
+    fn into_response(self) -> Response {
+        // The text may quote the request, so no browser may take it for a page.
+        let headers =
+            [(header::X_CONTENT_TYPE_OPTIONS, "nosniff"), (header::CACHE_CONTROL, "no-store")];
+        let retry =
+            (self.0 == StatusCode::SERVICE_UNAVAILABLE).then_some([(header::RETRY_AFTER, "1")]);
+        (self.0, headers, retry, self.1 + "\n").into_response()
+    }
+}
+
+/// Draws the picture, unless the client has it already.
+pub(super) async fn picture(
+    server: &Server,
+    backend: Arc<dyn Backend>,
+    file: SceneFile,
+    format: Format,
+    request: &HeaderMap,
+) -> Reply {
+    server.limits.check_scene(&file)?;
+    let file = engine::in_f32(file.scene(), &backend).into_iter().fold(file, SceneFile::with_scene);
+    let mut hasher = DefaultHasher::new();
+    (env!("CARGO_PKG_VERSION"), backend.describe().is_exact(), format, file.to_string())
+        .hash(&mut hasher);
+    let tag = format!("\"{:016x}\"", hasher.finish());
+    let is_cached = request
+        .get(header::IF_NONE_MATCH)
+        .and_then(|tags| tags.to_str().ok())
+        .is_some_and(|tags| tags.contains(&tag));
+    let caching =
+        [(header::ETAG, tag), (header::CACHE_CONTROL, "public, max-age=86400".to_owned())];
+    if is_cached {
+        return Ok((StatusCode::NOT_MODIFIED, caching).into_response());
+    }
+    let bytes = server.queue.run(move |control| {
+        let (renderer, mut bytes) = (Renderer::new(&backend).with_control(control), Vec::new());
+        Export::from(file).with_format(format).write(&renderer, &mut bytes).map(|_| bytes)
+    });
+    let kind =
+        [(header::CONTENT_TYPE, format.media_type()), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
+    Ok((kind, caching, bytes.await?).into_response())
+}

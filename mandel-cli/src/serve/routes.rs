@@ -1,0 +1,144 @@
+//! The routes.
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::extract::{Path, Query, State};
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{Html, IntoResponse, Response};
+use axum::routing::get;
+use mandel::io::{Format, SceneFile, Settings};
+use mandel::{Error, Mapping, Palette, Result, Scene};
+
+use super::reply::{self, Refusal, Reply};
+use super::{Server, tiles};
+use crate::maker;
+
+type Shared = State<Arc<Server>>;
+type Pairs = Vec<(String, String)>;
+
+/// The page loads nothing from elsewhere.
+const PAGE_POLICY: &str =
+    "default-src 'self' blob: data:; script-src 'self'; style-src 'unsafe-inline'";
+/// What a tile's address decides.
+const TILE_KEYS: [&str; 8] =
+    ["center", "span", "zoom", "size", "scale", "rotate", "region", "anchor"];
+
+pub(super) fn router(server: Arc<Server>) -> Router {
+    let page =
+        ([(header::CONTENT_SECURITY_POLICY, PAGE_POLICY)], Html(include_str!("explorer.html")));
+    let script =
+        ([(header::CONTENT_TYPE, "text/javascript; charset=utf-8")], include_str!("explorer.js"));
+    let routes = "the routes are /, /render, /tiles/{z}/{x}/{y}.png, /navigate and /mandelbrot";
+    Router::new()
+        .route("/", get(page))
+        .route("/explorer.js", get(script))
+        .route("/render", get(render))
+        .route("/tiles/{z}/{x}/{y}", get(tile))
+        .route("/navigate", get(navigate))
+        .route("/mandelbrot", get(mandelbrot))
+        .fallback(async move || Refusal(StatusCode::NOT_FOUND, routes.to_owned()))
+        .with_state(server)
+}
+
+/// Takes a parameter that is not a setting out of the query.
+fn take(query: &mut Pairs, name: &str) -> Option<String> {
+    query.extract_if(.., |(key, _)| key == name).last().map(|(_, value)| value)
+}
+
+fn settings(server: &Server, query: &Pairs) -> Result<Settings> {
+    server.limits.check_query(query)?;
+    let mut settings = Settings::new();
+    query.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
+}
+
+async fn render(
+    State(server): Shared,
+    Query(mut query): Query<Pairs>,
+    headers: HeaderMap,
+) -> Reply {
+    let format = take(&mut query, "format").map_or(Ok(Format::Png), |format| format.parse())?;
+    let file = settings(&server, &query)?.apply(server.base.clone())?;
+    reply::picture(&server, Arc::clone(&server.backend), file, format, &headers).await
+}
+
+async fn tile(
+    State(server): Shared,
+    Path((z, x, y)): Path<(String, String, String)>,
+    Query(query): Query<Pairs>,
+    headers: HeaderMap,
+) -> Reply {
+    let y = y
+        .strip_suffix(".png")
+        .ok_or_else(|| Error::invalid("tile name", &y, "it must end in .png"))?;
+    let z: u32 =
+        z.parse().map_err(|_| Error::invalid("tile level", &z, "must be a whole number"))?;
+    server.limits.check_digits("tile level", z.into())?;
+    let mut settings = settings(&server, &query)?;
+    if let Some(key) = TILE_KEYS.into_iter().find(|key| settings.has(key)) {
+        return Err(
+            Error::invalid("parameter", key, "a tile's view follows from its address").into()
+        );
+    }
+    let (view, region) = tiles::locate(z as usize, &x, y)?;
+    settings.set("region", &region.to_string())?;
+    let file = settings.apply(server.base.clone().with_viewport(view))?;
+    if file.scene().coloring().mapping() == Mapping::Histogram {
+        return Err(Error::invalid(
+            "mapping for tiles",
+            Mapping::Histogram,
+            "it would leave seams",
+        )
+        .into());
+    }
+    reply::picture(&server, Arc::clone(&server.backend), file, Format::Png, &headers).await
+}
+
+async fn mandelbrot(
+    State(server): Shared,
+    Query(query): Query<Pairs>,
+    headers: HeaderMap,
+) -> Reply {
+    server.limits.check_query(&query)?;
+    let request = maker::Request::parse(&query)?;
+    let format = Format::from_path(&request.out).or_else(|error| {
+        request.out.to_string_lossy().trim_start_matches('.').parse().map_err(|_| error)
+    })?;
+    let is_own = server.is_cpu && query.iter().any(|(key, _)| key == "mode" || key == "workers");
+    let backend = if is_own {
+        Arc::new(request.cpu(rayon::current_num_threads())?)
+    } else {
+        Arc::clone(&server.backend)
+    };
+    reply::picture(&server, backend, request.file, format, &headers).await
+}
+
+/// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then
+/// moved `right` and `down`. The page leaves all arithmetic on coordinates to this.
+async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
+    let mut number = |name: &str, default: f64| {
+        take(&mut query, name).map_or(Ok(default), |text| {
+            text.parse().map_err(|_| Error::invalid(name, text, "expected a number"))
+        })
+    };
+    let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
+    let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
+    let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
+    Ok(describe(&server, &file.into_scene().with_viewport(view)))
+}
+
+fn describe(server: &Server, scene: &Scene) -> Response {
+    let (view, base) = (scene.viewport(), &server.base);
+    // Digits far below a pixel would only lengthen the address.
+    let digits = (10.0 - view.span().log10()).max(10.0) as usize;
+    let suggested = view.suggested_iterations() as f64 * base.params().iterations() as f64
+        / base.viewport().suggested_iterations() as f64;
+    let json = serde_json::json!({
+        "center": format!("{:.digits$}", view.center()),
+        "span": format!("{:.10}", view.span()),
+        "precision": scene.precision().to_string(),
+        "iterations": (suggested.round() as u64).max(base.params().iterations().min(1000)).min(server.limits.max_iterations),
+        "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
+    });
+    ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()
+}

@@ -1,0 +1,187 @@
+//! The server, over HTTP on loopback, and its page in a browser.
+#![cfg(feature = "serve")]
+
+mod support;
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpStream;
+use std::process::{Command, Stdio};
+
+use support::{Folder, Running, decode, eventually};
+
+struct Server {
+    folder: Folder,
+    address: String,
+    _process: Running,
+}
+
+struct Reply {
+    status: u16,
+    head: String,
+    body: Vec<u8>,
+}
+
+/// A picture that would take days.
+const ENDLESS: &str = "/render?center=0,0&span=0.1&iter=4000000000";
+const FOR_ENDLESS: &str =
+    "--backend cpu --no-shortcuts --max-iterations 4000000000 --max-concurrent 1";
+
+impl Server {
+    fn start(options: &str) -> Self {
+        let folder = Folder::new();
+        let mut process = Running(
+            folder
+                .command(&format!("serve --port 0 {options}"))
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
+        );
+        let line =
+            BufReader::new(process.0.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+        let port =
+            line.strip_prefix("listening on http://127.0.0.1:").unwrap().trim_end_matches('/');
+        Self { folder, address: format!("127.0.0.1:{port}"), _process: process }
+    }
+
+    fn send(&self, path: &str, header: &str) -> TcpStream {
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        stream
+            .write_all(
+                format!("GET {path} HTTP/1.1\r\nHost: test\r\nConnection: close\r\n{header}\r\n")
+                    .as_bytes(),
+            )
+            .unwrap();
+        stream
+    }
+
+    fn get_with(&self, path: &str, header: &str) -> Reply {
+        let mut bytes = Vec::new();
+        self.send(path, header).read_to_end(&mut bytes).unwrap();
+        let body =
+            bytes.split_off(bytes.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
+        let head = String::from_utf8(bytes).unwrap();
+        Reply { status: head[9..12].parse().unwrap(), head, body }
+    }
+
+    fn get(&self, path: &str) -> Reply {
+        self.get_with(path, "")
+    }
+}
+
+#[test]
+fn every_route_draws_the_pixels_of_render() {
+    let server = Server::start("");
+    for (path, options) in [
+        (
+            "/render?center=0,1&span=1e-300&size=40x30&iter=2000&palette=red,%23123456",
+            "--center 0,1 --span 1e-300 --size 40x30 --iter 2000 --palette red,#123456",
+        ),
+        (
+            "/tiles/2/1/2.png?palette=moss",
+            "--center -0.75,0 --span 4 --size 1024x1024 --region 256,512,256,256 --palette moss",
+        ),
+        (
+            "/tiles/7/64/63.png",
+            "--center -0.75,0 --span 4 --size 32768x32768 --region 16384,16128,256,256",
+        ),
+        (
+            "/mandelbrot?width=70&offsetX=0.5&offsetY=0.2&zoom=2&hue=90&mode=seq&workers=9&out=../x.ppm",
+            "--center -0.5,0.2 --span 1 --size 70x700 --bailout 2 --hue 90",
+        ),
+    ] {
+        assert!(decode(&server.get(path).body) == server.folder.render(options), "{path}");
+    }
+    assert!(server.folder.names("").is_empty());
+}
+
+#[test]
+fn a_tile_can_be_cached_and_revalidated() {
+    let server = Server::start("");
+    let head = server.get("/tiles/0/0/0.png").head;
+    assert!(
+        head.contains("cache-control: public, max-age=")
+            && head.contains("content-type: image/png")
+    );
+    let header = format!(
+        "If-None-Match: {}\r\n",
+        head.lines().find_map(|line| line.strip_prefix("etag: ")).unwrap()
+    );
+    assert_eq!(server.get_with("/tiles/0/0/0.png", &header).status, 304);
+    assert_eq!(server.get_with("/tiles/0/0/0.png?iter=9", &header).status, 200);
+}
+
+#[test]
+fn bad_input_gets_400_with_its_cause_as_plain_text() {
+    let server = Server::start("--max-samples 1000000 --max-digits 50");
+    std::fs::write(server.folder.path("own.map"), "1 2 3").unwrap();
+    for (path, cause) in [
+        ("/render?size=600x600&supersample=2", "limit is 1000000"),
+        ("/render?size=9x9&iter=5000001", "limit is 5000000"),
+        ("/render?size=9x9&span=1e-51", "limit is 50"),
+        ("/render?size=9x9&center=0,1e-999", "limit is 50"),
+        ("/render?size=9x9&anchor_bits=99999", "anchor bits"),
+        ("/render?palette=own.map", "choose from ultra"),
+        ("/render?out=a.png", "unknown"),
+        ("/render?palette=%3Cb%3E%0D%0Ax", "`<b>\\r\\nx`"),
+        ("/tiles/1/2/0.png", "below 2^1"),
+        ("/tiles/99/0/0.png", "limit is 50"),
+        ("/tiles/0/0/0.png?span=1", "address"),
+        ("/mandelbrot?threshold=1", "threshold"),
+        ("/navigate?by=nan", "zoom factor"),
+    ] {
+        let reply = server.get(path);
+        let text = String::from_utf8(reply.body).unwrap();
+        assert!(reply.status == 400 && text.contains(cause), "{path}: {text}");
+        assert!(reply.head.contains("content-type: text/plain") && reply.head.contains("nosniff"));
+    }
+    assert_eq!(server.get("/nothing").status, 404);
+}
+
+#[test]
+fn a_full_queue_gives_503_until_the_client_that_fills_it_leaves() {
+    let server = Server::start(&format!("{FOR_ENDLESS} --max-queue 0 --timeout 9999"));
+    let mut clients = Vec::new();
+    eventually("the queue is full", || {
+        clients.push(server.send(ENDLESS, ""));
+        server.get("/render?size=1x1").status == 503
+    });
+    drop(clients);
+    eventually("the render is cancelled", || server.get("/render?size=1x1").status == 200);
+}
+
+#[test]
+fn a_picture_past_the_time_limit_is_stopped() {
+    let server = Server::start(&format!("{FOR_ENDLESS} --timeout 1"));
+    let reply = server.get(ENDLESS);
+    assert!(reply.status == 503 && String::from_utf8_lossy(&reply.body).contains("limit of 1 s"));
+    eventually("the render is cancelled", || server.get("/render?size=1x1").status == 200);
+}
+
+#[test]
+fn each_of_64_clients_gets_its_own_picture_or_a_clean_503() {
+    let server = &Server::start("--max-queue 8");
+    let expected =
+        &[0, 1, 2, 3].map(|k| server.folder.render(&format!("--size 200x150 --rotate {k}")));
+    let client = move |k: usize| {
+        let replies = (0..4).map(|_| server.get(&format!("/render?size=200x150&rotate={k}")));
+        let served =
+            replies.filter(|reply| reply.status != 503 || !reply.head.contains("retry-after"));
+        served.map(|reply| assert!(decode(&reply.body) == expected[k])).count()
+    };
+    std::thread::scope(|scope| {
+        let clients: Vec<_> = (0..64).map(|k| scope.spawn(move || client(k % 4))).collect();
+        assert!(clients.into_iter().map(|client| client.join().unwrap()).sum::<usize>() >= 10);
+    });
+}
+
+#[test]
+#[ignore = "needs Chromium, and `npm ci` in tools/browser"]
+fn the_page_can_be_explored_in_a_browser() {
+    let server = Server::start("");
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../tools/browser/explore.js");
+    let output = Command::new("node")
+        .args([script, &format!("http://{}/", server.address)])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}

@@ -1,0 +1,70 @@
+// Uses the explorer page in headless Chromium as a person would: node explore.js URL [SCREENSHOT].
+// The browser is $CHROMIUM, or `chromium` on the path.
+
+import assert from "node:assert/strict";
+import { execSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { chromium } from "playwright-core";
+
+const [url, screenshot] = process.argv.slice(2);
+const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
+const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+const page = await browser.newPage({ viewport: { width: 800, height: 600 }, hasTouch: true });
+page.on("pageerror", (error) => assert.fail(error));
+
+/** Does something, waits for the new picture, and returns the view. @type {(action: () => Promise<unknown>) => Promise<number[]>} */
+async function after(action) {
+  await page.evaluate(() => document.querySelector("#status")?.replaceChildren());
+  await action();
+  await page.waitForFunction(() => {
+    const isSettled = document.querySelector("#stage")?.childElementCount === 1 && !document.querySelector("#stage img[style]");
+    return isSettled && document.querySelector("#status")?.textContent?.endsWith(" ms");
+  });
+  const scene = new URLSearchParams(new URL(page.url()).hash.slice(1));
+  return `${scene.get("center")},${scene.get("span")}`.split(",").map(Number);
+}
+
+/** @type {(actual: number[], expected: number[]) => void} */
+const assertNear = (actual, expected) =>
+  assert(actual.every((value, i) => Math.abs(value - expected[i]) < 1e-6), `${actual} is not ${expected}`);
+
+assertNear(await after(() => page.goto(url)), [-0.7, 0, 3.067]);
+await after(() => page.goto(`${url}#center=0,0&span=4`));
+
+const drag = async () => {
+  await page.mouse.move(400, 300);
+  await page.mouse.down();
+  await page.mouse.move(600, 340, { steps: 4 });
+  await page.mouse.up();
+};
+assertNear(await after(drag), [-1, 0.2, 4]);
+assertNear(await after(() => page.mouse.wheel(0, -100)), [-0.8, 0.16, 3.2]);
+
+const pinch = async () => {
+  const session = await page.context().newCDPSession(page);
+  /** @type {(apart: number) => {x: number, y: number, id: number}[]} */
+  const fingers = (apart) => [-1, 1].map((side, id) => ({ x: 400 + side * apart, y: 300, id }));
+  await session.send("Input.dispatchTouchEvent", { type: "touchStart", touchPoints: fingers(50) });
+  await session.send("Input.dispatchTouchEvent", { type: "touchMove", touchPoints: fingers(100) });
+  await session.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+};
+assertNear(await after(pinch), [-0.8, 0.16, 1.6]);
+
+await after(() => page.goto(`${url}#center=0,1&span=1e-300`));
+await after(() => page.selectOption("#palette", "ember"));
+await after(() => page.fill("#iter", "3000").then(() => page.press("#iter", "Enter")));
+await after(drag);
+const stage = { clip: { x: 0, y: 100, width: 800, height: 400 } };
+const before = await page.screenshot(stage);
+await page.reload();
+await page.waitForFunction(() => document.querySelector("#status")?.textContent?.endsWith(" ms"));
+assert(before.equals(await page.screenshot(stage)), "the address does not reproduce the view");
+if (screenshot) await page.screenshot({ path: screenshot });
+
+const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+assert.match(readFileSync(await download.path(), "latin1"), /span = "1e-300"[^]*iterations = 3000[^]*palette = "ember"/);
+
+await page.goto(`${url}#palette=<b>bold</b>`);
+await page.waitForSelector("#status.error");
+assert.match((await page.textContent("#status")) ?? "", /`<b>bold<\/b>`/);
+await browser.close();

@@ -33,6 +33,9 @@
 #define ANY(mask) any(mask)
 #endif
 
+#define EXPANDED(a, b) JOIN(a, b)
+#define CONVERT(type) EXPANDED(convert_, WIDE(type))
+
 typedef REAL real;
 typedef WIDE(REAL) reals;
 typedef WIDE(WHOLE) mask;
@@ -71,22 +74,38 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
     const bool shortcuts = words[SHORTCUTS];
     const real r2 = numbers[R2];
 
-    // Lanes past the end repeat the last point.
+    // Lanes past the end repeat the last point. A fresh point of a view needs nothing from memory.
     uint index[POINTS];
     real re[POINTS], im[POINTS], xs[POINTS], ys[POINTS];
     for (uint p = 0; p < POINTS; p++) {
-        uint i = first + min(p, used - 1);
-        i = index[p] = done == 0 ? i : words[words[FROM] + i];
-        xs[p] = done == 0 ? 0 : orbits[2 * i];
-        ys[p] = done == 0 ? 0 : orbits[2 * i + 1];
-        if (width == 0) {
-            re[p] = numbers[LIST + 2 * i];
-            im[p] = numbers[LIST + 2 * i + 1];
-        } else {
-            real u = (real)(int)(words[LEFT] + 2 * (i % width)) * (real)0.5f;
-            real v = (real)(int)(words[TOP] - 2 * (i / width)) * (real)0.5f;
-            re[p] = fma(u, numbers[STEP_RE], fma(-v, numbers[STEP_IM], numbers[CENTER_RE]));
-            im[p] = fma(u, numbers[STEP_IM], fma(v, numbers[STEP_RE], numbers[CENTER_IM]));
+        index[p] = first + min(p, used - 1);
+        xs[p] = ys[p] = 0;
+    }
+    if (done != 0) {
+        for (uint p = 0; p < POINTS; p++) {
+            index[p] = words[words[FROM] + index[p]];
+            xs[p] = orbits[2 * index[p]];
+            ys[p] = orbits[2 * index[p] + 1];
+        }
+    }
+    if (width == 0) {
+        for (uint p = 0; p < POINTS; p++) {
+            re[p] = numbers[LIST + 2 * index[p]];
+            im[p] = numbers[LIST + 2 * index[p] + 1];
+        }
+    } else {
+        EACH_VECTOR {
+            // A chunk has at most 2^20 points, so this quotient is off by one at most; a true
+            // division would go lane by lane.
+            WIDE(int) i = CONVERT(int)(LOAD(index, v));
+            WIDE(int) row = CONVERT(int)(CONVERT(float)(i) * (1.0f / width)), column = i - row * (int)width;
+            row = select(select(row, row - 1, column < 0), row + 1, column >= (int)width);
+            column = i - row * (int)width;
+            reals right = CONVERT(REAL)((int)words[LEFT] + 2 * column) * (real)0.5f;
+            reals up = CONVERT(REAL)((int)words[TOP] - 2 * row) * (real)0.5f;
+            const reals step_re = numbers[STEP_RE], step_im = numbers[STEP_IM];
+            STORE(fma(right, step_re, fma(-up, step_im, (reals)numbers[CENTER_RE])), re, v);
+            STORE(fma(right, step_im, fma(up, step_re, (reals)numbers[CENTER_IM])), im, v);
         }
     }
 

@@ -3,6 +3,7 @@
 //! Samples go through in blocks, one short branch-free pass for each step (value, mapping, place
 //! in the table), so that the compiler vectorises each. Only the final look-up is scalar.
 
+use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::histogram::Histogram;
@@ -64,7 +65,7 @@ impl<'a> Painter<'a> {
         let (table, interior) = (self.palette.bytes(), self.interior.into());
         let mut steps = [0; BLOCK];
         for (escapes, pixels) in escapes.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
-            self.place(escapes, &mut steps);
+            place(self, escapes, &mut steps);
             for (pixel, &step) in pixels.iter_mut().zip(&steps) {
                 let [r, g, b] = *table.get(step as usize).unwrap_or(&interior);
                 *pixel = [C::from_byte(r), C::from_byte(g), C::from_byte(b)];
@@ -82,7 +83,7 @@ impl<'a> Painter<'a> {
             let mut sums = [[0.0_f32; 3]; BLOCK];
             for row in escapes.chunks(width) {
                 let samples = &row[block * per_block * factor..][..pixels.len() * factor];
-                self.place(samples, &mut steps);
+                place(self, samples, &mut steps);
                 for (sum, steps) in sums.iter_mut().zip(steps[..samples.len()].chunks(factor)) {
                     for &step in steps {
                         let light = table.get(step as usize).unwrap_or(&interior);
@@ -97,6 +98,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Finds the table entry of each of at most `BLOCK` samples.
+    #[inline(always)]
     fn place(&self, escapes: &[Escape], steps: &mut [u32; BLOCK]) {
         let mut less = [0.0_f32; BLOCK];
         let less = &mut less[..escapes.len()];
@@ -117,20 +119,25 @@ impl<'a> Painter<'a> {
             Mapping::Histogram => values.iter_mut().for_each(|v| *v = self.histogram.share(*v)),
         }
         let Placement { offset, wraps, .. } = self.placement;
+        let (total, steps_per_unit) = (STEPS as f64, STEPS as f64 / self.period);
+        let round = |value: f64| (value + ROUNDER) - ROUNDER;
         for ((step, &value), escape) in steps.iter_mut().zip(&*values).zip(escapes) {
-            let turns = (value + offset) / self.period;
-            let rest = turns - ((turns + ROUNDER) - ROUNDER);
-            let wrapped = if rest < 0.0 { rest + 1.0 } else { rest };
-            let position = if wraps { wrapped } else { turns };
-            let position = if position > 0.0 { position } else { 0.0 };
-            let position = if position < 1.0 { position } else { 1.0 };
-            // A wrapped position is below 1, where a gradient may have a hard edge.
-            let last = if wraps { STEPS as f64 - 1.0 } else { STEPS as f64 };
-            let scaled = position * STEPS as f64;
-            let nearest = (if scaled < last { scaled } else { last } + ROUNDER).to_bits() as u32;
+            let unwrapped = round((value + offset) * steps_per_unit);
+            let rest = unwrapped - round(unwrapped * (1.0 / total)) * total;
+            let wrapped = if rest < 0.0 { rest + total } else { rest };
+            let place = if wraps { wrapped } else { unwrapped };
+            let place = if place > 0.0 { place } else { 0.0 };
+            let nearest = (if place < total { place } else { total } + ROUNDER).to_bits() as u32;
             *step = if escape.is_inside() { INTERIOR } else { nearest };
         }
     }
+}
+
+/// [`Painter::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+#[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
+fn place<'a>(painter: &Painter<'a>, escapes: &[Escape], steps: &mut [u32; BLOCK]) {
+    painter.place(escapes, steps);
 }
 
 fn encode<C: Channel>(light: f32) -> C {

@@ -16,7 +16,7 @@
 //! | word | name | meaning |
 //! |---|---|---|
 //! | 0 | `survivors` | 0; the kernel adds to it atomically to find places in the `to` list |
-//! | 1 | `count` | points in this launch |
+//! | 1 | `count` | points in this launch; a chunk has at most 2^20 |
 //! | 2 | `done` | iterations behind them; if 0, the indices are 0 to `count`, and all results are written |
 //! | 3 | `steps` | iterations to run |
 //! | 4, 5 | `from`, `to` | where in `words` the two lists begin |

@@ -12,12 +12,12 @@ use super::device::Limits;
 const TARGET: Duration = Duration::from_millis(15);
 /// Iterations in a chunk's first launch, which decides most points of most views. It is a multiple
 /// of every kernel's run of untested iterations.
-const FIRST_STEPS: u32 = 240;
+const FIRST_STEPS: u32 = 1200;
 /// Iterations that the slowest lane of a busy GPU does well within the target.
 const LANE_STEPS: u64 = 1 << 14;
 /// The bounds of the first guess at a launch's iterations in all.
 const FIRST_WORK: (u64, u64) = (1 << 18, 1 << 27);
-/// Points in a chunk: enough to fill any device, in 80 MB of its memory.
+/// Points in a chunk: enough to fill any device, in 56 MB of its memory.
 const MAX_POINTS: u64 = 1 << 20;
 
 #[derive(Clone, Copy, Debug)]

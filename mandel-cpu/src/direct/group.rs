@@ -3,6 +3,8 @@
 //! One iteration is a chain of two dependent fused operations, so a single vector would leave the
 //! arithmetic units idle most of the time. `N` independent vectors fill them.
 
+use std::ops::Range;
+
 use mandel_core::{Control, Params, shortcuts};
 
 use crate::simd::{Mask, Vector, four_times};
@@ -228,31 +230,48 @@ impl<V: Vector, const N: usize> Group<V, N> {
         lanes: [u32; N],
         steps: u32,
     ) -> Replay<V, N> {
+        let zero = [V::constant(rules.isa, 0.0); N];
+        let mut replay = Replay { steps: zero, norm: zero };
+        // With the tests, half a group fills the arithmetic units, and only half fits the registers.
+        self.replay_part(rules, (lanes, 0..N / 2), steps, &mut replay);
+        self.replay_part(rules, (lanes, N / 2..N), steps, &mut replay);
+        replay
+    }
+
+    #[inline(always)]
+    fn replay_part(
+        &mut self,
+        rules: &Rules<'_, V>,
+        (lanes, part): ([u32; N], Range<usize>),
+        steps: u32,
+        replay: &mut Replay<V, N>,
+    ) {
         let isa = rules.isa;
         let (r2, one) = (V::splat(isa, rules.r2), V::splat_word(isa, 1));
-        let mut replay =
-            Replay { steps: [V::splat_word(isa, 0); N], norm: [V::constant(isa, 0.0); N] };
-        let mut live = [V::mask(isa, 0); N];
-        for i in 0..N {
-            live[i] = V::mask(isa, lanes[i]);
+        // A lane's norm stays as it is once it is outside, so the norm itself says if the lane is live.
+        for i in part.clone() {
+            replay.norm[i] =
+                replay.norm[i].when(V::mask(isa, lanes[i]), V::constant(isa, f64::INFINITY));
         }
         for _ in 0..steps.div_ceil(4) {
             four_times!({
-                for i in 0..N {
+                for i in part.clone() {
+                    let live = replay.norm[i].le(r2);
                     self.step(i);
-                    replay.norm[i] = self.norm(i).when(live[i], replay.norm[i]);
-                    replay.steps[i] = replay.steps[i].add_words(one).when(live[i], replay.steps[i]);
-                    live[i] = live[i].and(replay.norm[i].le(r2));
+                    replay.norm[i] = replay.norm[i].norm_when(live, self.x[i], self.y[i]);
+                    replay.steps[i] = replay.steps[i].add_words_when(live, one);
                 }
             });
-            let mut any = live[0];
-            for mask in &live[1..] {
-                any = any.or(*mask);
+            let mut any = V::mask(isa, 0);
+            for i in part.clone() {
+                any = any.or(replay.norm[i].le(r2));
             }
             if any.bits() == 0 || rules.control.is_cancelled() {
                 break;
             }
         }
-        replay
+        for i in part {
+            replay.norm[i] = replay.norm[i].when(V::mask(isa, lanes[i]), V::constant(isa, 0.0));
+        }
     }
 }

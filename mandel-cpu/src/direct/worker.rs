@@ -3,10 +3,10 @@
 use mandel_core::Escape;
 
 use super::Direct;
-use super::group::{CHUNK, Replay, Rules};
+use super::group::{CHUNK, Group, Replay, Rules};
 use super::source::{Source, slot, unslot};
 use super::stack::{Stack, Tagged};
-use crate::simd::{Element, MAX_LANES, Vector};
+use crate::simd::{Element, MAX_LANES, Mask, Vector};
 use crate::tile::{Strip, Tile};
 
 /// The price of stopping a group, in iterations (see `Group::sprint`). A fresh group's is higher,
@@ -23,6 +23,8 @@ pub(super) struct Worker<'k, 'a, V: Vector, const N: usize> {
     source: Source<V>,
     /// Iterations that the next fresh group should survive, to judge by its neighbour.
     leap: u32,
+    /// Whether that neighbour escaped within its first chunk.
+    is_far: bool,
     /// 0, 1, 2, … as words.
     lane_words: V,
     strips: Vec<Strip<'a>>,
@@ -40,6 +42,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
             rules: Rules::new(isa, &kernel.params, kernel.shortcuts, kernel.control),
             source: Source::new(isa, kernel.grid),
             leap: 0,
+            is_far: false,
             lane_words: V::load(isa, &words),
             strips: Vec::new(),
             running: Stack::new(),
@@ -118,34 +121,63 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
         }
         let mut age = group.x;
         let on_rim = rules.on_rim(&group, lanes);
-        if !on_rim {
-            let leap = group.leap(&rules, lanes, self.leap);
-            let sprint = group.sprint(&rules, lanes, rules.limit - leap, FRESH_PATIENCE);
-            let goes_on = rules.limit - leap - sprint.clock >= CHUNK;
-            let (mut alive, mut escaped) = (0, 0);
-            for i in 0..N {
-                age[i] = sprint.lived[i].add_words(V::splat_word(rules.isa, leap));
-                lanes[i] = sprint.escaped[i] | if goes_on { 0 } else { sprint.alive[i] };
-                alive |= sprint.alive[i];
-                escaped |= sprint.escaped[i];
+        // Far from the set everything escapes within a chunk, and running blind first is a waste.
+        let mut tested_only = on_rim || self.is_far;
+        let replay = loop {
+            if !tested_only {
+                (age, lanes) = self.run_blind(&mut group, lanes, slots);
             }
-            // With no escape in sight it is the interior, where a leap would put off the proof.
-            let calm = if escaped == 0 { 0 } else { (leap + sprint.calm).min(MAX_LEAP) };
-            self.leap = (calm - calm / 8) / 4 * 4;
-            if goes_on && alive != 0 {
-                let mut slot = age;
-                for (slot, &first) in slot.iter_mut().zip(slots) {
-                    *slot = V::splat_word(rules.isa, first).add_words(self.lane_words);
+            let replay = group.replay(&rules, lanes, if on_rim { rules.limit } else { CHUNK });
+            let mut undecided = 0;
+            if tested_only && !on_rim {
+                for i in 0..N {
+                    undecided |= replay.norm[i].le(V::splat(rules.isa, rules.r2)).bits() & lanes[i];
                 }
-                self.running.push(&Tagged { group, age, slot }, sprint.alive);
             }
-        }
-        let replay = group.replay(&rules, lanes, if on_rim { rules.limit } else { CHUNK });
+            if undecided == 0 {
+                break replay;
+            }
+            tested_only = false;
+        };
         for i in 0..N {
             if let Some(&first) = slots.get(i) {
                 self.store(first, &self.results(&replay, i, age[i]));
             }
         }
+    }
+
+    /// Takes a fresh group as far as that pays, and stacks its stragglers. Returns the ages, and
+    /// the lanes that are decided within a chunk.
+    #[inline(always)]
+    fn run_blind(
+        &mut self,
+        group: &mut Group<V, N>,
+        mut lanes: [u32; N],
+        slots: &[u32],
+    ) -> ([V; N], [u32; N]) {
+        let rules = self.rules;
+        let leap = group.leap(&rules, lanes, self.leap);
+        let sprint = group.sprint(&rules, lanes, rules.limit - leap, FRESH_PATIENCE);
+        let goes_on = rules.limit - leap - sprint.clock >= CHUNK;
+        let (mut age, mut alive, mut escaped) = (sprint.lived, 0, 0);
+        for i in 0..N {
+            age[i] = age[i].add_words(V::splat_word(rules.isa, leap));
+            lanes[i] = sprint.escaped[i] | if goes_on { 0 } else { sprint.alive[i] };
+            alive |= sprint.alive[i];
+            escaped |= sprint.escaped[i];
+        }
+        // With no escape in sight it is the interior, where a leap would put off the proof.
+        let calm = if escaped == 0 { 0 } else { (leap + sprint.calm).min(MAX_LEAP) };
+        self.leap = (calm - calm / 8) / 4 * 4;
+        self.is_far = leap + sprint.clock == CHUNK && alive == 0;
+        if goes_on && alive != 0 {
+            let mut slot = age;
+            for (slot, &first) in slot.iter_mut().zip(slots) {
+                *slot = V::splat_word(rules.isa, first).add_words(self.lane_words);
+            }
+            self.running.push(&Tagged { group: *group, age, slot }, sprint.alive);
+        }
+        (age, lanes)
     }
 
     /// Runs a group of stragglers for a while.

@@ -64,6 +64,13 @@ impl Vector for F32x16 {
         fn store_when(self, mask: u16, to: &mut Self) {
             _mm512_mask_storeu_ps((&raw mut to.0).cast(), mask, self.0)
         }
+        fn norm_when(self, mask: u16, x: Self, y: Self) -> Self {
+            Self(_mm512_mask3_fmadd_ps(x.0, x.0, _mm512_mask_mul_ps(self.0, mask, y.0, y.0), mask))
+        }
+        fn add_words_when(self, mask: u16, other: Self) -> Self {
+            let (a, b) = (_mm512_castps_si512(self.0), _mm512_castps_si512(other.0));
+            Self(_mm512_castsi512_ps(_mm512_mask_add_epi32(a, mask, a, b)))
+        }
         fn pack(self, bits: u32) -> Self { Self(_mm512_maskz_compress_ps(bits as u16, self.0)) }
         fn add_words(self, other: Self) -> Self {
             let (a, b) = (_mm512_castps_si512(self.0), _mm512_castps_si512(other.0));
@@ -100,6 +107,13 @@ impl Vector for F64x8 {
         }
         fn store_when(self, mask: u8, to: &mut Self) {
             _mm512_mask_storeu_pd((&raw mut to.0).cast(), mask, self.0)
+        }
+        fn norm_when(self, mask: u8, x: Self, y: Self) -> Self {
+            Self(_mm512_mask3_fmadd_pd(x.0, x.0, _mm512_mask_mul_pd(self.0, mask, y.0, y.0), mask))
+        }
+        fn add_words_when(self, mask: u8, other: Self) -> Self {
+            let (a, b) = (_mm512_castpd_si512(self.0), _mm512_castpd_si512(other.0));
+            Self(_mm512_castsi512_pd(_mm512_mask_add_epi64(a, mask, a, b)))
         }
         fn pack(self, bits: u32) -> Self { Self(_mm512_maskz_compress_pd(bits as u8, self.0)) }
         fn add_words(self, other: Self) -> Self {

@@ -97,6 +97,18 @@ pub(crate) trait Vector:
         *to = self.when(mask, *to);
     }
 
+    /// `fma(x, x, y * y)` where `mask` is set, and `self` elsewhere.
+    #[inline(always)]
+    fn norm_when(self, mask: Self::Mask, x: Self, y: Self) -> Self {
+        x.fma(x, y * y).when(mask, self)
+    }
+
+    /// [`add_words`](Self::add_words) where `mask` is set, and `self` elsewhere.
+    #[inline(always)]
+    fn add_words_when(self, mask: Self::Mask, other: Self) -> Self {
+        self.add_words(other).when(mask, self)
+    }
+
     #[inline(always)]
     fn constant(isa: Self::Isa, value: f64) -> Self {
         Self::splat(isa, Self::T::from_f64(value))

@@ -4,8 +4,7 @@
 use std::time::Instant;
 
 use mandel::{
-    Agreement, Backend, Coloring, Complex, Cpu, Field, Image, Job, OpenCl, Palette, Params,
-    Precision,
+    Agreement, Backend, Coloring, Complex, Cpu, Field, Job, OpenCl, Palette, Params, Precision,
 };
 
 /// The square from -2 to 2 in steps of 0.002.
@@ -32,11 +31,8 @@ fn run() -> mandel::Result<()> {
     println!("error: {}%", 100.0 * agreement.different as f64 / agreement.points as f64);
 
     // The field of a list is one long row.
-    let mut image = Image::<u8>::new(SIDE, SIDE)?;
-    image
-        .pixels_mut()
-        .copy_from_slice(Coloring::new(Palette::named("blue")?).paint(&on_gpu)?.pixels());
-    mandel::io::save_image(&image, "compare.ppm")
+    let square = Field::from_escapes(on_gpu.escapes().to_vec(), SIDE, SIDE, params.iterations())?;
+    mandel::io::save_image(&Coloring::new(Palette::named("blue")?).paint(&square)?, "compare.ppm")
 }
 
 fn main() -> std::process::ExitCode {

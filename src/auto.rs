@@ -9,7 +9,8 @@ use mandel_core::{
 };
 use mandel_cpu::Cpu;
 
-use crate::choice::{BackendKind, BackendOptions};
+use crate::kind::BackendKind;
+use crate::options::BackendOptions;
 
 /// Iterations that one CPU thread does in about the second that it takes to start a GPU.
 const START_COST: u64 = 4_000_000_000;
@@ -96,7 +97,7 @@ impl Auto {
                 .copied()
                 .step_by(points.len().div_ceil(SURVEY_SIDE.pow(2) as usize))
                 .collect(),
-            Samples::Pixels { viewport, region } => {
+            Samples::Pixels { viewport, region, .. } => {
                 let cells = region.tiles(
                     region.width().div_ceil(SURVEY_SIDE),
                     region.height().div_ceil(SURVEY_SIDE),
@@ -108,6 +109,7 @@ impl Auto {
                     })
                     .collect()
             }
+            _ => return Ok(0),
         };
         let limit = batch.params().iterations();
         let field = self.cpu.compute(&Job::points(
@@ -123,7 +125,7 @@ impl Auto {
 fn find_gpu(options: &BackendOptions) -> Option<Box<dyn Backend>> {
     [BackendKind::Cuda, BackendKind::OpenCl, BackendKind::Wgpu].into_iter().find_map(|kind| {
         let device = DeviceChoice::Index(best(&kind.devices().ok()?)?);
-        kind.open_with(&BackendOptions { device, ..options.clone() }).ok()
+        kind.open_named(&BackendOptions { device, ..options.clone() }).ok()
     })
 }
 

@@ -55,7 +55,9 @@
 #![forbid(unsafe_code)]
 
 mod auto;
-mod choice;
+mod kind;
+mod open;
+mod options;
 
 #[cfg(feature = "conformance")]
 pub use mandel_core::conformance;
@@ -82,7 +84,8 @@ pub use mandel_opencl::OpenCl;
 pub use mandel_wgpu::Wgpu;
 
 pub use crate::auto::Auto;
-pub use crate::choice::{BackendKind, BackendOptions};
+pub use crate::kind::BackendKind;
+pub use crate::options::BackendOptions;
 
 /// The back end of [`render`] and `save`. It keeps its devices and orbits between calls.
 static SHARED: std::sync::LazyLock<Auto> = std::sync::LazyLock::new(Auto::new);

@@ -98,7 +98,7 @@ proptest! {
         (right, down) in prop_oneof![Just((0.0, 0.0)), (-3.0..3.0, -3.0..3.0)],
         bailout in prop::sample::select(vec![4.0, 256.0, 1e9]),
     ) {
-        let view = Viewport::new(center, format!("2.7e-{depth}").as_str(), width, height)?.with_rotation(rotation)?.panned(right, down)?;
+        let view = Viewport::new(center, format!("2.7e-{depth}"), width, height)?.with_rotation(rotation)?.panned(right, down)?;
         let view = if depth % 2 == 0 { view.reanchored() } else { view };
         // The axis left of -1.4 is chaotic, and the pixels on it have no count that means anything.
         let view = if center == "-2,0" { view.panned(0.0, 0.3)? } else { view };
@@ -108,7 +108,7 @@ proptest! {
     #[test]
     fn views_of_the_boundary_match_direct_iteration(center in views::center(), depth in 1..20, limit in 1..3000_u64) {
         prop_assume!(center.norm() < 1.9 && center.im.abs() > 0.01);
-        assert_direct(&Viewport::new(center, format!("1e-{depth}").as_str(), 5, 4)?, Params::new(limit)?.with_bailout(2.0)?);
+        assert_direct(&Viewport::new(center, format!("1e-{depth}"), 5, 4)?, Params::new(limit)?.with_bailout(2.0)?);
     }
 }
 
@@ -136,7 +136,7 @@ fn minibrots_seen_from_their_nucleus_and_from_beside_it_match_direct_iteration()
             300.0 / 10_f64.powf((1.204_12 * period as f64).fract()),
             (1.204_12 * period as f64) as u32
         );
-        let view = Viewport::new(nucleus(period).as_str(), span.as_str(), 7, 4).unwrap();
+        let view = Viewport::new(nucleus(period), span.as_str(), 7, 4).unwrap();
         let params = Params::new(25 * period as u64).unwrap();
         let field = Cpu::new().compute(&Job::view(&view, params)).unwrap();
         assert!(

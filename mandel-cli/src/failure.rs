@@ -1,18 +1,15 @@
 //! Errors and the exit status.
 
 use std::fmt::Display;
-use std::process::ExitCode;
 
 use mandel::Error;
-
-use crate::terminal;
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
 pub(crate) struct Failure {
-    message: String,
-    status: u8,
+    pub(crate) message: String,
+    pub(crate) status: u8,
 }
 
 impl Failure {
@@ -23,11 +20,6 @@ impl Failure {
 
     pub(crate) fn other(message: impl Display) -> Self {
         Self { message: message.to_string(), status: 1 }
-    }
-
-    pub(crate) fn report(&self) -> ExitCode {
-        terminal::say(format_args!("error: {}", self.message));
-        self.status.into()
     }
 }
 

@@ -85,5 +85,7 @@ fn run(command: Command) -> Outcome {
 }
 
 fn main() -> ExitCode {
-    run(Command::parse()).map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    let Err(failure) = run(Command::parse()) else { return ExitCode::SUCCESS };
+    terminal::say(format_args!("error: {}", failure.message));
+    failure.status.into()
 }

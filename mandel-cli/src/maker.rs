@@ -8,6 +8,7 @@ use mandel::{Cpu, Decimal, Error, Point, Scene, Schedule, Viewport, limits};
 
 use crate::failure::{Failure, Outcome};
 use crate::render::{self, OutputArgs};
+use crate::terminal;
 
 /// Each parameter and its default.
 const DEFAULTS: [(&str, &str); 14] = [
@@ -27,8 +28,7 @@ const DEFAULTS: [(&str, &str); 14] = [
     ("out", "mandelbrot.png"),
 ];
 
-#[derive(clap::Args)]
-#[command(after_help = "Flags, with one dash or two:
+const HELP: &str = "Flags, with one dash or two:
   --width 700 --height 700   the size, which --scale 1 multiplies
   --iterations 1000          or --iter
   --threshold 4              the square of the escape radius
@@ -36,7 +36,10 @@ const DEFAULTS: [(&str, &str); 14] = [
   --offsetX 0 --offsetY 0    the centre is (-offsetX, +offsetY)
   --hue 0 --smooth=true      the hsv palette
   --mode workers             or seq, pixel, row; --workers N sets the threads
-  --out mandelbrot.png       --quality 92 is for JPEG")]
+  --out mandelbrot.png       --quality 92 is for JPEG";
+
+#[derive(clap::Args)]
+#[command(after_help = HELP)]
 pub(crate) struct Args {
     /// The flags below
     #[arg(allow_hyphen_values = true, trailing_var_arg = true, value_name = "FLAGS")]
@@ -126,6 +129,9 @@ fn pairs(words: &[String]) -> Outcome<Vec<(String, String)>> {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
+    if args.words.iter().any(|word| ["-h", "-help", "--help"].contains(&word.as_str())) {
+        return terminal::print(HELP);
+    }
     let request = Request::parse(&pairs(&args.words)?)?;
     render::save(
         request.file.clone(),

@@ -59,7 +59,7 @@ pub(crate) struct PictureArgs {
     )]
     precision: Option<String>,
     /// Fill rectangles whose border agrees; it can miss thin filaments
-    #[arg(long, value_name = "off|interior|bands", num_args = 0..=1, default_missing_value = "bands", help_heading = "Iteration")]
+    #[arg(long, value_name = "off|interior|bands", num_args = 0..=1, require_equals = true, default_missing_value = "bands", help_heading = "Iteration")]
     border_tracing: Option<String>,
     /// Average N x N samples a pixel, in linear light
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Iteration")]
@@ -107,7 +107,7 @@ pub(crate) struct PictureArgs {
     #[arg(long, value_name = "O", allow_negative_numbers = true, help_heading = "Colour")]
     offset: Option<String>,
     /// Smooth colours, or one band for each count
-    #[arg(long, value_name = "true|false", num_args = 0..=1, default_missing_value = "true", help_heading = "Colour")]
+    #[arg(long, value_name = "true|false", help_heading = "Colour")]
     smooth: Option<String>,
     /// The CSS colour inside the set [default: black]
     #[arg(long, value_name = "COLOUR", allow_negative_numbers = true, help_heading = "Colour")]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use mandel::io::{self, Export, Format, SceneFile};
-use mandel::{Backend, Renderer, Scene};
+use mandel::{Backend, Mapping, Renderer, Scene};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
@@ -64,6 +64,14 @@ impl OutputArgs {
     pub(crate) fn check(&self, format: Format, scene: &Scene) -> Outcome {
         if self.bits.as_deref() == Some("16") && format.has_pixels() && !format.has_16_bits() {
             return Err(Failure::usage(format!("--bits 16 is for PNG and PPM, not {format}")));
+        }
+        let palette = scene.coloring().palette();
+        if format == Format::Kfr
+            && (palette.gradient().is_none() || scene.coloring().mapping() == Mapping::Histogram)
+        {
+            terminal::say(
+                "warning: .kfr has no histogram and repeats every palette, so the colours will differ",
+            );
         }
         if matches!(format, Format::Counts | Format::Smooth) && scene.supersample() > 1 {
             terminal::say("note: .npy has one sample a pixel; use --scale for more");

@@ -3,14 +3,16 @@
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use mandel::{Control, Error, Stage};
+use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::failure::{Failure, Outcome};
 
 const REDRAW: Duration = Duration::from_millis(100);
+const SIGNAL_POLL: Duration = Duration::from_millis(10);
 const BAR_WIDTH: usize = 36;
 /// After Ctrl-C, work that is stuck, as on a pipe that nobody reads, gets this long to end.
 const GRACE: Duration = Duration::from_secs(5);
@@ -68,12 +70,19 @@ pub(crate) fn binary_output() -> Outcome<impl Write> {
     Ok(std::io::BufWriter::with_capacity(1 << 16, stdout().lock()))
 }
 
-/// A control that Ctrl-C and `kill` cancel, so that the work unwinds and leaves no partial file.
+/// A control that Ctrl-C and `kill` cancel, so that the work unwinds and leaves no partial file. A
+/// hang-up is left alone, for the sake of `nohup`.
 pub(crate) fn interruptible() -> Control {
-    let control = Control::new();
+    let (control, signalled) = (Control::new(), Arc::new(AtomicBool::new(false)));
+    for signal in [SIGINT, SIGTERM] {
+        // Without a handler a signal still ends the program, only less tidily.
+        let _ = signal_hook::flag::register(signal, Arc::clone(&signalled));
+    }
     let handle = control.clone();
-    // Without a handler a signal still ends the program, only less tidily.
-    let _ = ctrlc::set_handler(move || {
+    std::thread::spawn(move || {
+        while !signalled.load(Ordering::Relaxed) {
+            std::thread::sleep(SIGNAL_POLL);
+        }
         handle.cancel();
         std::thread::sleep(GRACE);
         say("error: interrupted");

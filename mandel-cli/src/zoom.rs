@@ -60,7 +60,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let format = args.output.format.unwrap_or(if is_stream { Format::Ppm } else { Format::Png });
     args.output.check(format, last.scene())?;
     let renderer = Renderer::new(&backend).with_control(&terminal::interruptible());
-    renderer.check(frame(range.end - 1)?.scene(), file.region())?;
+    Export::from(frame(range.end - 1)?).check(&renderer, format)?;
 
     let mut stream = if is_stream { Some(terminal::binary_output()?) } else { None };
     if !is_stream {
@@ -158,7 +158,7 @@ fn is_done(path: &Path, frame: &SceneFile, format: Format) -> Outcome<bool> {
 
 fn foreign(path: &Path) -> Failure {
     Failure::other(format!(
-        "{} belongs to another zoom (another scene, count or format); remove it or choose another folder",
+        "{} belongs to another zoom (see {MANIFEST} for its scene, count and format); remove it or choose another folder",
         path.display()
     ))
 }

@@ -54,6 +54,15 @@ fn a_deep_view_needs_nothing_switched_on_and_a_coarse_precision_gets_a_warning()
 }
 
 #[test]
+fn border_tracing_spares_smooth_values_also_under_a_banded_palette() {
+    let (folder, smooth) = (
+        Folder::new(),
+        "render --size 128x128 --center -0.6,0.6 --span 0.2 --palette blue --format smooth -o -",
+    );
+    assert!(folder.ok(smooth) == folder.ok(&format!("{smooth} --border-tracing")));
+}
+
+#[test]
 fn bad_input_names_its_cause_and_leaves_no_file() {
     let folder = Folder::new();
     fs::write(folder.path("bad.toml"), "spann = 1").unwrap();
@@ -81,6 +90,7 @@ fn bad_input_names_its_cause_and_leaves_no_file() {
         ("maker -zoom 0", 2, "zoom"),
         ("maker --offset 1", 2, "offsetX"),
         ("zoom --frames 9..3", 2, "9..3"),
+        ("zoom --size 70000x1 --format jpeg", 2, "65500"),
         ("tune --backend cpu", 2, "launch shape"),
     ] {
         let output = folder.run(words);

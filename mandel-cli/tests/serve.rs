@@ -95,6 +95,13 @@ fn every_route_draws_the_pixels_of_render() {
 }
 
 #[test]
+fn navigation_works_at_any_depth_and_keeps_the_anchor() {
+    let reply = Server::start("--center 0,1 --span 1e-70000").get("/navigate?size=8x6&right=1");
+    let view: serde_json::Value = serde_json::from_slice(&reply.body).unwrap();
+    assert!(view["center"] == "-1.25e-70001,1" && view["anchor"][0] == "0,1", "{view}");
+}
+
+#[test]
 fn a_tile_can_be_cached_and_revalidated() {
     let server = Server::start("");
     let head = server.get("/tiles/0/0/0.png").head;

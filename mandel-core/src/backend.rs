@@ -18,7 +18,8 @@ const BATCH_ITERATIONS: u64 = 1 << 23;
 ///
 /// Callers use [`compute`](Self::compute). An implementation writes only
 /// [`describe`](Self::describe) and [`run`](Self::run), and gets checked input, regions, progress,
-/// cancellation, supersampling and colouring from the library.
+/// cancellation, supersampling and colouring from the library. Do not override the other two methods:
+/// a [`Renderer`](crate::Renderer) goes straight to `run`.
 pub trait Backend: Send + Sync {
     /// The name and the abilities. It is called for every job, so it should be cheap.
     fn describe(&self) -> Description;

@@ -10,10 +10,13 @@ use crate::float::Float;
 use crate::params::Params;
 use crate::view::{Region, Viewport};
 
-/// Where the points of a [`Batch`] lie.
+/// Where the points of a [`Batch`] lie. A back end gets a kind that is added later only if it
+/// declares that it takes it.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub enum Samples<'a> {
     /// The pixels of a rectangle, row by row.
+    #[non_exhaustive]
     Pixels {
         /// The whole view.
         viewport: &'a Viewport,

@@ -81,6 +81,7 @@ impl Control {
     }
 
     /// Waits for a lock that another job may hold for long, and gives up when cancelled.
+    #[doc(hidden)]
     pub fn lock<'a, T>(&self, mutex: &'a Mutex<T>) -> Result<MutexGuard<'a, T>> {
         const POLL: Duration = Duration::from_micros(200);
         loop {

@@ -1,8 +1,8 @@
 //! A rectangle of results.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::escape::Escape;
-use crate::memory;
+use crate::{limits, memory};
 
 /// The [`Escape`]s of a rectangle of pixels, row by row from the top, or of a list of points (one
 /// row). Pass the same field to [`Backend::compute_into`](crate::Backend::compute_into) again to
@@ -19,6 +19,21 @@ impl Field {
     /// An empty field.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A field from results that came from elsewhere, row by row, under this iteration limit.
+    pub fn from_escapes(
+        escapes: Vec<Escape>,
+        width: u32,
+        height: u32,
+        iterations: u64,
+    ) -> Result<Self> {
+        if escapes.len() as u64 != u64::from(width) * u64::from(height) {
+            let reason = format!("must be {width} x {height}");
+            return Err(Error::invalid("number of results", escapes.len(), reason));
+        }
+        let iterations = limits::check("iterations", iterations, limits::ITERATIONS)?;
+        Ok(Self { width, height, iterations, escapes })
     }
 
     /// Columns.

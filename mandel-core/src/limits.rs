@@ -1,6 +1,6 @@
 //! The limits of every input. A value past one gets an [`Error::Invalid`] that names both.
 
-use std::fmt::Display;
+use std::fmt::{Debug, Display};
 use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result};
@@ -21,10 +21,18 @@ pub const MAX_EXPONENT: i64 = 1_000_000;
 pub const MAX_FILE_BYTES: u64 = 16 << 20;
 
 /// Returns `value` if it lies in `range`.
-pub fn check<T: PartialOrd + Display>(what: &str, value: T, range: RangeInclusive<T>) -> Result<T> {
+pub fn check<T: PartialOrd + Display + Debug>(
+    what: &str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Result<T> {
     if range.contains(&value) {
         return Ok(value);
     }
+    // Only `Debug` writes a huge or tiny float with an exponent.
+    let value = Some(value.to_string())
+        .filter(|plain| plain.len() <= 40)
+        .unwrap_or_else(|| format!("{value:?}"));
     Err(Error::invalid(what, value, format!("must be from {} to {}", range.start(), range.end())))
 }
 

@@ -11,14 +11,31 @@ const PARALLEL_BYTES: usize = 4 << 20;
 /// the process that then uses them, so before a large allocation it is asked.
 pub fn is_there(bytes: u64) -> bool {
     const LARGE: u64 = 256 << 20;
-    let available = || -> Option<u64> {
-        let report = std::fs::read_to_string("/proc/meminfo").ok()?;
-        let kilobytes = |key: &str| -> Option<u64> {
-            report.split_once(key)?.1.split_whitespace().next()?.parse().ok()
-        };
-        Some((kilobytes("MemAvailable:")? + kilobytes("SwapFree:")?) * 1024)
+    bytes < LARGE
+        || [free_in_machine(), free_in_group()].into_iter().flatten().all(|free| bytes <= free)
+}
+
+/// The number after `key` in a file.
+fn number_in(path: &str, key: &str) -> Option<u64> {
+    std::fs::read_to_string(path).ok()?.split_once(key)?.1.split_whitespace().next()?.parse().ok()
+}
+
+fn free_in_machine() -> Option<u64> {
+    Some(
+        1024 * (number_in("/proc/meminfo", "MemAvailable:")?
+            + number_in("/proc/meminfo", "SwapFree:")?),
+    )
+}
+
+/// What the limits of a container or a batch job leave, under version 2 of control groups.
+fn free_in_group() -> Option<u64> {
+    let groups = std::fs::read_to_string("/proc/self/cgroup").ok()?;
+    let own = std::path::Path::new(groups.lines().find_map(|line| line.strip_prefix("0::"))?);
+    let free = |group: &std::path::Path| {
+        let file = |name: &str| format!("/sys/fs/cgroup{}/memory.{name}", group.display());
+        Some(number_in(&file("max"), "")?.saturating_sub(number_in(&file("stat"), "anon ")?))
     };
-    bytes < LARGE || available().is_none_or(|available| bytes <= available)
+    own.ancestors().filter_map(free).min()
 }
 
 /// Makes `buffer` `len` long. Elements that it already has keep their values.

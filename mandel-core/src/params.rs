@@ -65,6 +65,8 @@ pub enum BorderTracing {
 named_enum!(BorderTracing, "border tracing", { Off => "off", Interior => "interior", Bands => "bands" });
 
 /// The iteration limit, bailout radius and precision. The default is 1000, 256 and `Auto`.
+///
+/// It is `Copy`, so whatever needs numbers of any length belongs to the view or the job.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Params {
     iterations: u64,

@@ -8,6 +8,9 @@ use crate::view::Viewport;
 
 /// Everything that decides a picture: the view, the iteration, the colours and the samples. The
 /// default is the whole set in the `ultra` palette.
+///
+/// Equality ignores the view's [`Anchor`](crate::Anchor), which can change chaotic pixels of a deep
+/// view; a cache of pictures should compare that too.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scene {
     viewport: Viewport,

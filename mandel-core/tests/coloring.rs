@@ -2,19 +2,15 @@
 
 use mandel_core::reference::Reference;
 use mandel_core::{
-    Backend, Coloring, Complex, Escape, Field, Gradient, Image, Interpolation, Job, Mapping,
-    Palette, Params, Region, Renderer, Rgb, Scene, Viewport,
+    Backend, Coloring, Escape, Field, Gradient, Image, Interpolation, Job, Mapping, Palette,
+    Region, Renderer, Rgb, Scene, Viewport,
 };
 
 /// A field with these counts, all with a norm for which the smooth value is the count less 3.5.
-fn field(counts: impl Iterator<Item = u64> + Clone, iterations: u64) -> Field {
-    let points = vec![Complex::new(9e9, 0.0); counts.clone().count()];
-    let mut field =
-        Reference.compute(&Job::points(&points, Params::new(iterations).unwrap())).unwrap();
-    for (escape, count) in field.escapes_mut().iter_mut().zip(counts) {
-        *escape = Escape::new(count, 2_f64.powf(2_f64.powf(4.5)));
-    }
-    field
+fn field(counts: impl Iterator<Item = u64>, iterations: u64) -> Field {
+    let escapes: Vec<Escape> =
+        counts.map(|count| Escape::new(count, 2_f64.powf(2_f64.powf(4.5)))).collect();
+    Field::from_escapes(escapes.clone(), escapes.len() as u32, 1, iterations).unwrap()
 }
 
 fn assert_near(actual: [u8; 3], expected: impl Into<[u8; 3]>) {

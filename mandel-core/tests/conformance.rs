@@ -19,7 +19,7 @@ impl Backend for Altered {
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
         let step = match batch.samples() {
             Samples::Pixels { viewport, .. } => viewport.grid().step(),
-            Samples::Points(_) => Complex::default(),
+            _ => Complex::default(),
         };
         batch.points().zip(out).for_each(|(c, out)| *out = (self.escape)(c, step, batch.params()));
         Ok(())

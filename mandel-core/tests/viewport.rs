@@ -23,7 +23,7 @@ proptest! {
 
     #[test]
     fn a_zoom_keeps_the_point_under_the_pointer(x in 0.0..640.0, y in 0.0..480.0, factor in 0.01..100.0, angle in 0.0..360.0, depth in 0..900) {
-        let view = Viewport::new("-0.3,0.7", format!("1e-{depth}").as_str(), 640, 480)?.with_rotation(angle)?;
+        let view = Viewport::new("-0.3,0.7", format!("1e-{depth}"), 640, 480)?.with_rotation(angle)?;
         let (after_x, after_y) = view.zoomed_in_at(x, y, factor)?.position_of(&view.point_at(x, y)?);
         prop_assert!((after_x - x).abs() < 1e-9 && (after_y - y).abs() < 1e-9);
     }
@@ -60,6 +60,7 @@ fn points_parse_as_people_paste_them() {
     ] {
         assert_eq!(text.parse::<Point>().unwrap().to_string(), point);
     }
+    assert!("-1 2 5i".parse::<Point>().is_err());
     for text in ["-0,75,0,1", "-0,75 0,1", "-0,75; 0,1", "-0,75 + 0,1i", "-0,75 + 0.1i"] {
         assert!(text.parse::<Point>().unwrap_err().to_string().contains("decimal comma"), "{text}");
     }

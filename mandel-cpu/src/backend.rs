@@ -110,12 +110,12 @@ impl Cpu {
                 let tiles = tile::cut_points(points, out, (size.0 * size.1) as usize);
                 crew.share(batch, tiles, |tiles| kernel.run(tiles))
             }
-            (Samples::Pixels { viewport, region }, BorderTracing::Off) => {
+            (Samples::Pixels { viewport, region, .. }, BorderTracing::Off) => {
                 let mirror_height = (symmetric && self.shortcuts).then(|| viewport.height());
                 let tiles = tile::cut_region(region, out, size, mirror_height);
                 crew.share(batch, tiles, |tiles| kernel.run(tiles))
             }
-            (Samples::Pixels { viewport, region }, mode) => {
+            (Samples::Pixels { viewport, region, .. }, mode) => {
                 let blocks = tile::cut_region(region, out, (tracing::BLOCK, tracing::BLOCK), None);
                 crew.share(batch, blocks, |blocks| {
                     for block in blocks {
@@ -124,6 +124,7 @@ impl Cpu {
                     Ok(())
                 })
             }
+            _ => Err(Error::unsupported("cpu", "this kind of samples")),
         }
     }
 }

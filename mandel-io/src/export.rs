@@ -92,7 +92,7 @@ impl Export {
     /// as it is. A device or a pipe is written to, not replaced.
     pub fn save(&self, renderer: &Renderer<'_>, path: impl AsRef<Path>) -> Result<Timings> {
         let (start, format) = (Instant::now(), self.format_for(&path)?);
-        let text = self.check(renderer, format)?;
+        let text = self.prepare(renderer, format)?;
         let write = |out: &mut dyn Write| self.encode(renderer, format, &text, out);
         let compute = output::write_whole(path.as_ref(), self.replace, write)?;
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
@@ -101,13 +101,18 @@ impl Export {
     /// Writes to any stream, as PNG unless another format was chosen.
     pub fn write(&self, renderer: &Renderer<'_>, mut out: impl Write) -> Result<Timings> {
         let (start, format) = (Instant::now(), self.format.unwrap_or(Format::Png));
-        let compute = self.encode(renderer, format, &self.check(renderer, format)?, &mut out)?;
+        let compute = self.encode(renderer, format, &self.prepare(renderer, format)?, &mut out)?;
         out.flush().map_err(write::failed)?;
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
     }
 
+    /// Fails at once if the back end or the format cannot take the scene. Saving does this too.
+    pub fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<()> {
+        self.prepare(renderer, format).map(drop)
+    }
+
     /// Refuses what can be known to fail, and returns the text of the scene.
-    fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<String> {
+    fn prepare(&self, renderer: &Renderer<'_>, format: Format) -> Result<String> {
         if format.has_pixels() {
             renderer.check(self.file.scene(), self.file.region())?;
             format.check_size(self.file.region())?;
@@ -139,6 +144,10 @@ impl Export {
         match format {
             Format::Scene | Format::Kfr => out.write_all(text.as_bytes()).map_err(write::failed)?,
             Format::Counts | Format::Smooth => {
+                // Smooth values need the norms that filled bands lack.
+                let is_smooth = format == Format::Smooth || scene.coloring().is_smooth();
+                let scene =
+                    &scene.clone().with_coloring(scene.coloring().clone().with_smooth(is_smooth));
                 write::npy_header(format, &header, out)?;
                 renderer.compute_bands(scene, region, |band| {
                     timed(&mut || write::npy_band(format, band, out))

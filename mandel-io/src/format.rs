@@ -36,6 +36,14 @@ named_enum!(Format, "format", {
 /// The longest side that the usual decoders take.
 const JPEG_SIDE: u32 = 65_500;
 
+pub(crate) const BMP_HEADER_BYTES: u32 = 54;
+
+/// The size of a BMP, whose rows are padded to whole words, if its header can hold that.
+pub(crate) fn bmp_bytes(width: u32, height: u32) -> Option<u32> {
+    let pixels = (3 * u64::from(width)).next_multiple_of(4) * u64::from(height);
+    u32::try_from(pixels).ok()?.checked_add(BMP_HEADER_BYTES)
+}
+
 impl Format {
     /// The format that a file's extension names, in either case.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
@@ -89,9 +97,7 @@ impl Format {
         let (width, height) = (region.width(), region.height());
         let reason = match self {
             Self::Jpeg if width.max(height) > JPEG_SIDE => "a JPEG has at most 65500 pixels a side",
-            Self::Bmp if crate::write::bmp_bytes(width, height).is_none() => {
-                "a BMP has at most 4 GiB"
-            }
+            Self::Bmp if bmp_bytes(width, height).is_none() => "a BMP has at most 4 GiB",
             _ => return Ok(()),
         };
         Err(Error::invalid(

@@ -2,9 +2,13 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
-use std::path::Path;
+use std::iter::successors;
+use std::path::{Path, PathBuf};
 
 use mandel_core::{Error, Result};
+
+/// Links followed in a row; a ring of them then fails to open.
+const MAX_LINKS: usize = 64;
 
 /// Whether `path` is a device, a pipe or an open descriptor: to be written to, not replaced.
 pub(crate) fn is_stream(path: &Path) -> bool {
@@ -30,14 +34,18 @@ pub(crate) fn write_whole<T>(
         })?;
         writer.flush().map_err(failed).map(|()| value)
     };
+    if !replace && fs::symlink_metadata(path).is_ok() {
+        return Err(failed(ErrorKind::AlreadyExists.into()));
+    }
     if is_stream(path) {
         return fill(&OpenOptions::new().append(true).open(path).map_err(failed)?);
     }
     // Through a link, it is the file linked to that is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+    let target =
+        successors(Some(path.to_owned()), follow).take(MAX_LINKS).last().unwrap_or_default();
     let earlier =
         match OpenOptions::new().write(true).open(&target).and_then(|file| file.metadata()) {
-            Ok(_) if !replace => return Err(failed(ErrorKind::AlreadyExists.into())),
             Ok(metadata) => Some(metadata.permissions()),
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             Err(error) => return Err(failed(error)),

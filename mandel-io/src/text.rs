@@ -52,6 +52,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     };
     // DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    if text.trim().is_empty() {
+        return Err(Error::parse(None, "the file is empty"));
+    }
     if text.contains('\0') {
         return Err(Error::parse(None, "this is not a text file"));
     }

@@ -97,8 +97,7 @@ fn npy_files_hold_counts_and_smooth_values() {
 #[test]
 fn pictures_carry_their_scene_however_long_and_redraw_to_the_same_file() {
     let folder = tempfile::tempdir().unwrap();
-    let view =
-        Viewport::new(format!("-0.{},0.1", "7".repeat(150_000)).as_str(), 2.0, 30, 20).unwrap();
+    let view = Viewport::new(format!("-0.{},0.1", "7".repeat(150_000)), 2.0, 30, 20).unwrap();
     let export = Export::new(&Scene::new(view.clone()))
         .with_region(Region::new(3, 4, 20, 9))
         .with_quality(40)
@@ -165,8 +164,9 @@ fn devices_and_links_are_written_through_and_a_full_disk_is_an_error() {
         save(&export, Path::new("/dev/full")).unwrap_err().to_string().contains("No space left")
     );
     let (target, link) = (folder.path().join("target.png"), folder.path().join("link.png"));
-    fs::write(&target, "earlier").unwrap();
-    symlink(&target, &link).unwrap();
-    save(&export, &link).unwrap();
+    symlink("target.png", &link).unwrap();
+    for _ in 0..2 {
+        save(&export, &link).unwrap();
+    }
     assert!(link.is_symlink() && image::open(&target).is_ok());
 }

@@ -82,6 +82,24 @@ fn a_fraktaler_location_has_its_programs_defaults_and_keeps_its_height() {
 }
 
 #[test]
+fn a_new_palette_or_mapping_sets_aside_the_period_of_the_old() {
+    for (key, value, period) in [
+        ("mapping", "histogram", 1.0),
+        ("palette", "ultra", 8.0),
+        ("mapping", "linear", 512.0),
+        ("banded", "", 512.0),
+    ] {
+        let mut settings = Settings::new();
+        settings.set(key, value).unwrap();
+        let scene = settings.apply(KFR.parse::<SceneFile>().unwrap()).unwrap().into_scene();
+        assert_eq!(
+            (scene.coloring().period(1), scene.coloring().is_smooth()),
+            (period, key != "banded")
+        );
+    }
+}
+
+#[test]
 fn another_formula_is_refused_by_name() {
     for (text, name) in [
         ("Power: 2\nFractalType: 1", "Burning Ship"),

@@ -31,7 +31,7 @@ impl OpenCl {
     /// The back end on the device of this index or name.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
         let found = &discovery::devices()?[device.into().pick(&Self::devices()?)?];
-        let device = ClDevice::open(found)?;
+        let device = ClDevice::open(found.platform, found.device)?;
         let (description, work_group_size) = (found.description.clone(), device.work_group_size());
         Ok(Self { driver: Driver::new(device), description, work_group_size, shortcuts: true })
     }

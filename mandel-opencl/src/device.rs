@@ -4,12 +4,12 @@
 use std::ffi::CString;
 
 use mandel_core::gpu::{Device, Launch, Limits};
-use mandel_core::{DeviceKind, Error, Precision, Result, limits};
+use mandel_core::{Error, Precision, Result, limits};
 use ocl::core::{self as cl, ArgVal, CommandQueue, Context, Event, Kernel, Mem};
 use ocl::enums::{DeviceInfo, DeviceInfoResult, KernelWorkGroupInfo, KernelWorkGroupInfoResult};
+use ocl::flags::DeviceType;
 
 use crate::NAME;
-use crate::discovery::Found;
 
 const SOURCE: &str = include_str!("kernel.cl");
 /// On a CPU a work item iterates this many vectors of 64 bytes, which keeps its units busy.
@@ -50,9 +50,8 @@ pub(crate) struct ClDevice {
 }
 
 impl ClDevice {
-    pub(crate) fn open(found: &Found) -> Result<Self> {
-        let device = found.device;
-        let properties = cl::ContextProperties::new().platform(found.platform);
+    pub(crate) fn open(platform: ocl::Platform, device: ocl::Device) -> Result<Self> {
+        let properties = cl::ContextProperties::new().platform(platform);
         let context =
             cl::create_context(Some(&properties), &[device], None, None).map_err(failed)?;
         let queue = || cl::create_command_queue(&context, device, None).map_err(failed);
@@ -67,8 +66,7 @@ impl ClDevice {
         let limits =
             Limits { buffer_bytes, points: u32::MAX, steps: u32::MAX, lanes: units * UNIT_LANES };
         // A simulator that claims to be a GPU too gets the kernel that a GPU would.
-        let is_cpu = found.description.kind() == DeviceKind::Software
-            && !device.info(DeviceInfo::Type).map_err(failed)?.to_string().contains("GPU");
+        let is_cpu = matches!(device.info(DeviceInfo::Type), Ok(DeviceInfoResult::Type(kind)) if kind.contains(DeviceType::CPU) && !kind.contains(DeviceType::GPU));
         let group = if is_cpu { CPU_GROUP } else { GPU_GROUP }.min(max_group(device)?);
         Ok(Self {
             device,
@@ -243,7 +241,8 @@ mod tests {
     #[test]
     #[ignore = "needs an OpenCL device"]
     fn a_failed_build_carries_the_compilers_log() {
-        let device = ClDevice::open(&crate::discovery::devices().unwrap()[0]).unwrap();
+        let found = &crate::discovery::devices().unwrap()[0];
+        let device = ClDevice::open(found.platform, found.device).unwrap();
         let error = device
             .build("kernel void iterate() { no_such_name = 1; }", Precision::F32)
             .unwrap_err();

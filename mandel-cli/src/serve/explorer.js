@@ -2,7 +2,7 @@
 // pictures on screen at once; when it rests, the server works out the new view and draws it.
 
 /** A magnification about the top left corner, then a move. @typedef {{by: number, right: number, down: number}} Move */
-/** @typedef {{center: string, span: string, precision: string, iterations: number, palettes: string[]}} View */
+/** @typedef {{center: string, span: string, anchor: [string, number] | null, precision: string, iterations: number, palettes: string[]}} View */
 
 /** @type {Move} */
 const STILL = { by: 1, right: 0, down: 0 };
@@ -85,6 +85,10 @@ async function draw(signal) {
     scene.delete("zoom");
     scene.set("center", view.center);
     scene.set("span", view.span);
+    for (const [index, key] of ["anchor", "anchor_bits"].entries()) {
+      if (view.anchor) scene.set(key, String(view.anchor[index]));
+      else scene.delete(key);
+    }
   }
   pending = STILL;
   history.replaceState(null, "", `#${String(scene).replaceAll("%2C", ",")}`);
@@ -136,6 +140,9 @@ function grip() {
 /** @type {() => void} */
 function readAddress() {
   scene = new URLSearchParams(location.hash.slice(1));
+  const limit = scene.get("iterations");
+  if (limit) scene.set("iter", limit);
+  scene.delete("iterations");
   pending = STILL;
   redraw();
 }

@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use mandel::io::{Format, SceneFile, Settings};
-use mandel::{Error, Mapping, Palette, Result, Scene};
+use mandel::{Error, Mapping, Palette, Precision, Result, Scene};
 
 use super::reply::{self, Refusal, Reply};
 use super::{Server, tiles};
@@ -134,9 +134,11 @@ fn describe(server: &Server, scene: &Scene) -> Response {
     let suggested = view.suggested_iterations() as f64 * base.params().iterations() as f64
         / base.viewport().suggested_iterations() as f64;
     let json = serde_json::json!({
-        "center": format!("{:.digits$}", view.center()),
+        "center": view.center().rounded(digits).to_string(),
         "span": format!("{:.10}", view.span()),
-        "precision": scene.precision().to_string(),
+        // With it in the address, the next picture finds its reference orbit in the cache.
+    "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
+    "precision": scene.precision().to_string(),
         "iterations": (suggested.round() as u64).max(base.params().iterations().min(1000)).min(server.limits.max_iterations),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
     });

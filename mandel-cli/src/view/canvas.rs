@@ -30,22 +30,20 @@ impl Canvas<'_> {
             self.view.point_at(x.into(), y.into()).map(|point| frame.view.position_of(&point))
         };
         let (Ok(first), Ok(last)) = (corner(0, 0), corner(width, height)) else { return };
-        // For each pixel along one side, the frame's that lies there.
-        let sources = |from: f64, to: f64, count: u32, limit: u32| -> Vec<Option<usize>> {
-            let source = |i: u32| from + (to - from) * (f64::from(i) + 0.5) / f64::from(count);
-            (0..count)
-                .map(source)
-                .map(|at| (0.0..f64::from(limit)).contains(&at).then_some(at as usize))
-                .collect()
+        // Along one side: the first pixel that the frame covers, and from there on the frame's pixels.
+        let sources = |from: f64, to: f64, count: u32, limit: u32| -> (usize, Vec<usize>) {
+            let places =
+                (0..count).map(|i| from + (to - from) * (f64::from(i) + 0.5) / f64::from(count));
+            let covered = places.clone().filter(|at| (0.0..f64::from(limit)).contains(at));
+            (places.take_while(|&at| at < 0.0).count(), covered.map(|at| at as usize).collect())
         };
-        let columns = sources(first.0, last.0, width, frame.image.width());
-        let rows = sources(first.1, last.1, height, frame.image.height());
-        for (line, row) in self.pixels.chunks_mut(width as usize).zip(rows) {
-            let Some(row) = row.and_then(|row| frame.image.rows().nth(row)) else { continue };
-            for (pixel, column) in line.iter_mut().zip(&columns) {
-                if let Some(&[r, g, b]) = column.and_then(|column| row.get(column)) {
-                    *pixel = u32::from_be_bytes([0, r, g, b]);
-                }
+        let (left, columns) = sources(first.0, last.0, width, frame.image.width());
+        let (top, rows) = sources(first.1, last.1, height, frame.image.height());
+        for (line, row) in self.pixels.chunks_mut(width as usize).skip(top).zip(rows) {
+            let row = &frame.image.pixels()[row * frame.image.width() as usize..];
+            for (pixel, &column) in line[left..].iter_mut().zip(&columns) {
+                let [r, g, b] = row[column];
+                *pixel = u32::from(r) << 16 | u32::from(g) << 8 | u32::from(b);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! What is being looked at, and what each key does to it.
 
-use mandel::{BackendKind, Palette, Result, Scene, Viewport, Zoom, limits};
+use mandel::{BackendKind, Coloring, Palette, Result, Scene, Viewport, Zoom, limits};
 
 use crate::zoom::START_SPAN;
 
@@ -136,10 +136,19 @@ impl Explorer {
                 self.set_iterations(view.suggested_iterations() as f64)?;
             }
             'p' | 'P' => {
+                // The scene's own palette comes back with its period and offset, and no other gets them.
+                let own = self.home.coloring();
                 let mut palettes = Palette::builtins().to_vec();
-                let own = self.home.coloring().palette();
-                palettes.extend(Some(own.clone()).filter(|own| !Palette::builtins().contains(own)));
-                self.scene = scene.with_palette(next(&palettes, coloring.palette(), key == 'P'));
+                palettes.extend(
+                    Some(own.palette().clone()).filter(|own| !Palette::builtins().contains(own)),
+                );
+                let palette = next(&palettes, coloring.palette(), key == 'P');
+                let plain = Coloring::new(palette.clone()).with_interior(own.interior());
+                self.scene = scene.with_coloring(if palette == *own.palette() {
+                    own.clone()
+                } else {
+                    plain
+                });
             }
             '[' | ']' => {
                 let shift =

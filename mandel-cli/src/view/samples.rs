@@ -1,8 +1,8 @@
 //! The samples of the last frame, so that a pan computes only the new strip and new colours nothing.
 
 use mandel::{
-    Backend, Batch, Control, Description, Escape, Field, Job, Params, Region, Result, Samples,
-    Scene, Viewport,
+    Backend, Batch, Control, Description, Escape, Field, Image, Job, Mapping, Params, Region,
+    Renderer, Result, Samples, Scene, Viewport,
 };
 
 /// A frame with more samples than this is not kept.
@@ -87,13 +87,28 @@ impl Kept {
         self.of = Some((view, params));
         Ok(())
     }
+
+    /// The picture of `scene`, with the pixels of `mandel render`. The samples are up to date.
+    pub(super) fn render(
+        &self,
+        backend: &dyn Backend,
+        scene: &Scene,
+        control: &Control,
+    ) -> Result<Image> {
+        if self.of.is_some()
+            && scene.supersample() == 1
+            && scene.coloring().mapping() != Mapping::Histogram
+        {
+            return scene.coloring().paint(&self.field);
+        }
+        Renderer::new(&Recall { kept: self, backend }).with_control(control).render(scene)
+    }
 }
 
-/// A back end that answers from the kept samples where it can, so that frames go through the same
-/// renderer as `mandel render`.
-pub(super) struct Recall<'a> {
-    pub(super) kept: &'a Kept,
-    pub(super) backend: &'a dyn Backend,
+/// A back end that answers from the kept samples where it can.
+struct Recall<'a> {
+    kept: &'a Kept,
+    backend: &'a dyn Backend,
 }
 
 impl Backend for Recall<'_> {
@@ -103,7 +118,7 @@ impl Backend for Recall<'_> {
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
         match (batch.samples(), &self.kept.of) {
-            (Samples::Pixels { viewport, region }, Some((kept, params)))
+            (Samples::Pixels { viewport, region, .. }, Some((kept, params)))
                 if viewport == kept && batch.params() == params =>
             {
                 for (to, from) in out
@@ -124,7 +139,7 @@ mod tests {
     use std::sync::Arc;
     use std::sync::atomic::{AtomicU64, Ordering};
 
-    use mandel::{Cpu, Renderer};
+    use mandel::Cpu;
 
     use super::*;
 
@@ -147,8 +162,7 @@ mod tests {
             kept.update(&cpu, &scene, &control).unwrap();
             let new = 64 * 48 - (64 - right.abs()) * (48 - down.abs());
             assert_eq!(computed.swap(0, Ordering::Relaxed), 4 * new as u64);
-            let shown =
-                Renderer::new(&Recall { kept: &kept, backend: &cpu }).render(&scene).unwrap();
+            let shown = kept.render(&cpu, &scene, &Control::new()).unwrap();
             assert_eq!(shown, Renderer::new(&cpu).render(&scene).unwrap());
         }
     }

@@ -24,6 +24,8 @@ const WHEEL_ZOOM: f64 = 1.25;
 const NOTCH_PIXELS: f64 = 40.0;
 /// A zoom plays at no more than 60 frames a second.
 const FRAME_TIME: Duration = Duration::from_micros(16_667);
+/// A coarse frame waits this long for the full one, since showing it would hold that up.
+const COARSE_DELAY: Duration = Duration::from_millis(40);
 /// Digits of the centre in the status; a screenshot has them all.
 const MAX_DIGITS: usize = 40;
 
@@ -204,7 +206,7 @@ impl ApplicationHandler<Report> for App {
     fn new_events(&mut self, events: &ActiveEventLoop, cause: StartCause) {
         if matches!(cause, StartCause::ResumeTimeReached { .. }) {
             events.set_control_flow(ControlFlow::Wait);
-            let outcome = self.explorer.advance();
+            let outcome = if self.is_busy { Ok(()) } else { self.explorer.advance() };
             self.conclude(outcome.map(|()| true));
         }
     }
@@ -220,16 +222,19 @@ impl ApplicationHandler<Report> for App {
 
     fn user_event(&mut self, events: &ActiveEventLoop, report: Report) {
         match report {
-            Report::Coarse(frame) => self.coarse = Some(frame),
+            Report::Coarse(frame) => {
+                self.coarse = Some(frame);
+                let since = self.asked.as_ref().map_or_else(Instant::now, |asked| asked.1);
+                return events.set_control_flow(ControlFlow::WaitUntil(since + COARSE_DELAY));
+            }
             Report::Full { frame, scene, time, how } => {
                 (self.full, self.how) = (Some(frame), format!("{how}: {}", duration(time)));
                 if let Some((_, since)) =
                     self.asked.as_ref().filter(|((asked, _), _)| *asked == *scene)
                 {
                     (self.is_busy, self.coarse) = (false, None);
-                    if self.explorer.is_playing() {
-                        events.set_control_flow(ControlFlow::WaitUntil(*since + FRAME_TIME));
-                    }
+                    let next = self.explorer.is_playing().then(|| *since + FRAME_TIME);
+                    events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
                 }
             }
             Report::Message(message) => (self.message, self.is_busy) = (message, false),

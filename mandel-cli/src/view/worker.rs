@@ -13,7 +13,7 @@ use mandel::{
 };
 use winit::event_loop::EventLoopProxy;
 
-use super::samples::{Kept, Recall};
+use super::samples::Kept;
 use crate::{engine, terminal};
 
 /// A coarse frame has a pixel for so many on each side.
@@ -153,9 +153,7 @@ impl Desk {
             let _ = self.window.send_event(Report::Coarse(Frame { view, image }));
         }
         self.kept.update(backend, &scene, control)?;
-        let image = Renderer::new(&Recall { kept: &self.kept, backend })
-            .with_control(control)
-            .render(&scene)?;
+        let image = self.kept.render(backend, &scene, control)?;
         let coarseness = if scene.is_resolved_by(scene.precision()) { "" } else { " (too coarse)" };
         let how = format!("{}, {}{coarseness}", backend.describe(), scene.precision());
         let _ = self.window.send_event(Report::Full {
@@ -177,8 +175,7 @@ fn screenshot(scene: &Scene, backend: &dyn Backend) -> Result<String> {
         number += 1;
         let name = format!("mandel-{number:03}.png");
         match export.save(&Renderer::new(backend), &name) {
-            Err(Error::Io { cause, .. })
-                if matches!(cause.kind(), ErrorKind::AlreadyExists | ErrorKind::IsADirectory) => {}
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::AlreadyExists => {}
             saved => return saved.map(|_| format!("saved {name}")),
         }
     }

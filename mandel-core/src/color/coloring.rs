@@ -61,6 +61,12 @@ impl Coloring {
         Ok(Self { offset: Some(limits::finite("offset", offset)?), ..self })
     }
 
+    /// Forgets the period and the offset that were set, which suit only one mapping.
+    #[must_use]
+    pub fn without_period_and_offset(self) -> Self {
+        Self { period: None, offset: None, ..self }
+    }
+
     /// Chooses between smooth colours and one band for each count.
     #[must_use]
     pub fn with_smooth(self, smooth: bool) -> Self {

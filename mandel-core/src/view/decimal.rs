@@ -132,8 +132,11 @@ impl Decimal {
         self.to_f64_shifted(-self.order()).abs().log10() + self.order() as f64
     }
 
-    /// The nearest number with at most `digits` significant digits; a tie goes away from 0.
-    pub(super) fn rounded(&self, digits: usize) -> Self {
+    /// The nearest number with at most `digits` significant digits (at least 1); a tie goes away
+    /// from 0.
+    #[must_use]
+    pub fn rounded(&self, digits: usize) -> Self {
+        let digits = digits.max(1);
         if self.digits.len() <= digits {
             return self.clone();
         }
@@ -171,13 +174,7 @@ impl FromStr for Decimal {
     }
 }
 
-impl TryFrom<&str> for Decimal {
-    type Error = Error;
-
-    fn try_from(text: &str) -> Result<Self> {
-        text.parse()
-    }
-}
+try_from_text!(Decimal);
 
 impl TryFrom<f64> for Decimal {
     type Error = Error;
@@ -203,7 +200,7 @@ impl From<&Decimal> for Decimal {
 /// Prints every digit. A precision, as in `{:.6}`, rounds to that many significant digits.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let number = self.rounded(f.precision().map_or(usize::MAX, |digits| digits.max(1)));
+        let number = self.rounded(f.precision().unwrap_or(usize::MAX));
         let digits = if number.is_zero() { "0" } else { number.digits() };
         let order = number.order();
         let with_point = |at: usize| match digits.split_at_checked(at) {

@@ -39,6 +39,12 @@ impl Point {
         Complex::new(self.re.to_f64(), self.im.to_f64())
     }
 
+    /// Both parts with at most `digits` significant digits.
+    #[must_use]
+    pub fn rounded(&self, digits: usize) -> Self {
+        Self::new(self.re.rounded(digits), self.im.rounded(digits))
+    }
+
     pub(super) fn plus(&self, other: &Self) -> Self {
         Self::new(self.re.plus(&other.re), self.im.plus(&other.im))
     }
@@ -82,12 +88,12 @@ impl FromStr for Point {
         let body = without_unit.unwrap_or(plain);
         let parts: Vec<&str> = body.split([',', ';']).map(str::trim).collect();
         let words: Vec<&str> = body.split_whitespace().collect();
-        let signed =
-            words.len() > 2 || words.last().is_none_or(|word| word.starts_with(['+', '-']));
+        // Spaces may stand only beside a sign.
+        let is_sum = words
+            .windows(2)
+            .all(|pair| pair[0].ends_with(['+', '-']) || pair[1].starts_with(['+', '-']));
         match (parts.as_slice(), words.as_slice()) {
-            ([_], _) if without_unit.is_some() && (words.len() == 1 || signed) => {
-                split_sum(&words.concat()).try_into()
-            }
+            ([_], _) if without_unit.is_some() && is_sum => split_sum(&words.concat()).try_into(),
             ([_], [re, im]) => (*re, *im).try_into(),
             ([_], _) => Err(Error::invalid("point", text, "expected RE,IM such as -0.75,0.1")),
             ([re, im], _) if !has_inner_sign(re) && !has_inner_sign(im) => (*re, *im).try_into(),
@@ -106,13 +112,7 @@ fn has_inner_sign(part: &str) -> bool {
     signs.any(|(at, _)| part[..at].ends_with(|before: char| before.is_ascii_digit()))
 }
 
-impl TryFrom<&str> for Point {
-    type Error = Error;
-
-    fn try_from(text: &str) -> Result<Self> {
-        text.parse()
-    }
-}
+try_from_text!(Point);
 
 impl TryFrom<(&str, &str)> for Point {
     type Error = Error;
@@ -147,9 +147,7 @@ impl From<&Point> for Point {
 /// Prints `RE,IM`. A precision, as in `{:.6}`, rounds both to that many significant digits.
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match f.precision() {
-            Some(digits) => write!(f, "{:.digits$},{:.digits$}", self.re, self.im),
-            None => write!(f, "{},{}", self.re, self.im),
-        }
+        let Self { re, im } = self.rounded(f.precision().unwrap_or(usize::MAX));
+        write!(f, "{re},{im}")
     }
 }

@@ -35,7 +35,7 @@ impl<'a, T: Element> Direct<'a, T> {
     pub(crate) fn new(batch: &Batch<'a>, simd: Simd, shortcuts: bool) -> Self {
         let grid = match batch.samples() {
             Samples::Pixels { viewport, .. } => viewport.grid(),
-            Samples::Points(_) => Viewport::default().grid(),
+            _ => Viewport::default().grid(),
         };
         Self { params: *batch.params(), grid, control: batch.control(), simd, shortcuts }
     }

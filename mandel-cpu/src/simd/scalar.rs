@@ -29,6 +29,7 @@ macro_rules! inlined {
     };
 }
 
+#[cfg(target_arch = "x86_64")]
 pub(super) use inlined;
 
 impl Mask for bool {

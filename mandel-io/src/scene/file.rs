@@ -32,10 +32,21 @@ impl SceneFile {
         self.scene
     }
 
-    /// The same file with another scene.
+    /// The same file with another scene. The region stays only if the size does.
     #[must_use]
     pub fn with_scene(self, scene: Scene) -> Self {
-        Self { scene, zoom: None, ..self }
+        let same_size = scene.viewport().region() == self.scene.viewport().region();
+        Self { scene, zoom: None, region: self.region.filter(|_| same_size), ..self }
+    }
+
+    /// The bits a channel, if the file names them.
+    pub fn bits(&self) -> Option<u8> {
+        self.bits
+    }
+
+    /// The JPEG quality, if the file names it.
+    pub fn quality(&self) -> Option<u8> {
+        self.quality
     }
 
     /// The part of the scene to draw: all of it, unless the file names a region.

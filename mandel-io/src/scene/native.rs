@@ -23,7 +23,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     let mut settings = Settings::new();
     for (key, value) in entries {
         let (line, key) = (document.line(key), key.get_ref().as_ref());
-        let mut read = || match (Settings::known(key)?, value.get_ref().as_array()) {
+        let mut read = || match (key, value.get_ref().as_array()) {
             ("palette", Some(stops)) => {
                 let stops = stops.iter().map(stop).collect::<Result<Vec<Stop>>>()?;
                 settings.set_coloring(Coloring::new(Gradient::new(stops, Interpolation::Linear)?));

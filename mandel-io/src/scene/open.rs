@@ -34,9 +34,6 @@ impl SceneFile {
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let embedded = embedded::find(bytes)?;
         let text = text::decode(embedded.as_deref().unwrap_or(bytes))?;
-        if text.trim().is_empty() {
-            return Err(Error::parse(None, "the file is empty"));
-        }
         if kalles::is_location(&text) {
             return kalles::read(&text);
         }

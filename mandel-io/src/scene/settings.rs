@@ -42,7 +42,8 @@ const KEYS: [&str; 24] = [
 /// Changes to a scene, as keys and text. Scene files, command-line options and the queries of the
 /// server are all read through this, so they take the same keys and values, in any order.
 ///
-/// No value ever names a file.
+/// A new palette comes with its own mapping, period and offset, and a new mapping with its own
+/// period and offset, unless these are given too. No value ever names a file.
 ///
 /// ```
 /// let mut settings = mandel_io::Settings::new();
@@ -71,8 +72,7 @@ impl Settings {
         self.set_at(key, value, None)
     }
 
-    /// Takes the palette of `coloring`, and whatever else was chosen in it, as from a palette file.
-    /// The keys for colouring apply on top.
+    /// Replaces the colouring, as a palette file does. The keys for colouring apply on top.
     pub fn set_coloring(&mut self, coloring: Coloring) {
         self.coloring = Some(coloring);
     }
@@ -83,12 +83,19 @@ impl Settings {
     }
 
     pub(super) fn set_at(&mut self, key: &str, value: &str, line: Option<usize>) -> Result<()> {
+        if key == "banded" {
+            return self.set_at(
+                "smooth",
+                &(!value.is_empty() && !truth(key, value)?).to_string(),
+                line,
+            );
+        }
         self.values.insert(Self::known(key)?, (value.trim().to_owned(), line));
         Ok(())
     }
 
     /// The key's usual spelling.
-    pub(super) fn known(key: &str) -> Result<&'static str> {
+    fn known(key: &str) -> Result<&'static str> {
         let usual = match key {
             "iter" => "iterations".to_owned(),
             _ => key.replace('-', "_"),
@@ -108,7 +115,7 @@ impl Settings {
         let mut file: SceneFile = base.into();
         if let Some(coloring) = &self.coloring {
             file.scene =
-                file.scene.clone().with_coloring(overlay(file.scene.coloring().clone(), coloring)?);
+                file.scene.clone().with_coloring(replaced(file.scene.coloring(), coloring.clone()));
         }
         for key in KEYS {
             if let Some((value, line)) = self.values.get(key) {
@@ -208,9 +215,9 @@ impl Settings {
         let palette = coloring.palette().clone();
         Ok(match key {
             "palette" if value.contains(['(', ',', '#']) => {
-                coloring.with_palette(parse_css_gradient(value)?)
+                replaced(&coloring, Coloring::new(parse_css_gradient(value)?))
             }
-            "palette" => coloring.with_palette(Palette::named(value)?),
+            "palette" => replaced(&coloring, Coloring::new(Palette::named(value)?)),
             "interpolation" => match palette.gradient().filter(|_| palette.name().is_none()) {
                 Some(gradient) => {
                     coloring.with_palette(Gradient::new(gradient.stops().to_vec(), value.parse()?)?)
@@ -222,15 +229,17 @@ impl Settings {
             {
                 return Err(Error::invalid(key, value, "only the hsv palette has a hue"));
             }
+            "hue" if palette.hue().is_none() => {
+                replaced(&coloring, Coloring::new(Palette::hsv(number(key, value)?)?))
+            }
             "hue" => coloring.with_palette(Palette::hsv(number(key, value)?)?),
-            "mapping" => coloring.with_mapping(value.parse()?),
+            "mapping" => match value.parse()? {
+                same if same == coloring.mapping() => coloring.with_mapping(same),
+                other => coloring.without_period_and_offset().with_mapping(other),
+            },
             "period" => coloring.with_period(number(key, value)?)?,
             "offset" => coloring.with_offset(number(key, value)?)?,
-            "smooth" => coloring.with_smooth(match value.to_ascii_lowercase().as_str() {
-                "true" | "1" => true,
-                "false" | "0" => false,
-                _ => return Err(Error::invalid(key, value, "must be true or false")),
-            }),
+            "smooth" => coloring.with_smooth(truth(key, value)?),
             _ => coloring.with_interior(parse_color(value)?),
         })
     }
@@ -241,20 +250,15 @@ fn side(what: &str, text: &str) -> Result<u32> {
     limits::check(what, number(what, text)?, range).map(|side| side as u32)
 }
 
-/// `base` with the palette of `top` and all that was chosen in it.
-fn overlay(base: Coloring, top: &Coloring) -> Result<Coloring> {
-    let mut coloring = base.with_palette(top.palette().clone());
-    if let Some(mapping) = top.chosen_mapping() {
-        coloring = coloring.with_mapping(mapping);
+fn truth(key: &str, text: &str) -> Result<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "t" | "1" => Ok(true),
+        "false" | "f" | "0" => Ok(false),
+        _ => Err(Error::invalid(key, text, "must be true or false")),
     }
-    if let Some(period) = top.chosen_period() {
-        coloring = coloring.with_period(period)?;
-    }
-    if let Some(offset) = top.chosen_offset() {
-        coloring = coloring.with_offset(offset)?;
-    }
-    if let Some(smooth) = top.chosen_smooth() {
-        coloring = coloring.with_smooth(smooth);
-    }
-    Ok(if top.interior() == Rgb::BLACK { coloring } else { coloring.with_interior(top.interior()) })
+}
+
+/// `new`, with the interior colour of `old` unless it has one of its own.
+fn replaced(old: &Coloring, new: Coloring) -> Coloring {
+    if new.interior() == Rgb::BLACK { new.with_interior(old.interior()) } else { new }
 }

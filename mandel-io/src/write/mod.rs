@@ -10,7 +10,6 @@ use std::io::Write;
 
 use mandel_core::{Channel, Control, Error, Image, Result};
 
-pub(crate) use self::bmp::file_bytes as bmp_bytes;
 pub(crate) use self::jpeg::TAG as JPEG_TAG;
 pub(crate) use self::npy::{band as npy_band, header as npy_header};
 pub(crate) use self::png::KEYWORD as PNG_KEYWORD;

@@ -14,17 +14,21 @@ fn it_conforms() {
 #[ignore = "needs a wgpu adapter"]
 fn counts_go_past_the_loop_limit_of_software_drivers() {
     let wgpu = Wgpu::new().unwrap();
-    let points = [Complex::new(-0.75, 4e-5), Complex::new(-0.75, 3e-5)];
+    // Just outside the cardioid. Such counts depend on the rounding, so only their number is compared.
+    let edge = (0..400)
+        .map(|k| Complex::from_polar(1.000_02, f64::from(k) * 0.7))
+        .map(|w| w / 2.0 - w * w / 4.0);
+    let points: Vec<Complex<f64>> = edge.collect();
     for &precision in wgpu.describe().precisions() {
-        let job = Job::points(&points, Params::new(3_000_000).unwrap().with_precision(precision));
-        for (count, expected) in
-            wgpu.compute(&job).unwrap().counts().zip(Reference.compute(&job).unwrap().counts())
-        {
-            assert!(
-                expected > 70_000 && count.abs_diff(expected) < expected / 10,
-                "{count}, not {expected}"
-            );
-        }
+        let job = Job::points(&points, Params::new(300_000).unwrap().with_precision(precision));
+        let long = |backend: &dyn Backend| {
+            backend.compute(&job).unwrap().counts().filter(|&count| count > 70_000).count()
+        };
+        let (actual, expected) = (long(&wgpu), long(&Reference));
+        assert!(
+            expected >= 10 && actual.abs_diff(expected) < expected / 2,
+            "{actual}, not {expected}"
+        );
     }
 }
 

@@ -15,7 +15,7 @@ const COARSE = 6;
 const element = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 /** @type {HTMLElement[]} */
 const [stage, statusLine] = [element("stage"), element("status")];
-const controls = ["palette", "iter", "supersample"].map(element);
+const controls = ["palette", "iter", "supersample", "mapping"].map(element);
 
 let scene = new URLSearchParams();
 /** The gesture that `scene` does not have yet. */

@@ -6,7 +6,10 @@ use mandel::{Coloring, Control, Cpu, Mapping, Palette, Renderer, Scene, Viewport
 fn main() -> mandel::Result<()> {
     // Coordinates are text, with as many digits as they need. This is c = i, which needs none.
     let view = Viewport::new(("0", "1"), "1e-400", 1280, 720)?;
-    let coloring = Coloring::new(Palette::named("glacier")?).with_mapping(Mapping::Histogram);
+    // Its counts lie close together, so the palette goes round quickly.
+    let coloring = Coloring::new(Palette::named("glacier")?)
+        .with_mapping(Mapping::Linear)
+        .with_period(14.0)?;
     let scene =
         Scene::new(view).with_iterations(5000)?.with_coloring(coloring).with_supersample(2)?;
 

@@ -15,6 +15,9 @@ pub(super) const CHUNK: u32 = 12;
 /// of its length, so the number has many divisors.
 pub(super) const CYCLE_STRIDE: u32 = 60;
 
+/// The price of stopping a group and repacking it, in iterations of the whole group.
+const PATIENCE: u32 = 12;
+
 /// What the loops need to know of the job.
 #[derive(Clone, Copy)]
 pub(super) struct Rules<'a, V: Vector> {
@@ -146,14 +149,13 @@ impl<V: Vector, const N: usize> Group<V, N> {
     /// good state.
     ///
     /// A finished lane idles until the group stops, and stopping has a price too. So it stops once
-    /// the idling has cost as much as a stop: `patience` iterations of the whole group.
+    /// the idling has cost as much as a stop: [`PATIENCE`].
     #[inline(always)]
     pub(super) fn sprint(
         &mut self,
         rules: &Rules<'_, V>,
         lanes: [u32; N],
         budget: u32,
-        patience: u32,
     ) -> Sprint<V, N> {
         let isa = rules.isa;
         let (r2, nan) = (V::splat(isa, rules.r2), V::constant(isa, f64::NAN));
@@ -168,7 +170,7 @@ impl<V: Vector, const N: usize> Group<V, N> {
         let (mut alive, mut cyclic) = (lanes, [0; N]);
         let (mut mark_x, mut mark_y) = (self.x, self.y);
         let (mut clock, mut calm, mut next_look, mut marked) = (0, 0, CYCLE_STRIDE, 0);
-        let mut credit = (patience * (N * V::LANES) as u32 / CHUNK) as i32;
+        let mut credit = (PATIENCE * (N * V::LANES) as u32 / CHUNK) as i32;
         while budget - clock >= CHUNK {
             running.run_blind(CHUNK);
             clock += CHUNK;

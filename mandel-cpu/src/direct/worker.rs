@@ -9,10 +9,6 @@ use super::stack::{Stack, Tagged};
 use crate::simd::{Element, MAX_LANES, Mask, Vector};
 use crate::tile::{Strip, Tile};
 
-/// The price of stopping a group, in iterations (see `Group::sprint`). A fresh group's is higher,
-/// because each point that leaves it has its result stored singly.
-const FRESH_PATIENCE: u32 = 12;
-const STACKED_PATIENCE: u32 = 12;
 /// Strips held before all their points are finished and they are let go.
 const MAX_STRIPS: usize = 1 << 16;
 /// The longest leap, which bounds the time without a look at the cancellation.
@@ -157,7 +153,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
     ) -> ([V; N], [u32; N]) {
         let rules = self.rules;
         let leap = group.leap(&rules, lanes, self.leap);
-        let sprint = group.sprint(&rules, lanes, rules.limit - leap, FRESH_PATIENCE);
+        let sprint = group.sprint(&rules, lanes, rules.limit - leap);
         let goes_on = rules.limit - leap - sprint.clock >= CHUNK;
         let (mut age, mut alive, mut escaped) = (sprint.lived, 0, 0);
         for i in 0..N {
@@ -192,7 +188,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
             }
         }
         let budget = rules.limit - oldest;
-        let mut sprint = top.group.sprint(&rules, lanes, budget, STACKED_PATIENCE);
+        let mut sprint = top.group.sprint(&rules, lanes, budget);
         for i in 0..N {
             top.age[i] = top.age[i].add_words(sprint.lived[i]);
         }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use mandel_core::{Channel, Control, Error, Image, Region, Renderer, Result, Scene, limits};
+use mandel_core::{Channel, Control, Error, Image, Region, Renderer, Result, Scene};
 
 use crate::format::Format;
 use crate::scene::SceneFile;
@@ -68,8 +68,7 @@ impl Export {
 
     /// Chooses the JPEG quality, from 1 to 100. The default is 92.
     pub fn with_quality(mut self, quality: u8) -> Result<Self> {
-        self.file.quality = Some(limits::check("quality", quality, 1..=100)?);
-        Ok(self)
+        self.file.set_quality(quality.into()).map(|()| self)
     }
 
     /// Chooses whether [`save`](Self::save) replaces an existing file (the default) or fails with
@@ -82,10 +81,7 @@ impl Export {
     /// The format in which it would be saved to `path`: the chosen one, or that of the extension,
     /// or PNG for a device or a pipe.
     pub fn format_for(&self, path: impl AsRef<Path>) -> Result<Format> {
-        match self.format.map_or_else(|| Format::from_path(&path), Ok) {
-            Err(_) if output::is_stream(path.as_ref()) => Ok(Format::Png),
-            format => format,
-        }
+        self.format.map_or_else(|| format_of(path.as_ref()), Ok)
     }
 
     /// Writes the file. It appears only when it is complete, and until then an earlier file stays
@@ -172,6 +168,14 @@ impl Export {
     }
 }
 
+/// The format of the extension, or PNG for a device or a pipe.
+fn format_of(path: &Path) -> Result<Format> {
+    match Format::from_path(path) {
+        Err(_) if output::is_stream(path) => Ok(Format::Png),
+        format => format,
+    }
+}
+
 fn stream<C: Channel>(
     renderer: &Renderer<'_>,
     file: &SceneFile,
@@ -186,7 +190,7 @@ fn stream<C: Channel>(
 /// goes into the file; [`Export`] writes one that has it.
 pub fn save_image<C: Channel>(image: &Image<C>, path: impl AsRef<Path>) -> Result<()> {
     let (path, region) = (path.as_ref(), Region::new(0, 0, image.width(), image.height()));
-    let format = Export::new(&Scene::default()).format_for(path)?;
+    let format = format_of(path)?;
     if region.area() == 0 {
         return Err(Error::invalid(
             "size",

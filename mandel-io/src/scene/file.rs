@@ -1,6 +1,6 @@
 //! What a scene file holds.
 
-use mandel_core::{Decimal, Error, Region, Result, Scene};
+use mandel_core::{Decimal, Error, Region, Result, Scene, limits};
 
 /// A [`Scene`] with what else a file records: the region, bits and quality of the picture that
 /// was written. It prints as the TOML of a scene file, and parses from it.
@@ -57,6 +57,11 @@ impl SceneFile {
     /// The settings in another program's file that change its picture and could not be followed.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    pub(crate) fn set_quality(&mut self, quality: u32) -> Result<()> {
+        self.quality = Some(limits::check("quality", quality, 1..=100)? as u8);
+        Ok(())
     }
 
     pub(crate) fn set_bits(&mut self, bits: u8) -> Result<()> {

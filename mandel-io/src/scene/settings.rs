@@ -152,9 +152,7 @@ impl Settings {
             }
             "supersample" => file.scene = scene.with_supersample(number(key, value)?)?,
             "bits" => file.set_bits(number(key, value)?)?,
-            "quality" => {
-                file.quality = Some(limits::check(key, number::<u32>(key, value)?, 1..=100)? as u8)
-            }
+            "quality" => file.set_quality(number(key, value)?)?,
             _ => {
                 file.scene = scene.clone().with_coloring(self.changed_coloring(&scene, key, value)?)
             }

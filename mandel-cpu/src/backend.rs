@@ -96,13 +96,25 @@ impl Cpu {
         }
     }
 
-    fn run_kernel(
-        &self,
-        kernel: &dyn Kernel,
-        symmetric: bool,
-        batch: &Batch<'_>,
-        out: &mut [Escape],
-    ) -> Result<()> {
+    /// The kernel that computes `batch`.
+    pub(crate) fn kernel<'a>(&self, batch: &'a Batch<'a>) -> Box<dyn Kernel + 'a> {
+        let (params, simd, shortcuts) = (batch.params(), self.simd, self.shortcuts);
+        if let (Precision::Deep, Samples::Pixels { viewport, .. }) =
+            (params.precision(), batch.samples())
+            && let Some(offsets) = Offsets::new(viewport)
+        {
+            let reference = self.orbits.reference(viewport.anchor(), params.bailout());
+            let threads = self.threads();
+            return Box::new(Deep { batch, reference, offsets, simd, shortcuts, threads });
+        }
+        match params.precision() {
+            Precision::F32 => Box::new(Direct::<f32>::new(batch, simd, shortcuts)),
+            _ => Box::new(Direct::<f64>::new(batch, simd, shortcuts)),
+        }
+    }
+
+    /// Cuts `batch` into tiles and has the threads compute them.
+    fn share(&self, kernel: &dyn Kernel, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
         let crew = Crew { threads: self.threads(), pool: self.pool.as_deref() };
         let size = self.schedule.tile_size(kernel.tile_size());
         match (batch.samples(), batch.params().border_tracing()) {
@@ -111,7 +123,8 @@ impl Cpu {
                 crew.share(batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Pixels { viewport, region, .. }, BorderTracing::Off) => {
-                let mirror_height = (symmetric && self.shortcuts).then(|| viewport.height());
+                let mirror_height =
+                    (kernel.is_symmetric() && self.shortcuts).then(|| viewport.height());
                 let tiles = tile::cut_region(region, out, size, mirror_height);
                 crew.share(batch, tiles, |tiles| kernel.run(tiles))
             }
@@ -141,25 +154,6 @@ impl Backend for Cpu {
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        let params = batch.params();
-        if let (Precision::Deep, Samples::Pixels { viewport, .. }) =
-            (params.precision(), batch.samples())
-            && let Some(offsets) = Offsets::new(viewport)
-        {
-            let reference = &self.orbits.reference(viewport.anchor(), params.bailout());
-            let (simd, shortcuts, threads) = (self.simd, self.shortcuts, self.threads());
-            let kernel = Deep { batch, reference, offsets, simd, shortcuts, threads };
-            return self.run_kernel(&kernel, false, batch, out);
-        }
-        match params.precision() {
-            Precision::F32 => {
-                let kernel = Direct::<f32>::new(batch, self.simd, self.shortcuts);
-                self.run_kernel(&kernel, kernel.is_symmetric(), batch, out)
-            }
-            _ => {
-                let kernel = Direct::<f64>::new(batch, self.simd, self.shortcuts);
-                self.run_kernel(&kernel, kernel.is_symmetric(), batch, out)
-            }
-        }
+        self.share(&*self.kernel(batch), batch, out)
     }
 }

@@ -10,6 +10,8 @@
 //! # Ok::<(), mandel_core::Error>(())
 //! ```
 
+#[cfg(test)]
+mod any_tiles;
 mod backend;
 mod deep;
 mod direct;

@@ -39,7 +39,7 @@ impl<'a> Strip<'a> {
     }
 }
 
-/// Strips that lie one below the other, the longest first.
+/// Strips that are equally long and begin in the same column, from the top down.
 pub(crate) type Tile<'a> = Vec<Strip<'a>>;
 
 /// Computes tiles on one thread.
@@ -47,8 +47,14 @@ pub(crate) trait Kernel: Sync {
     /// The width and height of tile that suit it.
     fn tile_size(&self) -> (u32, u32);
 
-    /// Computes every tile. A result may be written as late as the return, so that the last
-    /// points of one tile can share vectors with the next.
+    /// Whether each row's results are exactly those of the row across the middle of the view.
+    fn is_symmetric(&self) -> bool {
+        false
+    }
+
+    /// Computes every tile, whichever they are and in whatever order they come. A result may be
+    /// written as late as the return, so that the last points of one tile can share vectors with
+    /// the next.
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()>;
 }
 

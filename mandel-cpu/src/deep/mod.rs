@@ -14,6 +14,8 @@ mod pool;
 mod steps;
 mod wave;
 
+use std::sync::Arc;
+
 use mandel_core::{Batch, Escape, Result};
 use mandel_deep::{Offsets, Reference};
 
@@ -26,7 +28,7 @@ const TILE: (u32, u32) = (64, 48);
 
 pub(crate) struct Deep<'a> {
     pub(crate) batch: &'a Batch<'a>,
-    pub(crate) reference: &'a Reference,
+    pub(crate) reference: Arc<Reference>,
     pub(crate) offsets: Offsets,
     pub(crate) simd: Simd,
     pub(crate) shortcuts: bool,
@@ -53,7 +55,7 @@ impl Task for Run<'_, '_> {
 
     #[inline(always)]
     fn run<I: Isa, const GROUP: usize>(self, isa: I) -> Result<()> {
-        let Deep { batch, reference, offsets, threads, .. } = *self.kernel;
+        let Deep { batch, ref reference, offsets, threads, .. } = *self.kernel;
         let mut waves = Waves::<I::F64>::new(isa, self.kernel);
         let mut table = reference.table();
         let (mut points, mut results) = (Vec::new(), Vec::new());

@@ -39,16 +39,15 @@ impl<'a, T: Element> Direct<'a, T> {
         };
         Self { params: *batch.params(), grid, control: batch.control(), simd, shortcuts }
     }
-
-    /// Whether each row's points are exactly the conjugates of the opposite row's.
-    pub(crate) fn is_symmetric(&self) -> bool {
-        self.grid.center().im == T::default() && self.grid.step().im == T::default()
-    }
 }
 
 impl<T: Element> Kernel for Direct<'_, T> {
     fn tile_size(&self) -> (u32, u32) {
         TILE
+    }
+
+    fn is_symmetric(&self) -> bool {
+        self.grid.center().im == T::default() && self.grid.step().im == T::default()
     }
 
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {

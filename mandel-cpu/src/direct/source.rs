@@ -71,19 +71,28 @@ impl<V: Vector> Source<V> {
     }
 
     /// If the vectors are full and lie one below the other, the offset of the top left pixel.
+    ///
+    /// A group can span tiles, and a thread gets any tiles in any order, so each vector is checked.
     #[inline(always)]
     fn block<const N: usize>(&self, strips: &[Strip<'_>], slots: &[u32]) -> Option<(f64, f64)> {
-        let ((first, index), (last, last_index)) = (unslot(slots[0]), unslot(*slots.get(N - 1)?));
-        let (Place::Row { column, row }, Place::Row { column: last_column, row: last_row }) =
-            (strips[first].place, strips[last].place)
-        else {
+        let (column, row) = Self::full_row(strips, slots[0])?;
+        for i in 1..N {
+            if Self::full_row(strips, *slots.get(i)?)? != (column, row + i as u32) {
+                return None;
+            }
+        }
+        let (u, v) = self.grid.offset(column, row);
+        (u.abs() < EXACT_OFFSET).then_some((u, v))
+    }
+
+    /// If the vector at `slot` is full of neighbours in a row, its first pixel.
+    #[inline(always)]
+    fn full_row(strips: &[Strip<'_>], slot: u32) -> Option<(u32, u32)> {
+        let (strip, index) = unslot(slot);
+        let Strip { place: Place::Row { column, row }, out, .. } = &strips[strip] else {
             return None;
         };
-        let stacked = (last, last_index, last_column, last_row)
-            == (first + N - 1, index, column, row + N as u32 - 1)
-            && index + V::LANES <= strips[first].out.len();
-        let (u, v) = self.grid.offset(column + index as u32, row);
-        (stacked && u.abs() < EXACT_OFFSET).then_some((u, v))
+        (index + V::LANES <= out.len()).then_some((column + index as u32, *row))
     }
 
     #[inline(always)]

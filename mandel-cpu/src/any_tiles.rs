@@ -1,0 +1,106 @@
+//! Tests that no kernel assumes which tiles a thread gets. Real threads deal them by luck; here a
+//! seed does, so that such a fault shows on every run.
+
+use mandel_core::reference::Reference;
+use mandel_core::{
+    Backend, Batch, Description, Escape, Job, Params, Precision, Region, Result, Samples, Viewport,
+};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use crate::{Cpu, Simd, tile};
+
+/// A back end whose workers run one after the other, each on the tiles that were dealt to it.
+#[derive(Debug)]
+struct Dealt {
+    cpu: Cpu,
+    tile_size: (u32, u32),
+    /// For each tile in turn, its worker and how far it falls back in that worker's order.
+    deal: Vec<(usize, usize)>,
+}
+
+const WORKERS: usize = 3;
+
+impl Backend for Dealt {
+    fn describe(&self) -> Description {
+        self.cpu.describe()
+    }
+
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
+        let kernel = self.cpu.kernel(batch);
+        let mirror_height = kernel.is_symmetric().then(|| viewport.height());
+        let tiles = tile::cut_region(region, out, self.tile_size, mirror_height);
+        let mut hands: [Vec<_>; WORKERS] = Default::default();
+        for (index, (tile, &(worker, delay))) in tiles.zip(self.deal.iter().cycle()).enumerate() {
+            hands[worker].push((index + delay, tile));
+        }
+        hands.into_iter().try_for_each(|mut hand| {
+            hand.sort_by_key(|&(turn, _)| turn);
+            kernel.run(&mut hand.into_iter().map(|(_, tile)| tile))
+        })
+    }
+}
+
+/// Deals that are nearly in order are the treacherous ones, since they look like a block.
+fn dealt() -> impl Strategy<Value = Dealt> {
+    let side =
+        || prop_oneof![3 => Just(1), 2 => 2..5_u32, 1 => Just(8), 1 => Just(16), 1 => 5..70_u32];
+    let deal = (1..=WORKERS, prop::sample::select(vec![1_usize, 4, 30, 10_000]))
+        .prop_flat_map(|(workers, delay)| prop::collection::vec((0..workers, 0..delay), 1..200));
+    (prop::sample::select(Simd::available()), (side(), side()), deal).prop_map(
+        |(simd, tile_size, deal)| Dealt {
+            cpu: Cpu::new().with_simd(simd).unwrap(),
+            tile_size,
+            deal,
+        },
+    )
+}
+
+fn view(places: Vec<(&'static str, &'static str)>) -> impl Strategy<Value = (Viewport, Region)> {
+    let width = prop_oneof![1..4_u32, Just(8), Just(16), 4..50_u32];
+    (prop::sample::select(places), width, 1..90_u32, 0..4_u32).prop_map(
+        |((center, height_in_plane), width, height, cut)| {
+            let view = Viewport::new(center, height_in_plane, width, height).unwrap();
+            let view = view.zoomed_in(f64::from(height) / f64::from(width)).unwrap();
+            let (x, y) = (cut * width / 16, cut * height / 8);
+            (view, Region::new(x, y, width - x, height - y))
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(1980),
+        failure_persistence: None,
+        ..Default::default()
+    })]
+
+    #[test]
+    fn the_direct_kernel_takes_any_tiles_in_any_order(
+        dealt in dealt(),
+        (view, region) in view(vec![("-0.7,0.1", "2.7"), ("-0.75,0", "1"), ("-2,0", "0.1"), ("-0.7435,0.1315", "0.002")]),
+        precision in prop::sample::select(vec![Precision::F32, Precision::F64]),
+        bailout in prop::sample::select(vec![2.0, 256.0]),
+        limit in 1..400_u64,
+    ) {
+        let params = Params::new(limit)?.with_bailout(bailout)?.with_precision(precision);
+        let job = Job::region(&view, region, params);
+        prop_assert!(dealt.compute(&job)? == Reference.compute(&job)?);
+    }
+
+    #[test]
+    fn the_deep_kernel_takes_any_tiles_in_any_order(
+        dealt in dealt(),
+        (view, region) in view(vec![
+            ("0,1", "1e-400"),
+            ("-1.75487766624669276005,0", "0.06"),
+            ("-0.743643887037158870778064543493642575,0.131825904205312292821097354874767265", "3e-15"),
+        ]),
+        limit in 1..9000_u64,
+    ) {
+        let job = Job::region(&view, region, Params::new(limit)?.with_precision(Precision::Deep));
+        prop_assert!(dealt.compute(&job)? == Cpu::new().with_threads(1)?.compute(&job)?);
+    }
+}

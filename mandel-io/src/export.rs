@@ -109,6 +109,7 @@ impl Export {
 
     /// Refuses what can be known to fail, and returns the text of the scene.
     fn prepare(&self, renderer: &Renderer<'_>, format: Format) -> Result<String> {
+        self.file.scene().viewport().check_region(self.file.region())?;
         if format.has_pixels() {
             renderer.check(self.file.scene(), self.file.region())?;
             format.check_size(self.file.region())?;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use mandel_core::{Coloring, Error, Gradient, Interpolation, Precision, Result, Stop};
+use mandel_core::{Coloring, Error, Gradient, Interpolation, Palette, Precision, Result, Stop};
 
 use super::document::{Document, Value, scalar};
 use super::file::SceneFile;
@@ -10,8 +10,11 @@ use super::settings::Settings;
 use crate::palette::parse_color;
 use crate::text::{self, at_line};
 
-/// The version that is written, and the newest that is read.
-const VERSION: u64 = 1;
+/// The newest version that is read.
+const VERSION: u64 = 2;
+/// The keys that came after version 1, each with its version. A file gets the highest version among
+/// its keys, so these are written only where the scene would be another without them.
+const ADDED_KEYS: [(&str, u64); 1] = [("gradient", 2)];
 
 pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     if let Some(version) = document.get("version") {
@@ -43,7 +46,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
 
 fn check_version(version: &Value<'_>) -> Result<()> {
     match text::number::<u64>("version", &scalar("version", version)?)? {
-        VERSION => Ok(()),
+        1..=VERSION => Ok(()),
         0 => Err(Error::invalid("version", 0, "versions begin at 1")),
         newer => {
             let reason =
@@ -62,8 +65,15 @@ fn stop(value: &Value<'_>) -> Result<Stop> {
     Ok(Stop { position, color: parse_color(&scalar("colour", color)?)? })
 }
 
-/// The scene file. Every value that has a default is written too, so the picture does not depend
-/// on the defaults.
+/// The built-in palette that `gradient` was taken from, if it has slopes that its stops do not give.
+fn source_of_slopes(gradient: &Gradient) -> Option<&'static str> {
+    let source = Palette::builtins().iter().find(|palette| palette.gradient() == Some(gradient))?;
+    let from_stops = Gradient::new(gradient.stops().to_vec(), gradient.interpolation()).ok()?;
+    source.name().filter(|_| from_stops != *gradient)
+}
+
+/// The scene file, in the lowest version that holds it. Every value of version 1 that has a default
+/// is written too, so the picture does not depend on the defaults.
 impl fmt::Display for SceneFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (view, params, coloring) =
@@ -74,6 +84,8 @@ impl fmt::Display for SceneFile {
             self.scene.precision() == Precision::Deep && anchor != view.reanchored().anchor()
         });
         let custom = coloring.palette().gradient().filter(|_| coloring.palette().name().is_none());
+        let source = custom.and_then(source_of_slopes);
+        let custom = custom.filter(|_| source.is_none());
         let stops = custom.map(|gradient| {
             let stops = gradient
                 .stops()
@@ -82,7 +94,6 @@ impl fmt::Display for SceneFile {
             format!("[\n{}]", stops.collect::<String>())
         });
         let entries = [
-            ("version", Some(VERSION.to_string())),
             ("center", quoted(view.center())),
             ("span", quoted(view.span())),
             ("size", quoted(&format!("{}x{}", view.width(), view.height()))),
@@ -102,6 +113,7 @@ impl fmt::Display for SceneFile {
             ("border_tracing", quoted(&params.border_tracing())),
             ("supersample", Some(self.scene.supersample().to_string())),
             ("palette", stops.or_else(|| quoted(&coloring.palette().name()?))),
+            ("gradient", source.and_then(|name| quoted(&name))),
             ("interpolation", custom.and_then(|gradient| quoted(&gradient.interpolation()))),
             ("hue", coloring.palette().hue().map(number)),
             ("mapping", coloring.chosen_mapping().and_then(|mapping| quoted(&mapping))),
@@ -112,8 +124,9 @@ impl fmt::Display for SceneFile {
             ("bits", self.bits.map(|bits| bits.to_string())),
             ("quality", self.quality.map(|quality| quality.to_string())),
         ];
-        entries.iter().try_for_each(|(key, value)| {
-            value.iter().try_for_each(|value| writeln!(f, "{key} = {value}"))
-        })
+        let written = || entries.iter().filter_map(|(key, value)| Some((*key, value.as_ref()?)));
+        let added = ADDED_KEYS.iter().filter(|added| written().any(|(key, _)| key == added.0));
+        writeln!(f, "version = {}", added.map(|added| added.1).max().unwrap_or(1))?;
+        written().try_for_each(|(key, value)| writeln!(f, "{key} = {value}"))
     }
 }

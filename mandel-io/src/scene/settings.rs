@@ -12,7 +12,7 @@ use crate::palette::{parse_color, parse_css_gradient};
 use crate::text::{self, number};
 
 /// Every key, in the order in which they take effect.
-const KEYS: [&str; 24] = [
+const KEYS: [&str; 25] = [
     "size",
     "center",
     "span",
@@ -28,6 +28,7 @@ const KEYS: [&str; 24] = [
     "border_tracing",
     "supersample",
     "palette",
+    "gradient",
     "interpolation",
     "hue",
     "mapping",
@@ -80,6 +81,10 @@ impl Settings {
     /// Whether a value was given for `key`.
     pub fn has(&self, key: &str) -> bool {
         Self::known(key).is_ok_and(|key| self.values.contains_key(key))
+    }
+
+    fn has_palette(&self) -> bool {
+        self.has("palette") || self.coloring.is_some()
     }
 
     pub(super) fn set_at(&mut self, key: &str, value: &str, line: Option<usize>) -> Result<()> {
@@ -216,15 +221,21 @@ impl Settings {
                 replaced(&coloring, Coloring::new(parse_css_gradient(value)?))
             }
             "palette" => replaced(&coloring, Coloring::new(Palette::named(value)?)),
+            "gradient" if self.has_palette() => {
+                return Err(Error::invalid(key, value, "give a palette or a gradient, not both"));
+            }
+            "gradient" => match Palette::named(value)?.gradient() {
+                Some(gradient) => replaced(&coloring, Coloring::new(gradient.clone())),
+                None => return Err(Error::invalid(key, value, "that palette is a formula")),
+            },
             "interpolation" => match palette.gradient().filter(|_| palette.name().is_none()) {
+                Some(gradient) if gradient.interpolation() == value.parse()? => coloring,
                 Some(gradient) => {
                     coloring.with_palette(Gradient::new(gradient.stops().to_vec(), value.parse()?)?)
                 }
                 None => return Err(Error::invalid(key, value, "a built-in palette has its own")),
             },
-            "hue"
-                if palette.hue().is_none() && (self.has("palette") || self.coloring.is_some()) =>
-            {
+            "hue" if palette.hue().is_none() && (self.has_palette() || self.has("gradient")) => {
                 return Err(Error::invalid(key, value, "only the hsv palette has a hue"));
             }
             "hue" if palette.hue().is_none() => {

@@ -1,0 +1,171 @@
+//! Every scene that the API can build is the same after it is written and read.
+
+use mandel_core::{
+    Anchor, BorderTracing, Coloring, Gradient, Interpolation, Mapping, Palette, Params, Precision,
+    Region, Renderer, Rgb, Scene, Viewport,
+};
+use mandel_cpu::Cpu;
+use mandel_io::{Export, Format, SceneFile};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+use proptest::{collection, num, option};
+
+fn text(scene: &Scene) -> String {
+    SceneFile::from(scene.clone()).to_string()
+}
+
+#[test]
+fn only_a_gradient_with_slopes_of_its_own_needs_version_2() {
+    for palette in Palette::builtins() {
+        assert!(text(&Scene::default().with_palette(palette.clone())).starts_with("version = 1\n"));
+        let Some(gradient) = palette.gradient() else { continue };
+        let scene = Scene::default().with_palette(gradient.clone());
+        let version = if palette.name() == Some("ultra") { 2 } else { 1 };
+        assert!(text(&scene).starts_with(&format!("version = {version}\n")), "{}", text(&scene));
+        assert_eq!(*text(&scene).parse::<SceneFile>().unwrap().scene(), scene);
+    }
+}
+
+#[test]
+fn the_stops_of_ultra_in_a_version_1_file_keep_their_monotone_slopes() {
+    let stops = Palette::default().gradient().unwrap().stops().to_vec();
+    let scene = Scene::default().with_palette(Gradient::new(stops, Interpolation::Cubic).unwrap());
+    assert!(text(&scene).starts_with("version = 1\n"));
+    assert_eq!(*text(&scene).parse::<SceneFile>().unwrap().scene(), scene);
+}
+
+#[test]
+fn a_gradient_that_cannot_be_had_is_refused() {
+    for (text, cause) in [
+        ("gradient = \"hsv\"", "formula"),
+        ("gradient = \"ultra\"\npalette = \"moss\"", "not both"),
+        ("gradient = \"ultra\"\nhue = 5", "only the hsv palette"),
+    ] {
+        assert!(text.parse::<SceneFile>().unwrap_err().to_string().contains(cause), "{text}");
+    }
+}
+
+#[test]
+fn a_region_that_could_not_be_read_back_is_not_written() {
+    let export = Export::new(&Scene::default()).with_region(Region::new(1600, 0, 1, 1));
+    let error = export.check(&Renderer::new(&Cpu::new()), Format::Scene).unwrap_err();
+    assert!(error.to_string().contains("within the 1600x1200 view"), "{error}");
+}
+
+fn color() -> impl Strategy<Value = Rgb> {
+    any::<[u8; 3]>().prop_map(Rgb::from)
+}
+
+/// Mostly a number of everyday size, and sometimes any at all.
+fn positive() -> impl Strategy<Value = f64> {
+    prop_oneof![3 => 0.01..400.0, 1 => num::f64::POSITIVE | num::f64::NORMAL | num::f64::SUBNORMAL]
+}
+
+fn finite() -> impl Strategy<Value = f64> {
+    (positive(), select(&[-1.0, 0.0, 1.0])).prop_map(|(size, sign)| size * sign)
+}
+
+fn palette() -> impl Strategy<Value = Palette> {
+    let position = prop_oneof![0.0..=1.0, select(&[0.0, 1e-300, 0.5, 1.0])];
+    let own = (collection::vec((position, color()), 1..9), any::<bool>());
+    prop_oneof![
+        select(Palette::builtins()),
+        select(Palette::builtins())
+            .prop_filter_map("a formula", |palette| Some(palette.gradient()?.clone().into())),
+        finite().prop_map(|hue| Palette::hsv(hue).unwrap()),
+        own.prop_map(|(mut stops, is_cubic): (Vec<(f64, Rgb)>, bool)| {
+            stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let curve = if is_cubic { Interpolation::Cubic } else { Interpolation::Linear };
+            Gradient::new(stops, curve).unwrap().into()
+        }),
+    ]
+}
+
+prop_compose! {
+    fn coloring()(
+        palette in palette(),
+        mapping in option::of(select(&[Mapping::Linear, Mapping::Sqrt, Mapping::Log, Mapping::Histogram])),
+        (period, offset) in (option::of(positive()), option::of(finite())),
+        (smooth, interior) in (any::<Option<bool>>(), option::of(color())),
+    ) -> Coloring {
+        let coloring = mapping.into_iter().fold(Coloring::new(palette), Coloring::with_mapping);
+        let coloring = period.into_iter().try_fold(coloring, Coloring::with_period).unwrap();
+        let coloring = offset.into_iter().try_fold(coloring, Coloring::with_offset).unwrap();
+        let coloring = smooth.into_iter().fold(coloring, Coloring::with_smooth);
+        interior.into_iter().fold(coloring, Coloring::with_interior)
+    }
+}
+
+prop_compose! {
+    /// A view at any depth, as navigation leaves it.
+    fn any_view()(
+        (re, im) in ("-?[01]\\.[0-9]{1,80}", "-?[01]\\.[0-9]{1,80}"),
+        span in "[1-9]\\.[0-9]{0,20}e-[0-9]{1,3}",
+        (width, height) in (1..5000_u32, 1..5000_u32),
+        (angle, pan, bits) in (finite(), 0.0..900.0_f64, option::of(64..5000_u32)),
+    ) -> Viewport {
+        let view = Viewport::new((re.as_str(), im.as_str()), span.as_str(), width, height).unwrap();
+        let anchor = bits.map(|bits| Anchor::new(view.center().clone(), bits).unwrap());
+        let view = anchor.into_iter().fold(view, Viewport::with_anchor).with_rotation(angle).unwrap();
+        view.panned(pan, 0.0).unwrap().zoomed_out(pan.powi(4) + 1.0).unwrap()
+    }
+}
+
+prop_compose! {
+    /// A few pixels at the edge of the set, shallow or deep, and panned off their anchor.
+    fn small_view()(
+        span in "[1-4]\\.[0-9]{0,9}e-(0|3|14|40)",
+        (width, height, angle, pan) in (4..14_u32, 4..14_u32, finite(), -2.0..2.0),
+    ) -> Viewport {
+        let view = Viewport::new("0,1", span.as_str(), width, height).unwrap();
+        view.with_rotation(angle).unwrap().panned(pan, pan).unwrap()
+    }
+}
+
+prop_compose! {
+    fn scene(view: impl Strategy<Value = Viewport>, most: (u64, u32))(
+        (view, coloring, precision) in (view, coloring(), select(PRECISIONS)),
+        (iterations, samples, bailout) in (1..=most.0, 1..=most.1, 2.0..=1e9),
+        tracing in select(&[BorderTracing::Off, BorderTracing::Interior, BorderTracing::Bands]),
+    ) -> Scene {
+        let params = Params::new(iterations).unwrap().with_bailout(bailout).unwrap();
+        let params = params.with_precision(precision).with_border_tracing(tracing);
+        Scene::new(view).with_params(params).with_coloring(coloring).with_supersample(samples).unwrap()
+    }
+}
+
+const PRECISIONS: &[Precision] =
+    &[Precision::Auto, Precision::F32, Precision::F64, Precision::Deep];
+
+fn seeded(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(6);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
+proptest! {
+    #![proptest_config(seeded(600))]
+
+    #[test]
+    fn any_scene_comes_back_equal(scene in scene(any_view(), (u32::MAX.into(), 32))) {
+        let back = text(&scene).parse::<SceneFile>()?.into_scene();
+        prop_assert!(scene.precision() != Precision::Deep || back.viewport().anchor() == scene.viewport().anchor());
+        prop_assert_eq!(back, scene);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn the_scene_in_a_picture_draws_the_same_pixels(
+        scene in scene(small_view(), (300, 2)),
+        format in select(&[Format::Png, Format::Jpeg, Format::Scene]),
+    ) {
+        let cpu = Cpu::new();
+        let (renderer, mut bytes) = (Renderer::new(&cpu), Vec::new());
+        Export::new(&scene).with_format(format).write(&renderer, &mut bytes)?;
+        let (drawn, again) = (renderer.render(&scene)?, renderer.render(SceneFile::from_bytes(&bytes)?.scene())?);
+        prop_assert!(drawn.as_raw() == again.as_raw());
+    }
+}

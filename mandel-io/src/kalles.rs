@@ -146,8 +146,8 @@ fn coloring(keys: &Keys<'_>) -> Result<Coloring> {
     let entry =
         unit * Some(keys.number("IterDiv", 1.0)?).filter(|&divisor| divisor > 0.0).unwrap_or(1.0);
     let interior = keys.parse("InteriorColor", colors)?.and_then(|colors| colors.first().copied());
-    let coloring =
-        Coloring::new(gradient).with_mapping(mapping).with_interior(interior.unwrap_or_default());
+    let coloring = Coloring::new(gradient).with_mapping(mapping);
+    let coloring = interior.into_iter().fold(coloring, Coloring::with_interior);
     let coloring =
         if keys.number("Smooth", 1.0)? == 0.0 { coloring.with_smooth(false) } else { coloring };
     coloring.with_period(RING * entry)?.with_offset(keys.number("ColorOffset", 0.0)? * entry)

@@ -1,7 +1,9 @@
 //! Palette files, each with the quirks that real ones have.
 
 use mandel_core::{Interpolation, Palette, Rgb};
-use mandel_io::{PaletteFormat, open_palette, parse_css_gradient, parse_palette};
+use mandel_io::{
+    PaletteFormat, SceneFile, Settings, open_palette, parse_css_gradient, parse_palette,
+};
 
 fn read(text: &str, format: PaletteFormat, entry: Option<&str>) -> Result<Palette, String> {
     parse_palette(text.as_bytes(), format, entry)
@@ -87,4 +89,17 @@ fn a_kfp_gives_its_colours_whatever_its_formula_and_the_case_of_its_name() {
     let path = folder.path().join("SHIP.KFP");
     std::fs::write(&path, "Re: x\r\nFractalType: 1\r\nColors: 100,7,0,0,170,255,\r\n").unwrap();
     assert_eq!(stops(open_palette(&path, None).unwrap().palette()), "0 #000764, 0.5 #ffaa00");
+}
+
+#[test]
+fn a_palette_files_interior_replaces_the_scenes_even_if_it_is_black() {
+    let navy: SceneFile = "interior = \"navy\"".parse().unwrap();
+    for (line, expected) in
+        [("InteriorColor: 0,0,0,", 0x000000), ("InteriorColor: 1,2,3,", 0x030201), ("", 0x000080)]
+    {
+        let (text, mut settings) = (format!("Colors: 9,9,9,\n{line}"), Settings::new());
+        settings.set_coloring(parse_palette(text.as_bytes(), PaletteFormat::Kfp, None).unwrap());
+        let file = settings.apply(navy.clone()).unwrap();
+        assert_eq!(file.scene().coloring().interior(), Rgb::hex(expected), "{line}");
+    }
 }

@@ -19,11 +19,27 @@ use crate::limits;
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Coloring {
     palette: Palette,
-    interior: Rgb,
+    interior: Interior,
     mapping: Option<Mapping>,
     period: Option<f64>,
     offset: Option<f64>,
     smooth: Option<bool>,
+}
+
+/// The interior colour, if one was set. No palette brings its own, so none set is equal to black.
+#[derive(Clone, Copy, Debug, Default)]
+struct Interior(Option<Rgb>);
+
+impl Interior {
+    fn color(self) -> Rgb {
+        self.0.unwrap_or(Rgb::BLACK)
+    }
+}
+
+impl PartialEq for Interior {
+    fn eq(&self, other: &Self) -> bool {
+        self.color() == other.color()
+    }
 }
 
 impl Coloring {
@@ -41,7 +57,7 @@ impl Coloring {
     /// Sets the colour of the points inside the set.
     #[must_use]
     pub fn with_interior(self, interior: Rgb) -> Self {
-        Self { interior, ..self }
+        Self { interior: Interior(Some(interior)), ..self }
     }
 
     /// Sets the mapping.
@@ -80,7 +96,7 @@ impl Coloring {
 
     /// The colour inside the set.
     pub fn interior(&self) -> Rgb {
-        self.interior
+        self.interior.color()
     }
 
     /// The mapping in force.
@@ -101,6 +117,11 @@ impl Coloring {
     /// Whether colours are smooth.
     pub fn is_smooth(&self) -> bool {
         self.placement().smooth
+    }
+
+    /// The colour inside the set, if it was set.
+    pub fn chosen_interior(&self) -> Option<Rgb> {
+        self.interior.0
     }
 
     /// The mapping, if it was set and does not come from the palette.
@@ -142,7 +163,7 @@ impl Coloring {
         let placement = self.placement();
         let survey = if placement.mapping == Mapping::Histogram { survey } else { &[] };
         let histogram = Histogram::new(survey, placement.smooth);
-        Painter::new(&self.palette, self.interior, placement, self.period(iterations), histogram)
+        Painter::new(&self.palette, self.interior(), placement, self.period(iterations), histogram)
     }
 
     fn placement(&self) -> Placement {

@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use mandel_core::{
-    Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Rgb, Scene, Viewport,
-    limits,
+    Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Scene, Viewport, limits,
 };
 
 use super::file::SceneFile;
@@ -73,7 +72,8 @@ impl Settings {
         self.set_at(key, value, None)
     }
 
-    /// Replaces the colouring, as a palette file does. The keys for colouring apply on top.
+    /// Replaces the colouring, as a palette file does. The interior stays unless `coloring` sets
+    /// one, and the keys for colouring apply on top.
     pub fn set_coloring(&mut self, coloring: Coloring) {
         self.coloring = Some(coloring);
     }
@@ -269,5 +269,5 @@ fn truth(key: &str, text: &str) -> Result<bool> {
 
 /// `new`, with the interior colour of `old` unless it has one of its own.
 fn replaced(old: &Coloring, new: Coloring) -> Coloring {
-    if new.interior() == Rgb::BLACK { new.with_interior(old.interior()) } else { new }
+    new.chosen_interior().or(old.chosen_interior()).into_iter().fold(new, Coloring::with_interior)
 }

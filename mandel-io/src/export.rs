@@ -4,12 +4,13 @@ use std::io::Write;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Channel, Control, Error, Image, Region, Renderer, Result, Scene};
 
 use crate::format::Format;
 use crate::scene::SceneFile;
 use crate::write::{self, Header, Sink};
-use crate::{kalles, output, text};
+use crate::{kalles, output};
 
 /// The JPEG quality unless another is chosen.
 const QUALITY: u8 = 92;
@@ -63,7 +64,7 @@ impl Export {
 
     /// Chooses 8 or 16 bits a channel. Formats that have only 8 keep them.
     pub fn with_bits(mut self, bits: u8) -> Result<Self> {
-        self.file.set_bits(bits).map(|()| self)
+        self.file.set_bits(bits.into()).map(|()| self)
     }
 
     /// Chooses the JPEG quality, from 1 to 100. The default is 92.
@@ -107,18 +108,34 @@ impl Export {
         self.prepare(renderer, format).map(drop)
     }
 
-    /// Refuses what can be known to fail, and returns the text of the scene.
+    /// Refuses what can be known to fail, and returns the text of the scene if the format holds it.
     fn prepare(&self, renderer: &Renderer<'_>, format: Format) -> Result<String> {
         self.file.scene().viewport().check_region(self.file.region())?;
         if format.has_pixels() {
             renderer.check(self.file.scene(), self.file.region())?;
             format.check_size(self.file.region())?;
         }
-        let text = match format {
-            Format::Kfr => kalles::write(self.file.scene()),
-            _ => self.file.to_string(),
-        };
-        text::check_size(text.len()).map(|()| text)
+        match format {
+            Format::Kfr => Ok(kalles::write(self.file.scene())),
+            Format::Png | Format::Jpeg | Format::Scene => self.scene_text(),
+            Format::Bmp | Format::Ppm | Format::Counts | Format::Smooth => Ok(String::new()),
+        }
+    }
+
+    /// The scene file, unless it is too large to be read again. Only stops can make it so.
+    fn scene_text(&self) -> Result<String> {
+        let text = self.file.to_string();
+        if text.len() as u64 <= MAX_FILE_BYTES {
+            return Ok(text);
+        }
+        let gradient = self.file.scene().coloring().palette().gradient();
+        let stops = gradient.map_or(0, |gradient| gradient.stops().len());
+        let message = format!(
+            "the palette has too many colours to be recorded: its {stops} stops make a scene of {} \
+             bytes, and the limit is {MAX_FILE_BYTES}; use fewer, or write BMP or PPM, which hold no scene",
+            text.len()
+        );
+        Err(Error::parse(None, message))
     }
 
     /// Returns the time spent on computing.

@@ -154,8 +154,8 @@ fn coloring(keys: &Keys<'_>) -> Result<Coloring> {
 }
 
 fn colors(list: &str) -> Result<Vec<Rgb>> {
-    let channels =
-        list.trim_end_matches([',', ' ']).split(',').map(|value| number("colour channel", value));
+    let channel = |value| text::whole("colour channel", value, 0..=255).map(|value| value as u8);
+    let channels = list.trim_end_matches([',', ' ']).split(',').map(channel);
     let channels = channels.collect::<Result<Vec<u8>>>()?;
     match channels.as_chunks() {
         (colors, []) => Ok(colors.iter().map(|&[b, g, r]| Rgb::new(r, g, b)).collect()),

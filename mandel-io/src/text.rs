@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::str::FromStr;
 
-use mandel_core::limits::MAX_FILE_BYTES;
+use mandel_core::limits::{self, MAX_FILE_BYTES};
 use mandel_core::{Error, Result};
 
 /// Where Windows-1252 differs from Latin-1: the characters of the bytes from 0x80.
@@ -23,19 +24,15 @@ pub(crate) fn read_head(path: &Path, most: u64) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-pub(crate) fn check_size(bytes: usize) -> Result<()> {
-    if bytes as u64 > MAX_FILE_BYTES {
-        return Err(Error::parse(
-            None,
-            "a scene or palette may have at most 16 MiB, and this has more",
-        ));
-    }
-    Ok(())
-}
-
 /// Decodes UTF-8, UTF-16 or Windows-1252. Every line is trimmed and ends in `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
-    check_size(bytes.len())?;
+    if bytes.len() as u64 > MAX_FILE_BYTES {
+        let most = MAX_FILE_BYTES >> 20;
+        return Err(Error::parse(
+            None,
+            format!("a scene or palette may have at most {most} MiB, and this has more"),
+        ));
+    }
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(
             &bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>(),
@@ -86,6 +83,12 @@ pub(crate) fn number<T: FromStr>(what: &str, text: &str) -> Result<T> {
         };
         Error::invalid(what, text, reason)
     })
+}
+
+/// Parses a whole number within `range`, which an error names however far outside the number is.
+pub(crate) fn whole(what: &str, text: &str, range: RangeInclusive<u32>) -> Result<u32> {
+    let range = i128::from(*range.start())..=i128::from(*range.end());
+    limits::check(what, number(what, text)?, range).map(|value| value as u32)
 }
 
 /// Parses an iteration limit, which may be written as `1e6`.

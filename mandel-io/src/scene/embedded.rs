@@ -15,8 +15,20 @@ pub(super) fn find(bytes: &[u8]) -> Result<Option<Vec<u8>>> {
         [0xff, 0xd8, segments @ ..] => {
             in_jpeg(segments).ok_or_else(|| damaged("it is cut short"))?
         }
+        [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..]
+        | [b'P', b'6', b'\n', ..]
+        | [0x93, b'N', b'U', b'M', b'P', b'Y', ..] => {
+            return Err(Error::parse(None, "BMP, PPM and .npy hold no scene; PNG and JPEG do"));
+        }
         _ => return Ok(None),
     };
+    if scene.is_empty() && bytes.len() as u64 > MAX_HEAD {
+        let read = MAX_HEAD >> 20;
+        return Err(Error::parse(
+            None,
+            format!("this picture holds no scene in its first {read} MiB"),
+        ));
+    }
     if scene.is_empty() {
         let message =
             "this picture holds no scene: mandel did not write it, or an editor removed the scene";

@@ -1,6 +1,11 @@
 //! What a scene file holds.
 
+use std::ops::RangeInclusive;
+
 use mandel_core::{Decimal, Error, Region, Result, Scene, limits};
+
+/// The qualities of JPEG.
+pub(super) const QUALITY: RangeInclusive<u32> = 1..=100;
 
 /// A [`Scene`] with what else a file records: the region, bits and quality of the picture that
 /// was written. It prints as the TOML of a scene file, and parses from it.
@@ -60,15 +65,15 @@ impl SceneFile {
     }
 
     pub(crate) fn set_quality(&mut self, quality: u32) -> Result<()> {
-        self.quality = Some(limits::check("quality", quality, 1..=100)? as u8);
+        self.quality = Some(limits::check("quality", quality, QUALITY)? as u8);
         Ok(())
     }
 
-    pub(crate) fn set_bits(&mut self, bits: u8) -> Result<()> {
+    pub(crate) fn set_bits(&mut self, bits: i64) -> Result<()> {
         if bits != 8 && bits != 16 {
             return Err(Error::invalid("bits", bits, "must be 8 or 16"));
         }
-        self.bits = Some(bits);
+        self.bits = Some(bits as u8);
         Ok(())
     }
 }

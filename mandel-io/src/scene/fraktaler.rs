@@ -1,6 +1,6 @@
 //! Fraktaler 3's `.f3.toml`.
 
-use mandel_core::{Decimal, Params, Point, Result, Scene, Viewport};
+use mandel_core::{Decimal, Params, Point, Result, Scene, Viewport, limits};
 
 use super::document::{Document, Value, scalar};
 use super::file::SceneFile;
@@ -24,8 +24,9 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     let decimal = |key: &str, default: &str| setting(document, key, default, str::parse::<Decimal>);
     let real =
         |key: &str, default: &str| setting(document, key, default, |text| number::<f64>(key, text));
-    let side =
-        |key: &str, default: &str| setting(document, key, default, |text| number::<u32>(key, text));
+    let side = |key: &str, default: &str| {
+        setting(document, key, default, |text| text::whole(key, text, limits::SIDE))
+    };
     let flag = |key: &str| setting(document, key, "false", |text| Ok(text == "true"));
 
     let (re, im, zoom) = (

@@ -6,9 +6,9 @@ use mandel_core::{
     Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Scene, Viewport, limits,
 };
 
-use super::file::SceneFile;
+use super::file::{QUALITY, SceneFile};
 use crate::palette::{parse_color, parse_css_gradient};
-use crate::text::{self, number};
+use crate::text::{self, number, whole};
 
 /// Every key, in the order in which they take effect.
 const KEYS: [&str; 25] = [
@@ -155,9 +155,11 @@ impl Settings {
             "border_tracing" => {
                 file.scene = scene.with_params(params.with_border_tracing(value.parse()?))
             }
-            "supersample" => file.scene = scene.with_supersample(number(key, value)?)?,
+            "supersample" => {
+                file.scene = scene.with_supersample(whole(key, value, limits::SUPERSAMPLE)?)?
+            }
             "bits" => file.set_bits(number(key, value)?)?,
-            "quality" => file.set_quality(number(key, value)?)?,
+            "quality" => file.set_quality(whole(key, value, QUALITY)?)?,
             _ => {
                 file.scene = scene.clone().with_coloring(self.changed_coloring(&scene, key, value)?)
             }
@@ -176,6 +178,7 @@ impl Settings {
                 let Some((width, height)) = value.split_once(['x', 'X', '×']) else {
                     return Err(Error::invalid(key, value, "expected WxH such as 1920x1080"));
                 };
+                let side = |what: &str, text: &str| whole(what, text, limits::SIDE);
                 let (width, height) = (side("width", width)?, side("height", height)?);
                 file.region.take_if(|_| (width, height) != (view.width(), view.height()));
                 file.zoom.as_ref().map_or_else(
@@ -252,11 +255,6 @@ impl Settings {
             _ => coloring.with_interior(parse_color(value)?),
         })
     }
-}
-
-fn side(what: &str, text: &str) -> Result<u32> {
-    let range = u128::from(*limits::SIDE.start())..=u128::from(*limits::SIDE.end());
-    limits::check(what, number(what, text)?, range).map(|side| side as u32)
 }
 
 fn truth(key: &str, text: &str) -> Result<bool> {

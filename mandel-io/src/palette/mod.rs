@@ -1,6 +1,6 @@
 //! Palettes as other programs write them.
 
-mod css;
+pub(crate) mod css;
 mod ggr;
 mod map;
 mod ugr;

@@ -59,7 +59,7 @@ impl SceneFile {
         self.region.unwrap_or(self.scene.viewport().region())
     }
 
-    /// The settings in another program's file that change its picture and could not be followed.
+    /// What would change the picture and could not be followed, in the file or in its palette.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -17,13 +17,14 @@ const VERSION: u64 = 2;
 const ADDED_KEYS: [(&str, u64); 1] = [("gradient", 2)];
 
 pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
-    if let Some(version) = document.get("version") {
-        check_version(version).map_err(at_line(document.line(version)))?;
-    }
+    let version = match document.get("version") {
+        Some(value) => version(value).map_err(at_line(document.line(value)))?,
+        None => 1,
+    };
     let mut entries: Vec<_> =
         document.table.iter().filter(|(key, _)| key.get_ref() != "version").collect();
     entries.sort_by_key(|(key, _)| key.span().start);
-    let mut settings = Settings::new();
+    let mut settings = Settings::of_version(version);
     for (key, value) in entries {
         let (line, key) = (document.line(key), key.get_ref().as_ref());
         let mut read = || match (key, value.get_ref().as_array()) {
@@ -44,9 +45,9 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     settings.apply(SceneFile::default())
 }
 
-fn check_version(version: &Value<'_>) -> Result<()> {
-    match text::number::<u64>("version", &scalar("version", version)?)? {
-        1..=VERSION => Ok(()),
+fn version(value: &Value<'_>) -> Result<u64> {
+    match text::number::<u64>("version", &scalar("version", value)?)? {
+        known @ 1..=VERSION => Ok(known),
         0 => Err(Error::invalid("version", 0, "versions begin at 1")),
         newer => {
             let reason =

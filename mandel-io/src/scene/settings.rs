@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use mandel_core::{
-    Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Scene, Viewport, limits,
+    Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Viewport, limits,
 };
 
 use super::file::{QUALITY, SceneFile};
-use crate::palette::{parse_color, parse_css_gradient};
+use crate::palette::{css, parse_color};
 use crate::text::{self, number, whole};
 
 /// Every key, in the order in which they take effect.
@@ -58,6 +58,8 @@ pub struct Settings {
     /// The text, and its line if it comes from a file.
     values: BTreeMap<&'static str, (String, Option<usize>)>,
     coloring: Option<Coloring>,
+    /// The version of the scene file that the values come from, if they do.
+    version: Option<u64>,
 }
 
 impl Settings {
@@ -81,6 +83,10 @@ impl Settings {
     /// Whether a value was given for `key`.
     pub fn has(&self, key: &str) -> bool {
         Self::known(key).is_ok_and(|key| self.values.contains_key(key))
+    }
+
+    pub(super) fn of_version(version: u64) -> Self {
+        Self { version: Some(version), ..Self::default() }
     }
 
     fn has_palette(&self) -> bool {
@@ -115,7 +121,8 @@ impl Settings {
         })
     }
 
-    /// Applies the changes to a [`Scene`] or a [`SceneFile`].
+    /// Applies the changes to a [`Scene`](mandel_core::Scene) or a [`SceneFile`]. What cannot be
+    /// followed is added to its [`warnings`](SceneFile::warnings).
     pub fn apply(&self, base: impl Into<SceneFile>) -> Result<SceneFile> {
         let mut file: SceneFile = base.into();
         if let Some(coloring) = &self.coloring {
@@ -160,9 +167,7 @@ impl Settings {
             }
             "bits" => file.set_bits(number(key, value)?)?,
             "quality" => file.set_quality(whole(key, value, QUALITY)?)?,
-            _ => {
-                file.scene = scene.clone().with_coloring(self.changed_coloring(&scene, key, value)?)
-            }
+            _ => file.scene = scene.with_coloring(self.changed_coloring(file, key, value)?),
         }
         Ok(())
     }
@@ -216,12 +221,13 @@ impl Settings {
         }
     }
 
-    fn changed_coloring(&self, scene: &Scene, key: &str, value: &str) -> Result<Coloring> {
-        let coloring = scene.coloring().clone();
+    fn changed_coloring(&self, file: &mut SceneFile, key: &str, value: &str) -> Result<Coloring> {
+        let coloring = file.scene.coloring().clone();
         let palette = coloring.palette().clone();
         Ok(match key {
             "palette" if value.contains(['(', ',', '#']) => {
-                replaced(&coloring, Coloring::new(parse_css_gradient(value)?))
+                let read = if self.version == Some(1) { css::read_version_1 } else { css::read };
+                replaced(&coloring, Coloring::new(read(value, &mut file.warnings)?))
             }
             "palette" => replaced(&coloring, Coloring::new(Palette::named(value)?)),
             "gradient" if self.has_palette() => {

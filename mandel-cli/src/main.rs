@@ -8,6 +8,7 @@ mod engine;
 mod failure;
 mod info;
 mod label;
+mod losses;
 mod maker;
 mod palettes;
 mod picture;

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use mandel::io::{self, PaletteFormat, SceneFile, Settings};
+use mandel::io::{PaletteFormat, SceneFile, Settings};
 use mandel::{Palette, Scene};
 
 use crate::failure::{Failure, Outcome};
@@ -145,9 +145,7 @@ impl PictureArgs {
             value.iter().try_for_each(|value| settings.set(key, value))?;
         }
         match (self.palette.as_deref(), self.palette_entry.as_deref()) {
-            (Some(path), entry) if is_file(path) => {
-                settings.set_coloring(io::open_palette(path, entry)?)
-            }
+            (Some(path), entry) if is_file(path) => settings.set_palette_file(path, entry)?,
             (_, Some(_)) => {
                 return Err(Failure::usage("--palette-entry needs a .ugr file as --palette"));
             }
@@ -158,14 +156,24 @@ impl PictureArgs {
         Ok(settings)
     }
 
-    /// The scene file, or else `default`, before any option applies.
-    pub(crate) fn base(&self, default: Scene) -> Outcome<SceneFile> {
-        self.file.as_deref().map_or(Ok(default.into()), open)
+    /// Applies `settings` to the scene file, or else to `default`, and tells of what they ask for in vain.
+    pub(crate) fn apply(&self, settings: &Settings, default: Scene) -> Outcome<SceneFile> {
+        let base = self.file.as_deref().map_or(Ok(default.into()), open)?;
+        let told = base.warnings().len();
+        let file = settings.apply(base)?;
+        for warning in &file.warnings()[told..] {
+            terminal::say(format_args!("warning: {warning}"));
+        }
+        Ok(file)
     }
 
-    /// The scene file, or else `default`, with the options applied.
+    /// The scene file, or else `default`, with the options applied, for a command that takes whole views.
     pub(crate) fn scene_from(&self, default: Scene) -> Outcome<SceneFile> {
-        Ok(self.settings()?.apply(self.base(default)?)?)
+        let file = self.apply(&self.settings()?, default)?;
+        if file.region() != file.scene().viewport().region() {
+            terminal::say("warning: this command takes the whole view, not the scene's region");
+        }
+        Ok(file)
     }
 
     pub(crate) fn scene(&self) -> Outcome<SceneFile> {

@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 
 use mandel::io::{self, Export, Format, SceneFile};
-use mandel::{Backend, Mapping, Renderer, Scene};
+use mandel::{Backend, Renderer, Scene};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
+use crate::losses;
 use crate::picture::PictureArgs;
 use crate::terminal::{self, Bar, duration};
 
@@ -57,24 +58,21 @@ impl OutputArgs {
         {
             value.iter().try_for_each(|value| settings.set(key, value))?;
         }
-        Ok(settings.apply(picture.base(Scene::default())?)?)
+        picture.apply(&settings, Scene::default())
     }
 
     /// Refuses or mentions what was asked for and `format` lacks.
-    pub(crate) fn check(&self, format: Format, scene: &Scene) -> Outcome {
+    pub(crate) fn check(&self, format: Format, file: &SceneFile) -> Outcome {
         if self.bits.as_deref() == Some("16") && format.has_pixels() && !format.has_16_bits() {
             return Err(Failure::usage(format!("--bits 16 is for PNG and PPM, not {format}")));
         }
-        let palette = scene.coloring().palette();
-        if format == Format::Kfr
-            && (palette.gradient().is_none() || scene.coloring().mapping() == Mapping::Histogram)
-        {
-            terminal::say(
-                "warning: .kfr has no histogram and repeats every palette, so the colours will differ",
-            );
+        if self.quality.is_some() && !matches!(format, Format::Jpeg | Format::Scene) {
+            terminal::say(format_args!(
+                "warning: --quality is for JPEG, and does not change {format}"
+            ));
         }
-        if matches!(format, Format::Counts | Format::Smooth) && scene.supersample() > 1 {
-            terminal::say("note: .npy has one sample a pixel; use --scale for more");
+        for loss in losses::of(file, format) {
+            terminal::say(format_args!("warning: {loss}"));
         }
         Ok(())
     }
@@ -107,14 +105,15 @@ pub(crate) fn save(
     output: &OutputArgs,
 ) -> Outcome {
     let (scene, region) = (engine::fit(file.scene(), backend), file.region());
-    let export = Export::from(file.with_scene(scene.clone()));
+    let file = file.with_scene(scene.clone());
+    let export = Export::from(file.clone());
     let is_stdout = out == Path::new("-");
     let format = match output.format {
         Some(format) => format,
         None if is_stdout => Format::Png,
         None => export.format_for(out)?,
     };
-    output.check(format, &scene)?;
+    output.check(format, &file)?;
     let control = Bar::new(output.quiet).follow(terminal::interruptible());
     let (export, renderer) =
         (export.with_format(format), Renderer::new(backend).with_control(&control));

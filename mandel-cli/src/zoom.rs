@@ -58,7 +58,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let frame = |index: u32| zoom.frame(index).map(|scene| file.clone().with_scene(scene));
     let (last, is_stream) = (frame(zoom.frames() - 1)?, args.out == Path::new("-"));
     let format = args.output.format.unwrap_or(if is_stream { Format::Ppm } else { Format::Png });
-    args.output.check(format, last.scene())?;
+    args.output.check(format, &last)?;
     let renderer = Renderer::new(&backend).with_control(&terminal::interruptible());
     Export::from(frame(range.end - 1)?).check(&renderer, format)?;
 

@@ -55,7 +55,7 @@ impl Export {
         Self { format: Some(format), ..self }
     }
 
-    /// Writes only this rectangle of the scene.
+    /// Writes only this rectangle of the scene. [`Format::Kfr`] has no regions, and holds the whole view.
     #[must_use]
     pub fn with_region(mut self, region: Region) -> Self {
         self.file.region = Some(region);

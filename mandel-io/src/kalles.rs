@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 
+use mandel_core::limits::BAILOUT;
 use mandel_core::{
     Coloring, Decimal, Error, Gradient, Interpolation, Mapping, Params, Point, Result, Rgb, Scene,
     Viewport,
@@ -22,6 +23,14 @@ const SIZE: (u32, u32) = (1920, 1080);
 const CUSTOM_RADIUS: u32 = 3;
 /// The hybrid formula that is plain z² + c.
 const PLAIN_HYBRID: &str = "0/1|0,0,0,0,2,1,0;0,0,0,0,0,0,0;0";
+/// The keys that switch on a way of colouring that we lack.
+const COLOR_EFFECTS: [(&str, &str); 5] = [
+    ("Slopes", "their lighting"),
+    ("MultiColor", "their waves"),
+    ("ColorPhaseStrength", "their shift by the angle"),
+    ("TextureEnabled", "their texture"),
+    ("UseOpenGL", "their shader"),
+];
 
 /// The values that are not empty, each with its line.
 struct Keys<'a>(HashMap<&'a str, (usize, &'a str)>);
@@ -78,8 +87,11 @@ pub(crate) fn read(text: &str) -> Result<SceneFile> {
     let mut params = keys
         .parse("Iterations", |value| Params::new(text::iterations(value)?))?
         .unwrap_or_default();
+    let mut is_radius_changed = false;
     if keys.number("BailoutRadiusPreset", 0.0)? == f64::from(CUSTOM_RADIUS) {
-        params = params.with_bailout(keys.number("BailoutRadiusCustom", 2.0)?.clamp(2.0, 1e9))?;
+        let radius = keys.number("BailoutRadiusCustom", 2.0)?;
+        params = params.with_bailout(radius.clamp(*BAILOUT.start(), *BAILOUT.end()))?;
+        is_radius_changed = params.bailout() != radius;
     }
     let mut scene = Scene::new(view).with_params(params);
     if keys.0.contains_key("Colors") {
@@ -95,9 +107,10 @@ pub(crate) fn read(text: &str) -> Result<SceneFile> {
         (keys.number("Ratio", 360.0)? != 360.0, "the view is drawn without its stretch (Ratio)"),
         (old_rotation, "the view is drawn without its old-style rotation (Rotate)"),
         (keys.number("ExponentialMap", 0.0)? != 0.0, "the view is drawn flat (ExponentialMap)"),
-        (mapping(&keys)?.is_none(), "the colours follow the count, not the file's ColorMethod"),
+        (is_radius_changed, "the nearest bailout radius there is stands for BailoutRadiusCustom"),
     ];
-    let warnings = lacks.into_iter().filter(|lack| lack.0).map(|lack| lack.1.to_owned()).collect();
+    let lacks = lacks.into_iter().filter(|lack| lack.0).map(|lack| lack.1.to_owned());
+    let warnings = lacks.chain(color_warnings(&keys)?).collect();
     Ok(SceneFile { zoom: Some(zoom), warnings, ..scene.into() })
 }
 
@@ -134,8 +147,20 @@ fn mapping(keys: &Keys<'_>) -> Result<Option<(Mapping, f64)>> {
 }
 
 /// The colours of a `.kfp` or a `.kfr`, whatever its location and formula.
-pub(crate) fn read_colors(text: &str) -> Result<Coloring> {
-    coloring(&Keys::new(text))
+pub(crate) fn read_colors(text: &str, warnings: &mut Vec<String>) -> Result<Coloring> {
+    let keys = Keys::new(text);
+    warnings.extend(color_warnings(&keys)?);
+    coloring(&keys)
+}
+
+fn color_warnings(keys: &Keys<'_>) -> Result<Vec<String>> {
+    let method = "the colours follow the count, not the file's ColorMethod";
+    let method = mapping(keys)?.is_none().then(|| method.to_owned());
+    let is_on = |key: &str| keys.number(key, 0.0).is_ok_and(|value| value != 0.0);
+    let effects = COLOR_EFFECTS.iter().filter(|(key, _)| is_on(key));
+    let effects =
+        effects.map(|(key, name)| format!("the colours are drawn without {name} ({key})"));
+    Ok(method.into_iter().chain(effects).collect())
 }
 
 fn coloring(keys: &Keys<'_>) -> Result<Coloring> {

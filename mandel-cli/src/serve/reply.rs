@@ -5,12 +5,12 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use axum::http::{HeaderMap, StatusCode, header};
-use axum::response::{IntoResponse, Response};
+use axum::response::{AppendHeaders, IntoResponse, Response};
 use mandel::io::{Export, Format, SceneFile};
 use mandel::{Backend, Error, Renderer};
 
 use super::Server;
-use crate::engine;
+use crate::{engine, losses};
 
 pub(super) type Reply = Result<Response, Refusal>;
 
@@ -72,11 +72,15 @@ pub(super) async fn picture(
     if is_cached {
         return Ok((StatusCode::NOT_MODIFIED, caching).into_response());
     }
+    let warnings =
+        file.warnings().iter().cloned().chain(losses::of(&file, format).map(String::from));
+    let warnings: Vec<_> =
+        warnings.map(|text| (header::WARNING, format!("299 - {text:?}"))).collect();
     let bytes = server.queue.run(move |control| {
         let (renderer, mut bytes) = (Renderer::new(&backend).with_control(control), Vec::new());
         Export::from(file).with_format(format).write(&renderer, &mut bytes).map(|_| bytes)
     });
     let kind =
         [(header::CONTENT_TYPE, format.media_type()), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
-    Ok((kind, caching, bytes.await?).into_response())
+    Ok((kind, caching, AppendHeaders(warnings), bytes.await?).into_response())
 }

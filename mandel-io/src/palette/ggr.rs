@@ -12,7 +12,7 @@ const PIECES: f64 = 512.0;
 const LINEAR: u8 = 0;
 const STEP: u8 = 5;
 
-pub(super) fn read(text: &str) -> Result<Gradient> {
+pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Gradient> {
     let mut lines = text::lines(text).filter(|(_, line)| !line.starts_with("Name:"));
     let (Some((_, "GIMP Gradient")), Some((line, count))) = (lines.next(), lines.next()) else {
         return Err(Error::parse(
@@ -22,7 +22,7 @@ pub(super) fn read(text: &str) -> Result<Gradient> {
     };
     let count: usize = number("number of segments", count).map_err(at_line(line))?;
     let (mut stops, mut found): (Vec<(f64, Rgb)>, usize) = (Vec::new(), 0);
-    for (line, segment) in lines.take(count) {
+    for (line, segment) in lines.by_ref().take(count) {
         let from = stops.last().map_or(0.0, |stop| stop.0);
         stops.extend(Segment::parse(segment, from).map_err(at_line(line))?.stops());
         found += 1;
@@ -31,6 +31,11 @@ pub(super) fn read(text: &str) -> Result<Gradient> {
         return Err(Error::parse(
             Some(line),
             format!("{count} segments are announced, but {found} follow"),
+        ));
+    }
+    if let Some((line, _)) = lines.next() {
+        warnings.push(format!(
+            "{count} segments are announced, so the rest from line {line} is ignored"
         ));
     }
     stops.dedup();

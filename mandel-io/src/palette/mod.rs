@@ -49,15 +49,32 @@ impl PaletteFormat {
 
 /// Reads a palette file, with the period and offset that it sets. `entry` names a gradient of a
 /// `.ugr`; without it the first is taken. Opacity is ignored.
+/// [`Settings::set_palette_file`](crate::Settings::set_palette_file) also tells what else is.
 pub fn open_palette(path: impl AsRef<Path>, entry: Option<&str>) -> Result<Coloring> {
-    let path = path.as_ref();
-    let format = PaletteFormat::from_path(path)?;
-    parse_palette(&text::read_head(path, MAX_FILE_BYTES)?, format, entry)
-        .map_err(|error| error.in_file(path))
+    open(path.as_ref(), entry, &mut Vec::new())
 }
 
 /// Like [`open_palette`], from the file's content.
 pub fn parse_palette(bytes: &[u8], format: PaletteFormat, entry: Option<&str>) -> Result<Coloring> {
+    parse(bytes, format, entry, &mut Vec::new())
+}
+
+pub(crate) fn open(
+    path: &Path,
+    entry: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<Coloring> {
+    let format = PaletteFormat::from_path(path)?;
+    parse(&text::read_head(path, MAX_FILE_BYTES)?, format, entry, warnings)
+        .map_err(|error| error.in_file(path))
+}
+
+fn parse(
+    bytes: &[u8],
+    format: PaletteFormat,
+    entry: Option<&str>,
+    warnings: &mut Vec<String>,
+) -> Result<Coloring> {
     let text = text::decode(bytes)?;
     match (format, entry) {
         (PaletteFormat::Ugr, _) => ugr::read(&text, entry).map(Coloring::new),
@@ -65,8 +82,8 @@ pub fn parse_palette(bytes: &[u8], format: PaletteFormat, entry: Option<&str>) -
             Err(Error::invalid("palette entry", entry, "only a .ugr file has entries"))
         }
         (PaletteFormat::Map, _) => map::read(&text),
-        (PaletteFormat::Ggr, _) => ggr::read(&text).map(Coloring::new),
-        (PaletteFormat::Kfp, _) => kalles::read_colors(&text),
-        (PaletteFormat::Css, _) => parse_css_gradient(&text).map(Coloring::new),
+        (PaletteFormat::Ggr, _) => ggr::read(&text, warnings).map(Coloring::new),
+        (PaletteFormat::Kfp, _) => kalles::read_colors(&text, warnings),
+        (PaletteFormat::Css, _) => css::read(&text, warnings).map(Coloring::new),
     }
 }

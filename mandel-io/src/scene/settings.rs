@@ -1,13 +1,14 @@
 //! Changes to a scene, given as text.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use mandel_core::{
     Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Viewport, limits,
 };
 
 use super::file::{QUALITY, SceneFile};
-use crate::palette::{css, parse_color};
+use crate::palette::{self, css, parse_color};
 use crate::text::{self, number, whole};
 
 /// Every key, in the order in which they take effect.
@@ -58,6 +59,8 @@ pub struct Settings {
     /// The text, and its line if it comes from a file.
     values: BTreeMap<&'static str, (String, Option<usize>)>,
     coloring: Option<Coloring>,
+    /// What `coloring` lacks of the file that it comes from.
+    coloring_warnings: Vec<String>,
     /// The version of the scene file that the values come from, if they do.
     version: Option<u64>,
 }
@@ -78,6 +81,17 @@ impl Settings {
     /// one, and the keys for colouring apply on top.
     pub fn set_coloring(&mut self, coloring: Coloring) {
         self.coloring = Some(coloring);
+        self.coloring_warnings.clear();
+    }
+
+    /// Replaces the colouring with what [`open_palette`](crate::open_palette) reads. What cannot be
+    /// followed in the file joins the [`warnings`](SceneFile::warnings) of the scene.
+    pub fn set_palette_file(&mut self, path: impl AsRef<Path>, entry: Option<&str>) -> Result<()> {
+        let (path, mut warnings) = (path.as_ref(), Vec::new());
+        self.set_coloring(palette::open(path, entry, &mut warnings)?);
+        let located = warnings.iter().map(|warning| format!("{}: {warning}", path.display()));
+        self.coloring_warnings.extend(located);
+        Ok(())
     }
 
     /// Whether a value was given for `key`.
@@ -128,6 +142,7 @@ impl Settings {
         if let Some(coloring) = &self.coloring {
             file.scene =
                 file.scene.clone().with_coloring(replaced(file.scene.coloring(), coloring.clone()));
+            file.warnings.extend_from_slice(&self.coloring_warnings);
         }
         for key in KEYS {
             if let Some((value, line)) = self.values.get(key) {

@@ -13,7 +13,7 @@ use crate::terminal;
 pub(crate) struct PictureArgs {
     /// A scene file, a PNG or JPEG that mandel wrote, or a .kfr or .f3.toml location; options override it
     #[arg(value_name = "SCENE_FILE")]
-    file: Option<PathBuf>,
+    pub(crate) file: Option<PathBuf>,
     /// The middle of the view, as decimal text of any length [default: -0.7,0]
     #[arg(long, value_name = "RE,IM", allow_hyphen_values = true, help_heading = "View")]
     center: Option<String>,

@@ -1,7 +1,7 @@
 //! `mandel zoom`.
 
-use std::fs;
-use std::io::{ErrorKind, Write};
+mod manifest;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -10,15 +10,14 @@ use mandel::io::{Export, Format, SceneFile};
 use mandel::{Error, Renderer, Zoom};
 
 use crate::engine::{self, EngineArgs};
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::picture::PictureArgs;
 use crate::render::OutputArgs;
 use crate::terminal::{self, Bar, duration};
+use manifest::{Manifest, Plan};
 
 /// Wide enough to show the whole set from any point of it that is worth a zoom.
 pub(crate) const START_SPAN: &str = "5";
-/// The file in a folder of frames that says which zoom they belong to.
-const MANIFEST: &str = "zoom.toml";
 const PREFIX: &str = "frame-";
 
 #[derive(clap::Args)]
@@ -32,9 +31,9 @@ pub(crate) struct Args {
     /// Draw only the frames from A up to but not including B, counted from 0; a plain N is --count
     #[arg(long, value_name = "A..B")]
     frames: Option<String>,
-    /// The span of the first frame
-    #[arg(long, value_name = "W", default_value = START_SPAN)]
-    start_span: String,
+    /// The span of the first frame [default: 5]
+    #[arg(long, value_name = "W")]
+    start_span: Option<String>,
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
@@ -45,19 +44,27 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let (file, backend) = (args.output.scene(&args.picture, None)?, args.engine.open()?);
-    let mut zoom = Zoom::new(engine::fit(file.scene(), &backend), args.start_span.as_str())?;
+    let recorded = args.picture.file.as_deref().map(Plan::recorded_in).transpose()?.flatten();
+    let start_span =
+        args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
+    let mut zoom = Zoom::new(
+        engine::fit(file.scene(), &backend),
+        start_span.as_deref().unwrap_or(START_SPAN),
+    )?;
     let plain_count = args
         .frames
         .as_ref()
         .and_then(|frames| frames.parse().ok())
         .filter(|_| args.count.is_none());
-    if let Some(count) = args.count.or(plain_count) {
+    if let Some(count) = args.count.or(plain_count).or(recorded.as_ref().map(|plan| plan.frames)) {
         zoom = zoom.with_frames(count)?;
     }
     let range = range(args.frames.as_deref().filter(|_| plain_count.is_none()), zoom.frames())?;
     let frame = |index: u32| zoom.frame(index).map(|scene| file.clone().with_scene(scene));
     let (last, is_stream) = (frame(zoom.frames() - 1)?, args.out == Path::new("-"));
-    let format = args.output.format.unwrap_or(if is_stream { Format::Ppm } else { Format::Png });
+    let usual =
+        if is_stream { Format::Ppm } else { recorded.map_or(Format::Png, |plan| plan.format) };
+    let format = args.output.format.unwrap_or(usual);
     args.output.check(format, &last)?;
     let renderer = Renderer::new(&backend).with_control(&terminal::interruptible());
     Export::from(frame(range.end - 1)?).check(&renderer, format)?;
@@ -65,13 +72,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let mut stream = if is_stream { Some(terminal::binary_output()?) } else { None };
     if !is_stream {
         let start = frame(0)?.scene().viewport().span().clone();
-        claim(
-            &args.out,
-            &format!(
-                "# A zoom of {} frames as {format}, from the span {start} to:\n{last}",
-                zoom.frames()
-            ),
-        )?;
+        Manifest { plan: Plan { frames: zoom.frames(), format, start }, last }.claim(&args.out)?;
     }
     let (bar, start, mut kept) = (Bar::new(args.output.quiet), Instant::now(), 0);
     let digits = (zoom.frames() - 1).to_string().len().max(6);
@@ -119,31 +120,6 @@ fn range(text: Option<&str>, frames: u32) -> Outcome<Range<u32>> {
     Ok(parsed.filter(|range| !range.is_empty()).ok_or_else(wrong)?)
 }
 
-/// Makes `folder` this zoom's, unless it is another's. Several processes may do so at once.
-fn claim(folder: &Path, manifest: &str) -> Outcome {
-    let failed = |cause: std::io::Error| Error::io(format!("write to {}", folder.display()), cause);
-    let path = folder.join(MANIFEST);
-    fs::create_dir_all(folder).map_err(failed)?;
-    let mut names = fs::read_dir(folder).map_err(failed)?.flatten().map(|entry| entry.file_name());
-    if !names.any(|name| name.to_string_lossy().starts_with(PREFIX)) {
-        let mut temporary = tempfile::Builder::new()
-            .make_in(folder, |path| fs::File::create_new(path))
-            .map_err(failed)?;
-        temporary.write_all(manifest.as_bytes()).map_err(failed)?;
-        match temporary.persist_noclobber(&path) {
-            Err(error) if error.error.kind() != ErrorKind::AlreadyExists => {
-                return Err(failed(error.error).into());
-            }
-            _ => {}
-        }
-    }
-    if fs::read_to_string(&path).is_ok_and(|found| found == manifest) {
-        Ok(())
-    } else {
-        Err(foreign(folder))
-    }
-}
-
 /// Whether the frame is there. A file appears only when it is whole, so it need only be the right one.
 fn is_done(path: &Path, frame: &SceneFile, format: Format) -> Outcome<bool> {
     if !path.exists() || !matches!(format, Format::Png | Format::Jpeg) {
@@ -152,13 +128,6 @@ fn is_done(path: &Path, frame: &SceneFile, format: Format) -> Outcome<bool> {
     if SceneFile::open(path)?.to_string() == frame.to_string() {
         Ok(true)
     } else {
-        Err(foreign(path))
+        Err(manifest::foreign(path, "its scene is not this frame's"))
     }
-}
-
-fn foreign(path: &Path) -> Failure {
-    Failure::other(format!(
-        "{} belongs to another zoom (see {MANIFEST} for its scene, count and format); remove it or choose another folder",
-        path.display()
-    ))
 }

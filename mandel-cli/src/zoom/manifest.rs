@@ -1,0 +1,125 @@
+//! `zoom.toml`, which says what zoom a folder of frames belongs to. It is the scene file of the last
+//! frame, under a comment with the rest.
+
+use std::fmt::{self, Display};
+use std::fs::{self, File};
+use std::io::{ErrorKind, Read, Write};
+use std::path::Path;
+
+use mandel::io::{Format, SceneFile};
+use mandel::limits::{self, MAX_FILE_BYTES};
+use mandel::{Decimal, Error, Result, Zoom};
+
+use super::PREFIX;
+use crate::failure::{Failure, Outcome};
+
+const NAME: &str = "zoom.toml";
+const OPENING: &str = "# A zoom of ";
+
+/// What decides the frames besides the scene.
+pub(super) struct Plan {
+    pub(super) frames: u32,
+    pub(super) format: Format,
+    pub(super) start: Decimal,
+}
+
+impl Plan {
+    /// The plan in a scene file, if that is a manifest.
+    pub(super) fn recorded_in(path: &Path) -> Result<Option<Self>> {
+        // A pipe has given its text to the reader of the scene.
+        if !path.is_file() {
+            return Ok(None);
+        }
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes))
+            .map_err(|cause| Error::io(format!("read {}", path.display()), cause))?;
+        // The comment is ASCII, which is all that is left of it whatever an editor encoded it in.
+        bytes.retain(|byte| (1..128).contains(byte));
+        let text = String::from_utf8_lossy(&bytes);
+        let mut comments =
+            text.split(['\r', '\n']).filter_map(|line| line.trim().strip_prefix(OPENING));
+        let plan = comments.find_map(|comment| Self::parse(comment).transpose());
+        plan.transpose().map_err(|error| error.in_file(path))
+    }
+
+    /// None if the comment only begins like ours.
+    fn parse(text: &str) -> Result<Option<Self>> {
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let [frames, "frames", "as", format, "from", "the", "span", start, "to:", ..] = words[..]
+        else {
+            return Ok(None);
+        };
+        let what = "number of frames";
+        let frames =
+            frames.parse().map_err(|_| Error::invalid(what, frames, "expected a whole number"))?;
+        let frames = limits::check(what, frames, 1..=Zoom::MAX_FRAMES)?;
+        Ok(Some(Self {
+            frames,
+            format: format.trim_end_matches(',').parse()?,
+            start: start.parse()?,
+        }))
+    }
+}
+
+pub(super) struct Manifest {
+    pub(super) plan: Plan,
+    pub(super) last: SceneFile,
+}
+
+impl Display for Manifest {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Plan { frames, format, start } = &self.plan;
+        write!(f, "{OPENING}{frames} frames as {format}, from the span {start} to:\n{}", self.last)
+    }
+}
+
+impl Manifest {
+    /// Makes `folder` this zoom's, unless it is another's. Several processes may do so at once.
+    pub(super) fn claim(&self, folder: &Path) -> Outcome {
+        let failed =
+            |cause: std::io::Error| Error::io(format!("write to {}", folder.display()), cause);
+        let path = folder.join(NAME);
+        fs::create_dir_all(folder).map_err(failed)?;
+        let mut names =
+            fs::read_dir(folder).map_err(failed)?.flatten().map(|entry| entry.file_name());
+        if !names.any(|name| name.to_string_lossy().starts_with(PREFIX)) {
+            let mut temporary = tempfile::Builder::new()
+                .make_in(folder, |path| File::create_new(path))
+                .map_err(failed)?;
+            temporary.write_all(self.to_string().as_bytes()).map_err(failed)?;
+            match temporary.persist_noclobber(&path) {
+                Err(error) if error.error.kind() != ErrorKind::AlreadyExists => {
+                    return Err(failed(error.error).into());
+                }
+                _ => {}
+            }
+        }
+        let Some(plan) = Plan::recorded_in(&path)? else {
+            return Err(foreign(folder, format_args!("it has no {NAME} that records this one")));
+        };
+        match self.difference(&Self { plan, last: SceneFile::open(&path)? }) {
+            Some(difference) => Err(foreign(folder, format_args!("its {NAME} has {difference}"))),
+            None => Ok(()),
+        }
+    }
+
+    /// What `found` has that this has not.
+    fn difference(&self, found: &Self) -> Option<String> {
+        let Plan { frames, format, start } = &found.plan;
+        let differences = [
+            (found.last.to_string() != self.last.to_string(), "another scene".to_owned()),
+            (*format != self.plan.format, format!("--format {format}")),
+            (*start != self.plan.start, format!("--start-span {start}")),
+            (*frames != self.plan.frames, format!("--count {frames}")),
+        ];
+        differences.into_iter().find(|difference| difference.0).map(|difference| difference.1)
+    }
+}
+
+pub(super) fn foreign(path: &Path, reason: impl Display) -> Failure {
+    Failure::other(format!(
+        "{} belongs to another zoom: {reason}; remove it or choose another folder",
+        path.display()
+    ))
+}

@@ -29,6 +29,13 @@ const assertNear = (actual, expected) =>
   assert(actual.every((value, i) => Math.abs(value - expected[i]) < 1e-6), `${actual} is not ${expected}`);
 
 assertNear(await after(() => page.goto(url)), [-0.7, 0, 3.067]);
+// In a wide window the page opens zoomed out, by a factor that is not exact in binary.
+for (const [width, height] of [[1280, 720], [1366, 657], [1920, 937]]) {
+  await page.goto("about:blank");
+  await page.setViewportSize({ width, height });
+  assert.deepEqual((await after(() => page.goto(url))).slice(0, 2), [-0.7, 0]);
+}
+await after(() => page.setViewportSize({ width: 800, height: 600 }));
 await after(() => page.goto(`${url}#center=0,0&span=4`));
 
 const drag = async () => {

@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use mandel::io::{Format, SceneFile, Settings};
-use mandel::{Error, Mapping, Palette, Precision, Result, Scene};
+use mandel::{Decimal, Error, Mapping, Palette, Point, Precision, Result, Scene};
 
 use super::reply::{self, Refusal, Reply};
 use super::{Server, tiles};
@@ -129,18 +129,45 @@ async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Repl
 
 fn describe(server: &Server, scene: &Scene) -> Response {
     let (view, base) = (scene.viewport(), &server.base);
-    // Digits far below a pixel would only lengthen the address.
-    let digits = (10.0 - view.span().log10()).max(10.0) as usize;
+    // Digits far below a pixel are the rounding of the gesture, and would only lengthen the address.
+    let place = view.span().log10().floor().min(0.0) as i64 - 10;
+    let center = Point::new(rounded(view.center().re(), place), rounded(view.center().im(), place));
     let suggested = view.suggested_iterations() as f64 * base.params().iterations() as f64
         / base.viewport().suggested_iterations() as f64;
     let json = serde_json::json!({
-        "center": view.center().rounded(digits).to_string(),
+        "center": center.to_string(),
         "span": format!("{:.10}", view.span()),
         // With it in the address, the next picture finds its reference orbit in the cache.
-    "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
-    "precision": scene.precision().to_string(),
+        "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
+        "precision": scene.precision().to_string(),
         "iterations": (suggested.round() as u64).max(base.params().iterations().min(1000)).min(server.limits.max_iterations),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
     });
     ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()
+}
+
+/// `number` without the digits below 10^`place`; 0 if it has no others.
+fn rounded(number: &Decimal, place: i64) -> Decimal {
+    match number.exponent() + number.digits().len() as i64 - place {
+        ..=0 => Decimal::default(),
+        digits => number.rounded(digits as usize),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coordinate_is_rounded_to_a_place_however_small_it_is() {
+        for (number, place, expected) in [
+            ("-6e-18", -10, "0"),
+            ("-0.70000000000000001", -10, "-0.7"),
+            ("1.23456e-8", -10, "1.23e-8"),
+            ("-1.25e-70001", -70010, "-1.25e-70001"),
+            ("0", -10, "0"),
+        ] {
+            assert_eq!(rounded(&number.parse().unwrap(), place).to_string(), expected);
+        }
+    }
 }

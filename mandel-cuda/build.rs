@@ -6,9 +6,9 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
     println!("cargo::rerun-if-env-changed=CUDA_LIBRARY_PATH");
     println!("cargo::rustc-check-cfg=cfg(dynamic)");
-    if env::var_os("CARGO_FEATURE_DYNAMIC").is_none()
-        || env::var("CARGO_CFG_TARGET_OS").as_deref() != Ok("linux")
-    {
+    let target = |key: &str| env::var(format!("CARGO_CFG_TARGET_{key}")).unwrap_or_default();
+    let can_load = ["linux", "windows"].contains(&target("OS").as_str());
+    if !can_load || env::var_os("CARGO_FEATURE_DYNAMIC").is_none() {
         // Within this workspace `cust` asks for no library, so the request is made here.
         for folder in env::var_os("CUDA_LIBRARY_PATH").iter().flat_map(env::split_paths) {
             println!("cargo::rustc-link-search=native={}", folder.display());
@@ -19,5 +19,6 @@ fn main() -> io::Result<()> {
     // Elsewhere it does ask, and an empty archive is answer enough.
     let folder = env::var("OUT_DIR").map_err(io::Error::other)?;
     println!("cargo::rustc-link-search=native={folder}\ncargo::rustc-cfg=dynamic");
-    fs::write(format!("{folder}/libcuda.a"), "!<arch>\n")
+    let archive = if target("ENV") == "msvc" { "cuda.lib" } else { "libcuda.a" };
+    fs::write(format!("{folder}/{archive}"), "!<arch>\n")
 }

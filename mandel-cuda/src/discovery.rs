@@ -13,8 +13,8 @@ const ADVICE: &str = "it needs an NVIDIA GPU and its driver";
 pub(crate) fn devices() -> Result<Vec<(Device, Description)>> {
     let unavailable = |reason: &str| Error::unavailable(NAME, format!("{reason}; {ADVICE}"));
     #[cfg(dynamic)]
-    if crate::loader::LIBRARY.is_err() {
-        return Err(unavailable("the CUDA driver (libcuda.so.1) is not installed"));
+    if let Err(failure) = &*crate::loader::LIBRARY {
+        return Err(Error::unavailable(NAME, failure.explain("the CUDA driver", ADVICE)));
     }
     match discover() {
         Ok(devices) if devices.is_empty() => Err(unavailable("the driver finds no device")),

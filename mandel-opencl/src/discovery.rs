@@ -10,8 +10,11 @@ use ocl::{Device, Platform};
 use crate::NAME;
 use crate::device::platform_count;
 
-const ADVICE: &str =
-    "install your GPU maker's OpenCL driver, or PoCL (pocl-opencl-icd) for the CPU";
+const ADVICE: &str = if cfg!(target_os = "linux") {
+    "install your GPU maker's OpenCL driver, or PoCL (pocl-opencl-icd) for the CPU"
+} else {
+    "install your GPU maker's driver"
+};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Found {
@@ -24,19 +27,19 @@ pub(crate) struct Found {
 /// crash PoCL.
 pub(crate) fn devices() -> Result<&'static [Found]> {
     static FOUND: LazyLock<Result<Vec<Found>, String>> = LazyLock::new(discover);
-    FOUND.as_deref().map_err(|reason| Error::unavailable(NAME, format!("{reason}; {ADVICE}")))
+    FOUND.as_deref().map_err(|reason| Error::unavailable(NAME, reason))
 }
 
 fn discover() -> Result<Vec<Found>, String> {
     #[cfg(dynamic)]
-    if crate::loader::LIBRARY.is_err() {
-        return Err("the OpenCL library (libOpenCL.so.1) is not installed".to_owned());
+    if let Err(failure) = &*crate::loader::LIBRARY {
+        return Err(failure.explain("the OpenCL library", ADVICE));
     }
     // With no platform, `ocl` would retry for ten seconds.
     if platform_count() == 0 {
-        return Err("there is no OpenCL platform".to_owned());
+        return Err(format!("there is no OpenCL platform; {ADVICE}"));
     }
-    let platforms = ocl::core::get_platform_ids().map_err(|error| error.to_string())?;
+    let platforms = ocl::core::get_platform_ids().map_err(|error| format!("{error}; {ADVICE}"))?;
     let found: Vec<Found> = Platform::list_from_core(platforms)
         .into_iter()
         .flat_map(|platform| {
@@ -46,7 +49,7 @@ fn discover() -> Result<Vec<Found>, String> {
             })
         })
         .collect();
-    if found.is_empty() { Err("no OpenCL platform has a device".to_owned()) } else { Ok(found) }
+    if found.is_empty() { Err(format!("no OpenCL platform has a device; {ADVICE}")) } else { Ok(found) }
 }
 
 fn describe(platform: Platform, device: Device) -> ocl::Result<Description> {

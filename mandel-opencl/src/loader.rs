@@ -22,7 +22,7 @@ impl Forwarded for P {
 }
 
 mandel_core::forward_to_library! {
-    ["libOpenCL.so.1", "libOpenCL.so"];
+    if cfg!(windows) { &["OpenCL.dll"] } else { &["libOpenCL.so.1", "libOpenCL.so"] };
     clGetPlatformIDs(room: u32, list: P, count: P) -> i32;
     clGetPlatformInfo(platform: P, what: u32, size: usize, value: P, used: P) -> i32;
     clGetDeviceIDs(platform: P, kinds: u64, room: u32, list: P, count: P) -> i32;
@@ -58,4 +58,19 @@ mandel_core::forward_to_library! {
     clReleaseKernel(object: P) -> i32;
     clRetainEvent(object: P) -> i32;
     clReleaseEvent(object: P) -> i32;
+}
+
+mandel_core::define_unreached! {
+    clCompileProgram clCreateContextFromType clCreateFromGLBuffer clCreateFromGLRenderbuffer
+    clCreateFromGLTexture clCreateFromGLTexture2D clCreateFromGLTexture3D clCreateImage
+    clCreateProgramWithBinary clCreateProgramWithIL clCreateSampler clCreateSubBuffer
+    clCreateUserEvent clEnqueueAcquireGLObjects clEnqueueBarrierWithWaitList clEnqueueCopyBuffer
+    clEnqueueCopyBufferRect clEnqueueCopyBufferToImage clEnqueueCopyImage clEnqueueCopyImageToBuffer
+    clEnqueueFillBuffer clEnqueueFillImage clEnqueueMapBuffer clEnqueueMapImage
+    clEnqueueMarkerWithWaitList clEnqueueMigrateMemObjects clEnqueueReadBufferRect
+    clEnqueueReadImage clEnqueueReleaseGLObjects clEnqueueTask clEnqueueUnmapMemObject
+    clEnqueueWriteBufferRect clEnqueueWriteImage clGetEventInfo clGetEventProfilingInfo
+    clGetExtensionFunctionAddressForPlatform clGetImageInfo clGetKernelArgInfo clGetSamplerInfo
+    clGetSupportedImageFormats clLinkProgram clReleaseDevice clReleaseSampler clRetainDevice
+    clRetainSampler clSetEventCallback clSetUserEventStatus clWaitForEvents
 }

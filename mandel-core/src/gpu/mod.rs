@@ -27,7 +27,9 @@
 mod device;
 mod driver;
 mod forward;
+mod load;
 mod pace;
 
 pub use device::{Device, Launch, Limits};
 pub use driver::Driver;
+pub use load::{LoadFailure, load_first};

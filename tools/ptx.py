@@ -14,9 +14,11 @@ from pathlib import Path
 
 SOURCES = Path(__file__).resolve().parent.parent / "mandel-cuda" / "src"
 NVIDIA = Path(sysconfig.get_path("purelib")) / "nvidia"
-# An old compiler and architecture give PTX that old drivers load too.
-OPTIONS = [b"--gpu-architecture=compute_52", b"--fmad=false", b"--std=c++14"]
-ARCHITECTURES = ["sm_52", "sm_75", "sm_80", "sm_90", "sm_120"]
+OPTIONS = [b"--gpu-architecture=compute_50", b"--fmad=false", b"--std=c++14"]
+# The compiler writes its own version, which older drivers refuse. This is the first with sm_50, and
+# ptxas refuses any instruction that came later.
+VERSION = "4.0"
+ARCHITECTURES = ["sm_50", "sm_75", "sm_80", "sm_90", "sm_120"]
 
 
 def compile_to_ptx(source: bytes) -> str:
@@ -36,7 +38,7 @@ def compile_to_ptx(source: bytes) -> str:
     options = (ctypes.c_char_p * len(OPTIONS))(*OPTIONS)
     if nvrtc.nvrtcCompileProgram(program, len(OPTIONS), options) != 0:
         sys.exit(fetch("ProgramLog"))
-    return fetch("PTX")
+    return re.sub(r"(?m)^\.version .*$", f".version {VERSION}", fetch("PTX"))
 
 
 def assemble(ptx: Path, architecture: str) -> None:

@@ -13,7 +13,7 @@ use cust::stream::{Stream, StreamFlags};
 use mandel_core::gpu::{Device, Launch, Limits};
 use mandel_core::{Error, Precision, Result, limits};
 
-use crate::NAME;
+use crate::{NAME, status};
 
 const PTX: &str = include_str!("kernel.ptx");
 const KERNELS: [&str; 2] = ["iterate_f32", "iterate_f64"];
@@ -22,9 +22,8 @@ const DEFAULT_THREADS: u32 = 128;
 /// The default launch is this many times what the device holds at once, to even out the load.
 const WAVES: u32 = 4;
 
-/// `Debug`, because `Display` asks the driver and panics if that does not answer.
 fn failed(error: CudaError) -> Error {
-    Error::device(NAME, format!("the driver reports {error:?}"))
+    Error::device(NAME, format!("the driver reports {}", status::explain(error)))
 }
 
 #[derive(Clone, Copy, Debug)]

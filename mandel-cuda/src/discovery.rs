@@ -5,21 +5,23 @@ use cust::device::Device;
 use cust::error::CudaResult;
 use mandel_core::{Description, DeviceKind, Error, Precision, Result};
 
-use crate::NAME;
+use crate::{NAME, status};
 
 const ADVICE: &str = "it needs an NVIDIA GPU and its driver";
 
 /// The devices, in the driver's order.
 pub(crate) fn devices() -> Result<Vec<(Device, Description)>> {
-    let unavailable = |reason: &str| Error::unavailable(NAME, format!("{reason}; {ADVICE}"));
+    let unavailable = |reason: String| Err(Error::unavailable(NAME, reason));
     #[cfg(dynamic)]
     if let Err(failure) = &*crate::loader::LIBRARY {
-        return Err(Error::unavailable(NAME, failure.explain("the CUDA driver", ADVICE)));
+        return unavailable(failure.explain("the CUDA driver", ADVICE));
     }
     match discover() {
-        Ok(devices) if devices.is_empty() => Err(unavailable("the driver finds no device")),
+        Ok(devices) if devices.is_empty() => {
+            unavailable(format!("the driver finds no device; {ADVICE}"))
+        }
         Ok(devices) => Ok(devices),
-        Err(error) => Err(unavailable(&format!("the driver does not start ({error:?})"))),
+        Err(error) => unavailable(format!("the driver reports {}", status::explain(error))),
     }
 }
 

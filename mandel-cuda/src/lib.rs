@@ -1,8 +1,8 @@
 //! The CUDA back end of `mandel`. It gives the same bits as the CPU in `f32` and `f64`.
 //!
 //! Its PTX is tested on an interpreter and assembled by `ptxas`; it has not yet run on NVIDIA
-//! hardware. To build it as a dependency, `cust` needs a CUDA toolkit, or `CUDA_LIBRARY_PATH` set
-//! to a folder that has a `lib64` in it, which may be empty.
+//! hardware. When it is a dependency, `cust`'s build script wants a CUDA toolkit; the README of
+//! `mandel` has the way round that.
 //!
 //! ```no_run
 //! use mandel_core::{Backend, Job, Params, Viewport};
@@ -17,6 +17,7 @@ mod device;
 mod discovery;
 #[cfg(dynamic)]
 mod loader;
+mod status;
 
 pub use crate::backend::Cuda;
 

@@ -11,18 +11,11 @@ trait Forwarded {
 }
 
 impl Forwarded for u32 {
-    /// `CUDA_ERROR_NOT_FOUND`.
-    const MISSING: Self = 500;
+    /// `CUDA_ERROR_CALL_REQUIRES_NEWER_DRIVER`.
+    const MISSING: Self = 36;
 
-    /// `cust` takes the code as an enum of CUDA 11.4, so a newer one becomes `CUDA_ERROR_UNKNOWN`.
     fn checked(self) -> Self {
-        match self {
-            0..=8 | 34 | 100..=102 | 200..=202 | 205..=224 | 300..=304 | 400 | 401 | 500 | 600 => {
-                self
-            }
-            700..=705 | 708..=720 | 800..=809 | 900..=911 => self,
-            _ => 999,
-        }
+        crate::status::for_cust(self)
     }
 }
 
@@ -35,7 +28,7 @@ mandel_core::forward_to_library! {
     cuDeviceGetName(name: P, room: i32, device: i32) -> u32;
     cuDeviceGetAttribute(value: P, what: u32, device: i32) -> u32;
     cuDevicePrimaryCtxRetain(context: P, device: i32) -> u32;
-    cuDevicePrimaryCtxRelease_v2(device: i32) -> u32;
+    cuDevicePrimaryCtxRelease_v2 | cuDevicePrimaryCtxRelease(device: i32) -> u32;
     cuCtxSetCurrent(context: P) -> u32;
     cuModuleLoadDataEx(module: P, image: P, count: u32, options: P, values: P) -> u32;
     cuModuleUnload(module: P) -> u32;

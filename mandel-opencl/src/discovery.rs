@@ -49,7 +49,11 @@ fn discover() -> Result<Vec<Found>, String> {
             })
         })
         .collect();
-    if found.is_empty() { Err(format!("no OpenCL platform has a device; {ADVICE}")) } else { Ok(found) }
+    if found.is_empty() {
+        Err(format!("no OpenCL platform has a device; {ADVICE}"))
+    } else {
+        Ok(found)
+    }
 }
 
 fn describe(platform: Platform, device: Device) -> ocl::Result<Description> {

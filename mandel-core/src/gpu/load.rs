@@ -48,7 +48,8 @@ pub fn load_first<L, E: Error>(
 /// Whether `file` exists, though it failed to load. It may be a library that it needs that does not.
 fn is_there(file: &str, reason: &str) -> bool {
     if !cfg!(windows) {
-        let is_about_it = reason.split_whitespace().any(|word| word.strip_suffix(':') == Some(file));
+        let is_about_it =
+            reason.split_whitespace().any(|word| word.strip_suffix(':') == Some(file));
         return !(is_about_it && reason.ends_with("No such file or directory"));
     }
     // Windows gives one reason for both, so the folders that it searches are looked at.
@@ -65,11 +66,14 @@ mod tests {
 
     #[test]
     fn only_a_library_that_is_under_none_of_its_names_is_absent() {
-        let absent = |file| format!("{file}: cannot open shared object file: No such file or directory");
+        let absent =
+            |file| format!("{file}: cannot open shared object file: No such file or directory");
         let failure = |reasons: [&str; 2]| {
             let reason = |file: &str| reasons[usize::from(file == "a.so")];
-            load_first(&["a.so.1", "a.so"], |file| Err::<(), _>(std::io::Error::other(reason(file))))
-                .unwrap_err()
+            load_first(&["a.so.1", "a.so"], |file| {
+                Err::<(), _>(std::io::Error::other(reason(file)))
+            })
+            .unwrap_err()
         };
         let (first, second) = (absent("a.so.1"), absent("a.so"));
         assert_eq!(failure([&first, &second]), LoadFailure::Absent("a.so.1"));

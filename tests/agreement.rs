@@ -1,40 +1,16 @@
 //! Every back end against the reference loop, and so against every other: counts and norms.
+//! CUDA has its turn in `support/cuda_suite.rs`.
 
-#[cfg(all(feature = "cuda", target_os = "linux"))]
-#[path = "support/cuda.rs"]
-mod cuda;
+#[path = "support/agreement.rs"]
+mod agreement;
 #[path = "support/views.rs"]
 mod views;
 
 use mandel::reference::Reference;
 use mandel::{Backend, Complex, Cpu, Job, Params, Precision, Schedule, Simd, Viewport};
 use proptest::prelude::*;
-use proptest::test_runner::TestRunner;
 
-/// Runs random views and point lists on `cases` random back ends.
-fn assert_agreement<B: Backend + std::fmt::Debug>(
-    backends: impl Strategy<Value = B>,
-    cases: u32,
-    side: u32,
-    iterations: u64,
-) {
-    let points = prop::collection::vec(views::center(), 0..200);
-    let inputs = (backends, views::view(side), points, views::params(iterations));
-    let outcome = TestRunner::new(views::config(cases)).run(
-        &inputs,
-        |(backend, (view, region), points, params)| {
-            for job in [Job::region(&view, region, params), Job::points(&points, params)] {
-                let (actual, expected) = (backend.compute(&job)?, Reference.compute(&job)?);
-                prop_assert_eq!(
-                    actual.escapes().iter().zip(expected.escapes()).find(|(a, b)| a != b),
-                    None
-                );
-            }
-            Ok(())
-        },
-    );
-    outcome.unwrap();
-}
+use crate::agreement::assert_agreement;
 
 #[test]
 fn the_cpu_agrees_whatever_its_settings() {
@@ -112,20 +88,6 @@ fn opencl_agrees() {
     );
 }
 
-#[cfg(all(feature = "cuda", target_os = "linux"))]
-#[test]
-fn cuda_agrees_whatever_its_launch_shape() {
-    cuda::use_gpu_or_emulator();
-    let shapes =
-        prop_oneof![Just((1, 1)), Just((7, 33)), Just((100_000, 1024)), (1..40_u32, 1..200_u32)];
-    let backends =
-        (shapes, prop::bool::weighted(0.8)).prop_map(|((blocks, threads), shortcuts)| {
-            let cuda = mandel::Cuda::new().unwrap().with_shortcuts(shortcuts);
-            cuda.with_blocks(blocks).unwrap().with_threads_per_block(threads).unwrap()
-        });
-    assert_agreement(backends, 200, 40, 800);
-}
-
 #[cfg(feature = "wgpu")]
 #[test]
 #[ignore = "needs a wgpu adapter"]
@@ -135,7 +97,7 @@ fn wgpu_agrees_as_closely_as_it_says() {
         return assert_agreement(Just(wgpu), 300, 60, 2000);
     }
     let inputs = (-2.0..0.5, -1.0..1.0, 0.05..4.0, 20..60_u32, 0.0..360.0, views::params(1000));
-    let outcome = TestRunner::new(views::config(150)).run(
+    let outcome = proptest::test_runner::TestRunner::new(views::config(150)).run(
         &inputs,
         |(re, im, span, side, rotation, params)| {
             let view = Viewport::new((re, im), span, side, side + 3)?.with_rotation(rotation)?;

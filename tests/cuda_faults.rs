@@ -1,5 +1,5 @@
 //! What only the emulator can show: leaks, misuse of the driver, faults and corrupted code.
-#![cfg(target_os = "linux")]
+#![cfg(any(target_os = "linux", windows))]
 
 #[path = "support/cuda.rs"]
 mod cuda;
@@ -13,6 +13,7 @@ fn alone() -> MutexGuard<'static, ()> {
     static TURN: Mutex<()> = Mutex::new(());
     let turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     cuda::corrupt(c"", c"");
+    cuda::restart();
     cuda::report();
     turn
 }
@@ -56,19 +57,88 @@ fn a_second_job_allocates_nothing() {
 }
 
 #[test]
-fn every_fault_is_an_error_that_leaks_nothing_and_spoils_no_later_job() {
+fn a_failed_allocation_is_an_error_that_leaks_nothing_and_spoils_no_later_job() {
     let _turn = alone();
     let expected = compute(&mandel::Cpu::new(), &Control::new()).unwrap();
-    for (what, after) in
-        (0..6).map(|after| ("allocation", after)).chain((0..4).map(|after| ("launch", after)))
-    {
+    for after in 0..6 {
         let cuda = Cuda::new().unwrap();
-        cuda::fail(what, after);
+        cuda::fail("allocation", after);
         let error = compute(&cuda, &Control::new()).unwrap_err();
-        assert!(matches!(error, Error::OutOfMemory { .. } | Error::Device { .. }), "{error}");
+        assert!(error.to_string().contains("memory"), "{error}");
         assert_eq!(compute(&cuda, &Control::new()).unwrap(), expected);
         drop(cuda);
         assert_clean();
+    }
+}
+
+#[test]
+fn after_a_faulted_launch_every_use_says_to_start_again() {
+    let _turn = alone();
+    let assert_lost = |error: Error| {
+        assert!(matches!(error, Error::Device { .. }), "{error}");
+        assert!(error.to_string().contains("until this program is started again"), "{error}");
+    };
+    for after in 0..4 {
+        let cuda = Cuda::new().unwrap();
+        cuda::fail("launch", after);
+        for _ in 0..2 {
+            assert_lost(compute(&cuda, &Control::new()).unwrap_err());
+        }
+        drop(cuda);
+        assert_lost(Cuda::new().unwrap_err());
+        assert_clean();
+        cuda::restart();
+    }
+}
+
+#[test]
+fn a_drivers_error_says_what_to_do() {
+    let _turn = alone();
+    for (function, code, advice) in [
+        (c"cuInit", 803, "reboot"),
+        (c"cuInit", 34, "stub"),
+        (c"cuInit", 100, "NVIDIA GPU"),
+        (c"cuDevicePrimaryCtxRetain", 46, "busy"),
+        (c"cuModuleLoadDataEx", 222, "update the NVIDIA driver"),
+        (c"cuModuleLoadDataEx", 221, "PTX compiler"),
+        (c"cuLaunchKernel", 914, "CUresult"),
+        (c"cuMemcpyHtoDAsync_v2", 999, "nvidia-smi"),
+    ] {
+        cuda::fail_call(function, code);
+        let outcome = Cuda::new().and_then(|cuda| compute(&cuda, &Control::new()));
+        let message = outcome.unwrap_err().to_string();
+        assert!(
+            message.contains(&format!("error {code}")) && message.contains(advice),
+            "{message}"
+        );
+        assert_clean();
+    }
+}
+
+#[test]
+fn no_code_of_the_driver_is_lost() {
+    let _turn = alone();
+    for code in 1..1100 {
+        cuda::fail_call(c"cuInit", code);
+        let message = Cuda::new().unwrap_err().to_string();
+        assert!(
+            message.split([' ', ':']).any(|word| word == code.to_string()),
+            "{code}: {message}"
+        );
+    }
+}
+
+#[test]
+fn ptx_that_the_driver_or_the_device_is_too_old_for_is_refused() {
+    let _turn = alone();
+    for (from, to, code) in [
+        (c".version 4.0", c".version 7.8", "error 222"),
+        (c".version 4.0", c".version 3.2", "error 218"),
+        (c".target sm_50", c".target sm_52", "error 218"),
+    ] {
+        cuda::corrupt(from, to);
+        let message = Cuda::new().unwrap_err().to_string();
+        assert!(message.contains(code), "{to:?}: {message}");
     }
 }
 
@@ -106,6 +176,7 @@ fn one_corrupted_instruction_fails_the_conformance_suite() {
             mandel::conformance::check(&Cuda::new().unwrap()).is_err(),
             "{from:?} as {to:?} went unnoticed"
         );
+        cuda::restart();
     }
     cuda::corrupt(c"fma.rn.f32", c"fmx.rn.f32");
     assert!(Cuda::new().unwrap_err().to_string().contains("InvalidPtx"));

@@ -1,4 +1,4 @@
-//! The CUDA driver that tests run on.
+//! Loading and steering the CUDA emulator.
 #![allow(dead_code, reason = "each test uses its own part")]
 #![allow(unsafe_code, reason = "the boundary to the emulator")]
 
@@ -7,19 +7,20 @@ use std::sync::LazyLock;
 
 use libloading::Library;
 
-/// It has the driver's name inside, so once it is loaded the back end's request finds it.
+/// It has the driver's name, so once it is loaded the back end's request finds it.
 static EMULATOR: LazyLock<Library> = LazyLock::new(|| {
-    let path = std::env::current_exe().unwrap().with_file_name("libcuda_emulator.so");
+    let test = std::env::current_exe().unwrap();
+    let mut path = test.with_file_name(libloading::library_filename("cuda_emulator"));
+    // On Linux that name is inside the file. Windows goes by the file's own.
+    if cfg!(windows) {
+        let folder = test.with_extension("driver");
+        std::fs::create_dir_all(&folder).unwrap();
+        let built = std::mem::replace(&mut path, folder.join("nvcuda.dll"));
+        std::fs::copy(built, &path).unwrap();
+    }
     // SAFETY: it is this workspace's own library, and has no initialisers.
     unsafe { Library::new(path) }.unwrap()
 });
-
-/// Takes the real GPU if there is one, and else the emulator.
-pub(crate) fn use_gpu_or_emulator() {
-    if !["/dev/nvidiactl", "/dev/dxg"].iter().any(|device| std::path::Path::new(device).exists()) {
-        use_emulator();
-    }
-}
 
 pub(crate) fn use_emulator() {
     LazyLock::force(&EMULATOR);
@@ -52,4 +53,17 @@ pub(crate) fn corrupt(from: &CStr, to: &CStr) {
     type Corrupt = extern "C" fn(*const c_char, *const c_char) -> u32;
     // SAFETY: this is the function's type.
     unsafe { EMULATOR.get::<Corrupt>(b"emulator_corrupt").unwrap()(from.as_ptr(), to.as_ptr()) };
+}
+
+/// Makes the next call of the driver's function `name` return `code`.
+pub(crate) fn fail_call(name: &CStr, code: u32) {
+    type Fail = extern "C" fn(*const c_char, u32) -> u32;
+    // SAFETY: this is the function's type.
+    unsafe { EMULATOR.get::<Fail>(b"emulator_fail_call").unwrap()(name.as_ptr(), code) };
+}
+
+/// Forgets the fault of a launch, as only a new process does on the real driver.
+pub(crate) fn restart() {
+    // SAFETY: this is the function's type.
+    unsafe { EMULATOR.get::<extern "C" fn() -> u32>(b"emulator_restart").unwrap()() };
 }

@@ -31,7 +31,7 @@ macro_rules! export {
     ($call:ident, $driver:ident; $(fn $name:ident($($arguments:tt)*) $body:block)+) => {$(
         #[unsafe(no_mangle)]
         extern "C" fn $name($($arguments)*) -> u32 {
-            $call(|$driver| {
+            $call(stringify!($name), |$driver| {
                 _ = &$driver;
                 $body;
                 Ok(())
@@ -57,9 +57,9 @@ export! { call, driver;
     }
     fn cuDevicePrimaryCtxRetain(context: Out<usize>, device: i32) {
         driver.check_device(device)?;
-        context.write(driver.retain())
+        context.write(driver.retain()?)
     }
-    fn cuDevicePrimaryCtxRelease_v2(device: i32) { driver.check_device(device).and_then(|()| driver.release())? }
+    fn cuDevicePrimaryCtxRelease(device: i32) { driver.check_device(device).and_then(|()| driver.release())? }
     fn cuCtxSetCurrent(context: usize) { CURRENT.set(driver.check_context(context).map(|()| context)?) }
 
     fn emulator_report(report: Out<[u64; 4]>) {
@@ -68,6 +68,8 @@ export! { call, driver;
     }
     fn emulator_fail_allocation(after: u64) { driver.failing_allocation = Some(after) }
     fn emulator_fail_launch(after: u64) { driver.failing_launch = Some(after) }
+    fn emulator_fail_call(name: *const c_char, code: u32) { driver.failing_call = Some((text(name), code)) }
+    fn emulator_restart() { driver.lasting_fault = None }
     fn emulator_corrupt(from: *const c_char, to: *const c_char) { driver.corruption = Some((text(from), text(to))) }
 }
 

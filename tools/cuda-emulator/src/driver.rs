@@ -43,24 +43,35 @@ pub(crate) struct Driver {
     /// After so many more allocations or launches, one fails.
     pub(crate) failing_allocation: Option<u64>,
     pub(crate) failing_launch: Option<u64>,
+    /// A function whose next call fails, and its `CUresult`.
+    pub(crate) failing_call: Option<(String, u32)>,
+    /// The fault of a launch, which lasts as long as the process.
+    pub(crate) lasting_fault: Option<Fault>,
     /// Text to replace in each module that is loaded.
     pub(crate) corruption: Option<(String, String)>,
     pub(crate) last_shape: (u32, u32),
 }
 
-/// Runs one call of the interface, and returns its `CUresult`.
-pub(crate) fn call(work: impl FnOnce(&mut Driver) -> Result<()>) -> u32 {
+/// Runs one call of the function `name`, and returns its `CUresult`.
+pub(crate) fn call(name: &str, work: impl FnOnce(&mut Driver) -> Result<()>) -> u32 {
     static DRIVER: LazyLock<Mutex<Driver>> = LazyLock::new(Mutex::default);
     let driver = &mut *DRIVER.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, code)) = driver.failing_call.take_if(|failing| failing.0 == name) {
+        return code;
+    }
     work(driver).err().map_or(0, |fault| {
-        driver.misuses += u64::from(!matches!(fault, Fault::OutOfMemory | Fault::FromTheFuture));
+        driver.misuses += u64::from(!matches!(fault, Fault::OutOfMemory | Fault::EccUncorrectable));
         fault as u32
     })
 }
 
 /// Like [`call`], for one that needs a live context on this thread.
-pub(crate) fn call_in_context(work: impl FnOnce(&mut Driver) -> Result<()>) -> u32 {
-    call(|driver| driver.check_context(CURRENT.get()).and_then(|()| work(driver)))
+pub(crate) fn call_in_context(name: &str, work: impl FnOnce(&mut Driver) -> Result<()>) -> u32 {
+    call(name, |driver| {
+        driver.check_context(CURRENT.get())?;
+        driver.check_no_fault()?;
+        work(driver)
+    })
 }
 
 /// Counts a fuse down, and tells whether it blows now.
@@ -87,14 +98,23 @@ impl Driver {
         }
     }
 
-    pub(crate) fn retain(&mut self) -> usize {
+    fn check_no_fault(&self) -> Result<()> {
+        self.lasting_fault.map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn retain(&mut self) -> Result<usize> {
+        self.check_no_fault()?;
         self.context += usize::from(self.retained == 0);
         self.retained += 1;
-        self.context
+        Ok(self.context)
     }
 
     pub(crate) fn release(&mut self) -> Result<()> {
         self.retained = self.retained.checked_sub(1).ok_or(Fault::InvalidContext)?;
+        // After a fault nothing else can be freed, so what is left is no leak.
+        if self.retained == 0 && self.lasting_fault.is_some() {
+            (self.objects, self.memory, self.locked) = Default::default();
+        }
         Ok(())
     }
 
@@ -168,10 +188,13 @@ impl Driver {
         }
         self.last_shape = (grid.blocks, grid.threads);
         self.stream(stream)?.push(Box::new(move |driver| {
-            if blows(&mut driver.failing_launch) {
-                return Err(Fault::FromTheFuture);
-            }
-            machine::run(&kernel, &grid, &mut driver.memory, &mut driver.threads)
+            driver.lasting_fault = match blows(&mut driver.failing_launch) {
+                true => Some(Fault::EccUncorrectable),
+                false => {
+                    machine::run(&kernel, &grid, &mut driver.memory, &mut driver.threads).err()
+                }
+            };
+            driver.check_no_fault()
         }));
         Ok(())
     }

@@ -3,9 +3,10 @@
 //!
 //! It is strict where the real driver is, and where that would silently give garbage:
 //!
-//! - An unknown instruction fails the module.
+//! - It is the oldest driver and device that the back end supports: CUDA 7.0 and `sm_50`. A later
+//!   PTX version or target fails the module, and so does an unknown instruction.
 //! - An access that is out of bounds, misaligned, freed or never written fails the launch, and so
-//!   do two threads that store to one word.
+//!   do two threads that store to one word. From then on every call that needs a context fails.
 //! - Every call needs a context that is current on its thread, and a launch must be within the
 //!   device's limits.
 //! - Work on a stream is done only when the stream is synchronised. Until then the target of a copy
@@ -27,15 +28,15 @@ enum Fault {
     NotInitialized = 3,
     InvalidDevice = 101,
     InvalidContext = 201,
+    EccUncorrectable = 214,
     InvalidPtx = 218,
+    UnsupportedPtxVersion = 222,
     InvalidHandle = 400,
     NotFound = 500,
     IllegalAddress = 700,
     LaunchTimeout = 702,
     MisalignedAddress = 716,
     LaunchFailed = 719,
-    /// A code from a later CUDA than `cust` knows.
-    FromTheFuture = 914,
 }
 
 type Result<T> = std::result::Result<T, Fault>;

@@ -7,6 +7,12 @@ use crate::{Fault, Result};
 /// `%tid.x`, `%ntid.x`, `%ctaid.x` and `%nctaid.x` are the first registers.
 const SPECIAL: [&str; 4] = ["%tid.x", "%ntid.x", "%ctaid.x", "%nctaid.x"];
 
+/// The latest PTX that CUDA 7.0 reads.
+const VERSION: (u32, u32) = (4, 2);
+/// The device's architecture and those before it, each with the first PTX that has it.
+const TARGETS: [(&str, (u32, u32)); 4] =
+    [("sm_20", (2, 0)), ("sm_30", (3, 0)), ("sm_35", (3, 1)), ("sm_50", (4, 0))];
+
 /// A function of the bits of up to three operands.
 type Arithmetic = fn(u64, u64, u64) -> u64;
 
@@ -53,6 +59,7 @@ pub(crate) fn parse(ptx: &str) -> Result<Vec<(String, Kernel)>> {
     let lines: Vec<&str> =
         ptx.lines().map(|line| line.split("//").next().unwrap_or_default()).collect();
     let entries = lines.join("\n");
+    check_header(&entries)?;
     let kernel = |entry: &str| {
         let (name, rest) = entry.split_once('(')?;
         let (parameters, body) = rest.split_once(')')?;
@@ -62,6 +69,22 @@ pub(crate) fn parse(ptx: &str) -> Result<Vec<(String, Kernel)>> {
         ))
     };
     entries.split(".entry").skip(1).map(|entry| kernel(entry).ok_or(Fault::InvalidPtx)).collect()
+}
+
+fn check_header(ptx: &str) -> Result<()> {
+    let words: Vec<&str> = ptx.split_whitespace().take(6).collect();
+    let [".version", version, ".target", target, ".address_size", "64"] = words[..] else {
+        return Err(Fault::InvalidPtx);
+    };
+    let version = version
+        .split_once('.')
+        .and_then(|(major, minor)| Some((major.parse().ok()?, minor.parse().ok()?)))
+        .ok_or(Fault::InvalidPtx)?;
+    if version > VERSION {
+        return Err(Fault::UnsupportedPtxVersion);
+    }
+    let is_known = TARGETS.iter().any(|&(name, since)| name == target && since <= version);
+    if is_known { Ok(()) } else { Err(Fault::InvalidPtx) }
 }
 
 impl Kernel {

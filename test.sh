@@ -13,11 +13,13 @@ python=target/tools/bin/python
 step "Format, lints and types"
 cargo fmt --all --check
 cargo clippy --locked --workspace --all-features --all-targets -- -D warnings
+cargo clippy --locked --workspace --all-features --test cuda_gpu -- -D warnings
 RUSTDOCFLAGS="-D warnings" cargo doc --locked --workspace --all-features --no-deps
 "$python" -m ruff format --no-cache --check tools
 "$python" -m ruff check --no-cache tools
-"$python" -m mypy --strict --cache-dir target/mypy tools/ptx.py
+"$python" -m mypy --strict --cache-dir target/mypy tools/*.py
 tools/browser/node_modules/.bin/tsc -p tools/browser
+"$python" tools/pins.py
 shellcheck test.sh .ci/run tools/*.sh
 
 step "Each feature alone"
@@ -39,6 +41,14 @@ fi
 
 step "The PTX"
 "$python" tools/ptx.py
+
+step "The test for NVIDIA hardware fails without it"
+log=target/cuda_gpu.log
+if CUDA_VISIBLE_DEVICES=-1 cargo test --locked --workspace --all-features --test cuda_gpu &>"$log" ||
+    ! grep -q "this test needs a GPU" "$log"; then
+    cat "$log"
+    exit 1
+fi
 
 step "Tests"
 cargo test --locked --workspace --all-features --no-fail-fast -- --include-ignored

@@ -14,6 +14,7 @@ mod picture;
 mod render;
 #[cfg(feature = "serve")]
 mod serve;
+mod signals;
 mod terminal;
 mod tune;
 #[cfg(feature = "view")]
@@ -85,6 +86,7 @@ fn run(command: Command) -> Outcome {
 }
 
 fn main() -> ExitCode {
+    signals::watch();
     let Err(failure) = run(Command::parse()) else { return ExitCode::SUCCESS };
     terminal::say(format_args!("error: {}", failure.message));
     failure.status.into()

@@ -115,7 +115,7 @@ pub(crate) fn save(
         None => export.format_for(out)?,
     };
     output.check(format, &scene)?;
-    let control = Bar::new(output.quiet).follow(terminal::interruptible());
+    let control = Bar::new(output.quiet).follow(crate::signals::control());
     let (export, renderer) =
         (export.with_format(format), Renderer::new(backend).with_control(&control));
     let timings = match is_stdout {

@@ -1,28 +1,29 @@
-//! Messages, tables, the progress bar and Ctrl-C. Nothing here panics on a closed pipe.
+//! Messages, tables and the progress bar. Nothing here panics on a closed pipe.
 
 use std::fmt::Display;
 use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use mandel::{Control, Error, Stage};
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::failure::{Failure, Outcome};
 
 const REDRAW: Duration = Duration::from_millis(100);
-const SIGNAL_POLL: Duration = Duration::from_millis(10);
 const BAR_WIDTH: usize = 36;
-/// After Ctrl-C, work that is stuck, as on a pipe that nobody reads, gets this long to end.
-const GRACE: Duration = Duration::from_secs(5);
+/// The bar with its longest label. Spaces erase it, since older consoles of Windows print escape codes.
+const LINE_WIDTH: usize = BAR_WIDTH + 24;
 
 static BAR_IS_SHOWN: AtomicBool = AtomicBool::new(false);
 
 /// A line on standard error, in place of the progress bar.
 pub(crate) fn say(message: impl Display) {
-    let erase = if BAR_IS_SHOWN.swap(false, Ordering::Relaxed) { "\r\x1b[K" } else { "" };
-    let _ = writeln!(stderr(), "{erase}{message}");
+    let mut stderr = stderr().lock();
+    if BAR_IS_SHOWN.swap(false, Ordering::Relaxed) {
+        let _ = write!(stderr, "\r{:LINE_WIDTH$}\r", "");
+    }
+    let _ = writeln!(stderr, "{message}");
 }
 
 /// A line on standard output. A reader that has had enough is no failure.
@@ -70,27 +71,6 @@ pub(crate) fn binary_output() -> Outcome<impl Write> {
     Ok(std::io::BufWriter::with_capacity(1 << 16, stdout().lock()))
 }
 
-/// A control that Ctrl-C and `kill` cancel, so that the work unwinds and leaves no partial file. A
-/// hang-up is left alone, for the sake of `nohup`.
-pub(crate) fn interruptible() -> Control {
-    let (control, signalled) = (Control::new(), Arc::new(AtomicBool::new(false)));
-    for signal in [SIGINT, SIGTERM] {
-        // Without a handler a signal still ends the program, only less tidily.
-        let _ = signal_hook::flag::register(signal, Arc::clone(&signalled));
-    }
-    let handle = control.clone();
-    std::thread::spawn(move || {
-        while !signalled.load(Ordering::Relaxed) {
-            std::thread::sleep(SIGNAL_POLL);
-        }
-        handle.cancel();
-        std::thread::sleep(GRACE);
-        say("error: interrupted");
-        std::process::exit(1);
-    });
-    control
-}
-
 /// A progress bar, if standard error is a terminal. It appears only once the work has taken a moment.
 pub(crate) struct Bar {
     drawn: Option<Mutex<Instant>>,
@@ -108,8 +88,8 @@ impl Bar {
             *drawn = Instant::now();
             BAR_IS_SHOWN.store(true, Ordering::Relaxed);
             let bar = "#".repeat((fraction * BAR_WIDTH as f64) as usize);
-            let _ =
-                write!(stderr(), "\r[{bar:-<BAR_WIDTH$}] {:3.0}% {label}\x1b[K", 100.0 * fraction);
+            let line = format!("[{bar:-<BAR_WIDTH$}] {:3.0}% {label}", 100.0 * fraction);
+            let _ = stderr().write_all(format!("\r{line:LINE_WIDTH$}").as_bytes());
         }
     }
 

@@ -59,7 +59,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let (last, is_stream) = (frame(zoom.frames() - 1)?, args.out == Path::new("-"));
     let format = args.output.format.unwrap_or(if is_stream { Format::Ppm } else { Format::Png });
     args.output.check(format, last.scene())?;
-    let renderer = Renderer::new(&backend).with_control(&terminal::interruptible());
+    let renderer = Renderer::new(&backend).with_control(&crate::signals::control());
     Export::from(frame(range.end - 1)?).check(&renderer, format)?;
 
     let mut stream = if is_stream { Some(terminal::binary_output()?) } else { None };

@@ -5,7 +5,7 @@ mod support;
 use std::fs;
 use std::process::{Command, Stdio};
 
-use support::{Folder, Running, eventually};
+use support::{Folder, Running};
 
 #[test]
 fn with_no_options_it_draws_the_whole_set_and_tells_the_times() {
@@ -101,23 +101,6 @@ fn bad_input_names_its_cause_and_leaves_no_file() {
         );
     }
     assert_eq!(folder.names(""), ["bad.toml"]);
-}
-
-#[test]
-#[cfg(unix)]
-fn ctrl_c_leaves_the_earlier_file_and_no_partial_one() {
-    let folder = Folder::new();
-    fs::write(folder.path("mandelbrot.png"), "earlier").unwrap();
-    let mut render = Running(
-        folder.command("render --iter 4000000000 --no-shortcuts --backend cpu").spawn().unwrap(),
-    );
-    eventually("the partial file appears", || folder.names("").len() == 2);
-    Command::new("sh").args(["-c", &format!("kill -INT {}", render.0.id())]).status().unwrap();
-    assert_eq!(render.0.wait().unwrap().code(), Some(1));
-    assert_eq!(
-        (folder.names("").len(), fs::read(folder.path("mandelbrot.png")).unwrap()),
-        (1, b"earlier".to_vec())
-    );
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::iter::successors;
-use std::path::{Path, PathBuf};
+use std::path::{self, Component, Path, PathBuf, Prefix};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use mandel_core::{Error, Result};
 
@@ -15,7 +16,50 @@ pub(crate) fn is_stream(path: &Path) -> bool {
     ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
         .iter()
         .any(|special| path.starts_with(special))
+        || is_windows_device(path)
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
+}
+
+/// `NUL`, `\\.\pipe\name` and their like, which have no metadata that tells.
+fn is_windows_device(path: &Path) -> bool {
+    path::absolute(path).is_ok_and(|path| {
+        matches!(path.components().next(), Some(Component::Prefix(prefix))
+            if matches!(prefix.kind(), Prefix::DeviceNS(_)))
+    })
+}
+
+/// The temporary files that are being filled, or `None` once the program is ending.
+fn partial_files() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
+    static FILES: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
+    FILES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For a program that is about to end without unwinding: removes the temporary file of every save
+/// under way. Those saves and all later ones fail.
+#[doc(hidden)]
+pub fn remove_partial_files() {
+    for path in partial_files().take().into_iter().flatten() {
+        let _ = fs::remove_file(path);
+    }
+}
+
+/// A temporary file's place among the [`partial_files`].
+struct Listed(PathBuf);
+
+impl Listed {
+    fn create(path: &Path) -> io::Result<(File, Self)> {
+        let mut files = partial_files();
+        let files = files.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
+        let file = File::create_new(path)?;
+        files.push(path.to_owned());
+        Ok((file, Self(path.to_owned())))
+    }
+}
+
+impl Drop for Listed {
+    fn drop(&mut self) {
+        partial_files().iter_mut().for_each(|files| files.retain(|path| *path != self.0));
+    }
 }
 
 /// Lets `write` fill a temporary file beside `path`, and renames that if all went well. A path
@@ -54,13 +98,14 @@ pub(crate) fn write_whole<T>(
     let temporary = tempfile::Builder::new()
         .prefix(".mandel-")
         .suffix(".part")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| File::create_new(path))
+        .make_in(folder.unwrap_or(Path::new(".")), Listed::create)
         .map_err(failed)?;
-    let value = fill(temporary.as_file())?;
+    let (file, _) = temporary.as_file();
+    let value = fill(file)?;
     if let Some(permissions) = earlier {
         // The earlier file goes only when the new one is surely on the disk.
-        temporary.as_file().set_permissions(permissions).map_err(failed)?;
-        temporary.as_file().sync_all().map_err(failed)?;
+        file.set_permissions(permissions).map_err(failed)?;
+        file.sync_all().map_err(failed)?;
     }
     let placed =
         if replace { temporary.persist(&target) } else { temporary.persist_noclobber(&target) };

@@ -3,22 +3,13 @@
 # packages come from apt; the rest stays in target/ and tools/browser/node_modules.
 set -euo pipefail
 cd "$(dirname "$0")/.."
+source tools/packages.sh
 
 packages=(pocl-opencl-icd oclgrind mesa-vulkan-drivers libvulkan1 xvfb xdotool libxkbcommon-x11-0
     libxcursor1 libxi6 libx11-xcb1 ffmpeg parallel chromium shellcheck)
 command -v npm >/dev/null || packages+=(nodejs npm)
 python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
-
-missing=()
-for package in "${packages[@]}"; do
-    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
-done
-if ((${#missing[@]})); then
-    as_root=(env DEBIAN_FRONTEND=noninteractive)
-    ((EUID == 0)) || as_root=(sudo "${as_root[@]}")
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
-fi
+install_packages "${packages[@]}"
 
 if ! cargo clippy --version >/dev/null 2>&1 || ! cargo fmt --version >/dev/null 2>&1; then
     rustup component add clippy rustfmt

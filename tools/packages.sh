@@ -1,0 +1,63 @@
+# shellcheck shell=bash
+# Getting Debian's packages, for the scripts that source this from the top of the workspace.
+
+apt_as_root() {
+    local command=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=600 "$@")
+    ((EUID == 0)) || command=(sudo "${command[@]}")
+    "${command[@]}"
+}
+
+# Installs those of the packages that are missing.
+install_packages() {
+    local package missing=()
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    if ((${#missing[@]})); then
+        apt_as_root update
+        apt_as_root install -y --no-install-recommends "${missing[@]}"
+    fi
+}
+
+dependencies_of() {
+    apt-cache depends --important "$@" | awk '$1 == "Depends:" { print $2 }'
+}
+
+# Debian 12's newest Rust, with the source of its standard library. Installing it would remove the
+# system's own Rust, so it is unpacked into a folder.
+unpack_rust() {
+    local folder=$1 standard libraries
+    [[ ! -e $folder/complete ]] || return 0
+    apt_as_root update
+    standard=$(dependencies_of libstd-rust-web-dev)
+    if [[ -z $standard ]]; then
+        echo "apt has no rustc-web; add Rust's library for the target with \`rustup target add\`" >&2
+        return 1
+    fi
+    mapfile -t libraries < <(dependencies_of cargo-web "$standard" | grep '^lib')
+    install_packages "${libraries[@]}"
+    rm -rf "$folder"
+    mkdir -p "$folder"
+    (
+        cd "$folder" || exit
+        apt-get -qq download rustc-web cargo-web rust-web-src libstd-rust-web-dev "$standard"
+        for package in *.deb; do dpkg -x "$package" .; done
+        rm ./*.deb
+    )
+    touch "$folder/complete"
+}
+
+# cargo_for TARGET COMMAND [ARGUMENT...] runs cargo for another platform, in target/cross: the usual
+# cargo if it has the standard library for that, and else Debian's, which builds it.
+cargo_for() {
+    local target=$1 rust=$PWD/target/debian-rust
+    local command=(cargo "$2" --locked --target "$target" --target-dir target/cross)
+    shift 2
+    if [[ -d $(rustc --print target-libdir --target "$target") ]]; then
+        "${command[@]}" "$@"
+        return
+    fi
+    unpack_rust "$rust"
+    PATH=$rust/usr/bin:$PATH LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -print-multiarch) RUSTC_BOOTSTRAP=1 \
+        "${command[@]}" -Zbuild-std=std,panic_unwind "$@"
+}

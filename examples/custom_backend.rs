@@ -1,7 +1,9 @@
 //! A back end of your own: it implements two methods and passes the conformance suite. Regions,
 //! progress, cancellation, supersampling and colouring come with the library.
 
-use mandel::{Backend, Batch, Complex, Description, Escape, Params, Precision, Renderer, Scene};
+use mandel::{
+    Backend, Batch, Complex, Description, Escape, Float, Params, Precision, Renderer, Scene,
+};
 
 struct Textbook;
 
@@ -22,8 +24,8 @@ impl Backend for Textbook {
 fn iterate(c: Complex<f64>, params: &Params) -> Escape {
     let (mut x, mut y) = (0.0_f64, 0.0_f64);
     for count in 1..=params.iterations() {
-        (x, y) = (x.mul_add(x, (-y).mul_add(y, c.re)), (x + x).mul_add(y, c.im));
-        let norm = x.mul_add(x, y * y);
+        (x, y) = (x.fma(x, (-y).fma(y, c.re)), (x + x).fma(y, c.im));
+        let norm = x.fma(x, y * y);
         if norm > params.bailout() * params.bailout() || norm.is_nan() {
             return Escape::new(count, norm);
         }

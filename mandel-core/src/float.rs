@@ -26,7 +26,8 @@ pub trait Float:
     /// The nearest value to `value`.
     fn from_f64(value: f64) -> Self;
 
-    /// `self * a + b` with one rounding.
+    /// `self * a + b` with one rounding. Use this and not `mul_add`, which on Windows with MinGW
+    /// calls a C library that rounds more than once.
     #[must_use]
     fn fma(self, a: Self, b: Self) -> Self;
 }
@@ -43,6 +44,9 @@ macro_rules! float {
 
             #[inline(always)]
             fn fma(self, a: Self, b: Self) -> Self {
+                #[cfg(all(windows, target_env = "gnu"))]
+                return libm::Libm::<$type>::fma(self, a, b);
+                #[cfg(not(all(windows, target_env = "gnu")))]
                 self.mul_add(a, b)
             }
         }
@@ -51,3 +55,26 @@ macro_rules! float {
 
 float!(f32);
 float!(f64);
+
+#[cfg(test)]
+mod tests {
+    use std::hint::black_box;
+
+    use super::*;
+
+    /// For whole numbers, `i128` has the exact result, and its conversion rounds once.
+    #[test]
+    fn fma_rounds_once() {
+        let mut state = 1_u64;
+        let mut whole = |bits: u32| {
+            state = state.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(1);
+            i128::from(state as i64 >> (64 - bits))
+        };
+        for shift in (0..60).cycle().take(6000) {
+            let (a, b, c) = (whole(24), whole(24), whole(24) << (shift / 2));
+            assert_eq!(black_box(a as f32).fma(b as f32, c as f32), (a * b + c) as f32);
+            let (a, b, c) = (whole(53), whole(53), whole(53) << shift);
+            assert_eq!(black_box(a as f64).fma(b as f64, c as f64), (a * b + c) as f64);
+        }
+    }
+}

@@ -53,8 +53,8 @@ macro_rules! vector {
                 fn load(_: Scalar, from: &[Self]) -> Self { from[0] }
                 fn mask(_: Scalar, bits: u32) -> bool { bits & 1 == 1 }
                 fn store(self, to: &mut [Self]) { to[0] = self }
-                fn fma(self, a: Self, b: Self) -> Self { self.mul_add(a, b) }
-                fn fnma(self, a: Self, b: Self) -> Self { (-self).mul_add(a, b) }
+                fn fma(self, a: Self, b: Self) -> Self { mandel_core::Float::fma(self, a, b) }
+                fn fnma(self, a: Self, b: Self) -> Self { mandel_core::Float::fma(-self, a, b) }
                 fn le(self, other: Self) -> bool { self <= other }
                 fn eq(self, other: Self) -> bool { self == other }
                 fn when(self, mask: bool, otherwise: Self) -> Self { if mask { self } else { otherwise } }

@@ -99,7 +99,8 @@ mod tests {
     /// Runs `body` on two threads; `%rd0` points to four words, of which the first two are written.
     fn outcome(body: &str, freed: bool) -> Result<()> {
         let ptx = format!(
-            ".entry k(.param .u64 p) {{ .reg .b64 %rd<2>; ld.param.u64 %rd0, [p]; {body} ret; }}"
+            ".version 4.0 .target sm_50 .address_size 64
+            .entry k(.param .u64 p) {{ .reg .b64 %rd<2>; ld.param.u64 %rd0, [p]; {body} ret; }}"
         );
         let mut memory = Memory::default();
         let address = memory.allocate(16);

@@ -227,7 +227,7 @@ macro_rules! float_arithmetic {
             Some(match opcode {
                 "add.rn" => |a, b, _| (f(a) + f(b)).to_bits().into(),
                 "mul.rn" => |a, b, _| (f(a) * f(b)).to_bits().into(),
-                "fma.rn" => |a, b, c| f(a).mul_add(f(b), f(c)).to_bits().into(),
+                "fma.rn" => |a, b, c| libm::Libm::<$float>::fma(f(a), f(b), f(c)).to_bits().into(),
                 "neg" => |a, _, _| (-f(a)).to_bits().into(),
                 "setp.eq" => |a, b, _| (f(a) == f(b)).into(),
                 "setp.lt" => |a, b, _| (f(a) < f(b)).into(),

@@ -114,7 +114,7 @@ pub(crate) fn save(
         None => export.format_for(out)?,
     };
     output.check(format, &file)?;
-    let control = Bar::new(output.quiet).follow(terminal::interruptible());
+    let control = Bar::new(output.quiet).follow(crate::signals::control());
     let (export, renderer) =
         (export.with_format(format), Renderer::new(backend).with_control(&control));
     let timings = match is_stdout {

@@ -66,7 +66,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         if is_stream { Format::Ppm } else { recorded.map_or(Format::Png, |plan| plan.format) };
     let format = args.output.format.unwrap_or(usual);
     args.output.check(format, &last)?;
-    let renderer = Renderer::new(&backend).with_control(&terminal::interruptible());
+    let renderer = Renderer::new(&backend).with_control(&crate::signals::control());
     Export::from(frame(range.end - 1)?).check(&renderer, format)?;
 
     let mut stream = if is_stream { Some(terminal::binary_output()?) } else { None };

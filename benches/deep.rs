@@ -1,6 +1,6 @@
-//! The deep scenes: from nothing, and with the reference orbit already there.
+//! The deep scenes: from nothing, and with the table of jumps already there.
 //!
-//! `cargo bench --bench deep` prints the table. Every result is checked against direct iteration.
+//! `cargo bench --bench deep` prints the table. Every result is checked against its known pixels.
 
 #[path = "../tests/support/scenes.rs"]
 mod scenes;
@@ -12,8 +12,8 @@ use timings::{Timings, print_table};
 
 fn main() {
     let mut timings = Timings::new();
-    let mut rows = vec![["scene", "from nothing", "orbit cached"].map(String::from).to_vec()];
-    for scene in scenes::deep() {
+    let mut rows = vec![["scene", "from nothing", "table cached"].map(String::from).to_vec()];
+    for scene in scenes::deep().into_iter().chain(scenes::locations()) {
         let (job, warm) = (scene.job(Precision::Auto), Cpu::new());
         let check = |field: &Field| assert_eq!(scene.misses(field), 0, "{}", scene.name);
         timings.measure(

@@ -59,7 +59,7 @@ fn assert_direct(view: &Viewport, params: Params) {
 
 #[test]
 fn every_listed_pixel_has_its_count() {
-    for scene in scenes::deep() {
+    for scene in scenes::deep().into_iter().chain(scenes::locations()) {
         let field = Cpu::new().compute(&scene.job(Precision::Auto)).unwrap();
         assert_eq!(scene.misses(&field), 0, "{}", scene.name);
     }
@@ -68,7 +68,7 @@ fn every_listed_pixel_has_its_count() {
 /// With `--nocapture` it prints the figures that the manual gives.
 #[test]
 fn random_pixels_match_direct_iteration_chaotic_ones_included() {
-    for (scene, least) in scenes::deep().iter().zip([90, 96]) {
+    for (scene, least) in scenes::deep().iter().zip([98, 99]) {
         let field = Cpu::new().compute(&scene.job(Precision::Auto)).unwrap();
         let is_right = |&k: &u64| {
             let random = k
@@ -109,6 +109,58 @@ proptest! {
     fn views_of_the_boundary_match_direct_iteration(center in views::center(), depth in 1..20, limit in 1..3000_u64) {
         prop_assume!(center.norm() < 1.9 && center.im.abs() > 0.01);
         assert_direct(&Viewport::new(center, format!("1e-{depth}"), 5, 4)?, Params::new(limit)?.with_bailout(2.0)?);
+    }
+}
+
+/// The orbit comes within 1e-4 to 1e-12 of the radius, so pixels pass that in the middle of a jump.
+#[test]
+fn a_small_bailout_radius_is_noticed_at_its_own_iteration() {
+    for (center, span) in [
+        ("-1.9999,0", "1e-14"),
+        ("-1.99999999,0", "1e-40"),
+        ("-1.999999999999,0", "1e-13"),
+        ("-2.0000000001,0", "1e-100"),
+        ("0,1", "1e-60"),
+    ] {
+        let view = Viewport::new(center, span, 12, 8).unwrap();
+        for (limit, bailout) in [(600, 2.0), (600, 2.01), (600, 3.0), (60, 2.0)] {
+            assert_direct(&view, Params::new(limit).unwrap().with_bailout(bailout).unwrap());
+        }
+    }
+}
+
+/// Orbits crawl through these places, and a pixel's difference shrinks as they do. The spans cross
+/// the sizes at which another table is built.
+#[test]
+fn views_beside_the_roots_of_bulbs_match_direct_iteration() {
+    for center in [
+        "0.343660079059944015228832051010768521279,0.3792662245609594527444249780737401171105",
+        "-1.776633349227292622935483457379848306649,0.002213020446312507880269570361570148729534",
+        "-1.759457783627583140285583786150,0.0153007856278978512978724946595",
+    ] {
+        for span in ["5e-8", "1.8e-10", "1.4e-15", "2.7e-16", "2e-33"] {
+            assert_direct(
+                &Viewport::new(center, span, 4, 3).unwrap(),
+                Params::new(30_000).unwrap(),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_long_way_through_a_gate_has_its_known_count() {
+    let params = Params::new(400_000).unwrap().with_bailout(2.0).unwrap();
+    let view = Viewport::new("-0.75,1e-5", "1e-17", 1, 4).unwrap();
+    assert!(Cpu::new().compute(&Job::view(&view, params)).unwrap().counts().all(|n| n == 314_160));
+}
+
+/// An orbit of a million digits would take minutes.
+#[test]
+fn a_view_well_inside_the_set_needs_no_orbit_at_its_own_precision() {
+    let params = Params::new(u32::MAX.into()).unwrap();
+    for center in ["-0.7,0", "-1.2,0.1", "-0.12,0.8", "-1.76,0"] {
+        let view = Viewport::new(center, "1e-999999", 8, 8).unwrap();
+        assert!(Cpu::new().compute(&Job::view(&view, params)).unwrap().counts().all(|n| n == 0));
     }
 }
 

@@ -5,6 +5,7 @@ use mandel_core::reference::Reference;
 use mandel_core::{
     Backend, Batch, Description, Escape, Job, Params, Precision, Region, Result, Samples, Viewport,
 };
+use mandel_deep::{Cache, Offsets};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -28,7 +29,7 @@ impl Backend for Dealt {
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
         let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
-        let kernel = self.cpu.kernel(batch);
+        let kernel = self.cpu.kernel(batch)?;
         let mirror_height = kernel.is_symmetric().then(|| viewport.height());
         let tiles = tile::cut_region(region, out, self.tile_size, mirror_height);
         let mut hands: [Vec<_>; WORKERS] = Default::default();
@@ -39,6 +40,28 @@ impl Backend for Dealt {
             hand.sort_by_key(|&(turn, _)| turn);
             kernel.run(&mut hand.into_iter().map(|(_, tile)| tile))
         })
+    }
+}
+
+/// The back end that calls [`mandel_deep::escape`] for each pixel.
+struct OneByOne;
+
+impl Backend for OneByOne {
+    fn describe(&self) -> Description {
+        Cpu::new().describe()
+    }
+
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
+        let offsets = Offsets::new(viewport).unwrap();
+        let plan = Cache::default().plan(viewport.anchor(), &offsets, false, batch)?;
+        let pixels =
+            region.rows().flat_map(|row| region.columns().map(move |x| offsets.at(x, row)));
+        for (dc, out) in pixels.zip(out) {
+            let escape = |plan| mandel_deep::escape(plan, dc, batch.params().iterations());
+            *out = plan.as_deref().map_or(Escape::INSIDE, escape);
+        }
+        Ok(())
     }
 }
 
@@ -69,13 +92,13 @@ fn view(places: Vec<(&'static str, &'static str)>) -> impl Strategy<Value = (Vie
     )
 }
 
+fn config(cases: u32) -> ProptestConfig {
+    let rng_seed = RngSeed::Fixed(1980);
+    ProptestConfig { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig {
-        cases: 400,
-        rng_seed: RngSeed::Fixed(1980),
-        failure_persistence: None,
-        ..Default::default()
-    })]
+    #![proptest_config(config(400))]
 
     #[test]
     fn the_direct_kernel_takes_any_tiles_in_any_order(
@@ -89,18 +112,26 @@ proptest! {
         let job = Job::region(&view, region, params);
         prop_assert!(dealt.compute(&job)? == Reference.compute(&job)?);
     }
+}
+
+proptest! {
+    #![proptest_config(config(150))]
 
     #[test]
-    fn the_deep_kernel_takes_any_tiles_in_any_order(
+    fn the_deep_kernel_takes_any_tiles_in_any_order_and_equals_its_scalar_twin(
         dealt in dealt(),
         (view, region) in view(vec![
             ("0,1", "1e-400"),
+            ("-1.99999,0", "1e-14"),
             ("-1.75487766624669276005,0", "0.06"),
+            ("-0.7145519151951202005147900563158532237480,0.3540207333231823206312024617103383149597", "2e-33"),
             ("-0.743643887037158870778064543493642575,0.131825904205312292821097354874767265", "3e-15"),
         ]),
+        bailout in prop::sample::select(vec![2.0, 256.0]),
         limit in 1..9000_u64,
     ) {
-        let job = Job::region(&view, region, Params::new(limit)?.with_precision(Precision::Deep));
-        prop_assert!(dealt.compute(&job)? == Cpu::new().with_threads(1)?.compute(&job)?);
+        let params = Params::new(limit)?.with_bailout(bailout)?.with_precision(Precision::Deep);
+        let job = Job::region(&view, region, params);
+        prop_assert!(dealt.compute(&job)? == OneByOne.compute(&job)?);
     }
 }

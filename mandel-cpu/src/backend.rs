@@ -97,20 +97,19 @@ impl Cpu {
     }
 
     /// The kernel that computes `batch`.
-    pub(crate) fn kernel<'a>(&self, batch: &'a Batch<'a>) -> Box<dyn Kernel + 'a> {
+    pub(crate) fn kernel<'a>(&self, batch: &'a Batch<'a>) -> Result<Box<dyn Kernel + 'a>> {
         let (params, simd, shortcuts) = (batch.params(), self.simd, self.shortcuts);
         if let (Precision::Deep, Samples::Pixels { viewport, .. }) =
             (params.precision(), batch.samples())
             && let Some(offsets) = Offsets::new(viewport)
         {
-            let reference = self.orbits.reference(viewport.anchor(), params.bailout());
-            let threads = self.threads();
-            return Box::new(Deep { batch, reference, offsets, simd, shortcuts, threads });
+            let plan = self.orbits.plan(viewport.anchor(), &offsets, shortcuts, batch)?;
+            return Ok(Box::new(Deep { batch, plan, offsets, simd, shortcuts }));
         }
-        match params.precision() {
+        Ok(match params.precision() {
             Precision::F32 => Box::new(Direct::<f32>::new(batch, simd, shortcuts)),
             _ => Box::new(Direct::<f64>::new(batch, simd, shortcuts)),
-        }
+        })
     }
 
     /// Cuts `batch` into tiles and has the threads compute them.
@@ -154,6 +153,6 @@ impl Backend for Cpu {
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.share(&*self.kernel(batch), batch, out)
+        self.share(&*self.kernel(batch)?, batch, out)
     }
 }

@@ -3,8 +3,21 @@
 use mandel_core::{Complex, Escape, Region, Result};
 
 /// The longest [`Strip`] is 2 to this power.
-pub(crate) const STRIP_BITS: u32 = 10;
+const STRIP_BITS: u32 = 10;
 pub(crate) const MAX_STRIP: usize = 1 << STRIP_BITS;
+
+/// Strips that a worker holds before it finishes all their points and lets them go.
+pub(crate) const MAX_STRIPS: usize = 1 << 16;
+
+/// A slot names one of a worker's points in one word: the number of its strip, then its place in that.
+fn slot(strip: usize, index: usize) -> u32 {
+    (strip << STRIP_BITS | index) as u32
+}
+
+#[inline(always)]
+pub(crate) fn unslot(slot: u32) -> (usize, usize) {
+    (slot as usize >> STRIP_BITS, slot as usize % MAX_STRIP)
+}
 
 /// Where the points of a [`Strip`] lie.
 #[derive(Clone, Copy)]
@@ -41,6 +54,25 @@ impl<'a> Strip<'a> {
 
 /// Strips that are equally long and begin in the same column, from the top down.
 pub(crate) type Tile<'a> = Vec<Strip<'a>>;
+
+/// Adds a tile to a worker's `strips`, and the slots at which its vectors of `lanes` points begin to
+/// `slots`, in such an order that `high` of them in a row lie one below the other.
+#[inline(always)]
+pub(crate) fn push_slots<'a>(
+    strips: &mut Vec<Strip<'a>>,
+    tile: Tile<'a>,
+    (lanes, high): (usize, usize),
+    slots: &mut Vec<u32>,
+) {
+    let first = strips.len();
+    strips.extend(tile);
+    for top in (first..strips.len()).step_by(high) {
+        let band = top..strips.len().min(top + high);
+        for index in (0..strips[top].out.len()).step_by(lanes) {
+            slots.extend(band.clone().map(|strip| slot(strip, index)));
+        }
+    }
+}
 
 /// Computes tiles on one thread.
 pub(crate) trait Kernel: Sync {

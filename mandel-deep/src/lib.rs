@@ -1,31 +1,28 @@
 //! What a deep-zoom kernel needs, with no tie to one back end.
 //!
-//! One point, the view's [`Anchor`](mandel_core::Anchor), is iterated in high precision: its orbit
-//! is Z. A pixel that lies dc from it follows only its difference, dz ← (2Z + dz) dz + dc, in
-//! `f64` with a separate exponent. A [`Table`] holds the orbit in [`Leaf`]s of 16 iterations, and
-//! over them a binary tree of [`Jump`]s: polynomials that do a whole run of iterations at once
-//! while dz is small enough. A [`Reference`] grows its table as far as the pixels need it, and a
-//! [`Cache`] keeps references between jobs.
+//! One point, the view's [`Anchor`](mandel_core::Anchor), is iterated in high precision. Any pixel
+//! whose z is near 0 stays close to that [`Orbit`] for a while, and the longer the smaller z is. So
+//! for each size of z there is one [`Jump`]: a polynomial that does all those iterations at once, and
+//! ends where the pixel has drifted so far that `f64` can hold its z. A view's jumps are its [`Plan`],
+//! and a pixel takes one after the other, as [`escape`] shows. The orbit itself is not kept; a
+//! [`Cache`] keeps the series that plans are cut from.
 //!
 //! This crate is the machinery of the back ends. Programs reach it through `mandel`.
-#![forbid(unsafe_code)]
+#![allow(clippy::needless_range_loop, reason = "one index picks a lane from several arrays")]
 
-mod digits;
-mod fourier;
-mod jump;
+mod cache;
+mod decimal;
 mod offsets;
 mod orbit;
+mod plan;
+mod precise;
 mod reference;
-mod segment;
-mod series;
-mod square;
+mod scalar;
 mod table;
 mod wide;
 
-pub use crate::jump::Jump;
+pub use crate::cache::Cache;
 pub use crate::offsets::Offsets;
-pub use crate::reference::{Cache, Reference};
-pub use crate::segment::{LEAF, Leaf};
-pub use crate::series::TERMS;
-pub use crate::table::Table;
-pub use crate::wide::Wide;
+pub use crate::orbit::Orbit;
+pub use crate::plan::{Jump, Plan};
+pub use crate::scalar::{escape, unit_factor};

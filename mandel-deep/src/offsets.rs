@@ -2,19 +2,20 @@
 
 use mandel_core::{Complex, Viewport};
 
-use crate::digits;
-use crate::wide::{exp2, exponent_of};
+use crate::decimal;
+use crate::wide::{exp2, exponent_of, rough_log2};
 
 /// A view whose centre or span is larger than this lies almost wholly past any bailout radius.
 const LARGEST: f64 = 1e10;
 
-/// Each pixel's dc, as a number of magnitude below 1 times 2 to one [`exponent`](Self::exponent).
+/// Each pixel's dc, as a number of magnitude below 1 times 2 to one exponent.
 #[derive(Clone, Copy, Debug)]
 pub struct Offsets {
-    /// The anchor's position in pixels.
+    /// The anchor's position, with the centre of the first pixel at (0, 0).
     origin: (f64, f64),
     step: Complex<f64>,
     exponent: i64,
+    radius: f64,
 }
 
 impl Offsets {
@@ -25,24 +26,44 @@ impl Offsets {
         }
         let origin = viewport.position_of(viewport.anchor().point());
         let (width, height) = (f64::from(viewport.width()), f64::from(viewport.height()));
-        let span = digits::wide_from_decimal(viewport.span());
+        let span = decimal::to_wide(viewport.span());
         let step = span.mantissa.re / width;
         let furthest =
             Complex::new(origin.0.max(width - origin.0), origin.1.max(height - origin.1));
-        let shift = exponent_of(furthest.norm_sqr().sqrt() * step) + 1;
+        let furthest = furthest.norm_sqr().sqrt() * step;
+        let shift = exponent_of(furthest) + 1;
+        // In coarse steps, so that small pans can share a plan.
+        let radius = (8.0 * rough_log2(furthest)).ceil() / 8.0 + span.exponent as f64;
         let step = viewport.direction() * (step * exp2(-shift));
-        Some(Self { origin, step, exponent: span.exponent + shift })
+        let origin = (origin.0 - 0.5, origin.1 - 0.5);
+        Some(Self { origin, step, exponent: span.exponent + shift, radius })
     }
 
     /// The exponent that all pixels share.
-    pub fn exponent(&self) -> i64 {
+    pub(crate) fn exponent(&self) -> i64 {
         self.exponent
+    }
+
+    /// log2 of the largest |dc|.
+    pub(crate) fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// The way from a pixel to its right neighbour, without the exponent.
+    #[inline]
+    pub fn step(&self) -> Complex<f64> {
+        self.step
+    }
+
+    /// The position of the anchor, as a column and a row.
+    #[inline]
+    pub fn origin(&self) -> (f64, f64) {
+        self.origin
     }
 
     /// A pixel's dc, without the exponent.
     #[inline]
     pub fn at(&self, column: u32, row: u32) -> Complex<f64> {
-        let (x, y) = (f64::from(column) + 0.5, f64::from(row) + 0.5);
-        Complex::new(x - self.origin.0, self.origin.1 - y) * self.step
+        Complex::new(f64::from(column) - self.origin.0, self.origin.1 - f64::from(row)) * self.step
     }
 }

@@ -1,167 +1,117 @@
-//! Tables that grow on demand, and their cache.
+//! A table that grows as far as the views on its anchor need it.
 
-use std::ops::Range;
-use std::sync::mpsc::sync_channel;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex};
 
-use mandel_core::{Anchor, Batch, Error, Result};
+use mandel_core::{Anchor, Batch, Result};
 
-use crate::orbit::Orbit;
-use crate::segment::{LEAF, Leaf, Segment};
-use crate::table::Table;
+use crate::offsets::Offsets;
+use crate::plan::Plan;
+use crate::table::{Builder, Reach, Table};
 
-/// Before this iteration a return to the orbit's start would cost more than it saves.
-const FIRST_RETURN: usize = 1024;
-/// About the nanoseconds between two reports of progress.
-const REPORT_WORK: usize = 1 << 24;
-/// Leaves that go to the thread that builds their jumps at once: about a millisecond of its work.
-const PARCEL: usize = 256;
-/// References in a [`Cache`]: enough for a few views that are explored at once.
-const CACHED: usize = 4;
+/// About the nanoseconds between two looks at the cancellation, and the looks to a report.
+const CHECK_WORK: usize = 1 << 18;
+const CHECKS_A_REPORT: u64 = 64;
+/// A pixel that passes a small bailout radius by as little as the last place is far from the orbit
+/// so many iterations later.
+const PAST_LIMIT: u64 = 64;
+/// A table is built for all views up to one of these sizes of dc, or for any. Beside the whole set,
+/// dc is below the last place in the first and its square is in the second, so their series take far
+/// less work for as long as the orbit has not magnified it.
+const CLASSES: [f64; 2] = [-50.0, -25.0];
 
-/// The orbit at the end of the table's last whole segment.
-#[derive(Clone, Debug)]
-struct Frontier {
-    orbit: Orbit,
-    /// log2 of |Z| at its smallest so far, rounded down.
-    closest: i64,
-}
-
-/// The table of one anchor and bailout radius. Threads and jobs share it.
+/// The table of one anchor, for one class of views. Threads and jobs share it.
 #[derive(Debug)]
-pub struct Reference {
+pub(crate) struct Reference {
     anchor: Anchor,
-    bailout: f64,
-    table: Mutex<Table>,
+    /// log2 of the largest |dc| that it is for.
+    class: f64,
     /// Held while the table grows.
-    frontier: Mutex<Option<Frontier>>,
+    state: Mutex<State>,
+    bytes: AtomicUsize,
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+#[derive(Debug, Default)]
+struct State {
+    builder: Option<Builder>,
+    /// The last plan, with the unit and the radius of its view's dc and its bailout radius.
+    plan: Option<((i64, f64, f64), Arc<Plan>)>,
+}
+
+/// What a job asks of a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Need {
+    pub(crate) dc_radius: f64,
+    pub(crate) limit: u64,
+    pub(crate) shortcuts: bool,
+}
+
+impl Need {
+    pub(crate) fn class(&self) -> f64 {
+        CLASSES.into_iter().find(|&class| self.dc_radius <= class).unwrap_or(0.0)
+    }
+
+    /// Whether every pixel stays with the orbit until the limit, or until that has proved inside.
+    pub(crate) fn is_inside(&self, table: &Table) -> bool {
+        let holds = |reach: &Reach| self.dc_radius <= reach.dc_radius;
+        (holds(&table.reached) && table.reached.length > self.limit + PAST_LIMIT)
+            || (self.shortcuts && table.attracted.as_ref().is_some_and(holds))
+    }
+
+    /// Iterates until the table has all runs that hold for the view, or the view is inside.
+    pub(crate) fn grow(&self, builder: &mut Builder, batch: &Batch<'_>) -> Result<()> {
+        let enough =
+            |table: &Table| table.reached.dc_radius < self.dc_radius || self.is_inside(table);
+        for checks in 0.. {
+            batch.check()?;
+            if enough(&builder.table) {
+                break;
+            }
+            if checks % CHECKS_A_REPORT == 0 {
+                batch.report_orbit(builder.table.reached.length);
+            }
+            builder.advance(&enough, CHECK_WORK);
+        }
+        Ok(())
+    }
 }
 
 impl Reference {
-    /// The table as it is now; at first it is empty.
-    pub fn table(&self) -> Table {
-        lock(&self.table).clone()
+    pub(crate) fn new(anchor: Anchor, need: Need) -> Self {
+        Self { anchor, class: need.class(), state: Mutex::default(), bytes: AtomicUsize::new(0) }
     }
 
-    /// A table that is longer than `short`, which some pixel of `batch` has run off: twice as long,
-    /// unless the orbit escapes or reaches the iteration limit before that.
-    pub fn grow(&self, short: &Table, batch: &Batch<'_>, threads: usize) -> Result<Table> {
-        let mut saved = batch.control().lock(&self.frontier)?;
-        let table = self.table();
-        if table.leaves() > short.leaves() || table.has_ended() {
-            return Ok(table);
-        }
-        let mut table = table.whole_segments();
-        let mut frontier = saved
-            .clone()
-            .unwrap_or_else(|| Frontier { orbit: Orbit::new(&self.anchor), closest: 0 });
-        let (first, whole) = (table.leaves(), table.next_len());
-        let wanted =
-            (batch.params().iterations().div_ceil(LEAF as u64) as usize).max(short.leaves() + 1);
-        let segment =
-            self.build(&mut frontier, first..wanted.min(first + whole), batch, threads)?;
-        if segment.leaves.len() == whole {
-            *saved = Some(frontier);
-        }
-        table.push(segment);
-        lock(&self.table).clone_from(&table);
-        Ok(table)
+    pub(crate) fn serves(&self, anchor: &Anchor, need: Need) -> bool {
+        self.class == need.class() && self.anchor == *anchor
     }
 
-    /// The orbit is serial, so a second thread, if there may be one, builds the jumps behind it.
-    fn build(
+    /// About the memory that it holds.
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes.load(Ordering::Relaxed)
+    }
+
+    /// The plan for a view on this anchor, or `None` if all of the view is inside.
+    pub(crate) fn plan(
         &self,
-        frontier: &mut Frontier,
-        range: Range<usize>,
+        offsets: &Offsets,
+        need: Need,
         batch: &Batch<'_>,
-        threads: usize,
-    ) -> Result<Segment> {
-        let mut segment = Segment::default();
-        let mut add = |parcel: Vec<Leaf>| {
-            parcel.into_iter().try_for_each(|leaf| segment.push(leaf, self.bailout))
-        };
-        if threads == 1 || range.len() <= PARCEL {
-            self.iterate(frontier, range, batch, &mut add)?;
-            return Ok(segment);
+    ) -> Result<Option<Arc<Plan>>> {
+        let state = &mut *batch.control().lock(&self.state)?;
+        let builder = state.builder.get_or_insert_with(|| Builder::new(&self.anchor, self.class));
+        let grown = need.grow(builder, batch);
+        self.bytes.fetch_max(builder.table.bytes, Ordering::Relaxed);
+        grown?;
+        if need.is_inside(&builder.table) {
+            return Ok(None);
         }
-        std::thread::scope(|scope| {
-            let (sender, parcels) = sync_channel(4);
-            let builder = std::thread::Builder::new()
-                .spawn_scoped(scope, || parcels.into_iter().try_for_each(add));
-            let builder = builder.map_err(|cause| Error::io("start a thread", cause))?;
-            // Sending fails only if the builder has, and then its error is the one that counts.
-            let iterated = self.iterate(frontier, range, batch, move |parcel| {
-                sender.send(parcel).map_err(|_| Error::Cancelled)
-            });
-            builder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)).and(iterated)
-        })?;
-        Ok(segment)
-    }
-
-    /// Hands the leaves of `range` to `deliver` in parcels, up to the one in which the orbit ends.
-    fn iterate(
-        &self,
-        frontier: &mut Frontier,
-        range: Range<usize>,
-        batch: &Batch<'_>,
-        mut deliver: impl FnMut(Vec<Leaf>) -> Result<()>,
-    ) -> Result<()> {
-        let mut leaves = Vec::new();
-        let mut work = REPORT_WORK;
-        for index in range {
-            let (mut values, mut len, mut returns) = (None, 0, 0);
-            while len < LEAF {
-                batch.check()?;
-                let z = frontier.orbit.step();
-                values.get_or_insert([z; LEAF])[len..].fill(z);
-                if z.to_complex().norm_sqr() > self.bailout * self.bailout {
-                    break;
-                }
-                let is_return = z.exponent <= frontier.closest + 1 && index * LEAF >= FIRST_RETURN;
-                returns |= u16::from(is_return) << len;
-                frontier.closest = frontier.closest.min(z.exponent);
-                len += 1;
-                work += frontier.orbit.cost();
-                if work >= REPORT_WORK {
-                    work = 0;
-                    batch.report_orbit((index * LEAF + len) as u64);
-                }
-            }
-            leaves.extend(values.map(|z| Leaf { z, len, returns, steep: false }));
-            if len < LEAF {
-                break;
-            }
-            if leaves.len() == PARCEL {
-                deliver(std::mem::replace(&mut leaves, Vec::with_capacity(PARCEL)))?;
-            }
-        }
-        deliver(leaves)
-    }
-}
-
-/// The references used last. What it holds changes the time of a job, never its result.
-#[derive(Debug, Default)]
-pub struct Cache {
-    /// The most recent first.
-    references: Mutex<Vec<Arc<Reference>>>,
-}
-
-impl Cache {
-    /// The reference for `anchor`, whose parts must be below 2^60, and this bailout radius.
-    pub fn reference(&self, anchor: &Anchor, bailout: f64) -> Arc<Reference> {
-        let mut references = lock(&self.references);
-        let found =
-            references.iter().position(|known| known.anchor == *anchor && known.bailout == bailout);
-        let reference = found.map(|at| references.remove(at)).unwrap_or_else(|| {
-            let (table, frontier) = Default::default();
-            Arc::new(Reference { anchor: anchor.clone(), bailout, table, frontier })
+        let key = (offsets.exponent(), offsets.radius(), batch.params().bailout());
+        state.plan.take_if(|(known, _)| *known != key);
+        let (_, plan) = state.plan.get_or_insert_with(|| {
+            let plan = Plan::new(&builder.table, offsets, batch.params().bailout());
+            self.bytes.store(builder.table.bytes + plan.bytes(), Ordering::Relaxed);
+            (key, Arc::new(plan))
         });
-        references.insert(0, Arc::clone(&reference));
-        references.truncate(CACHED);
-        reference
+        Ok(Some(Arc::clone(plan)))
     }
 }

@@ -1,53 +1,83 @@
-//! Numbers beyond the range of `f64`.
+//! Numbers beyond the range of `f64`, and logarithms that are the same on every platform.
 
 use mandel_core::Complex;
 
-/// A complex number `mantissa` × 2^`exponent`. The larger part of the mantissa is from 1 up to 2.
+/// A complex number `mantissa` × 2^`exponent`. The mantissa is within a few bits of 1, unless the
+/// number is 0.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Wide {
-    /// The digits.
-    pub mantissa: Complex<f64>,
-    /// The scale.
-    pub exponent: i64,
+pub(crate) struct Wide {
+    pub(crate) mantissa: Complex<f64>,
+    pub(crate) exponent: i64,
 }
 
 impl Wide {
+    pub(crate) const ONE: Self = Self { mantissa: Complex::new(1.0, 0.0), exponent: 0 };
+
+    /// With the larger part of the mantissa from 1 up to 2.
+    #[inline(always)]
     pub(crate) fn new(mantissa: Complex<f64>, exponent: i64) -> Self {
         let shift = exponent_of(size(mantissa));
         Self { mantissa: mantissa * exp2(-shift), exponent: exponent + shift }
     }
 
-    /// The nearest `Complex<f64>`, or 0 if that is tiny.
-    pub fn to_complex(self) -> Complex<f64> {
-        self.mantissa * exp2(self.exponent)
+    /// The number as a multiple of 2^`unit`; 0 if that is tiny.
+    #[inline(always)]
+    pub(crate) fn in_units(self, unit: i64) -> Complex<f64> {
+        self.mantissa * exp2(self.exponent - unit)
     }
 
-    pub(crate) fn times(self, other: Self) -> Self {
-        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    /// The quotient, with its mantissa left as it comes.
+    #[inline(always)]
+    pub(crate) fn over(self, other: Self) -> Self {
+        let mantissa = self.mantissa * other.mantissa.conj() * other.mantissa.norm_sqr().recip();
+        Self { mantissa, exponent: self.exponent - other.exponent }
+    }
+
+    /// log2 of the magnitude.
+    #[inline(always)]
+    pub(crate) fn log2(self) -> f64 {
+        log2_of(self.mantissa) + self.exponent as f64
     }
 }
 
 /// The larger of the magnitudes of the two parts.
-#[inline]
+#[inline(always)]
 pub(crate) fn size(c: Complex<f64>) -> f64 {
     c.re.abs().max(c.im.abs())
 }
 
 /// The whole part of log2; -1000 for anything smaller than that, 0 too.
-#[inline]
+#[inline(always)]
 pub(crate) fn exponent_of(positive: f64) -> i64 {
     ((positive.to_bits() >> 52) as i64 - 1023).max(-1000)
 }
 
-/// log2 to within 0.09, in plain arithmetic so that every platform makes the same choices.
-#[inline]
-pub(crate) fn rough_log2(positive: f64) -> f64 {
-    positive.to_bits() as f64 / (1_u64 << 52) as f64 - 1023.0
-}
-
 /// 2^`exponent`; 0 below the normal range, and at most 2^1023.
-#[inline]
+#[inline(always)]
 pub(crate) fn exp2(exponent: i64) -> f64 {
     f64::from_bits(((exponent.clamp(-1023, 1023) + 1023) as u64) << 52)
+}
+
+/// How far log2 and 2^x bend away from a straight line between two powers of two.
+const BEND: f64 = 0.345;
+
+/// log2 to within 0.01; -1023 for 0.
+#[inline(always)]
+pub(crate) fn rough_log2(positive: f64) -> f64 {
+    let straight = positive.to_bits() as i64 as f64 * exp2(-52) - 1023.0;
+    let part = straight - straight.floor();
+    straight + BEND * part * (1.0 - part)
+}
+
+/// 2^`power` to within 0.5%.
+#[inline(always)]
+pub(crate) fn rough_exp2(power: f64) -> f64 {
+    let part = power - power.floor();
+    (1.0 + part - BEND * part * (1.0 - part)) * exp2(power.floor() as i64)
+}
+
+/// [`rough_log2`] of the magnitude.
+#[inline(always)]
+pub(crate) fn log2_of(c: Complex<f64>) -> f64 {
+    0.5 * rough_log2(c.norm_sqr())
 }

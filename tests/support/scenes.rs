@@ -1,6 +1,8 @@
 //! The scenes with known answers, for the tests and the benchmarks.
 //!
 //! `shallow.json` comes from an independent C program, and `deep.json` from direct MPFR iteration.
+//! `locations.json` has published locations, each with its source, and pixels on which Imagina agreed
+//! with another program or with itself at a finer tolerance.
 #![allow(dead_code, reason = "each test and benchmark uses its own part")]
 
 use mandel::{Field, Job, Params, Precision, Viewport};
@@ -20,6 +22,10 @@ pub(crate) fn shallow() -> Vec<Known> {
 
 pub(crate) fn deep() -> Vec<Known> {
     load(include_str!("../data/deep.json"))
+}
+
+pub(crate) fn locations() -> Vec<Known> {
+    load(include_str!("../data/locations.json"))
 }
 
 fn load(text: &str) -> Vec<Known> {

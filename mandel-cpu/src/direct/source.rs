@@ -4,19 +4,10 @@ use mandel_core::{Complex, Float, Grid};
 
 use super::group::Group;
 use crate::simd::{MAX_LANES, Vector};
-use crate::tile::{MAX_STRIP, Place, STRIP_BITS, Strip};
+use crate::tile::{Place, Strip, unslot};
 
 /// Up to this distance from the centre, an `f32` holds a pixel's offset exactly.
 const EXACT_OFFSET: f64 = (1 << 22) as f64;
-
-/// A slot names a point in one word: the number of its strip, then its place in that.
-pub(super) fn slot(strip: usize, index: usize) -> u32 {
-    (strip << STRIP_BITS | index) as u32
-}
-
-pub(super) fn unslot(slot: u32) -> (usize, usize) {
-    (slot as usize >> STRIP_BITS, slot as usize % MAX_STRIP)
-}
 
 pub(super) struct Source<V: Vector> {
     isa: V::Isa,

@@ -4,13 +4,11 @@ use mandel_core::Escape;
 
 use super::Direct;
 use super::group::{CHUNK, Group, Replay, Rules};
-use super::source::{Source, slot, unslot};
+use super::source::Source;
 use super::stack::{Stack, Tagged};
 use crate::simd::{Element, MAX_LANES, Mask, Vector};
-use crate::tile::{Strip, Tile};
+use crate::tile::{MAX_STRIPS, Strip, Tile, push_slots, unslot};
 
-/// Strips held before all their points are finished and they are let go.
-const MAX_STRIPS: usize = 1 << 16;
 /// The longest leap, which bounds the time without a look at the cancellation.
 const MAX_LEAP: u32 = 1 << 16;
 
@@ -53,7 +51,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
         let mut more = true;
         while more {
             match tiles.next() {
-                Some(tile) => self.take(tile, &mut slots),
+                Some(tile) => push_slots(&mut self.strips, tile, (V::LANES, N), &mut slots),
                 None => more = false,
             }
             let last = !more || self.strips.len() >= MAX_STRIPS;
@@ -78,19 +76,6 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
             slots.drain(..done);
             if last {
                 self.strips.clear();
-            }
-        }
-    }
-
-    /// Cuts a tile into vectors, so that a group is `N` of them one below the other.
-    #[inline(always)]
-    fn take(&mut self, tile: Tile<'a>, slots: &mut Vec<u32>) {
-        let first = self.strips.len();
-        self.strips.extend(tile);
-        for top in (first..self.strips.len()).step_by(N) {
-            let band = top..self.strips.len().min(top + N);
-            for index in (0..self.strips[top].out.len()).step_by(V::LANES) {
-                slots.extend(band.clone().map(|strip| slot(strip, index)));
             }
         }
     }

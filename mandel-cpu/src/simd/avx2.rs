@@ -117,12 +117,6 @@ impl Vector for F64x4 {
 
 impl Doubles for F64x4 {
     intrinsics! {
-        fn abs(self) -> Self { Self(_mm256_andnot_pd(_mm256_set1_pd(-0.0), self.0)) }
-        fn min(self, other: Self) -> Self { Self(_mm256_min_pd(self.0, other.0)) }
-        fn max(self, other: Self) -> Self { Self(_mm256_max_pd(self.0, other.0)) }
-        fn low_bits_to_exponent(self) -> Self {
-            Self(_mm256_castsi256_pd(_mm256_slli_epi64::<52>(_mm256_castpd_si256(self.0))))
-        }
         fn exponent_to_low_bits(self) -> Self {
             Self(_mm256_castsi256_pd(_mm256_srli_epi64::<52>(_mm256_castpd_si256(self.0))))
         }

@@ -125,12 +125,6 @@ impl Vector for F64x8 {
 
 impl Doubles for F64x8 {
     intrinsics! {
-        fn abs(self) -> Self { Self(_mm512_abs_pd(self.0)) }
-        fn min(self, other: Self) -> Self { Self(_mm512_min_pd(self.0, other.0)) }
-        fn max(self, other: Self) -> Self { Self(_mm512_max_pd(self.0, other.0)) }
-        fn low_bits_to_exponent(self) -> Self {
-            Self(_mm512_castsi512_pd(_mm512_slli_epi64::<52>(_mm512_castpd_si512(self.0))))
-        }
         fn exponent_to_low_bits(self) -> Self {
             Self(_mm512_castsi512_pd(_mm512_srli_epi64::<52>(_mm512_castpd_si512(self.0))))
         }

@@ -117,12 +117,6 @@ impl Vector for F64x2 {
 
 impl Doubles for F64x2 {
     intrinsics! {
-        fn abs(self) -> Self { Self(vabsq_f64(self.0)) }
-        fn min(self, other: Self) -> Self { Self(vminq_f64(self.0, other.0)) }
-        fn max(self, other: Self) -> Self { Self(vmaxq_f64(self.0, other.0)) }
-        fn low_bits_to_exponent(self) -> Self {
-            Self(vreinterpretq_f64_u64(vshlq_n_u64::<52>(vreinterpretq_u64_f64(self.0))))
-        }
         fn exponent_to_low_bits(self) -> Self {
             Self(vreinterpretq_f64_u64(vshrq_n_u64::<52>(vreinterpretq_u64_f64(self.0))))
         }

@@ -72,12 +72,6 @@ vector!(f64);
 
 impl Doubles for f64 {
     inlined! {
-        fn abs(self) -> Self { f64::abs(self) }
-        fn min(self, other: Self) -> Self { if self < other { self } else { other } }
-        fn max(self, other: Self) -> Self { if self > other { self } else { other } }
-        fn low_bits_to_exponent(self) -> Self {
-            Self::from_bits(self.to_bits() << 52)
-        }
         fn exponent_to_low_bits(self) -> Self {
             Self::from_bits(self.to_bits() >> 52)
         }

@@ -128,13 +128,8 @@ pub(crate) trait Vector:
     }
 }
 
-/// What deep views need of `f64` lanes besides. Lanes that hold a NaN are unspecified afterwards.
+/// What deep views need of `f64` lanes besides.
 pub(crate) trait Doubles: Vector<T = f64> {
-    fn abs(self) -> Self;
-    fn min(self, other: Self) -> Self;
-    fn max(self, other: Self) -> Self;
-    /// Shifts each lane's bits left by 52.
-    fn low_bits_to_exponent(self) -> Self;
     /// Shifts each lane's bits right by 52.
     fn exponent_to_low_bits(self) -> Self;
 }

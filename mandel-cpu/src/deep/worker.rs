@@ -1,0 +1,251 @@
+//! One thread's way through its tiles.
+
+use mandel_core::{Complex, Escape, Result};
+use mandel_deep::{Jump, Plan, unit_factor};
+
+use super::Deep;
+use super::group::{COUNT, DC, Group, Lanes, MARK, SLOT, WIDTH, Z, of_vector};
+use super::heaps::Heaps;
+use super::jumping::{self, Landing};
+use super::number::Complexes;
+use crate::simd::{Doubles, Element, MAX_LANES, Mask};
+use crate::tile::{MAX_STRIPS, Place, Strip, Tile, push_slots, unslot};
+
+/// Added to a count, this leaves the whole number in the low bits.
+const TO_WORD: f64 = (1_u64 << 52) as f64;
+
+pub(super) struct Worker<'k, 'a, V: Doubles> {
+    isa: V::Isa,
+    kernel: &'k Deep<'k>,
+    plan: &'k Plan,
+    limit: f64,
+    /// 0, 1, 2, … as numbers and as words.
+    lane_numbers: V,
+    lane_words: V,
+    strips: Vec<Strip<'a>>,
+    heaps: Heaps,
+}
+
+impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
+    #[inline(always)]
+    pub(super) fn new(isa: V::Isa, kernel: &'k Deep<'k>, plan: &'k Plan) -> Self {
+        let numbers: [f64; MAX_LANES] = std::array::from_fn(|lane| lane as f64);
+        let words: [f64; MAX_LANES] = std::array::from_fn(|lane| f64::from_word(lane as u32));
+        Self {
+            isa,
+            kernel,
+            plan,
+            limit: kernel.batch.params().iterations() as f64,
+            lane_numbers: V::load(isa, &numbers),
+            lane_words: V::load(isa, &words),
+            strips: Vec::new(),
+            heaps: Heaps::new(plan.jumps().len()),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn run(&mut self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {
+        // The slots of the first lanes of vectors, in the order in which they form groups.
+        let (mut slots, mut done) = (Vec::new(), 0);
+        loop {
+            let (mut group, jump, lanes) = if let Some(ready) = self.heaps.take_ready() {
+                ready
+            } else if done < slots.len() {
+                let fresh = &slots[done..slots.len().min(done + WIDTH)];
+                done += WIDTH;
+                self.start(fresh)
+            } else if self.strips.len() < MAX_STRIPS
+                && let Some(tile) = tiles.next()
+            {
+                (done, _) = (0, slots.clear());
+                push_slots(&mut self.strips, tile, (V::LANES, WIDTH), &mut slots);
+                continue;
+            } else if let Some(rest) = self.heaps.take_rest() {
+                rest
+            } else if self.strips.len() >= MAX_STRIPS {
+                self.strips.clear();
+                continue;
+            } else {
+                return Ok(());
+            };
+            let mut next = Some((jump, lanes));
+            while let Some((jump, lanes)) = next {
+                self.kernel.batch.control().check()?;
+                next = self.advance(&mut group, jump, lanes);
+            }
+            self.heaps.recycle(group);
+        }
+    }
+
+    /// The fresh group whose vectors begin at `slots`, with its first jump and its pixels.
+    #[inline(always)]
+    fn start(&mut self, slots: &[u32]) -> (Box<Group>, usize, Lanes) {
+        let (isa, offsets) = (self.isa, &self.kernel.offsets);
+        let (mut group, mut lanes) = (self.heaps.blank(), 0);
+        for (i, &slot) in slots.iter().enumerate().take(WIDTH) {
+            let (strip, index) = unslot(slot);
+            let Strip { place, ref out, .. } = self.strips[strip];
+            lanes |= ((1 << (out.len() - index).min(V::LANES)) - 1) << (i * V::LANES);
+            let (columns, rows) = match place {
+                Place::Row { column, row } => {
+                    let first = V::splat(isa, (column + index as u32).into());
+                    (first + self.lane_numbers, V::splat(isa, row.into()))
+                }
+                Place::Pixels(pixels) => {
+                    let [mut columns, mut rows] = [[0.0; MAX_LANES]; 2];
+                    for (lane, &(x, y)) in pixels[index..].iter().take(V::LANES).enumerate() {
+                        (columns[lane], rows[lane]) = (x.into(), y.into());
+                    }
+                    (V::load(isa, &columns), V::load(isa, &rows))
+                }
+                Place::Points(_) => {
+                    unreachable!("a job refuses a list of points in deep precision")
+                }
+            };
+            let (column, row) = offsets.origin();
+            let way =
+                Complexes { re: columns - V::splat(isa, column), im: V::splat(isa, row) - rows };
+            group.set_complexes(DC, i, way.times(Complexes::splat(isa, offsets.step())));
+            group.set_complexes::<V>(Z, i, Complexes::splat(isa, Complex::default()));
+            group.set_vector(MARK, i, V::splat(isa, f64::NAN));
+            group.set_vector(COUNT, i, V::splat(isa, 0.0));
+            group.set_vector(SLOT, i, V::splat_word(isa, slot).add_words(self.lane_words));
+        }
+        (group, self.plan.jumps().len() - 1, lanes)
+    }
+
+    /// Has the `lanes` take jump `index`. If most of them have the same next jump, it returns that
+    /// and those lanes. The others are finished or put on their heaps.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        group: &mut Group,
+        index: usize,
+        mut lanes: Lanes,
+    ) -> Option<(usize, Lanes)> {
+        let (isa, jump) = (self.isa, &self.plan.jumps()[index]);
+        let landing = jumping::take::<V>(isa, jump, group, lanes);
+        let (mut norms, mut outside) = ([V::splat(isa, 0.0); WIDTH], lanes);
+        for i in 0..WIDTH {
+            norms[i] = landing.z[i].norm();
+            outside &= !(norms[i].le(V::splat(isa, jump.bailout)).bits() << (i * V::LANES));
+        }
+        if let Some(shorter) = jump.shorter
+            && outside != 0
+        {
+            let factor = unit_factor(jump.unit_in, self.plan.jumps()[shorter].unit_in);
+            self.heaps.push::<V>(isa, shorter, (group, outside), factor);
+            lanes &= !outside;
+        }
+        let going = lanes & !outside & !self.land(group, jump, &landing);
+        if going != lanes {
+            self.finish(group, jump, &norms, (lanes & !going, outside));
+        }
+        self.sort(group, jump, &norms, going, going == lanes)
+    }
+
+    /// Writes where the pixels have come. Returns those that are at the limit or in a cycle.
+    #[inline(always)]
+    fn land(&self, group: &mut Group, jump: &Jump, landing: &Landing<V>) -> Lanes {
+        let isa = self.isa;
+        let (mut at_limit, mut cyclic) = (0, 0);
+        for i in 0..WIDTH {
+            let (z, mark) = (landing.z[i], group.complexes::<V>(isa, MARK, i));
+            let before: V = group.vector(isa, COUNT, i);
+            let count = landing.times[i].fma(V::splat(isa, jump.length as f64), before);
+            at_limit |= V::splat(isa, self.limit).le(count).bits() << (i * V::LANES);
+            cyclic |= z.re.eq(mark.re).and(z.im.eq(mark.im)).bits() << (i * V::LANES);
+            // Brent's method: the mark moves on ever more rarely, when the count's square has doubled.
+            let stays =
+                (count * count).exponent_to_low_bits().eq((before * before).exponent_to_low_bits());
+            group.set_complexes(MARK, i, mark.when(stays, z));
+            group.set_complexes(Z, i, z);
+            group.set_vector(COUNT, i, count);
+        }
+        at_limit | if self.kernel.shortcuts { cyclic } else { 0 }
+    }
+
+    /// Stores the results of the `lanes`, of which those that are `outside` may have escaped.
+    #[inline(always)]
+    fn finish(
+        &mut self,
+        group: &Group,
+        jump: &Jump,
+        norms: &[V; WIDTH],
+        (lanes, outside): (Lanes, Lanes),
+    ) {
+        let isa = self.isa;
+        for i in 0..WIDTH {
+            let mut lanes = of_vector::<V>(lanes, i);
+            if lanes == 0 {
+                continue;
+            }
+            let count: V = group.vector(isa, COUNT, i);
+            let escaped =
+                count.le(V::splat(isa, self.limit)).and(V::mask(isa, of_vector::<V>(outside, i)));
+            let count =
+                (count + V::splat(isa, TO_WORD)).when(escaped, V::splat(isa, 0.0)).to_array();
+            let norm = (norms[i] * V::splat(isa, unit_factor(2 * jump.unit_out, 0))).to_array();
+            let mut results = [Escape::INSIDE; MAX_LANES];
+            for lane in 0..V::LANES {
+                results[lane] = Escape::new(count[lane].word().into(), norm[lane]);
+            }
+            let slots = &group.columns[SLOT][i * V::LANES..][..V::LANES];
+            let in_a_row =
+                V::splat(isa, slots[0]).add_words(self.lane_words).eq(V::load(isa, slots));
+            let (strip, index) = unslot(slots[0].word());
+            if in_a_row.bits() & lanes == V::ALL
+                && let Some(out) = self.strips[strip].out.get_mut(index..index + V::LANES)
+            {
+                out.copy_from_slice(&results[..V::LANES]);
+                continue;
+            }
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % V::LANES;
+                let (strip, index) = unslot(slots[lane].word());
+                self.strips[strip].out[index] = results[lane];
+                lanes &= lanes - 1;
+            }
+        }
+    }
+
+    /// Sends the `lanes` to their next jumps. It keeps those for one jump in the group, and returns
+    /// them, if they are most of it, or if the group is `whole` and all go one way.
+    #[inline(always)]
+    fn sort(
+        &mut self,
+        group: &mut Group,
+        jump: &Jump,
+        norms: &[V; WIDTH],
+        mut lanes: Lanes,
+        whole: bool,
+    ) -> Option<(usize, Lanes)> {
+        let (isa, all) = (self.isa, if whole { lanes } else { 0 });
+        let mut listed = [0.0; WIDTH * MAX_LANES];
+        for i in 0..WIDTH {
+            norms[i].store(&mut listed[i * V::LANES..]);
+        }
+        let mut kept = None;
+        while lanes != 0 {
+            let next = self.plan.next(listed[lanes.trailing_zeros() as usize], jump.unit_out);
+            let (low, high) = self.plan.norms(next, jump.unit_out);
+            let mut alike = 0;
+            for i in 0..WIDTH {
+                let within = V::splat(isa, low).le(norms[i]).and(norms[i].le(V::splat(isa, high)));
+                alike |= within.bits() << (i * V::LANES) & lanes;
+            }
+            let factor = unit_factor(jump.unit_out, self.plan.jumps()[next].unit_in);
+            if alike == all || alike.count_ones() as usize > WIDTH * V::LANES * 3 / 4 {
+                kept = Some((next, alike, factor));
+            } else {
+                self.heaps.push::<V>(isa, next, (group, alike), factor);
+            }
+            lanes &= !alike;
+        }
+        let (next, lanes, factor) = kept?;
+        for i in 0..WIDTH {
+            group.set_complexes(Z, i, group.complexes(isa, Z, i).scaled(V::splat(isa, factor)));
+        }
+        Some((next, lanes))
+    }
+}

@@ -1,0 +1,88 @@
+//! The way from a view to its plan, through the tables used last.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use mandel_core::{Anchor, Batch, Error, Result, memory};
+
+use crate::offsets::Offsets;
+use crate::plan::Plan;
+use crate::reference::{Need, Reference};
+use crate::table::Builder;
+
+/// Tables that are kept: enough for a few views that are explored at once.
+const CACHED: usize = 4;
+/// The most memory for those other than the newest.
+const CACHED_BYTES: usize = 64 << 20;
+/// The most that a table and a plan take for each bit of their anchor, once they are large.
+const BYTES_A_BIT: u64 = 160;
+/// An anchor with more bits than this is first tried with few, in case it is well within the set.
+const COSTLY_BITS: u32 = 4096;
+/// The bits of that trial, and log2 of the radius of the disc that it tries.
+const TRIAL: (u32, f64) = (192, -96.0);
+
+/// The tables used last. What it holds changes the time of a job, never its result.
+#[derive(Debug, Default)]
+pub struct Cache {
+    /// The most recent first.
+    references: Mutex<Vec<Arc<Reference>>>,
+}
+
+impl Cache {
+    /// The plan for the view of `batch`, which has this `anchor` and these `offsets`; `None` if all
+    /// of it is inside. With `shortcuts`, an orbit that is drawn to a cycle ends early.
+    pub fn plan(
+        &self,
+        anchor: &Anchor,
+        offsets: &Offsets,
+        shortcuts: bool,
+        batch: &Batch<'_>,
+    ) -> Result<Option<Arc<Plan>>> {
+        let need =
+            Need { dc_radius: offsets.radius(), limit: batch.params().iterations(), shortcuts };
+        let reference = match self.find(anchor, need) {
+            Some(reference) => reference,
+            None if shortcuts && is_well_inside(anchor, need, batch)? => return Ok(None),
+            None => self.insert(anchor, need)?,
+        };
+        reference.plan(offsets, need, batch)
+    }
+
+    fn find(&self, anchor: &Anchor, need: Need) -> Option<Arc<Reference>> {
+        let mut references = self.references.lock().unwrap_or_else(PoisonError::into_inner);
+        let at = references.iter().position(|known| known.serves(anchor, need))?;
+        references[..=at].rotate_right(1);
+        Some(Arc::clone(&references[0]))
+    }
+
+    fn insert(&self, anchor: &Anchor, need: Need) -> Result<Arc<Reference>> {
+        let bytes = u64::from(anchor.bits()) * BYTES_A_BIT;
+        if !memory::is_there(bytes) {
+            let what = format!("an orbit of {} bits; zoom in less far", anchor.bits());
+            return Err(Error::out_of_memory(what, bytes));
+        }
+        let mut references = self.references.lock().unwrap_or_else(PoisonError::into_inner);
+        // Another thread may have been quicker.
+        if let Some(known) = references.iter().find(|known| known.serves(anchor, need)) {
+            return Ok(Arc::clone(known));
+        }
+        let mut held = 0;
+        references.truncate(CACHED - 1);
+        references.retain(|reference| {
+            held += reference.bytes();
+            held <= CACHED_BYTES
+        });
+        references.insert(0, Arc::new(Reference::new(anchor.clone(), need)));
+        Ok(Arc::clone(&references[0]))
+    }
+}
+
+/// Whether a disc around the anchor that is far larger than the view is inside.
+fn is_well_inside(anchor: &Anchor, need: Need, batch: &Batch<'_>) -> Result<bool> {
+    if anchor.bits() <= COSTLY_BITS || need.dc_radius > TRIAL.1 - 1.0 {
+        return Ok(false);
+    }
+    let mut builder = Builder::new(&Anchor::new(anchor.point().clone(), TRIAL.0)?, TRIAL.1);
+    let need = Need { dc_radius: TRIAL.1, ..need };
+    need.grow(&mut builder, batch)?;
+    Ok(need.is_inside(&builder.table))
+}

@@ -1,0 +1,139 @@
+//! The high-precision iteration of the anchor.
+//!
+//! A step squares z into [`Columns`], by long multiplication or by a Fourier transform, adds c and
+//! carries. Each way gives exactly defined whole numbers, so the orbit is the same on every processor.
+
+mod fixed;
+mod fourier;
+mod long;
+mod multiplier;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use mandel_core::Anchor;
+
+use crate::precise::Precise;
+use crate::wide::Wide;
+use fixed::{Columns, Fixed, LIMB_BITS};
+use fourier::Fourier;
+use long::Long;
+
+/// However far the pixels have spread, this many bits are kept: well beyond `f64`.
+const FEWEST_BITS: i64 = 128;
+/// Bits beyond the precision, which take the errors of the product's missing half.
+const GUARD_BITS: i64 = 8;
+/// From this many limbs on the Fourier transform squares. It is part of the arithmetic, since the
+/// two ways cut the product differently, and lies between the best values with and without IFMA.
+const FOURIER_LIMBS: usize = 496;
+
+/// The orbit Z₁, Z₂, … of an anchor.
+#[derive(Debug)]
+pub struct Orbit {
+    bits: i64,
+    c: [Fixed; 2],
+    /// The limbs of `c` up to the last that is not 0.
+    c_len: usize,
+    /// The real part, the imaginary part and their sum. Only the first `len` limbs are not 0.
+    z: [Fixed; 3],
+    len: usize,
+    columns: Columns,
+    long: Long,
+    fourier: Fourier,
+}
+
+impl Orbit {
+    /// The orbit at Z₁, the anchor itself, whose parts must be below 2^50.
+    pub fn new(anchor: &Anchor) -> Self {
+        let bits = i64::from(anchor.bits()).max(FEWEST_BITS);
+        let len = limbs_for(bits);
+        let c = [anchor.point().re(), anchor.point().im()].map(|part| Fixed::new(part, len));
+        let (mut z, columns) = ([(); 3].map(|()| Fixed::zero(len)), Columns::new(len));
+        let c_len = columns.carry(&c, len, &mut z);
+        let long = Long::available(len.min(FOURIER_LIMBS)).last().unwrap_or(Long::Plain);
+        Self { bits, c, c_len, z, len: c_len, columns, long, fourier: Fourier::default() }
+    }
+
+    /// About the nanoseconds that the next step takes.
+    pub(crate) fn cost(&self) -> usize {
+        100 + self.len * self.len.min(FOURIER_LIMBS) / 8
+    }
+
+    /// The current value. An exact 0 stands in as a value far below the last place, so that it has
+    /// an exponent.
+    #[inline(always)]
+    pub(crate) fn value(&self) -> Precise {
+        fixed::to_precise(&self.z[0], &self.z[1], self.len)
+            .unwrap_or(Wide { exponent: -self.bits - 256, ..Wide::ONE }.into())
+    }
+
+    /// The current value, roughly.
+    pub fn to_complex(&self) -> mandel_core::Complex<f64> {
+        self.value().rounded().in_units(0)
+    }
+
+    /// z ← z² + c, from a z below 4, with `spread` bits fewer than the anchor has.
+    ///
+    /// A rounding error at a later step matters less by the factor by which the orbit has magnified
+    /// all differences since its start, since the pixels have spread out by as much.
+    pub fn step(&mut self, spread: i64) {
+        // A short exact number, such as i, stays short.
+        let exact = (2 * self.len).max(self.c_len).max(1);
+        let len = limbs_for((self.bits - spread.max(0)).max(FEWEST_BITS)).min(exact);
+        if len < self.len {
+            self.z.iter_mut().for_each(|part| part.limbs_mut()[len..self.len].fill(0));
+        }
+        if len < FOURIER_LIMBS {
+            self.long.square(&self.z, len, &mut self.columns);
+        } else {
+            self.fourier.square(&self.z, len, &mut self.columns);
+        }
+        self.len = self.columns.carry(&self.c, len, &mut self.z);
+    }
+}
+
+fn limbs_for(bits: i64) -> usize {
+    ((bits + GUARD_BITS) as usize).div_ceil(LIMB_BITS as usize)
+}
+
+#[cfg(test)]
+mod tests {
+    use dashu_int::IBig;
+
+    use super::*;
+
+    /// Chaos magnifies any wrong limb, however far down, until it shows in the leading ones.
+    #[test]
+    fn a_chaotic_orbit_follows_exact_iteration_for_as_long_as_its_bits_last() {
+        for (bits, steps) in [(128_u32, 60), (1024, 1000), (22_016, 24_000), (66_048, 3000)] {
+            let mut orbit =
+                Orbit::new(&Anchor::new(("-1.9", "1e-30000").try_into().unwrap(), bits).unwrap());
+            let places = steps + 200;
+            let c: IBig = (IBig::from(-19) << places) / 10;
+            let (mut x, mut spread): (IBig, f64) = (c.clone(), 0.0);
+            for step in 0..steps {
+                let expected = (&x >> (places - 100)).to_f64().value() / 2_f64.powi(100);
+                assert!(
+                    (orbit.to_complex().re - expected).abs() < 1e-15,
+                    "{bits} bits, step {step}"
+                );
+                spread += (2.0 * expected.abs()).log2();
+                orbit.step(spread as i64);
+                x = ((&x * &x) >> places) + &c;
+            }
+        }
+    }
+
+    #[test]
+    fn every_way_of_long_multiplication_gives_the_same_orbit() {
+        for bits in (64..1500).step_by(52).chain([5000, 19_900]) {
+            let anchor = Anchor::new(("-0.11", "-0.7").try_into().unwrap(), bits).unwrap();
+            let after = |long: Long| {
+                let mut orbit = Orbit { long, ..Orbit::new(&anchor) };
+                (0..20).for_each(|_| orbit.step(0));
+                orbit.z
+            };
+            let plain = after(Long::Plain);
+            assert!(Long::available(FOURIER_LIMBS).all(|long| after(long) == plain), "{bits} bits");
+        }
+    }
+}

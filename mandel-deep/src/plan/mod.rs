@@ -1,0 +1,125 @@
+//! The jumps of one view, and the choice among them.
+
+mod fit;
+mod jump;
+
+use crate::offsets::Offsets;
+use crate::table::{Run, Table};
+use fit::{Fit, SAFE_BAILOUT};
+pub use jump::Jump;
+
+/// A key tells the sizes of norms apart: by their exponent, and by so many bits of their mantissa.
+const KEY_BITS: u32 = 2;
+/// A norm below this comes from a sum that cancelled wholly, and counts as 0.
+const CANCELLED: f64 = 1e-280;
+/// With a small bailout radius, the first jump falls back over so many bits: from a quarter of the
+/// orbit's value to well past its last place.
+const FALLBACK_BITS: f64 = 128.0;
+
+/// All that a kernel needs for a deep view. It depends on the view and the bailout radius alone.
+///
+/// Each size of z has one [`Jump`]: the longest that holds for it.
+#[derive(Debug)]
+pub struct Plan {
+    /// Those for ever smaller z, and then those from z = 0.
+    jumps: Vec<Jump>,
+    /// For each of the former, the least key that is too large for it.
+    ceilings: Vec<i64>,
+    /// The jump for each key, from `top_key` down. The first and the last also serve all beyond.
+    by_key: Vec<u32>,
+    top_key: i64,
+}
+
+impl Plan {
+    /// `table` must have grown until its series from z = 0 no longer holds for the view.
+    pub(crate) fn new(table: &Table, offsets: &Offsets, bailout: f64) -> Self {
+        let fit = Fit { dc_unit: offsets.exponent(), dc_radius: offsets.radius(), bailout };
+        let mut plan =
+            Self { jumps: Vec::new(), ceilings: Vec::new(), by_key: vec![0], top_key: 0 };
+        let returns = table.returns.iter().take_while(|run| fit.takes_return(run));
+        plan.add_returns(&returns.collect::<Vec<_>>(), &fit);
+        plan.index();
+        let holds = table.starts.partition_point(|run| fit.dc_radius <= run.dc_radius);
+        plan.add_starts(&table.starts[..holds], &fit);
+        plan
+    }
+
+    fn add_returns(&mut self, runs: &[&Run], fit: &Fit) {
+        for (index, run) in runs.iter().enumerate() {
+            let floor = runs.get(index + 1).map_or(f64::NEG_INFINITY, |next| next.radius);
+            for top in fit.bands(run, floor) {
+                let key = (fit.largest_norm(run, top) * f64::from(1 << KEY_BITS)).floor() as i64;
+                self.ceilings.push(self.ceilings.last().map_or(i64::MAX, |&above| above.min(key)));
+                self.jumps.push(fit.jump(run, top, self.jumps.len().checked_sub(1)));
+            }
+        }
+    }
+
+    fn index(&mut self) {
+        self.top_key = self.ceilings.get(1).copied().unwrap_or(0);
+        for index in 0..self.jumps.len() {
+            let len = self.ceilings.get(index + 1).map(|floor| (self.top_key - floor + 1) as usize);
+            self.by_key.resize(len.unwrap_or(self.by_key.len() + 1), index as u32);
+            let (low, high) = self.norms(index, self.jumps[index].unit_out);
+            let jump = &mut self.jumps[index];
+            if jump.unit_in == jump.unit_out && jump.shorter.is_none() {
+                jump.again = (low, high.min(jump.bailout));
+            }
+        }
+    }
+
+    /// Adds the last of `runs`, and before it those that it may have to fall back on.
+    fn add_starts(&mut self, runs: &[Run], fit: &Fit) {
+        let mut first = runs.len() - 1;
+        if fit.bailout < SAFE_BAILOUT {
+            let reach = runs[first].dc_radius + FALLBACK_BITS;
+            first = runs.partition_point(|run| run.dc_radius > reach).saturating_sub(1);
+        }
+        let mut shorter = 0;
+        for run in &runs[first..] {
+            self.jumps.push(fit.jump(run, fit.dc_radius, Some(shorter)));
+            shorter = self.jumps.len() - 1;
+        }
+    }
+
+    /// The jumps. Every pixel begins with the last, from z = 0.
+    #[inline]
+    pub fn jumps(&self) -> &[Jump] {
+        &self.jumps
+    }
+
+    /// The jump for a z with this `norm`, where z is a multiple of 2^`unit`.
+    #[inline]
+    pub fn next(&self, norm: f64, unit: i64) -> usize {
+        let key = (norm.to_bits() >> (52 - KEY_BITS)) as i64 + key_of_zero(unit);
+        let last = self.by_key.len() as i64 - 1;
+        let place = if norm < CANCELLED { last } else { (self.top_key - key).clamp(0, last) };
+        self.by_key[place as usize] as usize
+    }
+
+    /// The least and the greatest norm for which [`next`](Self::next) gives the jump `index`.
+    #[inline]
+    pub fn norms(&self, index: usize, unit: i64) -> (f64, f64) {
+        let least_bits = |key: i64| {
+            (key.saturating_sub(key_of_zero(unit)).clamp(0, 2047 << KEY_BITS) as u64)
+                << (52 - KEY_BITS)
+        };
+        let high = f64::from_bits(least_bits(self.ceilings[index]).saturating_sub(1));
+        match self.ceilings.get(index + 1) {
+            Some(&floor) => (f64::from_bits(least_bits(floor)).max(CANCELLED), high),
+            None => (0.0, high.max(CANCELLED.next_down())),
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        let jumps =
+            self.jumps.iter().map(|jump| size_of_val(jump) + crate::table::bytes(&jump.rows));
+        jumps.sum::<usize>() + size_of_val(&self.by_key[..])
+    }
+}
+
+/// The key of a norm whose bits are all 0, where z is a multiple of 2^`unit`.
+#[inline]
+fn key_of_zero(unit: i64) -> i64 {
+    (2 * unit - 1023) << KEY_BITS
+}

@@ -1,0 +1,75 @@
+//! Wide numbers that carry their own rounding error.
+//!
+//! A product of a million factors in `f64` is off by a thousand units in its last place, and that
+//! would be the largest error in a deep view. With the error carried along, it is right to the last.
+
+use mandel_core::{Complex, Float};
+
+use crate::wide::{Wide, exp2, exponent_of, size};
+
+/// The complex number (`high` + `low`) × 2^`exponent`, where the larger part of `high` is from 1
+/// up to 2.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Precise {
+    pub(crate) high: Complex<f64>,
+    pub(crate) low: Complex<f64>,
+    pub(crate) exponent: i64,
+}
+
+/// The rounded sum, and what the rounding lost.
+#[inline(always)]
+pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let b_part = sum - a;
+    (sum, (a - (sum - b_part)) + (b - b_part))
+}
+
+/// `a·b + c·d` rounded, and what the rounding lost.
+#[inline(always)]
+fn two_products(a: f64, b: f64, c: f64, d: f64) -> (f64, f64) {
+    let (first, second) = (a * b, c * d);
+    let (sum, lost) = two_sum(first, second);
+    (sum, lost + (a.fma(b, -first) + c.fma(d, -second)))
+}
+
+impl Precise {
+    /// From each part's rounded value and the rest of it.
+    #[inline(always)]
+    pub(crate) fn new(re: (f64, f64), im: (f64, f64), exponent: i64) -> Self {
+        let (high, low) = (Complex::new(re.0, im.0), Complex::new(re.1, im.1));
+        let shift = exponent_of(size(high));
+        Self { high: high * exp2(-shift), low: low * exp2(-shift), exponent: exponent + shift }
+    }
+
+    #[inline(always)]
+    pub(crate) fn rounded(self) -> Wide {
+        Wide { mantissa: self.high + self.low, exponent: self.exponent }
+    }
+
+    #[inline(always)]
+    pub(crate) fn times(self, other: Self) -> Self {
+        let (a, b) = (self.high, other.high);
+        let (re, im) =
+            (two_products(a.re, b.re, -a.im, b.im), two_products(a.re, b.im, a.im, b.re));
+        let low = self.low * b + a * other.low;
+        Self::new((re.0, re.1 + low.re), (im.0, im.1 + low.im), self.exponent + other.exponent)
+    }
+
+    #[inline(always)]
+    pub(crate) fn plus(self, other: Wide) -> Self {
+        let exponent = self.exponent.max(other.exponent);
+        let (scale, other) = (exp2(self.exponent - exponent), other.in_units(exponent));
+        let part = |high: f64, low: f64, other: f64| {
+            let (sum, lost) = two_sum(high * scale, other);
+            two_sum(sum, lost + low * scale)
+        };
+        let re = part(self.high.re, self.low.re, other.re);
+        Self::new(re, part(self.high.im, self.low.im, other.im), exponent)
+    }
+}
+
+impl From<Wide> for Precise {
+    fn from(wide: Wide) -> Self {
+        Self { high: wide.mantissa, low: Complex::default(), exponent: wide.exponent }
+    }
+}

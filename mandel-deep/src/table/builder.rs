@@ -1,0 +1,211 @@
+//! From the orbit to the table, one iteration at a time.
+
+use mandel_core::{Anchor, Complex};
+use multiversion::multiversion;
+
+use super::follower::Follower;
+use super::polynomial::{NEGLIGIBLE, Polynomial};
+use super::series::{Return, Start};
+use super::spacing::Spacing;
+use super::{Reach, Run, Table, bytes};
+use crate::orbit::Orbit;
+use crate::precise::Precise;
+use crate::wide::{Wide, exp2};
+
+/// The square of the size past which the orbit escapes within a few iterations, and the table ends.
+const ESCAPED: f64 = 2.5 * 2.5;
+/// An orbit whose derivative has fallen below 2 to this power is drawn to a cycle. Outside the set,
+/// even a gate that takes 2^32 iterations to pass lowers it only to 2^-64.
+const ATTRACTED: i64 = -80;
+/// The units allow for dc's factor to fall by this many bits as its terms cancel.
+const CANCELLED_BITS: f64 = 4.0;
+/// The series start out this much wider than the views, so that a run ends before they are too narrow.
+const HEADROOM_BITS: f64 = 6.0;
+
+/// A table, and all that it takes to go on with it.
+#[derive(Debug)]
+pub(crate) struct Builder {
+    pub(crate) table: Table,
+    orbit: Orbit,
+    /// D, the product of 2Z so far.
+    gain: Precise,
+    /// The sum of 1/D so far, and log2 of its largest size.
+    drift: Precise,
+    most_drift: f64,
+    start: Follower<Start>,
+    start_spacing: Spacing,
+    back: Follower<Return>,
+    back_spacing: Spacing,
+}
+
+impl Builder {
+    /// For views whose |dc| is at most 2^`dc_radius`, or any if that is 0.
+    pub(crate) fn new(anchor: &Anchor, dc_radius: f64) -> Self {
+        let (orbit, dc_radius) = (Orbit::new(anchor), (dc_radius + HEADROOM_BITS).min(0.0));
+        let end = orbit.value();
+        let first = Run {
+            length: 1,
+            radius: f64::INFINITY,
+            dc_radius: f64::INFINITY,
+            end,
+            drift: Wide::ONE,
+            t_unit: 0,
+            dc_unit: 0,
+            dz_unit: 0,
+            rows: vec![vec![0.0.into(), 1.0.into()]],
+        };
+        let (starts, returns) = (vec![first.clone()], vec![first]);
+        let reached = Reach { length: 1, dc_radius: f64::INFINITY };
+        let radius = end.rounded().log2() - 1.0;
+        Self {
+            table: Table { starts, returns, reached, attracted: None, bytes: 0 },
+            orbit,
+            gain: Wide::ONE.into(),
+            drift: Wide::ONE.into(),
+            most_drift: 0.0,
+            start: Follower::new(Start(Polynomial::identity()), dc_radius),
+            start_spacing: Spacing::new(radius.min(dc_radius), false),
+            back: Follower::new(Return(vec![Polynomial::identity()]), dc_radius),
+            back_spacing: Spacing::new(radius, true),
+        }
+    }
+
+    /// Iterates until the table is `enough`, or for about so many nanoseconds.
+    pub(crate) fn advance(&mut self, enough: &impl Fn(&Table) -> bool, nanoseconds: usize) {
+        #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
+        fn step(builder: &mut Builder) {
+            builder.step();
+        }
+        let mut spent = 0;
+        while spent < nanoseconds && !enough(&self.table) {
+            spent += self.orbit.cost();
+            step(self);
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self) {
+        let z = self.orbit.value();
+        if z.high.norm_sqr() * exp2(2 * z.exponent) > ESCAPED {
+            if self.table.reached.length > 1 {
+                self.add_start(z);
+                self.add_return(z);
+            }
+            self.table.reached.dc_radius = f64::NEG_INFINITY;
+            return;
+        }
+        let twice_z = Precise { exponent: z.exponent + 1, ..z };
+        let g_exponent = self.gain.exponent - twice_z.exponent;
+        if !(self.start.ignores(g_exponent) && self.back.ignores(g_exponent)) {
+            self.bend(self.gain.rounded().over(twice_z.rounded()), z);
+        }
+        self.gain = self.gain.times(twice_z);
+        if -self.gain.exponent - self.drift.exponent >= NEGLIGIBLE {
+            let step = Wide::ONE.over(self.gain.rounded());
+            self.drift = self.drift.plus(step);
+            let drift = self.drift.rounded().log2();
+            self.most_drift = self.most_drift.max(drift);
+            let drift = drift.max(self.most_drift - CANCELLED_BITS);
+            self.start.drift(step, drift);
+            self.back.drift(step, drift);
+        }
+        self.orbit.step(self.gain.exponent);
+        let length = self.table.reached.length + 1;
+        self.table.reached = Reach { length, dc_radius: self.start.dc_radius };
+        if self.gain.exponent < ATTRACTED {
+            self.table.attracted.get_or_insert(self.table.reached);
+        }
+    }
+
+    /// Adds g·y² to both series, each of which may first end a run at `z`.
+    #[inline(always)]
+    fn bend(&mut self, g: Wide, z: Precise) {
+        if !self.start.try_bend(g) {
+            let radius = self.start.dc_radius - self.start.fall(g.log2());
+            if self.start_spacing.is_due(radius, g.log2(), self.start.y_radius) {
+                self.add_start(z);
+                self.start_spacing.restart(radius, false, self.table.bytes);
+            }
+            self.start.bend(g);
+        }
+        if !self.back.try_bend(g) {
+            let radius = self.back.y_radius - self.back.fall(g.log2());
+            if self.back_spacing.is_due(radius, g.log2(), self.back.y_radius) {
+                // The run ends about where it can begin again.
+                let is_cycle = 2.0 * z.rounded().log2() < self.back.y_radius + 2.0;
+                self.add_return(z);
+                self.back_spacing.restart(radius, is_cycle, self.table.bytes);
+            }
+            self.back.bend(g);
+        }
+    }
+
+    fn add_start(&mut self, end: Precise) {
+        let (gain, slope) = (self.gain.rounded(), self.gain.times(self.drift).rounded());
+        let (Start(series), units) = self.start.settled();
+        let (mut row, dz_unit) = (series.to_vec(gain.mantissa), gain.exponent + units.y);
+        // The series' own linear term has gathered rounding errors.
+        row.resize(row.len().max(2), Complex::default());
+        row[1] = slope.in_units(dz_unit - units.dc);
+        let run = Run {
+            length: self.table.reached.length,
+            radius: self.start.dc_radius,
+            dc_radius: self.start.dc_radius.min(self.table.reached.dc_radius),
+            end,
+            drift: Wide::ONE,
+            t_unit: units.dc,
+            dc_unit: units.dc,
+            dz_unit,
+            rows: vec![row],
+        };
+        self.table.bytes += size_of::<Run>() + bytes(&run.rows);
+        self.table.starts.push(run);
+    }
+
+    fn add_return(&mut self, end: Precise) {
+        let gain = self.gain.rounded();
+        let (Return(rows), units) = self.back.settled();
+        let mut rows: Vec<_> = rows.iter().map(|row| row.to_vec(gain.mantissa)).collect();
+        rows.truncate(rows.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
+        let run = Run {
+            length: self.table.reached.length,
+            radius: self.back.y_radius,
+            // A view for which the table need not have come so far must not get this run.
+            dc_radius: self.back.dc_radius.min(self.table.reached.dc_radius),
+            end,
+            drift: self.drift.rounded(),
+            t_unit: units.y,
+            dc_unit: units.dc,
+            dz_unit: gain.exponent + units.y,
+            rows,
+        };
+        self.table.bytes += size_of::<Run>() + bytes(&run.rows);
+        self.table.returns.push(run);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The table for a view of this radius, in log2.
+    fn table(center: &str, bits: u32, dc_radius: f64) -> Table {
+        let mut builder = Builder::new(&Anchor::new(center.parse().unwrap(), bits).unwrap(), -50.0);
+        builder.advance(&|table| table.reached.dc_radius < dc_radius, usize::MAX);
+        builder.table
+    }
+
+    #[test]
+    fn the_orbit_ends_at_the_period_of_the_minibrot_in_view() {
+        let nucleus = "-0.7436438870371587047521915061147797782153,0.1318259042053119704931320563851406789730";
+        let table = table(nucleus, 256, -104.0);
+        assert_eq!(table.reached.length, 8008);
+        assert_eq!(table.returns.last().unwrap().length, 8007);
+    }
+
+    #[test]
+    fn a_table_grows_with_the_depth_and_not_with_the_length_of_the_orbit() {
+        let table = table("-0.75,1e-6", 192, -58.0);
+        assert!(table.reached.length > 3_000_000 && table.bytes < 100_000, "{} bytes", table.bytes);
+    }
+}

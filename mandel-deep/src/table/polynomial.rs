@@ -1,0 +1,129 @@
+//! Power series in one variable, cut to a fixed number of terms.
+
+use mandel_core::{Complex, Float};
+
+use crate::wide::{exp2, log2_of, size};
+
+/// The terms of a series, its constant included. With this many a run holds until a pixel's
+/// difference is about a quarter of the orbit's value, so little is lost in adding the two.
+pub(crate) const TERMS: usize = 24;
+/// log2 of the relative error that a run may make: a few units in the last place of `f64`.
+pub(crate) const TOLERANCE: f64 = -50.0;
+/// A coefficient below 2 to this power becomes 0, which saves work and keeps products normal.
+pub(super) const NEGLIGIBLE: i64 = -80;
+/// Terms that are multiplied at once.
+const BLOCK: usize = 8;
+
+/// Coefficients, constant term first, with their parts apart for the sake of vectors.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Polynomial {
+    re: [f64; TERMS],
+    im: [f64; TERMS],
+}
+
+impl Polynomial {
+    pub(super) const ZERO: Self = Self { re: [0.0; TERMS], im: [0.0; TERMS] };
+
+    /// The variable itself.
+    pub(super) fn identity() -> Self {
+        let mut identity = Self::ZERO;
+        identity.re[1] = 1.0;
+        identity
+    }
+
+    #[inline(always)]
+    pub(super) fn at(&self, power: usize) -> Complex<f64> {
+        Complex::new(self.re[power], self.im[power])
+    }
+
+    #[inline(always)]
+    pub(super) fn add_at(&mut self, power: usize, term: Complex<f64>) {
+        self.re[power] += term.re;
+        self.im[power] += term.im;
+    }
+
+    /// Adds `factor` × `other`.
+    #[inline(always)]
+    pub(super) fn add_scaled(&mut self, factor: Complex<f64>, other: &Self) {
+        for k in 0..TERMS {
+            self.re[k] += factor.re * other.re[k] - factor.im * other.im[k];
+            self.im[k] += factor.re * other.im[k] + factor.im * other.re[k];
+        }
+    }
+
+    /// Adds the first `terms` terms of `p` × `q`, rounded up to whole blocks.
+    #[inline(always)]
+    pub(super) fn add_product(&mut self, p: &Self, q: &Self, terms: usize) {
+        let (mut q_re, mut q_im) = ([0.0; BLOCK + TERMS], [0.0; BLOCK + TERMS]);
+        q_re[BLOCK..].copy_from_slice(&q.re);
+        q_im[BLOCK..].copy_from_slice(&q.im);
+        for start in (0..terms.min(TERMS)).step_by(BLOCK) {
+            // Four sums of their own, so that none waits for another.
+            let mut sums = [[0.0; BLOCK]; 4];
+            for i in 0..start + BLOCK {
+                let at = BLOCK + start - i;
+                let (re, im) = (&q_re[at..][..BLOCK], &q_im[at..][..BLOCK]);
+                for k in 0..BLOCK {
+                    sums[0][k] = p.re[i].fma(re[k], sums[0][k]);
+                    sums[1][k] = p.im[i].fma(im[k], sums[1][k]);
+                    sums[2][k] = p.re[i].fma(im[k], sums[2][k]);
+                    sums[3][k] = p.im[i].fma(re[k], sums[3][k]);
+                }
+            }
+            for k in 0..BLOCK {
+                self.re[start + k] += sums[0][k] - sums[1][k];
+                self.im[start + k] += sums[2][k] + sums[3][k];
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn derivative(&self) -> Self {
+        let mut derivative = Self::ZERO;
+        for k in 1..TERMS {
+            derivative.re[k - 1] = self.re[k] * k as f64;
+            derivative.im[k - 1] = self.im[k] * k as f64;
+        }
+        derivative
+    }
+
+    /// Multiplies the coefficient of each power k by 2^(`first` + k × `step`).
+    #[inline(always)]
+    pub(super) fn rescale(&mut self, first: i64, step: i64) {
+        for k in 0..TERMS {
+            let factor = exp2(first + k as i64 * step);
+            (self.re[k], self.im[k]) = (self.re[k] * factor, self.im[k] * factor);
+        }
+        self.drop_negligible();
+    }
+
+    #[inline(always)]
+    pub(super) fn drop_negligible(&mut self) {
+        let kept = |part: f64| if part.abs() < exp2(NEGLIGIBLE) { 0.0 } else { part };
+        for k in 0..TERMS {
+            (self.re[k], self.im[k]) = (kept(self.re[k]), kept(self.im[k]));
+        }
+    }
+
+    /// The size of the largest coefficient.
+    #[inline(always)]
+    pub(super) fn largest(&self) -> f64 {
+        let bits = (0..TERMS).map(|k| self.re[k].abs().to_bits().max(self.im[k].abs().to_bits()));
+        f64::from_bits(bits.fold(0, u64::max))
+    }
+
+    /// log2 of the largest argument for which the terms that were cut off do not matter, if the
+    /// linear coefficient is about 1. They are judged by the last two that were kept.
+    #[inline(always)]
+    pub(super) fn radius(&self) -> f64 {
+        let by = |k: usize| (TOLERANCE - log2_of(self.at(k))) * (1.0 / (k - 1) as f64);
+        by(TERMS - 1).min(by(TERMS - 2))
+    }
+
+    /// The coefficients times `factor`, up to the last that can matter for an argument up to 1.
+    pub(super) fn to_vec(self, factor: Complex<f64>) -> Vec<Complex<f64>> {
+        let matters = |&k: &usize| size(self.at(k)) >= exp2(TOLERANCE as i64 - 2);
+        let len = (0..TERMS).rfind(matters).map_or(0, |last| last + 1);
+        (0..len).map(|k| self.at(k) * factor).collect()
+    }
+}

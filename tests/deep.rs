@@ -27,8 +27,11 @@ fn direct(view: &Viewport, x: f64, y: f64, params: Params) -> u64 {
         if number.is_negative() { -size } else { size }
     };
     let c = view.point_at(x, y).unwrap();
-    let (cr, ci, r2) =
-        (fixed(c.re()), fixed(c.im()), IBig::from(params.bailout().powi(2) as u64) << bits);
+    let (cr, ci, r2) = (
+        fixed(c.re()),
+        fixed(c.im()),
+        IBig::from((params.bailout().powi(2) * 1024.0) as u128) << (bits - 10),
+    );
     let (mut re, mut im, mut re2, mut im2) = (IBig::ZERO, IBig::ZERO, IBig::ZERO, IBig::ZERO);
     let escapes = |_: &u64| {
         (re, im) = (&re2 - &im2 + &cr, ((&re * &im) >> (bits - 1)) + &ci);
@@ -123,7 +126,7 @@ fn a_small_bailout_radius_is_noticed_at_its_own_iteration() {
         ("0,1", "1e-60"),
     ] {
         let view = Viewport::new(center, span, 12, 8).unwrap();
-        for (limit, bailout) in [(600, 2.0), (600, 2.01), (600, 3.0), (60, 2.0)] {
+        for (limit, bailout) in [(600, 2.0), (600, 2.031_25), (600, 3.0), (60, 2.0)] {
             assert_direct(&view, Params::new(limit).unwrap().with_bailout(bailout).unwrap());
         }
     }

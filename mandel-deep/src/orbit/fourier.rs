@@ -1,8 +1,9 @@
 //! Squaring by the fast Fourier transform.
 //!
-//! The two parts of z are cut into short signed digits, which become the two parts of one complex
-//! signal. So one transform there and one back give the sums of digit products of z². They are whole
-//! numbers, small enough for the transform's errors to round away.
+//! Each limb is cut into a few short signed digits. The digits at one place in their limbs make a
+//! signal, whose real and imaginary parts are those of z. The spectra of these signals are multiplied
+//! in pairs, and the way back gives sums of digit products. Those are whole numbers, small enough for
+//! the transform's errors to round away. All limbs are treated alike, so every pass runs on vectors.
 
 use std::sync::Arc;
 
@@ -11,10 +12,11 @@ use multiversion::multiversion;
 use rustfft::{Fft, FftPlanner};
 
 use super::fixed::{Columns, Fixed, LIMB_BITS, LIMB_MASK};
+use crate::wide::exp2;
 
-/// No sum exceeds 2 to this power, whatever the digits are.
-const SUM_BITS: u32 = 49;
-/// Added to a sum, this rounds it and leaves the whole number in the low bits.
+/// Up to so many limbs, three digits a limb keep every sum below 2^48. Four serve for any number.
+const THREE_DIGITS: usize = 4096;
+/// Adding this rounds an `f64` to a whole number, which is then in its low bits.
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
 #[derive(Default)]
@@ -22,7 +24,10 @@ pub(super) struct Fourier {
     /// Made on first use, since most orbits are too short for it.
     planner: Option<FftPlanner<f64>>,
     transform: Option<Arc<dyn Fft<f64>>>,
-    signal: Vec<Complex<f64>>,
+    /// The spectrum of a move by one limb.
+    shift: Vec<Complex<f64>>,
+    /// One after the other. Each begins with the whole part.
+    signals: Vec<Complex<f64>>,
     scratch: Vec<Complex<f64>>,
 }
 
@@ -34,115 +39,178 @@ impl std::fmt::Debug for Fourier {
 
 impl Fourier {
     pub(super) fn square(&mut self, z: &[Fixed; 3], len: usize, columns: &mut Columns) {
-        let (width, digits) = digits_for(len);
-        // The whole part is digit 0, so the square has 2 × digits + 1 sums.
-        let size = size_for(2 * digits + 1);
-        let transform = match &mut self.transform {
-            Some(transform) if transform.len() == size => transform,
-            other => other
-                .insert(self.planner.get_or_insert_with(FftPlanner::new).plan_fft_forward(size)),
-        };
-        self.signal.resize(size, Complex::default());
-        self.scratch.resize(transform.get_inplace_scratch_len(), Complex::default());
-        let (used, rest) = self.signal.split_at_mut(digits + 1);
-        cut(z, width, used);
-        rest.fill(Complex::default());
-        transform.process_with_scratch(&mut self.signal, &mut self.scratch);
-        square_conjugates(&mut self.signal);
-        transform.process_with_scratch(&mut self.signal, &mut self.scratch);
-        gather(&self.signal, width, len, columns);
+        #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
+        fn square(fourier: &mut Fourier, z: &[Fixed; 3], len: usize, columns: &mut Columns) {
+            match len {
+                ..=THREE_DIGITS => fourier.square_with::<3>(z, len, columns),
+                _ => fourier.square_with::<4>(z, len, columns),
+            }
+        }
+        square(self, z, len, columns);
+    }
+
+    #[inline(always)]
+    fn square_with<const DIGITS: usize>(
+        &mut self,
+        z: &[Fixed; 3],
+        len: usize,
+        columns: &mut Columns,
+    ) {
+        let transform = self.prepare(size_for(2 * len + 1));
+        self.signals.resize(DIGITS * transform.len(), Complex::default());
+        cut(z, len, split::<DIGITS>(&mut self.signals));
+        transform.process_with_scratch(&mut self.signals, &mut self.scratch);
+        multiply_conjugates(split::<DIGITS>(&mut self.signals), &self.shift);
+        transform.process_with_scratch(&mut self.signals, &mut self.scratch);
+        gather(split::<DIGITS>(&mut self.signals), len, columns);
+    }
+
+    fn prepare(&mut self, size: usize) -> Arc<dyn Fft<f64>> {
+        self.transform.take_if(|transform| transform.len() != size);
+        let transform = self.transform.get_or_insert_with(|| {
+            let transform = self.planner.get_or_insert_with(FftPlanner::new).plan_fft_forward(size);
+            self.scratch.resize(transform.get_inplace_scratch_len(), Complex::default());
+            self.shift = (0..size).map(|at| f64::from(at == 1).into()).collect();
+            transform.process_with_scratch(&mut self.shift, &mut self.scratch);
+            transform
+        });
+        Arc::clone(transform)
     }
 }
 
-/// The bits in a digit, and the digits in a fraction of `len` limbs.
-fn digits_for(len: usize) -> (u32, usize) {
-    let digits = |width: u32| (len * LIMB_BITS as usize).div_ceil(width as usize);
-    // A sum has two products for each digit, of two digits of half the base.
-    let fits = |&width: &u32| (digits(width) as u64) << (2 * width - 1) < 1 << SUM_BITS;
-    let width = (15..=24).rev().find(fits).unwrap_or(15);
-    (width, digits(width))
-}
-
-/// The least size from `least` on that is made of twos and a few threes, which transform fastest.
+/// The least size from `least` on that is made of twos and a few small factors, which are fastest.
 fn size_for(least: usize) -> usize {
     let with = |odd: usize| odd * least.div_ceil(odd).next_power_of_two();
     [3, 5, 9, 27].into_iter().map(with).fold(with(1), usize::min)
 }
 
-/// Cuts z into digits of at most half the base. A digit whose top bit is set borrows from the one
+/// The bit of a limb at which a digit begins.
+const fn place<const DIGITS: usize>(digit: usize) -> i64 {
+    (digit * LIMB_BITS as usize).div_ceil(DIGITS) as i64
+}
+
+type Signals<'a, const DIGITS: usize> = [&'a mut [Complex<f64>]; DIGITS];
+
+fn split<const DIGITS: usize>(all: &mut [Complex<f64>]) -> Signals<'_, DIGITS> {
+    let mut signals = all.chunks_exact_mut(all.len() / DIGITS);
+    std::array::from_fn(|_| signals.next().unwrap_or_default())
+}
+
+/// Cuts z into digits of at most half their base. A limb whose top bit is set borrows from the one
 /// before, so each needs only its own bits and the next.
-#[multiversion(targets("x86_64+avx2+fma+bmi2"))]
-fn cut(z: &[Fixed; 3], width: u32, signal: &mut [Complex<f64>]) {
-    let whole = |part: &Fixed| (part.whole + (part.limbs()[0] >> (LIMB_BITS - 1)) as i64) as f64;
-    signal[0] = Complex::new(whole(&z[0]), whole(&z[1]));
-    let (re, im) = (z[0].limbs(), z[1].limbs());
-    let (mut limb, mut bit) = (0, 0);
-    for digit in &mut signal[1..] {
-        let part = |limbs: &[u64]| {
-            let from_here = limbs[limb] << (64 - LIMB_BITS + bit)
-                | limbs[limb + 1] << (64 - LIMB_BITS) >> (LIMB_BITS - bit);
-            (((from_here as i64 >> (63 - width)) + 1) >> 1) as f64
-        };
-        *digit = Complex::new(part(re), part(im));
-        bit += width;
-        if bit >= LIMB_BITS {
-            (limb, bit) = (limb + 1, bit - LIMB_BITS);
+#[inline(always)]
+fn cut<const DIGITS: usize>(z: &[Fixed; 3], len: usize, signals: Signals<'_, DIGITS>) {
+    let top = |limb: u64| limb >> (LIMB_BITS - 1);
+    let signed = |own: u64, next: u64| {
+        let word = (own + top(next)).wrapping_sub(top(own) << LIMB_BITS);
+        f64::from_bits(word.wrapping_add(ROUNDER.to_bits())) - ROUNDER
+    };
+    let whole = |part: &Fixed| (part.whole + top(part.limbs()[0]) as i64) as f64;
+    let (re, im) = (&z[0].limbs()[..=len], &z[1].limbs()[..=len]);
+    let mut signals = signals.into_iter();
+    let Some(rests) = signals.next() else { return };
+    rests[0] = Complex::new(whole(&z[0]), whole(&z[1]));
+    for (at, rest) in rests[1..=len].iter_mut().enumerate() {
+        *rest = Complex::new(signed(re[at], re[at + 1]), signed(im[at], im[at + 1]));
+    }
+    rests[len + 1..].fill(Complex::default());
+    for (digit, signal) in (1..DIGITS).zip(signals).rev() {
+        let (unit, inverse) = (exp2(place::<DIGITS>(digit)), exp2(-place::<DIGITS>(digit)));
+        let rounded = |rest: f64| (rest * inverse + ROUNDER) - ROUNDER;
+        for (to, rest) in signal.iter_mut().zip(&mut rests[..=len]) {
+            *to = Complex::new(rounded(rest.re), rounded(rest.im));
+            *rest -= *to * unit;
         }
+        signal[len + 1..].fill(Complex::default());
     }
 }
 
-/// With the spectrum conjugated, the forward transform serves for the way back too.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2+fma"))]
-fn square_conjugates(spectrum: &mut [Complex<f64>]) {
-    let scale = 1.0 / spectrum.len() as f64;
-    for value in spectrum {
-        *value = value.conj() * (value.conj() * scale);
+/// With the spectra conjugated, the forward transform serves for the way back too.
+#[inline(always)]
+fn multiply_conjugates<const DIGITS: usize>(
+    mut spectra: Signals<'_, DIGITS>,
+    shift: &[Complex<f64>],
+) {
+    let scale = 1.0 / shift.len() as f64;
+    for spectrum in &mut spectra {
+        *spectrum = &mut std::mem::take(spectrum)[..shift.len()];
     }
-}
-
-/// Adds each of the conjugated `sums` whose last bit lies within the columns to the two that it spans.
-#[multiversion(targets("x86_64+avx2+fma+bmi2"))]
-fn gather(sums: &[Complex<f64>], width: u32, len: usize, columns: &mut Columns) {
-    let whole = |sum: f64| (sum + ROUNDER).to_bits() as i64 - ROUNDER.to_bits() as i64;
-    let parts = |sum: &Complex<f64>| [whole(sum.re), -whole(sum.im)];
-    let mut before = parts(&sums[0]);
-    // The bits from the last of the next sum down to the last of this column.
-    let (mut next, mut above) = (1, i64::from(LIMB_BITS - width));
-    for column in 0..=len + 1 {
-        let mut own = [0; 2];
-        while above >= 0 && column <= len {
-            for (part, sum) in parts(&sums[next]).into_iter().enumerate() {
-                own[part] += (sum << above) & LIMB_MASK as i64;
-                before[part] += sum >> (i64::from(LIMB_BITS) - above);
+    for at in 0..shift.len() {
+        // The products of digits whose places add up to more than a limb belong to the limb before.
+        let mut sums = [[Complex::<f64>::default(); DIGITS]; 2];
+        for a in 0..DIGITS {
+            for b in a..DIGITS {
+                let excess = place::<DIGITS>(a) + place::<DIGITS>(b) - place::<DIGITS>(a + b);
+                let product = spectra[a][at] * spectra[b][at] * exp2(excess + i64::from(a != b));
+                sums[(a + b) / DIGITS][(a + b) % DIGITS] += product;
             }
-            (next, above) = (next + 1, above - i64::from(width));
         }
-        match column {
-            0 => columns.whole = before,
-            _ => (columns.sums[0][column - 1], columns.sums[1][column - 1]) = before.into(),
+        for digit in 0..DIGITS {
+            spectra[digit][at] =
+                (sums[0][digit].conj() + sums[1][digit].conj() * shift[at]) * scale;
         }
-        (before, above) = (own, above + i64::from(LIMB_BITS));
+    }
+}
+
+/// Adds each of the conjugated `sums` to the two columns that it spans.
+#[inline(always)]
+fn gather<const DIGITS: usize>(sums: Signals<'_, DIGITS>, len: usize, columns: &mut Columns) {
+    let whole = |sum: f64| (sum + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i64;
+    let [re, im] = &mut columns.sums;
+    let (re, im) = (&mut re[..=len], &mut im[..=len]);
+    columns.whole = [0; 2];
+    re.fill(0);
+    im.fill(0);
+    for (digit, sums) in sums.into_iter().enumerate() {
+        let (up, down) = (place::<DIGITS>(digit), i64::from(LIMB_BITS) - place::<DIGITS>(digit));
+        let column =
+            |own: f64, next: f64| ((whole(own) << up) & LIMB_MASK as i64) + (whole(next) >> down);
+        columns.whole[0] += (whole(sums[0].re) << up) + (whole(sums[1].re) >> down);
+        columns.whole[1] += (whole(-sums[0].im) << up) + (whole(-sums[1].im) >> down);
+        let (own, next) = (&sums[1..][..=len], &sums[2..][..=len]);
+        for at in 0..len + 1 {
+            re[at] += column(own[at].re, next[at].re);
+            im[at] += column(-own[at].im, -next[at].im);
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use dashu_int::IBig;
+
     use super::*;
+
+    fn value(number: &Fixed, len: usize) -> IBig {
+        let bytes = |pair: &[u64]| {
+            (u128::from(pair[0]) << 52 | u128::from(pair[1])).to_be_bytes()[3..].to_vec()
+        };
+        let fraction = dashu_int::UBig::from_be_bytes(
+            &number.limbs()[..len].chunks(2).flat_map(bytes).collect::<Vec<_>>(),
+        );
+        (IBig::from(number.whole) << (52 * len)) + fraction
+    }
 
     /// The errors are largest where all digits are as large as they can be, with one sign.
     #[test]
-    fn the_errors_of_the_transform_round_away_for_the_worst_digits() {
-        let longest = |width: u32| (384..70_000).rfind(|&len| digits_for(len).0 == width);
-        for len in (15..=24).filter_map(longest) {
-            let (mut z, width) = ([(); 3].map(|()| Fixed::zero(len)), digits_for(len).0 as usize);
-            for bit in (0..len * 52).filter(|bit| bit % width != 0) {
-                z.iter_mut().for_each(|part| part.limbs_mut()[bit / 52] |= 1 << (51 - bit % 52));
-            }
-            let mut fourier = Fourier::default();
-            fourier.square(&z, len, &mut Columns::new(len));
-            let errors = fourier.signal.iter().flat_map(|sum| [sum.re, sum.im]);
+    fn the_transform_squares_the_worst_digits_with_room_to_spare() {
+        let three = [place::<3>(1), place::<3>(2), 52, 52];
+        for (len, tops) in [(500, three), (THREE_DIGITS, three), (65_400, [13, 26, 39, 52])] {
+            let worst = tops.iter().fold(LIMB_MASK, |limb, top| limb & !(1 << (top - 1)));
+            let mut z = [(); 3].map(|()| Fixed::zero(len));
+            z.iter_mut().for_each(|part| part.limbs_mut()[..len].fill(worst));
+            (z[0].whole, z[1].whole) = (-2, 1);
+            let (x, y) = (value(&z[0], len), value(&z[1], len));
+            let (mut fourier, mut columns) = (Fourier::default(), Columns::new(len));
+            fourier.square(&z, len, &mut columns);
+            let errors = fourier.signals.iter().flat_map(|sum| [sum.re, sum.im]);
             let worst = errors.map(|sum| (sum - sum.round()).abs()).fold(0.0, f64::max);
-            assert!(worst < 0.4, "{worst} with {len} limbs");
+            assert!(worst < 0.25, "{worst} with {len} limbs");
+            columns.carry(&[Fixed::zero(len), Fixed::zero(len)], len, &mut z);
+            for (actual, exact) in [(&z[0], &x * &x - &y * &y), (&z[1], 2 * &x * &y)] {
+                let error: IBig = value(actual, len) - (exact >> (52 * len));
+                assert!(error <= IBig::ONE && error >= IBig::NEG_ONE, "{len} limbs");
+            }
         }
     }
 }

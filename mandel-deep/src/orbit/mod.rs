@@ -104,7 +104,7 @@ mod tests {
     /// Chaos magnifies any wrong limb, however far down, until it shows in the leading ones.
     #[test]
     fn a_chaotic_orbit_follows_exact_iteration_for_as_long_as_its_bits_last() {
-        for (bits, steps) in [(128_u32, 60), (1024, 1000), (22_016, 24_000), (66_048, 3000)] {
+        for (bits, steps) in [(128_u32, 60), (1024, 1000), (27_008, 30_000), (66_048, 3000)] {
             let mut orbit =
                 Orbit::new(&Anchor::new(("-1.9", "1e-30000").try_into().unwrap(), bits).unwrap());
             let places = steps + 200;

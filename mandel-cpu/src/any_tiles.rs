@@ -54,7 +54,7 @@ impl Backend for OneByOne {
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
         let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
         let offsets = Offsets::new(viewport).unwrap();
-        let plan = Cache::default().plan(viewport.anchor(), &offsets, false, batch)?;
+        let plan = Cache::default().plan(viewport.anchor(), &offsets, (false, 1), batch)?;
         let pixels =
             region.rows().flat_map(|row| region.columns().map(move |x| offsets.at(x, row)));
         for (dc, out) in pixels.zip(out) {

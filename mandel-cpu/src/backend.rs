@@ -103,7 +103,12 @@ impl Cpu {
             (params.precision(), batch.samples())
             && let Some(offsets) = Offsets::new(viewport)
         {
-            let plan = self.orbits.plan(viewport.anchor(), &offsets, shortcuts, batch)?;
+            let plan = self.orbits.plan(
+                viewport.anchor(),
+                &offsets,
+                (shortcuts, self.threads()),
+                batch,
+            )?;
             return Ok(Box::new(Deep { batch, plan, offsets, simd, shortcuts }));
         }
         Ok(match params.precision() {

@@ -6,8 +6,7 @@ use mandel_core::{Anchor, Batch, Error, Result, memory};
 
 use crate::offsets::Offsets;
 use crate::plan::Plan;
-use crate::reference::{Need, Reference};
-use crate::table::Builder;
+use crate::reference::{Growth, Need, Reference};
 
 /// Tables that are kept: enough for a few views that are explored at once.
 const CACHED: usize = 4;
@@ -29,16 +28,21 @@ pub struct Cache {
 
 impl Cache {
     /// The plan for the view of `batch`, which has this `anchor` and these `offsets`; `None` if all
-    /// of it is inside. With `shortcuts`, an orbit that is drawn to a cycle ends early.
+    /// of it is inside. With `shortcuts`, an orbit that is drawn to a cycle ends early. The orbit
+    /// takes two of the `threads`.
     pub fn plan(
         &self,
         anchor: &Anchor,
         offsets: &Offsets,
-        shortcuts: bool,
+        (shortcuts, threads): (bool, usize),
         batch: &Batch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
-        let need =
-            Need { dc_radius: offsets.radius(), limit: batch.params().iterations(), shortcuts };
+        let need = Need {
+            dc_radius: offsets.radius(),
+            limit: batch.params().iterations(),
+            shortcuts,
+            threads,
+        };
         let reference = match self.find(anchor, need) {
             Some(reference) => reference,
             None if shortcuts && is_well_inside(anchor, need, batch)? => return Ok(None),
@@ -81,8 +85,7 @@ fn is_well_inside(anchor: &Anchor, need: Need, batch: &Batch<'_>) -> Result<bool
     if anchor.bits() <= COSTLY_BITS || need.dc_radius > TRIAL.1 - 1.0 {
         return Ok(false);
     }
-    let mut builder = Builder::new(&Anchor::new(anchor.point().clone(), TRIAL.0)?, TRIAL.1);
+    let mut trial = Growth::new(&Anchor::new(anchor.point().clone(), TRIAL.0)?, TRIAL.1);
     let need = Need { dc_radius: TRIAL.1, ..need };
-    need.grow(&mut builder, batch)?;
-    Ok(need.is_inside(&builder.table))
+    Ok(need.is_inside(trial.grow(need, batch)?))
 }

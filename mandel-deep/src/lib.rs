@@ -19,6 +19,7 @@ mod precise;
 mod reference;
 mod scalar;
 mod table;
+mod trail;
 mod wide;
 
 pub use crate::cache::Cache;

@@ -8,10 +8,10 @@ use mandel_core::{Anchor, Batch, Result};
 use crate::offsets::Offsets;
 use crate::plan::Plan;
 use crate::table::{Builder, Reach, Table};
+use crate::trail::Trail;
 
-/// About the nanoseconds between two looks at the cancellation, and the looks to a report.
-const CHECK_WORK: usize = 1 << 18;
-const CHECKS_A_REPORT: u64 = 64;
+/// Parcels of the orbit between two reports of progress: some hundredths of a second.
+const PARCELS_A_REPORT: u64 = 128;
 /// A pixel that passes a small bailout radius by as little as the last place is far from the orbit
 /// so many iterations later.
 const PAST_LIMIT: u64 = 64;
@@ -33,9 +33,16 @@ pub(crate) struct Reference {
 
 #[derive(Debug, Default)]
 struct State {
-    builder: Option<Builder>,
+    growth: Option<Growth>,
     /// The last plan, with the unit and the radius of its view's dc and its bailout radius.
     plan: Option<((i64, f64, f64), Arc<Plan>)>,
+}
+
+/// A table, and the orbit where it left off.
+#[derive(Debug)]
+pub(crate) struct Growth {
+    trail: Trail,
+    builder: Builder,
 }
 
 /// What a job asks of a table.
@@ -44,6 +51,7 @@ pub(crate) struct Need {
     pub(crate) dc_radius: f64,
     pub(crate) limit: u64,
     pub(crate) shortcuts: bool,
+    pub(crate) threads: usize,
 }
 
 impl Need {
@@ -57,22 +65,28 @@ impl Need {
         (holds(&table.reached) && table.reached.length > self.limit + PAST_LIMIT)
             || (self.shortcuts && table.attracted.as_ref().is_some_and(holds))
     }
+}
+
+impl Growth {
+    pub(crate) fn new(anchor: &Anchor, class: f64) -> Self {
+        let trail = Trail::new(anchor);
+        Self { builder: Builder::new(trail.first(), class), trail }
+    }
 
     /// Iterates until the table has all runs that hold for the view, or the view is inside.
-    pub(crate) fn grow(&self, builder: &mut Builder, batch: &Batch<'_>) -> Result<()> {
+    pub(crate) fn grow(&mut self, need: Need, batch: &Batch<'_>) -> Result<&Table> {
         let enough =
-            |table: &Table| table.reached.dc_radius < self.dc_radius || self.is_inside(table);
-        for checks in 0.. {
-            batch.check()?;
-            if enough(&builder.table) {
-                break;
-            }
-            if checks % CHECKS_A_REPORT == 0 {
+            |table: &Table| table.reached.dc_radius < need.dc_radius || need.is_inside(table);
+        let (builder, mut parcels) = (&mut self.builder, 0);
+        self.trail.follow(need.threads, |values| {
+            let needs_more = builder.take(values, enough);
+            if needs_more && parcels % PARCELS_A_REPORT == 0 {
                 batch.report_orbit(builder.table.reached.length);
             }
-            builder.advance(&enough, CHECK_WORK);
-        }
-        Ok(())
+            parcels += 1;
+            batch.check().map(|()| needs_more)
+        })?;
+        Ok(&builder.table)
     }
 }
 
@@ -98,18 +112,18 @@ impl Reference {
         batch: &Batch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
         let state = &mut *batch.control().lock(&self.state)?;
-        let builder = state.builder.get_or_insert_with(|| Builder::new(&self.anchor, self.class));
-        let grown = need.grow(builder, batch);
-        self.bytes.fetch_max(builder.table.bytes, Ordering::Relaxed);
-        grown?;
-        if need.is_inside(&builder.table) {
+        let growth = state.growth.get_or_insert_with(|| Growth::new(&self.anchor, self.class));
+        let grown = growth.grow(need, batch).map(drop);
+        let table = &growth.builder.table;
+        self.bytes.fetch_max(table.bytes, Ordering::Relaxed);
+        if grown.map(|()| need.is_inside(table))? {
             return Ok(None);
         }
         let key = (offsets.exponent(), offsets.radius(), batch.params().bailout());
         state.plan.take_if(|(known, _)| *known != key);
         let (_, plan) = state.plan.get_or_insert_with(|| {
-            let plan = Plan::new(&builder.table, offsets, batch.params().bailout());
-            self.bytes.store(builder.table.bytes + plan.bytes(), Ordering::Relaxed);
+            let plan = Plan::new(table, offsets, batch.params().bailout());
+            self.bytes.store(table.bytes + plan.bytes(), Ordering::Relaxed);
             (key, Arc::new(plan))
         });
         Ok(Some(Arc::clone(plan)))

@@ -1,6 +1,8 @@
 //! From the orbit to the table, one iteration at a time.
 
-use mandel_core::{Anchor, Complex};
+use std::collections::VecDeque;
+
+use mandel_core::Complex;
 use multiversion::multiversion;
 
 use super::follower::Follower;
@@ -8,12 +10,10 @@ use super::polynomial::{NEGLIGIBLE, Polynomial};
 use super::series::{Return, Start};
 use super::spacing::Spacing;
 use super::{Reach, Run, Table, bytes};
-use crate::orbit::Orbit;
 use crate::precise::Precise;
-use crate::wide::{Wide, exp2};
+use crate::trail::Value;
+use crate::wide::Wide;
 
-/// The square of the size past which the orbit escapes within a few iterations, and the table ends.
-const ESCAPED: f64 = 2.5 * 2.5;
 /// An orbit whose derivative has fallen below 2 to this power is drawn to a cycle. Outside the set,
 /// even a gate that takes 2^32 iterations to pass lowers it only to 2^-64.
 const ATTRACTED: i64 = -80;
@@ -26,7 +26,6 @@ const HEADROOM_BITS: f64 = 6.0;
 #[derive(Debug)]
 pub(crate) struct Builder {
     pub(crate) table: Table,
-    orbit: Orbit,
     /// D, the product of 2Z so far.
     gain: Precise,
     /// The sum of 1/D so far, and log2 of its largest size.
@@ -39,10 +38,10 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// For views whose |dc| is at most 2^`dc_radius`, or any if that is 0.
-    pub(crate) fn new(anchor: &Anchor, dc_radius: f64) -> Self {
-        let (orbit, dc_radius) = (Orbit::new(anchor), (dc_radius + HEADROOM_BITS).min(0.0));
-        let end = orbit.value();
+    /// For the orbit whose first value is `end`, and views whose |dc| is at most 2^`dc_radius`, or any
+    /// if that is 0.
+    pub(crate) fn new(end: Precise, dc_radius: f64) -> Self {
+        let dc_radius = (dc_radius + HEADROOM_BITS).min(0.0);
         let first = Run {
             length: 1,
             radius: f64::INFINITY,
@@ -59,7 +58,6 @@ impl Builder {
         let radius = end.rounded().log2() - 1.0;
         Self {
             table: Table { starts, returns, reached, attracted: None, bytes: 0 },
-            orbit,
             gain: Wide::ONE.into(),
             drift: Wide::ONE.into(),
             most_drift: 0.0,
@@ -70,36 +68,39 @@ impl Builder {
         }
     }
 
-    /// Iterates until the table is `enough`, or for about so many nanoseconds.
-    pub(crate) fn advance(&mut self, enough: &impl Fn(&Table) -> bool, nanoseconds: usize) {
-        #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
-        fn step(builder: &mut Builder) {
-            builder.step();
+    /// Takes `values` until the table is `enough`. Returns whether it needs more.
+    pub(crate) fn take(
+        &mut self,
+        values: &mut VecDeque<Value>,
+        enough: impl Fn(&Table) -> bool,
+    ) -> bool {
+        #[multiversion(targets("x86_64+avx2+fma"))]
+        fn step(builder: &mut Builder, value: &Value) {
+            builder.step(value);
         }
-        let mut spent = 0;
-        while spent < nanoseconds && !enough(&self.table) {
-            spent += self.orbit.cost();
-            step(self);
+        while !enough(&self.table) {
+            let Some(value) = values.pop_front() else { return true };
+            step(self, &value);
         }
+        false
     }
 
     #[inline(always)]
-    fn step(&mut self) {
-        let z = self.orbit.value();
-        if z.high.norm_sqr() * exp2(2 * z.exponent) > ESCAPED {
+    fn step(&mut self, &Value { z, gain }: &Value) {
+        let Some(gain) = gain else {
             if self.table.reached.length > 1 {
                 self.add_start(z);
                 self.add_return(z);
             }
             self.table.reached.dc_radius = f64::NEG_INFINITY;
             return;
-        }
+        };
         let twice_z = Precise { exponent: z.exponent + 1, ..z };
         let g_exponent = self.gain.exponent - twice_z.exponent;
         if !(self.start.ignores(g_exponent) && self.back.ignores(g_exponent)) {
             self.bend(self.gain.rounded().over(twice_z.rounded()), z);
         }
-        self.gain = self.gain.times(twice_z);
+        self.gain = gain;
         if -self.gain.exponent - self.drift.exponent >= NEGLIGIBLE {
             let step = Wide::ONE.over(self.gain.rounded());
             self.drift = self.drift.plus(step);
@@ -109,7 +110,6 @@ impl Builder {
             self.start.drift(step, drift);
             self.back.drift(step, drift);
         }
-        self.orbit.step(self.gain.exponent);
         let length = self.table.reached.length + 1;
         self.table.reached = Reach { length, dc_radius: self.start.dc_radius };
         if self.gain.exponent < ATTRACTED {
@@ -186,12 +186,17 @@ impl Builder {
 
 #[cfg(test)]
 mod tests {
+    use mandel_core::Anchor;
+
     use super::*;
+    use crate::trail::Trail;
 
     /// The table for a view of this radius, in log2.
     fn table(center: &str, bits: u32, dc_radius: f64) -> Table {
-        let mut builder = Builder::new(&Anchor::new(center.parse().unwrap(), bits).unwrap(), -50.0);
-        builder.advance(&|table| table.reached.dc_radius < dc_radius, usize::MAX);
+        let mut trail = Trail::new(&Anchor::new(center.parse().unwrap(), bits).unwrap());
+        let mut builder = Builder::new(trail.first(), -50.0);
+        let enough = |table: &Table| table.reached.dc_radius < dc_radius;
+        trail.follow(2, |values| Ok(builder.take(values, enough))).unwrap();
         builder.table
     }
 

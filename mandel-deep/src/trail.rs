@@ -1,0 +1,117 @@
+//! The anchor's orbit as a table takes it in: parcels of values, each with the derivative after it.
+
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::sync_channel;
+
+use mandel_core::{Anchor, Result};
+use multiversion::multiversion;
+
+use crate::orbit::Orbit;
+use crate::precise::Precise;
+use crate::wide::{Wide, exp2};
+
+/// The square of the size past which the orbit escapes within a few iterations, and ends.
+const ESCAPED: f64 = 2.5 * 2.5;
+/// About the nanoseconds that a parcel takes. A few are made in vain when the table has enough.
+const PARCEL_WORK: usize = 1 << 17;
+/// Parcels before a second thread repays its start, and those that it may be ahead.
+const ALONE: usize = 4;
+const AHEAD: usize = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Value {
+    pub(crate) z: Precise,
+    /// The product of 2Z up to and with this one; `None` if the orbit ends here.
+    pub(crate) gain: Option<Precise>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Trail {
+    source: Source,
+    /// Values that are computed and not yet taken.
+    ahead: VecDeque<Value>,
+}
+
+#[derive(Debug)]
+struct Source {
+    orbit: Orbit,
+    gain: Precise,
+}
+
+impl Trail {
+    pub(crate) fn new(anchor: &Anchor) -> Self {
+        Self {
+            source: Source { orbit: Orbit::new(anchor), gain: Wide::ONE.into() },
+            ahead: VecDeque::new(),
+        }
+    }
+
+    /// Z₁, before anything is taken.
+    pub(crate) fn first(&self) -> Precise {
+        self.source.orbit.value()
+    }
+
+    /// Lets `take` have values until it wants no more. It returns true only after taking all that it
+    /// was given. The orbit is serial, so a second thread, if there may be one, runs ahead with it.
+    pub(crate) fn follow(
+        &mut self,
+        threads: usize,
+        mut take: impl FnMut(&mut VecDeque<Value>) -> Result<bool>,
+    ) -> Result<()> {
+        for parcels in 0.. {
+            if !take(&mut self.ahead)? {
+                break;
+            }
+            if parcels == ALONE && threads > 1 {
+                self.follow_a_thread(&mut take)?;
+            } else {
+                self.ahead = parcel(&mut self.source).into();
+            }
+        }
+        Ok(())
+    }
+
+    /// Does nothing if no thread can be started.
+    fn follow_a_thread(
+        &mut self,
+        mut take: impl FnMut(&mut VecDeque<Value>) -> Result<bool>,
+    ) -> Result<()> {
+        let (Self { source, ahead }, is_wanted) = (self, &AtomicBool::new(true));
+        std::thread::scope(|scope| {
+            let (sender, parcels) = sync_channel(AHEAD);
+            let run = move || {
+                while is_wanted.load(Ordering::Relaxed) && sender.send(parcel(source)).is_ok() {}
+            };
+            let _ = std::thread::Builder::new().spawn_scoped(scope, run);
+            let mut outcome = Ok(true);
+            // Those that come too late are kept for the next time.
+            for parcel in parcels {
+                ahead.extend(parcel);
+                if matches!(outcome, Ok(true)) {
+                    outcome = take(ahead);
+                    is_wanted.store(matches!(outcome, Ok(true)), Ordering::Relaxed);
+                }
+            }
+            outcome.map(drop)
+        })
+    }
+}
+
+#[multiversion(targets("x86_64+avx2+fma"))]
+fn parcel(source: &mut Source) -> Vec<Value> {
+    let len = PARCEL_WORK.div_ceil(source.orbit.cost());
+    let (mut values, mut work) = (Vec::with_capacity(len), 0);
+    while work < PARCEL_WORK {
+        let z = source.orbit.value();
+        if z.high.norm_sqr() * exp2(2 * z.exponent) > ESCAPED {
+            values.push(Value { z, gain: None });
+            break;
+        }
+        source.gain = source.gain.times(Precise { exponent: z.exponent + 1, ..z });
+        values.push(Value { z, gain: Some(source.gain) });
+        work += source.orbit.cost();
+        source.orbit.step(source.gain.exponent);
+    }
+    values
+}

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use mandel_core::{
     Backend, Batch, BorderTracing, Complex, Description, DeviceChoice, DeviceKind, Error, Escape,
-    Job, Precision, Result, Samples,
+    Job, Precision, Result, Samples, Slope,
 };
 use mandel_cpu::Cpu;
 
@@ -153,6 +153,8 @@ impl Backend for Auto {
             .with_device(device, DeviceKind::Cpu)
             .with_border_tracing(true)
             .with_self_paced(true)
+            .with_distance(true)
+            .with_scattered_pixels(true)
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
@@ -162,6 +164,15 @@ impl Backend for Auto {
             None => {}
         }
         self.cpu.run(batch, out)
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        self.cpu.run_with_slopes(batch, out, slopes)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Deep views against direct iteration in high precision.
 
+#[path = "support/direct.rs"]
+mod direct;
 #[path = "support/scenes.rs"]
 mod scenes;
 #[path = "support/views.rs"]
@@ -10,36 +12,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use dashu_int::IBig;
 use mandel::{
-    Backend, Control, Cpu, Decimal, Error, Job, Params, Precision, Region, Schedule, Simd, Stage,
-    Viewport,
+    Backend, Control, Cpu, Error, Job, Params, Precision, Region, Schedule, Simd, Stage, Viewport,
 };
 use proptest::prelude::*;
 use rayon::prelude::*;
-
-/// The count at a position of the view, in fixed point with bits to spare.
-fn direct(view: &Viewport, x: f64, y: f64, params: Params) -> u64 {
-    let bits = (200.0 - 3.33 * view.span().log10()) as usize;
-    let fixed = |number: &Decimal| {
-        let digits: IBig = number.digits().parse().unwrap_or_default();
-        let power = IBig::from(10).pow(number.exponent().unsigned_abs() as usize);
-        let size =
-            if number.exponent() < 0 { (digits << bits) / power } else { (digits << bits) * power };
-        if number.is_negative() { -size } else { size }
-    };
-    let c = view.point_at(x, y).unwrap();
-    let (cr, ci, r2) = (
-        fixed(c.re()),
-        fixed(c.im()),
-        IBig::from((params.bailout().powi(2) * 1024.0) as u128) << (bits - 10),
-    );
-    let (mut re, mut im, mut re2, mut im2) = (IBig::ZERO, IBig::ZERO, IBig::ZERO, IBig::ZERO);
-    let escapes = |_: &u64| {
-        (re, im) = (&re2 - &im2 + &cr, ((&re * &im) >> (bits - 1)) + &ci);
-        (re2, im2) = ((&re * &re) >> bits, (&im * &im) >> bits);
-        &re2 + &im2 > r2
-    };
-    (1..=params.iterations()).find(escapes).unwrap_or(0)
-}
 
 /// Every pixel must be right, unless it is so chaotic that a millionth of a pixel changes its count.
 fn assert_direct(view: &Viewport, params: Params) {
@@ -47,11 +23,11 @@ fn assert_direct(view: &Viewport, params: Params) {
         Cpu::new().compute(&Job::view(view, params.with_precision(Precision::Deep))).unwrap();
     for (index, count) in (0..).zip(field.counts()) {
         let (x, y) = (f64::from(index % view.width()) + 0.5, f64::from(index / view.width()) + 0.5);
-        let expected = direct(view, x, y, params);
+        let expected = direct::count(view, x, y, params);
         let is_chaotic = || {
             [(1e-6, 0.0), (0.0, 1e-6)]
                 .iter()
-                .any(|(dx, dy)| direct(view, x + dx, y + dy, params) != expected)
+                .any(|(dx, dy)| direct::count(view, x + dx, y + dy, params) != expected)
         };
         assert!(
             count == expected || is_chaotic(),
@@ -81,7 +57,7 @@ fn random_pixels_match_direct_iteration_chaotic_ones_included() {
             let (x, y) =
                 ((random >> 40) as u32 % field.width(), (random >> 16) as u32 % field.height());
             field.get(x, y).unwrap().count()
-                == direct(&scene.view, f64::from(x) + 0.5, f64::from(y) + 0.5, scene.params)
+                == direct::count(&scene.view, f64::from(x) + 0.5, f64::from(y) + 0.5, scene.params)
         };
         let right = (1..=100).into_par_iter().filter(is_right).count();
         println!("{}: {right} of 100", scene.name);

@@ -41,7 +41,7 @@ struct Tally {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let target = args.picture.scene_from(default_target()?)?.into_scene();
+    let target = args.picture.settled(default_target()?)?;
     let zoom = Zoom::new(target, START_SPAN)?.with_frames(args.frames)?;
     let backends = args.engine.open_all()?;
     let tallies = tally(&backends, &zoom)?;

@@ -54,7 +54,7 @@ pub(crate) fn is_acceptable(backend: &dyn Backend, agreement: &Agreement) -> boo
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let scene = args.picture.scene()?.into_scene();
+    let scene = args.picture.settled(mandel::Scene::default())?;
     let backends = args.engine.open_all()?;
     let (cpu, scene) = (&*backends[0], engine::fit(&scene, &*backends[0]));
     let on_cpu = measure(cpu, &scene)?;

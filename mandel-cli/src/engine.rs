@@ -1,8 +1,9 @@
 //! The options that decide how a picture is computed. None changes a pixel.
 
+use mandel::io::Format;
 use mandel::{
-    Backend, BackendKind, BackendOptions, Cpu, DeviceChoice, Precision, Scene, Schedule, Simd,
-    limits,
+    Backend, BackendKind, BackendOptions, Coloring, Cpu, DeviceChoice, Precision, Renderer, Scene,
+    Schedule, Simd, Slopes, limits,
 };
 
 use crate::failure::{Failure, Outcome};
@@ -126,9 +127,23 @@ pub(crate) fn fit(scene: &Scene, backend: &dyn Backend) -> Scene {
     scene.clone()
 }
 
+/// The scene with what `format` needs of it decided, and a word if the back end had a say in that.
+pub(crate) fn settle(scene: &Scene, renderer: &Renderer<'_>, format: Format) -> Outcome<Scene> {
+    if !format.has_colors() {
+        let settled = renderer.settle(&scene.clone().with_coloring(Coloring::default()))?;
+        return Ok(settled.with_coloring(scene.coloring().clone()));
+    }
+    let (settled, slopes) =
+        (renderer.settle(scene)?, |scene: &Scene| scene.coloring().shading().slopes());
+    if (slopes(scene), slopes(&settled)) == (None, Some(Slopes::Neighbours)) {
+        terminal::say("note: using --slopes neighbours, since this back end has no derivative");
+    }
+    Ok(settled)
+}
+
 #[cfg(test)]
 mod tests {
-    use mandel::{Batch, Description, Error, Escape, Renderer, Viewport};
+    use mandel::{Batch, Description, Error, Escape, Viewport};
 
     use super::*;
 

@@ -6,8 +6,7 @@ use mandel::io::{Format, SceneFile};
 /// A warning for each thing that `file` asks for and `format` lacks.
 pub(crate) fn of(file: &SceneFile, format: Format) -> impl Iterator<Item = &'static str> + use<> {
     let (scene, coloring) = (file.scene(), file.scene().coloring());
-    let (is_kfr, is_npy) =
-        (format == Format::Kfr, matches!(format, Format::Counts | Format::Smooth));
+    let (is_kfr, is_npy) = (format == Format::Kfr, !format.has_colors());
     let losses = [
         (
             is_kfr && file.region() != scene.viewport().region(),
@@ -18,6 +17,10 @@ pub(crate) fn of(file: &SceneFile, format: Format) -> impl Iterator<Item = &'sta
                 && (coloring.palette().gradient().is_none()
                     || coloring.mapping() == Mapping::Histogram),
             ".kfr has no histogram and repeats every palette, so the colours will differ",
+        ),
+        (
+            is_kfr && (coloring.needs_distance() || coloring.mapping() == Mapping::Fitted),
+            ".kfr gets the palette alone, without its fit, outline or light; .toml keeps them",
         ),
         (is_kfr && scene.supersample() > 1, ".kfr has no supersampling; .toml keeps it"),
         (is_npy && scene.supersample() > 1, ".npy has one sample a pixel; use --scale for more"),

@@ -6,6 +6,7 @@ mod bench;
 mod compare;
 mod engine;
 mod failure;
+mod guess;
 mod info;
 mod label;
 mod losses;
@@ -20,6 +21,7 @@ mod terminal;
 mod tune;
 #[cfg(feature = "view")]
 mod view;
+mod watched;
 mod zoom;
 
 use std::process::ExitCode;

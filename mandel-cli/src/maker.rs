@@ -138,5 +138,6 @@ pub(crate) fn run(args: &Args) -> Outcome {
         &request.cpu(Cpu::MAX_THREADS)?,
         &request.out,
         &OutputArgs::default(),
+        false,
     )
 }

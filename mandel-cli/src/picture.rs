@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use mandel::io::{PaletteFormat, SceneFile, Settings};
-use mandel::{Palette, Scene};
+use mandel::{Cpu, Palette, Renderer, Scene};
 
 use crate::failure::{Failure, Outcome};
 use crate::terminal;
@@ -38,10 +38,10 @@ pub(crate) struct PictureArgs {
     /// Turn the view anticlockwise in the plane
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, help_heading = "View")]
     rotate: Option<String>,
-    /// The iteration limit [default: 1000]
+    /// The iteration limit; auto finds it from the view [default: 1000, and auto for a deep view]
     #[arg(
         long,
-        value_name = "N",
+        value_name = "N|auto",
         allow_negative_numbers = true,
         alias = "iterations",
         help_heading = "Iteration"
@@ -64,6 +64,17 @@ pub(crate) struct PictureArgs {
     /// Average N x N samples a pixel, in linear light
     #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Iteration")]
     supersample: Option<String>,
+    /// Supersample only the pixels that differ from their neighbours
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = "Iteration")]
+    adaptive: Option<String>,
+    /// A whole colouring, whose parts the options below override [default: classic, and relief for a deep view]
+    #[arg(
+        long,
+        value_name = "classic|fitted|ink|relief",
+        allow_negative_numbers = true,
+        help_heading = "Colour"
+    )]
+    look: Option<String>,
     /// A built-in palette, a .map, .ugr, .ggr or .kfp file, or a CSS gradient [default: ultra]
     #[arg(
         long,
@@ -95,11 +106,19 @@ pub(crate) struct PictureArgs {
     /// How values spread: position = fract((mapping(v) + offset) / period)
     #[arg(
         long,
-        value_name = "linear|sqrt|log|histogram",
+        value_name = "linear|sqrt|log|histogram|fitted|distance",
         allow_negative_numbers = true,
         help_heading = "Colour"
     )]
     mapping: Option<String>,
+    /// The curve of the fitted mapping, as `mandel info` shows it [default: from the view]
+    #[arg(
+        long,
+        value_name = "ORIGIN,WIDTH,TURN",
+        allow_hyphen_values = true,
+        help_heading = "Colour"
+    )]
+    fit: Option<String>,
     /// How far the mapped value goes in one turn of the palette
     #[arg(long, value_name = "P", allow_negative_numbers = true, help_heading = "Colour")]
     period: Option<String>,
@@ -115,6 +134,29 @@ pub(crate) struct PictureArgs {
     /// The same as --smooth false
     #[arg(long, conflicts_with = "smooth", help_heading = "Colour")]
     banded: bool,
+    /// Dither pictures of 8 bits a channel
+    #[arg(long, value_name = "true|false", num_args = 0..=1, require_equals = true, default_missing_value = "true", help_heading = "Colour")]
+    dither: Option<String>,
+    /// Fade to the interior's colour within so many pixels of the set
+    #[arg(long, value_name = "PIXELS", allow_negative_numbers = true, help_heading = "Shading")]
+    outline: Option<String>,
+    /// How far the outline fades, from 0 to 1 [default: 1]
+    #[arg(long, value_name = "STRENGTH", allow_negative_numbers = true, help_heading = "Shading")]
+    outline_strength: Option<String>,
+    /// The strength of the light, from 0 to 1
+    #[arg(long, value_name = "STRENGTH", allow_negative_numbers = true, help_heading = "Shading")]
+    light: Option<String>,
+    /// Where the light comes from, anticlockwise from the right [default: 135]
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, help_heading = "Shading")]
+    light_angle: Option<String>,
+    /// Where shading gets distances from [default: the derivative, if the back end has it]
+    #[arg(
+        long,
+        value_name = "derivative|neighbours",
+        allow_negative_numbers = true,
+        help_heading = "Shading"
+    )]
+    slopes: Option<String>,
 }
 
 impl PictureArgs {
@@ -139,6 +181,15 @@ impl PictureArgs {
             ("offset", &self.offset),
             ("smooth", &self.smooth),
             ("interior", &self.interior),
+            ("adaptive", &self.adaptive),
+            ("look", &self.look),
+            ("fit", &self.fit),
+            ("dither", &self.dither),
+            ("outline", &self.outline),
+            ("outline_strength", &self.outline_strength),
+            ("light", &self.light),
+            ("light_angle", &self.light_angle),
+            ("slopes", &self.slopes),
             ("smooth", &self.banded.then(|| "false".to_owned())),
         ];
         for (key, value) in values {
@@ -176,8 +227,9 @@ impl PictureArgs {
         Ok(file)
     }
 
-    pub(crate) fn scene(&self) -> Outcome<SceneFile> {
-        self.scene_from(Scene::default())
+    /// The same scene with nothing left open, for a command that times back ends on it.
+    pub(crate) fn settled(&self, default: Scene) -> Outcome<Scene> {
+        Ok(Renderer::new(&Cpu::new()).settle(self.scene_from(default)?.scene())?)
     }
 }
 

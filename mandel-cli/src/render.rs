@@ -1,15 +1,17 @@
 //! `mandel render`.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use mandel::io::{self, Export, Format, SceneFile};
 use mandel::{Backend, Renderer, Scene};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
-use crate::losses;
 use crate::picture::PictureArgs;
 use crate::terminal::{self, Bar, duration};
+use crate::watched::Watched;
+use crate::{guess, losses};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -31,8 +33,8 @@ pub(crate) struct Args {
 // The options of the files that are written, which `zoom` has too.
 #[derive(clap::Args, Default)]
 pub(crate) struct OutputArgs {
-    /// The format, whatever the name; npy is counts, smooth is smooth values as .npy
-    #[arg(long, value_name = "png|jpeg|bmp|ppm|npy|smooth|toml|kfr")]
+    /// The format, whatever the name; npy is counts, and smooth and distance are .npy too
+    #[arg(long, value_name = "png|jpeg|bmp|ppm|npy|smooth|distance|toml|kfr")]
     pub(crate) format: Option<Format>,
     /// Bits a channel, for PNG and PPM [default: 8]
     #[arg(long, value_name = "8|16")]
@@ -58,7 +60,7 @@ impl OutputArgs {
         {
             value.iter().try_for_each(|value| settings.set(key, value))?;
         }
-        picture.apply(&settings, Scene::default())
+        picture.apply(&settings, Scene::default()).map(guess::fill_in)
     }
 
     /// Refuses or mentions what was asked for and `format` lacks.
@@ -81,53 +83,76 @@ impl OutputArgs {
 pub(crate) fn run(args: &Args) -> Outcome {
     let file = args.output.scene(&args.picture, args.region.as_ref())?;
     let default = format!("mandelbrot.{}", args.output.format.unwrap_or(Format::Png).extension());
-    let mut out = args.out.clone().unwrap_or(default.into());
-    // Folders that exist are no part of the template, so they may have braces in their names.
-    if let Some(name) = out.to_str().filter(|name| name.contains(['{', '}'])) {
-        let folder =
-            out.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
-        let template = name.strip_prefix(&*folder.to_string_lossy()).unwrap_or(name);
-        out = format!(
-            "{}{}",
-            &name[..name.len() - template.len()],
-            io::expand_name(template, file.scene())?
-        )
-        .into();
-    }
-    save(file, &*args.engine.open()?, &out, &args.output)
+    save(
+        file,
+        &*args.engine.open()?,
+        args.out.as_deref().unwrap_or(default.as_ref()),
+        &args.output,
+        true,
+    )
 }
 
-/// Writes one picture, with progress, Ctrl-C and the times.
+/// `out` with its placeholders filled in.
+fn expanded(out: &Path, scene: &Scene) -> Outcome<PathBuf> {
+    let Some(name) = out.to_str().filter(|name| name.contains(['{', '}'])) else {
+        return Ok(out.into());
+    };
+    // Folders that exist are no part of the template, so they may have braces in their names.
+    let folder = out.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let template = name.strip_prefix(&*folder.to_string_lossy()).unwrap_or(name);
+    Ok(format!("{}{}", &name[..name.len() - template.len()], io::expand_name(template, scene)?)
+        .into())
+}
+
+/// Writes one picture, with progress, Ctrl-C and the times. If `is_template`, `out` may have placeholders.
 pub(crate) fn save(
     file: SceneFile,
     backend: &dyn Backend,
     out: &Path,
     output: &OutputArgs,
+    is_template: bool,
 ) -> Outcome {
-    let (scene, region) = (engine::fit(file.scene(), backend), file.region());
-    let file = file.with_scene(scene.clone());
-    let export = Export::from(file.clone());
-    let is_stdout = out == Path::new("-");
+    let name = |scene: &Scene| if is_template { expanded(out, scene) } else { Ok(out.into()) };
+    let (asked, region) = (engine::fit(file.scene(), backend), file.region());
+    let (file, is_stdout) = (file.with_scene(asked.clone()), out == Path::new("-"));
     let format = match output.format {
         Some(format) => format,
         None if is_stdout => Format::Png,
-        None => export.format_for(out)?,
+        None => Export::new(&asked).format_for(name(&asked)?)?,
     };
     output.check(format, &file)?;
     let control = Bar::new(output.quiet).follow(crate::signals::control());
-    let (export, renderer) =
-        (export.with_format(format), Renderer::new(backend).with_control(&control));
+    let (start, renderer) = (Instant::now(), Renderer::new(backend).with_control(&control));
+    Export::from(file.clone()).check(&renderer, format)?;
+    let scene = engine::settle(&asked, &renderer, format)?;
+    let (survey, out) = (start.elapsed(), name(&scene)?);
+
+    let (export, watched) =
+        (Export::from(file.with_scene(scene.clone())).with_format(format), Watched::new(backend));
+    let renderer = Renderer::new(&watched).with_control(&control);
     let timings = match is_stdout {
         true if format.has_pixels() => export.write(&renderer, terminal::binary_output()?)?,
         true => export.write(&renderer, std::io::stdout())?,
-        false => export.save(&renderer, out)?,
+        false => export.save(&renderer, &out)?,
     };
-    let name = if is_stdout { "standard output".into() } else { out.to_string_lossy() };
+    let limit = scene.params().iterations();
+    if format.has_pixels() && !watched.has_escapes() && region == scene.viewport().region() {
+        terminal::say(match asked.has_auto_iterations() {
+            true => "warning: the whole picture is inside the set as far as --iter auto looked; if it only lies very near, give --iter a higher limit".to_owned(),
+            false => format!("warning: the whole picture is inside at a limit of {limit}; try --iter auto, or a higher --iter"),
+        });
+    }
     if !output.quiet && format.has_pixels() {
+        let name = if is_stdout { "standard output".into() } else { out.to_string_lossy() };
         let (width, height, precision) = (region.width(), region.height(), scene.precision());
-        let (compute, save) = (duration(timings.compute), duration(timings.save));
+        let found = if asked.has_auto_iterations() {
+            format!(", {limit} iterations")
+        } else {
+            String::new()
+        };
+        let (compute, save) = (duration(survey + timings.compute), duration(timings.save));
         terminal::say(format_args!(
-            "{name}: {width}x{height} in {precision} on {}; compute {compute}, save {save}",
+            "{name}: {width}x{height} in {precision} on {}{found}; compute {compute}, save {save}",
             backend.describe()
         ));
     }

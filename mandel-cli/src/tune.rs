@@ -23,7 +23,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let (scene, options) = (args.picture.scene()?.into_scene(), args.engine.options()?);
+    let (scene, options) =
+        (args.picture.settled(mandel::Scene::default())?, args.engine.options()?);
     let kinds = match args.engine.backend {
         BackendKind::Auto => {
             let mut kinds = vec![BackendKind::Cuda, BackendKind::OpenCl];

@@ -192,3 +192,15 @@ fn the_page_can_be_explored_in_a_browser() {
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
 }
+
+#[test]
+fn an_automatic_limit_keeps_to_the_servers_and_tiles_take_a_look_only_with_its_fit() {
+    let server = Server::start("--max-iterations 2000");
+    let reply =
+        server.get("/render?center=-0.7435,0.1315&span=0.002&size=40x30&iter=auto&look=relief");
+    assert!(reply.head.contains("mandel-iterations: 2000"), "{}", reply.head);
+    let options = "--center -0.7435,0.1315 --span 0.002 --size 40x30 --iter 2000 --look relief";
+    assert_eq!(decode(&reply.body), server.folder.render(options));
+    assert_eq!(server.get("/tiles/0/0/0.png?look=relief").status, 400);
+    assert_eq!(server.get("/tiles/0/0/0.png?look=relief&fit=1,2,3").status, 200);
+}

@@ -65,16 +65,22 @@ fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
     // The press and the release of a wheel button each count as a notch.
     act("mousemove 300 160 click 4", "centre -0.64,0.3  span 2.56");
     act("key e e q", "span 1.707");
-    act("key plus p m bracketright", "2000 iterations (auto)  blue  2x2");
+    let limit = || -> u64 {
+        title().split(" | ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()
+    };
+    let found = limit();
+    act("key plus l l l p m bracketright", &format!("{} iterations  relief blue  2x2", 2 * found));
     act("key b", "cpu (");
     act("key t c", "saved mandel-002.png");
     let shot = SceneFile::open(folder.path("mandel-002.png")).unwrap().into_scene();
-    assert_eq!((shot.params().iterations(), shot.supersample()), (2000, 2));
+    assert_eq!((shot.params().iterations(), shot.supersample()), (2 * found, 2));
+    assert!(shot.coloring().fit().is_some() && shot.coloring().needs_distance());
     let expected = folder.render("mandel-002.png").into_raw();
     let grab =
         format!("-f x11grab -draw_mouse 0 -i {display} -frames:v 1 -f rawvideo -pix_fmt rgb24 -");
     eventually("the window shows the picture", || tool("ffmpeg", &grab) == expected);
-    act("key r", "centre 0,0  span 4 | 1000 iterations (auto)  ultra");
+    act("key r", "centre 0,0  span 4");
+    assert!(title().contains("iterations (auto)  classic ultra"));
     tool("xdotool", "key x");
     eventually("it exits", || viewer.0.try_wait().unwrap().is_some_and(|status| status.success()));
     assert_eq!(std::fs::read(folder.path("mandel-001.png")).unwrap(), b"earlier");

@@ -2,13 +2,18 @@
 
 use std::sync::Arc;
 
-use crate::batch::Batch;
+use num_complex::Complex;
+
+use crate::batch::{Batch, Samples};
 use crate::control::Meter;
 use crate::description::Description;
 use crate::error::Result;
 use crate::escape::Escape;
 use crate::field::Field;
 use crate::job::Job;
+use crate::params::{Params, Precision};
+use crate::slope::Slope;
+use crate::view::Region;
 
 /// The most iterations in one batch for a back end that is not self-paced: some tens of
 /// milliseconds of a plain loop.
@@ -18,8 +23,8 @@ const BATCH_ITERATIONS: u64 = 1 << 23;
 ///
 /// Callers use [`compute`](Self::compute). An implementation writes only
 /// [`describe`](Self::describe) and [`run`](Self::run), and gets checked input, regions, progress,
-/// cancellation, supersampling and colouring from the library. Do not override the other two methods:
-/// a [`Renderer`](crate::Renderer) goes straight to `run`.
+/// cancellation, supersampling and colouring from the library. Do not override `compute` or
+/// `compute_into`: a [`Renderer`](crate::Renderer) goes straight to `run`.
 pub trait Backend: Send + Sync {
     /// The name and the abilities. It is called for every job, so it should be cheap.
     fn describe(&self) -> Description;
@@ -27,6 +32,19 @@ pub trait Backend: Send + Sync {
     /// Writes the result of each point of `batch` to `out`, which has one element for each and
     /// holds stale values.
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()>;
+
+    /// Like [`run`](Self::run), and also writes each point's slope, as
+    /// [`escape_with_slope`](crate::reference::escape_with_slope) does. It is called only if the
+    /// back end is [`with_distance`](Description::with_distance).
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        let _ = (batch, out, slopes);
+        Err(self.describe().lacks_distance())
+    }
 
     /// Computes `job` into a new field.
     fn compute(&self, job: &Job<'_>) -> Result<Field> {
@@ -52,6 +70,10 @@ macro_rules! forward {
             fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
                 (**self).run(batch, out)
             }
+
+            fn run_with_slopes(&self, batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
+                (**self).run_with_slopes(batch, out, slopes)
+            }
         }
     )+};
 }
@@ -67,22 +89,47 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
 ) -> Result<()> {
     let result = job.resolve().and_then(|(params, width, height)| {
         let description = backend.describe();
-        description.admit(&params)?;
+        description.admit(&params, job.distance)?;
         meter.control.check()?;
-        field.reshape(width, height, params.iterations())?;
+        let (mut escapes, mut slopes) =
+            field.reshape((width, height), params.iterations(), job.distance)?;
         let most = if description.is_self_paced() {
             u64::MAX
         } else {
             (BATCH_ITERATIONS / params.iterations()).max(1)
         };
-        let mut rest = field.escapes_mut();
-        job.samples.runs(most).try_for_each(|samples| {
-            let batch = Batch::new(samples, params, meter);
-            backend
-                .run(&batch, rest.split_off_mut(..samples.count() as usize).unwrap_or_default())?;
+        let mut run = |samples: Samples<'_>| {
+            let (batch, len) = (Batch::new(samples, params, meter), samples.count() as usize);
+            let out = escapes.split_off_mut(..len).unwrap_or_default();
+            match slopes.split_off_mut(..len) {
+                Some(slopes) => backend.run_with_slopes(&batch, out, slopes)?,
+                None => backend.run(&batch, out)?,
+            }
             // A back end that saw the cancellation may have left without finishing.
             batch.check().map(|()| batch.advance(u64::MAX))
+        };
+        job.samples.runs(most).try_for_each(|samples| match samples {
+            Samples::Scattered { viewport, pixels } if !description.has_scattered_pixels() => {
+                match points_of(samples, &params).filter(|_| !job.distance) {
+                    Some(points) => run(Samples::Points(&points)),
+                    None => pixels.iter().try_for_each(|&(x, y)| {
+                        run(Samples::Pixels { viewport, region: Region::new(x, y, 1, 1) })
+                    }),
+                }
+            }
+            _ => run(samples),
         })
     });
     result.inspect_err(|_| field.clear())
+}
+
+/// The points that give the results of scattered pixels, unless the precision is deep.
+pub(crate) fn points_of(samples: Samples<'_>, params: &Params) -> Option<Vec<Complex<f64>>> {
+    let Samples::Scattered { viewport, pixels } = samples else { return None };
+    let (narrow, wide) = (viewport.grid::<f32>(), viewport.grid::<f64>());
+    let point = |&(x, y): &(u32, u32)| match params.precision() {
+        Precision::F32 => Complex::new(narrow.point(x, y).re.into(), narrow.point(x, y).im.into()),
+        _ => wide.point(x, y),
+    };
+    (params.precision() != Precision::Deep).then(|| pixels.iter().map(point).collect())
 }

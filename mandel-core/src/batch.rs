@@ -10,6 +10,8 @@ use crate::float::Float;
 use crate::params::Params;
 use crate::view::{Region, Viewport};
 
+const NO_PIXELS: Region = Region::new(0, 0, 0, 0);
+
 /// Where the points of a [`Batch`] lie. A back end gets a kind that is added later only if it
 /// declares that it takes it.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +27,14 @@ pub enum Samples<'a> {
     },
     /// A list of points, each to be rounded to the batch's precision.
     Points(&'a [Complex<f64>]),
+    /// Any pixels of a view; see [`with_scattered_pixels`](crate::Description::with_scattered_pixels).
+    #[non_exhaustive]
+    Scattered {
+        /// The whole view.
+        viewport: &'a Viewport,
+        /// The column and the row of each, within the view.
+        pixels: &'a [(u32, u32)],
+    },
 }
 
 impl<'a> Samples<'a> {
@@ -33,18 +43,21 @@ impl<'a> Samples<'a> {
         match self {
             Self::Pixels { region, .. } => region.area(),
             Self::Points(points) => points.len() as u64,
+            Self::Scattered { pixels, .. } => pixels.len() as u64,
         }
     }
 
     /// Cuts them into pieces of at most `most` points that follow one another in the output.
     pub(crate) fn runs(self, most: u64) -> Box<dyn Iterator<Item = Self> + 'a> {
+        let listed = most.try_into().unwrap_or(usize::MAX);
         match self {
             Self::Pixels { viewport, region } => {
                 Box::new(region.runs(most).map(move |region| Self::Pixels { viewport, region }))
             }
-            Self::Points(points) => {
-                Box::new(points.chunks(most.try_into().unwrap_or(usize::MAX)).map(Self::Points))
-            }
+            Self::Points(points) => Box::new(points.chunks(listed).map(Self::Points)),
+            Self::Scattered { viewport, pixels } => Box::new(
+                pixels.chunks(listed).map(move |pixels| Self::Scattered { viewport, pixels }),
+            ),
         }
     }
 }
@@ -76,14 +89,27 @@ impl<'a> Batch<'a> {
 
     /// The points in the order of the output, rounded as the arithmetic prescribes.
     pub fn points<T: Float>(&self) -> impl Iterator<Item = Complex<T>> + use<'a, T> {
-        let (pixels, list) = match self.samples {
-            Samples::Pixels { viewport, region } => (Some((viewport.grid::<T>(), region)), &[][..]),
-            Samples::Points(points) => (None, points),
+        let (view, region, pixels, list) = match self.samples {
+            Samples::Pixels { viewport, region } => (Some(viewport), region, &[][..], &[][..]),
+            Samples::Scattered { viewport, pixels } => (Some(viewport), NO_PIXELS, pixels, &[][..]),
+            Samples::Points(points) => (None, NO_PIXELS, &[][..], points),
         };
-        let pixels = pixels.into_iter().flat_map(|(grid, region)| {
-            region.rows().flat_map(move |row| region.columns().map(move |x| grid.point(x, row)))
+        let pixels = view.map(Viewport::grid::<T>).into_iter().flat_map(move |grid| {
+            let rectangle = region.rows().flat_map(move |y| region.columns().map(move |x| (x, y)));
+            rectangle.chain(pixels.iter().copied()).map(move |(x, y)| grid.point(x, y))
         });
         pixels.chain(list.iter().map(|c| Complex::new(T::from_f64(c.re), T::from_f64(c.im))))
+    }
+
+    /// The derivative of a point by its position: the way from a pixel to its right neighbour, or 1
+    /// for a list of points.
+    pub fn step<T: Float>(&self) -> Complex<T> {
+        match self.samples {
+            Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } => {
+                viewport.grid().step()
+            }
+            Samples::Points(_) => Complex::new(T::from_f64(1.0), T::default()),
+        }
     }
 
     /// The job's control, for loops that poll it.

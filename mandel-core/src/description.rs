@@ -37,6 +37,8 @@ pub struct Description {
     exact: bool,
     border_tracing: bool,
     self_paced: bool,
+    distance: bool,
+    scattered_pixels: bool,
 }
 
 impl Description {
@@ -50,6 +52,8 @@ impl Description {
             exact: true,
             border_tracing: false,
             self_paced: false,
+            distance: false,
+            scattered_pixels: false,
         }
     }
 
@@ -77,6 +81,19 @@ impl Description {
     #[must_use]
     pub fn with_self_paced(self, self_paced: bool) -> Self {
         Self { self_paced, ..self }
+    }
+
+    /// Says whether the back end has [`run_with_slopes`](crate::Backend::run_with_slopes).
+    #[must_use]
+    pub fn with_distance(self, distance: bool) -> Self {
+        Self { distance, ..self }
+    }
+
+    /// Says whether the back end takes [`Samples::Scattered`](crate::Samples::Scattered). If not, it
+    /// gets such pixels as a list of points, or where that would not do, one by one.
+    #[must_use]
+    pub fn with_scattered_pixels(self, scattered_pixels: bool) -> Self {
+        Self { scattered_pixels, ..self }
     }
 
     /// The short name, such as `cpu`.
@@ -119,8 +136,22 @@ impl Description {
         self.self_paced
     }
 
-    /// Refuses `params`, whose precision is resolved, if they need something undeclared.
-    pub(crate) fn admit(&self, params: &Params) -> Result<()> {
+    /// Whether it estimates distances from the derivative.
+    pub fn has_distance(&self) -> bool {
+        self.distance
+    }
+
+    /// Whether it takes scattered pixels as they are.
+    pub fn has_scattered_pixels(&self) -> bool {
+        self.scattered_pixels
+    }
+
+    pub(crate) fn lacks_distance(&self) -> Error {
+        Error::unsupported(&self.name, "distance estimates from the derivative")
+    }
+
+    /// Refuses work that needs something undeclared. The precision of `params` is resolved.
+    pub(crate) fn admit(&self, params: &Params, distance: bool) -> Result<()> {
         let precision = params.precision();
         if !self.supports(precision) {
             let offered: Vec<String> = self.precisions.iter().map(Precision::to_string).collect();
@@ -130,7 +161,7 @@ impl Description {
         if params.border_tracing() != BorderTracing::Off && !self.border_tracing {
             return Err(Error::unsupported(&self.name, "border tracing"));
         }
-        Ok(())
+        if distance && !self.distance { Err(self.lacks_distance()) } else { Ok(()) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::escape::Escape;
+use crate::slope::{Distance, Slope};
 use crate::{limits, memory};
 
 /// The [`Escape`]s of a rectangle of pixels, row by row from the top, or of a list of points (one
@@ -13,6 +14,8 @@ pub struct Field {
     height: u32,
     iterations: u64,
     escapes: Vec<Escape>,
+    /// Empty unless the job asked for distances.
+    slopes: Vec<Slope>,
 }
 
 impl Field {
@@ -33,7 +36,7 @@ impl Field {
             return Err(Error::invalid("number of results", escapes.len(), reason));
         }
         let iterations = limits::check("iterations", iterations, limits::ITERATIONS)?;
-        Ok(Self { width, height, iterations, escapes })
+        Ok(Self { width, height, iterations, escapes, slopes: Vec::new() })
     }
 
     /// Columns.
@@ -77,16 +80,45 @@ impl Field {
         self.escapes.iter().map(|escape| escape.count())
     }
 
-    /// Gives the field a new shape; its content is then stale.
-    pub(crate) fn reshape(&mut self, width: u32, height: u32, iterations: u64) -> Result<()> {
+    /// The distance from the set at a pixel; `None` inside the set, outside the field, or if the job
+    /// was not [`with_distance`](crate::Job::with_distance).
+    pub fn distance(&self, column: u32, row: u32) -> Option<Distance> {
+        let escape = self.get(column, row)?;
+        self.slopes.get(row as usize * self.width as usize + column as usize)?.distance(escape)
+    }
+
+    /// What the distances come from, row by row; empty if the job asked for none.
+    pub fn slopes(&self) -> &[Slope] {
+        &self.slopes
+    }
+
+    /// The same, to be moved about with the results.
+    pub fn slopes_mut(&mut self) -> &mut [Slope] {
+        &mut self.slopes
+    }
+
+    /// Gives the field a new shape, with or without slopes. Returns its content, which is stale.
+    pub(crate) fn reshape(
+        &mut self,
+        (width, height): (u32, u32),
+        iterations: u64,
+        has_slopes: bool,
+    ) -> Result<(&mut [Escape], &mut [Slope])> {
         let len = u64::from(width) * u64::from(height);
         memory::resize(&mut self.escapes, len, "the escape field")?;
+        memory::resize(&mut self.slopes, if has_slopes { len } else { 0 }, "the distances")?;
         (self.width, self.height, self.iterations) = (width, height, iterations);
-        Ok(())
+        Ok((&mut self.escapes, &mut self.slopes))
+    }
+
+    /// Turns its one row into rows of `width`.
+    pub(crate) fn fold(&mut self, width: u32) {
+        (self.width, self.height) = (width, self.width / width);
     }
 
     pub(crate) fn clear(&mut self) {
         self.escapes.clear();
+        self.slopes.clear();
         (self.width, self.height) = (0, 0);
     }
 }

@@ -14,6 +14,7 @@ use crate::view::{Region, Viewport};
 pub struct Job<'a> {
     pub(crate) samples: Samples<'a>,
     params: Params,
+    pub(crate) distance: bool,
     pub(crate) control: Control,
 }
 
@@ -25,12 +26,29 @@ impl<'a> Job<'a> {
 
     /// A rectangle of a view. The results are exactly those of the same pixels in the whole view.
     pub fn region(viewport: &'a Viewport, region: Region, params: Params) -> Self {
-        Self { samples: Samples::Pixels { viewport, region }, params, control: Control::new() }
+        Self::new(Samples::Pixels { viewport, region }, params)
+    }
+
+    /// Any pixels of a view, as (column, row), with the results that they have in the whole view
+    /// without border tracing. The field has one row.
+    pub fn pixels(viewport: &'a Viewport, pixels: &'a [(u32, u32)], params: Params) -> Self {
+        Self::new(Samples::Scattered { viewport, pixels }, params)
     }
 
     /// A list of points, in `f32` or `f64` (which `Auto` means here). The field has one row.
     pub fn points(points: &'a [Complex<f64>], params: Params) -> Self {
-        Self { samples: Samples::Points(points), params, control: Control::new() }
+        Self::new(Samples::Points(points), params)
+    }
+
+    fn new(samples: Samples<'a>, params: Params) -> Self {
+        Self { samples, params, distance: false, control: Control::new() }
+    }
+
+    /// Asks for each escaped point's [`distance`](crate::Field::distance) too. The back end has to
+    /// [have that](crate::Description::has_distance). Border tracing then fills only the interior.
+    #[must_use]
+    pub fn with_distance(self, distance: bool) -> Self {
+        Self { distance, ..self }
     }
 
     /// Reports progress to `control` and stops when it is cancelled.
@@ -41,29 +59,37 @@ impl<'a> Job<'a> {
 
     /// Checks the job. Returns its parameters with the precision resolved, and the field's shape.
     pub(crate) fn resolve(&self) -> Result<(Params, u32, u32)> {
-        let precision = self.params.precision();
+        let precision = match (self.samples, self.params.precision()) {
+            (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, precision) => {
+                precision.for_view(viewport)
+            }
+            (Samples::Points(_), Precision::Auto) => Precision::F64,
+            (Samples::Points(_), Precision::Deep) => {
+                let reason = "a point list is f32 or f64; deep needs a viewport";
+                return Err(Error::invalid("precision", Precision::Deep, reason));
+            }
+            (Samples::Points(_), chosen) => chosen,
+        };
+        let params = self.params.with_precision(precision);
         match self.samples {
             Samples::Pixels { viewport, region } => {
                 viewport.check_region(region)?;
-                let params = self.params.with_precision(precision.for_view(viewport));
-                Ok((params, region.width(), region.height()))
+                let params = if self.distance { params.keeping_norms() } else { params };
+                return Ok((params, region.width(), region.height()));
             }
-            Samples::Points(points) => {
-                let precision = match precision {
-                    Precision::Auto => Precision::F64,
-                    Precision::Deep => {
-                        let reason = "a point list is f32 or f64; deep needs a viewport";
-                        return Err(Error::invalid("precision", precision, reason));
-                    }
-                    chosen => chosen,
-                };
-                let width = u32::try_from(points.len()).map_err(|_| {
-                    let reason = format!("must be at most {}", u32::MAX);
-                    Error::invalid("number of points", points.len(), reason)
-                })?;
-                let params = self.params.with_precision(precision);
-                Ok((params.with_border_tracing(BorderTracing::Off), width, width.min(1)))
+            Samples::Scattered { viewport, pixels } => {
+                let is_outside =
+                    |&&(x, y): &&(u32, u32)| x >= viewport.width() || y >= viewport.height();
+                if let Some(&(x, y)) = pixels.iter().find(is_outside) {
+                    viewport.check_region(Region::new(x, y, 1, 1))?;
+                }
             }
+            Samples::Points(_) => {}
         }
+        let width = u32::try_from(self.samples.count()).map_err(|_| {
+            let reason = format!("must be at most {}", u32::MAX);
+            Error::invalid("number of points", self.samples.count(), reason)
+        })?;
+        Ok((params.with_border_tracing(BorderTracing::Off), width, width.min(1)))
     }
 }

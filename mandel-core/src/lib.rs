@@ -31,13 +31,15 @@ pub mod gpu;
 mod image;
 mod job;
 pub mod limits;
+mod logarithm;
 #[doc(hidden)]
 pub mod memory;
 mod params;
 pub mod reference;
-mod renderer;
+mod render;
 mod scene;
 pub mod shortcuts;
+mod slope;
 mod view;
 mod zoom;
 
@@ -46,7 +48,9 @@ pub use num_complex::Complex;
 pub use crate::agreement::Agreement;
 pub use crate::backend::Backend;
 pub use crate::batch::{Batch, Samples};
-pub use crate::color::{Coloring, Gradient, Interpolation, Mapping, Palette, Rgb, Stop};
+pub use crate::color::{
+    Coloring, Fit, Gradient, Interpolation, Look, Mapping, Palette, Rgb, Shading, Slopes, Stop,
+};
 pub use crate::control::{Control, Progress, Stage};
 pub use crate::description::{Description, DeviceKind};
 pub use crate::device_choice::DeviceChoice;
@@ -57,7 +61,8 @@ pub use crate::float::Float;
 pub use crate::image::{Channel, Image};
 pub use crate::job::Job;
 pub use crate::params::{BorderTracing, Params, Precision};
-pub use crate::renderer::Renderer;
+pub use crate::render::Renderer;
 pub use crate::scene::Scene;
+pub use crate::slope::{Distance, Slope};
 pub use crate::view::{Anchor, Decimal, Grid, Point, Region, Viewport};
 pub use crate::zoom::Zoom;

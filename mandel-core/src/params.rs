@@ -118,6 +118,14 @@ impl Params {
         Self { border_tracing, ..self }
     }
 
+    /// With no border tracing that would leave escaped points without norms of their own.
+    pub(crate) fn keeping_norms(self) -> Self {
+        match self.border_tracing {
+            BorderTracing::Bands => self.with_border_tracing(BorderTracing::Interior),
+            _ => self,
+        }
+    }
+
     /// The iteration limit.
     pub fn iterations(&self) -> u64 {
         self.iterations

@@ -3,7 +3,7 @@
 use crate::color::{Coloring, Palette};
 use crate::error::Result;
 use crate::limits;
-use crate::params::{BorderTracing, Params, Precision};
+use crate::params::{Params, Precision};
 use crate::view::Viewport;
 
 /// Everything that decides a picture: the view, the iteration, the colours and the samples. The
@@ -17,6 +17,8 @@ pub struct Scene {
     params: Params,
     coloring: Coloring,
     supersample: u32,
+    is_adaptive: bool,
+    has_auto_iterations: bool,
 }
 
 impl Default for Scene {
@@ -28,7 +30,15 @@ impl Default for Scene {
 impl Scene {
     /// A view with default parameters and colours, and one sample a pixel.
     pub fn new(viewport: Viewport) -> Self {
-        Self { viewport, params: Params::default(), coloring: Coloring::default(), supersample: 1 }
+        let (params, coloring) = Default::default();
+        Self {
+            viewport,
+            params,
+            coloring,
+            supersample: 1,
+            is_adaptive: false,
+            has_auto_iterations: false,
+        }
     }
 
     /// Sets the view.
@@ -45,7 +55,19 @@ impl Scene {
 
     /// Sets the iteration limit alone.
     pub fn with_iterations(self, iterations: u64) -> Result<Self> {
-        Ok(Self { params: self.params.with_iterations(iterations)?, ..self })
+        Ok(Self {
+            params: self.params.with_iterations(iterations)?,
+            has_auto_iterations: false,
+            ..self
+        })
+    }
+
+    /// Leaves the iteration limit to be [found from the view](crate::Renderer::settle). Until then the
+    /// limit in the [`params`](Self::params) is the most that may be found; this sets it to the highest.
+    #[must_use]
+    pub fn with_auto_iterations(self) -> Self {
+        let params = self.params.with_iterations(*limits::ITERATIONS.end()).unwrap_or(self.params);
+        Self { params, has_auto_iterations: true, ..self }
     }
 
     /// Sets the colouring.
@@ -66,6 +88,23 @@ impl Scene {
             supersample: limits::check("supersample", samples, limits::SUPERSAMPLE)?,
             ..self
         })
+    }
+
+    /// Chooses whether only those pixels get all their samples that differ from their neighbours. It is
+    /// faster where much of a picture is smooth, and can miss a speck that is smaller than a pixel.
+    #[must_use]
+    pub fn with_adaptive(self, is_adaptive: bool) -> Self {
+        Self { is_adaptive, ..self }
+    }
+
+    /// Whether supersampling is adaptive.
+    pub fn is_adaptive(&self) -> bool {
+        self.is_adaptive
+    }
+
+    /// Whether the iteration limit is still to be found from the view.
+    pub fn has_auto_iterations(&self) -> bool {
+        self.has_auto_iterations
     }
 
     /// The view.
@@ -102,9 +141,10 @@ impl Scene {
     /// is resolved, and border tracing spares the norms if the colouring needs them.
     pub fn effective_params(&self) -> Params {
         let params = self.params.with_precision(self.precision());
-        if params.border_tracing() == BorderTracing::Bands && self.coloring.is_smooth() {
-            return params.with_border_tracing(BorderTracing::Interior);
+        if self.coloring.is_smooth() || self.coloring.needs_distance() {
+            params.keeping_norms()
+        } else {
+            params
         }
-        params
     }
 }

@@ -1,15 +1,16 @@
 //! The frames of a zoom.
 
-use crate::color::Mapping;
+use crate::color::{Fit, Mapping};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::render::Renderer;
 use crate::scene::Scene;
 use crate::view::Decimal;
 
 /// A smooth zoom to a scene: each frame's span is the same fraction of the one before.
 ///
-/// Only the span changes, so a count has one colour throughout and deep frames share one reference
-/// orbit. A frame depends on its number alone, so any range of them can be drawn anywhere.
+/// Only the span changes, so deep frames share one reference orbit, and a count has one colour
+/// throughout unless a [fit drifts](Self::settled_frame). A frame depends on its number alone, so any range of them can be drawn anywhere.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Zoom {
     target: Scene,
@@ -56,11 +57,42 @@ impl Zoom {
             0 => self.start.clone(),
             _ => {
                 let (from, to) = (self.start.log10(), view.span().log10());
-                let log = from + (to - from) * f64::from(index) / f64::from(last);
-                // Few digits, so that the last bit of a platform's `powf` does not show.
-                format!("{:.7}e{}", 10_f64.powf(log - log.floor()), log.floor()).parse()?
+                span_of(from + (to - from) * f64::from(index) / f64::from(last))?
             }
         };
         Ok(self.target.clone().with_viewport(view.with_span(span)?))
     }
+
+    /// Frame `index`, [settled](Renderer::settle) so that the film is steady: it has the target's
+    /// iteration limit, and a fitted palette drifts smoothly from one fit to the next, one for every
+    /// two halvings of the span. Settle the target first, or it is surveyed again for each frame.
+    pub fn settled_frame(&self, index: u32, renderer: &Renderer<'_>) -> Result<Scene> {
+        const KEY_DECADES: f64 = 0.6;
+        let target = renderer.settle(&self.target)?;
+        let frame = target.clone().with_viewport(self.frame(index)?.viewport().clone());
+        let Some(own) = target.coloring().fit() else { return Ok(frame) };
+        let end = target.viewport().span().log10();
+        let fit_at = |key: f64| {
+            let unfitted = target.coloring().clone().with_mapping(Mapping::Fitted);
+            let view = target.viewport().with_span(span_of(end + key * KEY_DECADES)?)?;
+            let scene = || target.clone().with_viewport(view).with_coloring(unfitted);
+            Ok(if key == 0.0 {
+                own
+            } else {
+                renderer.settle(&scene())?.coloring().fit().map_or(own, Fit::evened)
+            })
+        };
+        // In coarse steps, so that the last bit of a platform's logarithm does not show.
+        let keys =
+            ((frame.viewport().span().log10() - end) / KEY_DECADES * 4096.0).round() / 4096.0;
+        let (before, after): (Result<Fit>, Result<Fit>) =
+            (fit_at(keys.floor()), fit_at(keys.ceil()));
+        let fit = if keys == 0.0 { own } else { before?.towards(after?, keys - keys.floor()) };
+        Ok(frame.with_coloring(target.coloring().clone().with_fit(fit)))
+    }
+}
+
+/// 10^`log` with few digits, so that the last bit of a platform's `powf` does not show.
+fn span_of(log: f64) -> Result<Decimal> {
+    format!("{:.7}e{}", 10_f64.powf(log - log.floor()), log.floor()).parse()
 }

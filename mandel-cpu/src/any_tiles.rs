@@ -3,7 +3,8 @@
 
 use mandel_core::reference::Reference;
 use mandel_core::{
-    Backend, Batch, Description, Escape, Job, Params, Precision, Region, Result, Samples, Viewport,
+    Backend, Batch, Description, Escape, Job, Params, Precision, Region, Result, Samples, Slope,
+    Viewport,
 };
 use mandel_deep::{Cache, Offsets};
 use proptest::prelude::*;
@@ -28,10 +29,24 @@ impl Backend for Dealt {
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        self.run_with_slopes(batch, out, &mut [])
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
         let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
-        let kernel = self.cpu.kernel(batch)?;
+        let kernel = self.cpu.kernel(batch, !slopes.is_empty())?;
         let mirror_height = kernel.is_symmetric().then(|| viewport.height());
-        let tiles = tile::cut_region(region, out, self.tile_size, mirror_height);
+        let tiles = tile::cut_region(
+            region,
+            tile::Results { escapes: out, slopes },
+            self.tile_size,
+            mirror_height,
+        );
         let mut hands: [Vec<_>; WORKERS] = Default::default();
         for (index, (tile, &(worker, delay))) in tiles.zip(self.deal.iter().cycle()).enumerate() {
             hands[worker].push((index + delay, tile));
@@ -52,14 +67,26 @@ impl Backend for OneByOne {
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        self.run_with_slopes(batch, out, &mut [])
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
         let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
         let offsets = Offsets::new(viewport).unwrap();
         let plan = Cache::default().plan(viewport.anchor(), &offsets, (false, 1), batch)?;
         let pixels =
             region.rows().flat_map(|row| region.columns().map(move |x| offsets.at(x, row)));
-        for (dc, out) in pixels.zip(out) {
-            let escape = |plan| mandel_deep::escape(plan, dc, batch.params().iterations());
-            *out = plan.as_deref().map_or(Escape::INSIDE, escape);
+        for (at, dc) in pixels.enumerate() {
+            let escape =
+                |plan| mandel_deep::escape(plan, dc, offsets.step(), batch.params().iterations());
+            let (escape, slope) = plan.as_deref().map(escape).unwrap_or_default();
+            out[at] = escape;
+            slopes.get_mut(at).into_iter().for_each(|to| *to = slope);
         }
         Ok(())
     }
@@ -103,13 +130,14 @@ proptest! {
     #[test]
     fn the_direct_kernel_takes_any_tiles_in_any_order(
         dealt in dealt(),
+        distance in any::<bool>(),
         (view, region) in view(vec![("-0.7,0.1", "2.7"), ("-0.75,0", "1"), ("-2,0", "0.1"), ("-0.7435,0.1315", "0.002")]),
         precision in prop::sample::select(vec![Precision::F32, Precision::F64]),
         bailout in prop::sample::select(vec![2.0, 256.0]),
         limit in 1..400_u64,
     ) {
         let params = Params::new(limit)?.with_bailout(bailout)?.with_precision(precision);
-        let job = Job::region(&view, region, params);
+        let job = Job::region(&view, region, params).with_distance(distance);
         prop_assert!(dealt.compute(&job)? == Reference.compute(&job)?);
     }
 }
@@ -120,6 +148,7 @@ proptest! {
     #[test]
     fn the_deep_kernel_takes_any_tiles_in_any_order_and_equals_its_scalar_twin(
         dealt in dealt(),
+        distance in any::<bool>(),
         (view, region) in view(vec![
             ("0,1", "1e-400"),
             ("-1.99999,0", "1e-14"),
@@ -131,7 +160,7 @@ proptest! {
         limit in 1..9000_u64,
     ) {
         let params = Params::new(limit)?.with_bailout(bailout)?.with_precision(Precision::Deep);
-        let job = Job::region(&view, region, params);
+        let job = Job::region(&view, region, params).with_distance(distance);
         prop_assert!(dealt.compute(&job)? == OneByOne.compute(&job)?);
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mandel_core::{
     Backend, Batch, BorderTracing, Description, DeviceKind, Error, Escape, Precision, Result,
-    Samples, limits,
+    Samples, Slope, limits,
 };
 use mandel_deep::{Cache, Offsets};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -13,7 +13,7 @@ use crate::deep::Deep;
 use crate::direct::Direct;
 use crate::schedule::{Crew, Schedule};
 use crate::simd::Simd;
-use crate::tile::{self, Kernel};
+use crate::tile::{self, Kernel, Place, Results};
 use crate::tracing;
 
 /// The CPU back end. [`Cpu::new`] has the fastest settings, and no setting changes a bit.
@@ -96,11 +96,17 @@ impl Cpu {
         }
     }
 
-    /// The kernel that computes `batch`.
-    pub(crate) fn kernel<'a>(&self, batch: &'a Batch<'a>) -> Result<Box<dyn Kernel + 'a>> {
+    /// The kernel that computes `batch`, with or without `slopes`.
+    pub(crate) fn kernel<'a>(
+        &self,
+        batch: &'a Batch<'a>,
+        slopes: bool,
+    ) -> Result<Box<dyn Kernel + 'a>> {
         let (params, simd, shortcuts) = (batch.params(), self.simd, self.shortcuts);
-        if let (Precision::Deep, Samples::Pixels { viewport, .. }) =
-            (params.precision(), batch.samples())
+        if let (
+            Precision::Deep,
+            Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. },
+        ) = (params.precision(), batch.samples())
             && let Some(offsets) = Offsets::new(viewport)
         {
             let plan = self.orbits.plan(
@@ -109,21 +115,26 @@ impl Cpu {
                 (shortcuts, self.threads()),
                 batch,
             )?;
-            return Ok(Box::new(Deep { batch, plan, offsets, simd, shortcuts }));
+            return Ok(Box::new(Deep { batch, plan, offsets, simd, shortcuts, slopes }));
         }
         Ok(match params.precision() {
-            Precision::F32 => Box::new(Direct::<f32>::new(batch, simd, shortcuts)),
-            _ => Box::new(Direct::<f64>::new(batch, simd, shortcuts)),
+            Precision::F32 => Box::new(Direct::<f32>::new(batch, simd, shortcuts, slopes)),
+            _ => Box::new(Direct::<f64>::new(batch, simd, shortcuts, slopes)),
         })
     }
 
     /// Cuts `batch` into tiles and has the threads compute them.
-    fn share(&self, kernel: &dyn Kernel, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+    fn share(&self, batch: &Batch<'_>, out: Results<'_>) -> Result<()> {
+        let kernel = &*self.kernel(batch, !out.slopes.is_empty())?;
         let crew = Crew { threads: self.threads(), pool: self.pool.as_deref() };
         let size = self.schedule.tile_size(kernel.tile_size());
         match (batch.samples(), batch.params().border_tracing()) {
             (Samples::Points(points), _) => {
-                let tiles = tile::cut_points(points, out, (size.0 * size.1) as usize);
+                let tiles = tile::cut_list(points, Place::Points, out, (size.0 * size.1) as usize);
+                crew.share(batch, tiles, |tiles| kernel.run(tiles))
+            }
+            (Samples::Scattered { pixels, .. }, _) => {
+                let tiles = tile::cut_list(pixels, Place::Pixels, out, (size.0 * size.1) as usize);
                 crew.share(batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Pixels { viewport, region, .. }, BorderTracing::Off) => {
@@ -155,9 +166,20 @@ impl Backend for Cpu {
             .with_device(device, DeviceKind::Cpu)
             .with_border_tracing(true)
             .with_self_paced(true)
+            .with_distance(true)
+            .with_scattered_pixels(true)
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.share(&*self.kernel(batch)?, batch, out)
+        self.share(batch, Results { escapes: out, slopes: &mut [] })
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        self.share(batch, Results { escapes: out, slopes })
     }
 }

@@ -15,6 +15,7 @@ mod any_tiles;
 mod backend;
 mod deep;
 mod direct;
+mod lanes;
 mod schedule;
 mod simd;
 mod tile;

@@ -1,6 +1,6 @@
 //! The pieces of work that threads take.
 
-use mandel_core::{Complex, Escape, Region, Result};
+use mandel_core::{Complex, Escape, Region, Result, Slope};
 
 /// The longest [`Strip`] is 2 to this power.
 const STRIP_BITS: u32 = 10;
@@ -30,24 +30,53 @@ pub(crate) enum Place<'a> {
     Points(&'a [Complex<f64>]),
 }
 
-/// A run of points, and where their results go.
-pub(crate) struct Strip<'a> {
-    pub(crate) place: Place<'a>,
-    pub(crate) out: &'a mut [Escape],
-    /// The pixels across the real axis, which get the same results; empty if there are none.
-    pub(crate) mirror: &'a mut [Escape],
+/// Where results go.
+#[derive(Default)]
+pub(crate) struct Results<'a> {
+    pub(crate) escapes: &'a mut [Escape],
+    /// Empty unless the job asks for distances.
+    pub(crate) slopes: &'a mut [Slope],
 }
 
-impl<'a> Strip<'a> {
-    pub(crate) fn new(place: Place<'a>, out: &'a mut [Escape]) -> Self {
-        Self { place, out, mirror: &mut [] }
+impl Results<'_> {
+    /// Takes the first `len` away, or none if there are fewer.
+    fn split_off(&mut self, len: usize) -> Self {
+        let escapes = self.escapes.split_off_mut(..len).unwrap_or_default();
+        Self { escapes, slopes: self.slopes.split_off_mut(..len).unwrap_or_default() }
     }
 
     #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.escapes.len()
+    }
+}
+
+/// A run of points, and where their results go.
+pub(crate) struct Strip<'a> {
+    pub(crate) place: Place<'a>,
+    pub(crate) out: Results<'a>,
+    /// The pixels across the real axis, which get the same results; empty if there are none.
+    pub(crate) mirror: Results<'a>,
+}
+
+impl Strip<'_> {
+    #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, escape: Escape) {
-        self.out[index] = escape;
-        if let Some(mirrored) = self.mirror.get_mut(index) {
+        self.out.escapes[index] = escape;
+        if let Some(mirrored) = self.mirror.escapes.get_mut(index) {
             *mirrored = escape;
+        }
+    }
+
+    /// Does nothing unless the job asks for distances.
+    #[inline(always)]
+    pub(crate) fn set_slope(&mut self, index: usize, slope: Slope) {
+        for (slopes, slope) in
+            [(&mut self.out.slopes, slope), (&mut self.mirror.slopes, slope.mirrored())]
+        {
+            if let Some(to) = slopes.get_mut(index) {
+                *to = slope;
+            }
         }
     }
 }
@@ -90,15 +119,20 @@ pub(crate) trait Kernel: Sync {
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()>;
 }
 
-/// Cuts a list of points into tiles of at most `most` points.
-pub(crate) fn cut_points<'a>(
-    points: &'a [Complex<f64>],
-    out: &'a mut [Escape],
+/// Cuts a `list` of points or pixels into tiles of at most `most`.
+pub(crate) fn cut_list<'a, T: Sync>(
+    list: &'a [T],
+    place: fn(&'a [T]) -> Place<'a>,
+    mut out: Results<'a>,
     most: usize,
 ) -> impl Iterator<Item = Tile<'a>> + Send {
-    let most = most.min(MAX_STRIP);
-    let strips = points.chunks(most).zip(out.chunks_mut(most));
-    strips.map(|(points, out)| vec![Strip::new(Place::Points(points), out)])
+    list.chunks(most.min(MAX_STRIP)).map(move |part| {
+        vec![Strip {
+            place: place(part),
+            out: out.split_off(part.len()),
+            mirror: Results::default(),
+        }]
+    })
 }
 
 /// Cuts `region` along the lines of a grid of `size` that starts at the view's corner.
@@ -107,15 +141,16 @@ pub(crate) fn cut_points<'a>(
 /// axis whose mirror image is in the region then ride along with that.
 pub(crate) fn cut_region(
     region: Region,
-    out: &mut [Escape],
+    mut out: Results<'_>,
     size: (u32, u32),
     mirror_height: Option<u32>,
 ) -> impl Iterator<Item = Tile<'_>> + Send {
-    let mut lines: Vec<&mut [Escape]> = out.chunks_mut(region.width() as usize).collect();
+    let mut lines: Vec<Results<'_>> =
+        region.rows().map(|_| out.split_off(region.width() as usize)).collect();
     let mut rows = Vec::new();
     for row in region.rows() {
         let mut take = |row: u32| lines.get_mut((row - region.y()) as usize).map(std::mem::take);
-        let Some(out) = take(row).filter(|out| !out.is_empty()) else { continue };
+        let Some(out) = take(row).filter(|out| out.len() > 0) else { continue };
         let opposite = mirror_height.map(|height| height - 1 - row).filter(|&other| other > row);
         let mirror = opposite.and_then(take).unwrap_or_default();
         rows.push((row, out, mirror));
@@ -131,8 +166,8 @@ pub(crate) fn cut_region(
             let width = (size.0 - column % size.0).min(region.columns().end - column);
             let strips = band.iter_mut().map(|(row, out, mirror)| Strip {
                 place: Place::Row { column, row: *row },
-                out: out.split_off_mut(..width as usize).unwrap_or_default(),
-                mirror: mirror.split_off_mut(..width as usize).unwrap_or_default(),
+                out: out.split_off(width as usize),
+                mirror: mirror.split_off(width as usize),
             });
             let tile = (width > 0).then(|| strips.collect());
             column += width;

@@ -3,9 +3,9 @@
 //! It works on fixed blocks of the whole view, so the result does not depend on the region or the
 //! threads. All rectangles of one depth go to the kernel together, which keeps its vectors full.
 
-use mandel_core::{BorderTracing, Escape, Region, Result, Viewport};
+use mandel_core::{BorderTracing, Escape, Region, Result, Slope, Viewport};
 
-use crate::tile::{Kernel, MAX_STRIP, Place, Strip, Tile};
+use crate::tile::{self, Kernel, MAX_STRIP, Place, Results, Strip, Tile};
 
 /// The side of a block.
 pub(crate) const BLOCK: u32 = 64;
@@ -35,34 +35,36 @@ pub(crate) fn trace(
             .flatten()
             .collect();
     }
-    for (strip, row) in tile.into_iter().zip(row..) {
-        for (out, column) in strip.out.iter_mut().zip(column..) {
-            *out = block.known[index((column, row))].unwrap_or_default();
+    for (mut strip, row) in tile.into_iter().zip(row..) {
+        for (at, column) in (0..strip.out.len()).zip(column..) {
+            let (escape, slope) = block.known[index((column, row))].unwrap_or_default();
+            strip.set(at, escape);
+            strip.set_slope(at, slope);
         }
     }
     Ok(())
 }
 
 struct Block {
-    known: Vec<Option<Escape>>,
+    known: Vec<Option<(Escape, Slope)>>,
     wanted: Vec<(u32, u32)>,
 }
 
 impl Block {
     fn want(&mut self, pixel: (u32, u32)) {
         if self.known[index(pixel)].is_none() {
-            self.known[index(pixel)] = Some(Escape::INSIDE);
+            self.known[index(pixel)] = Some(Default::default());
             self.wanted.push(pixel);
         }
     }
 
     fn compute(&mut self, kernel: &dyn Kernel) -> Result<()> {
-        let mut results = vec![Escape::INSIDE; self.wanted.len()];
-        let strips = self.wanted.chunks(MAX_STRIP).zip(results.chunks_mut(MAX_STRIP));
-        kernel
-            .run(&mut strips.map(|(pixels, out)| vec![Strip::new(Place::Pixels(pixels), out)]))?;
-        for (pixel, escape) in self.wanted.drain(..).zip(results) {
-            self.known[index(pixel)] = Some(escape);
+        let (mut escapes, mut slopes) =
+            (vec![Escape::INSIDE; self.wanted.len()], vec![Slope::NONE; self.wanted.len()]);
+        let out = Results { escapes: &mut escapes, slopes: &mut slopes };
+        kernel.run(&mut tile::cut_list(&self.wanted, Place::Pixels, out, MAX_STRIP))?;
+        for (pixel, result) in self.wanted.drain(..).zip(escapes.into_iter().zip(slopes)) {
+            self.known[index(pixel)] = Some(result);
         }
         Ok(())
     }
@@ -72,12 +74,12 @@ impl Block {
         let (x, y, width, height) =
             (rectangle.x(), rectangle.y(), rectangle.width(), rectangle.height());
         let inner = Region::new(x + 1, y + 1, width.saturating_sub(2), height.saturating_sub(2));
-        let at = |pixel: (u32, u32)| self.known[index(pixel)].unwrap_or_default();
+        let at = |pixel: (u32, u32)| self.known[index(pixel)].unwrap_or_default().0;
         let corner = at((x, y));
         let fillable =
             corner.is_inside() || (mode == BorderTracing::Bands && !may_ring_the_set(corner));
         if fillable && border(rectangle).all(|pixel| at(pixel).count() == corner.count()) {
-            pixels(inner).for_each(|pixel| self.known[index(pixel)] = Some(corner));
+            pixels(inner).for_each(|pixel| self.known[index(pixel)] = Some((corner, Slope::NONE)));
             return None;
         }
         if width.min(height) <= SMALLEST {

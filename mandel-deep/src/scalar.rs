@@ -1,30 +1,33 @@
 //! The deep algorithm for one pixel. It is the specification: every kernel gives these bits.
 
-use mandel_core::{Complex, Escape, Float};
+use mandel_core::{Complex, Escape, Float, Slope};
 
 use crate::plan::{Jump, Plan};
 use crate::wide::exp2;
 
 /// What becomes of the pixel at the [offset](crate::Offsets::at) `dc` within `limit` iterations.
-pub fn escape(plan: &Plan, dc: Complex<f64>, limit: u64) -> Escape {
+/// `step` is the [way to its neighbour](crate::Offsets::step), which only the slope depends on.
+pub fn escape(plan: &Plan, dc: Complex<f64>, step: Complex<f64>, limit: u64) -> (Escape, Slope) {
     let mut jump = &plan.jumps()[plan.jumps().len() - 1];
-    let (mut z, mut unit, mut count) = (Complex::default(), jump.unit_in, 0);
+    let (mut z, mut unit, mut count) = (Dual::default(), jump.unit_in, 0);
     while count < limit {
-        (z, unit) = (z * unit_factor(unit, jump.unit_in), jump.unit_in);
-        let after = take(jump, z, dc);
-        let norm = after.re.fma(after.re, after.im * after.im);
+        (z, unit) = (z.scaled(unit_factor(unit, jump.unit_in)), jump.unit_in);
+        let after = take(jump, z, Dual { value: dc, derivative: step });
+        let norm = after.value.re.fma(after.value.re, after.value.im * after.value.im);
         if norm <= jump.bailout {
             (z, unit, count) = (after, jump.unit_out, count + jump.length);
             jump = &plan.jumps()[plan.next(norm, unit)];
         } else if let Some(shorter) = jump.shorter {
             jump = &plan.jumps()[shorter];
         } else if count + jump.length <= limit {
-            return Escape::new(count + jump.length, norm * unit_factor(2 * jump.unit_out, 0));
+            let z = after.scaled(unit_factor(jump.unit_out, 0));
+            let norm = norm * unit_factor(2 * jump.unit_out, 0);
+            return (Escape::new(count + jump.length, norm), Slope::new(z.value, z.derivative));
         } else {
             break;
         }
     }
-    Escape::INSIDE
+    (Escape::INSIDE, Slope::NONE)
 }
 
 /// What turns a multiple of 2^`from` into one of 2^`to`; 0 below the normal range.
@@ -33,18 +36,47 @@ pub fn unit_factor(from: i64, to: i64) -> f64 {
     exp2(from - to)
 }
 
-fn take(jump: &Jump, z: Complex<f64>, dc: Complex<f64>) -> Complex<f64> {
-    let offset = times_plus(dc, jump.drift, jump.shift);
-    let t = Complex::new(
-        z.re.fma(z.re, (-z.im).fma(z.im, offset.re)),
-        (z.re + z.re).fma(z.im, offset.im),
-    );
-    horner(jump.rows.iter().map(|row| horner(row.iter().copied(), t)), dc)
+/// A number, and its derivative by the pixel's position. The number never depends on the derivative.
+#[derive(Clone, Copy, Default)]
+struct Dual {
+    value: Complex<f64>,
+    derivative: Complex<f64>,
 }
 
-/// The polynomial with these coefficients, constant term first, at `x`.
-fn horner(terms: impl DoubleEndedIterator<Item = Complex<f64>>, x: Complex<f64>) -> Complex<f64> {
-    terms.rev().reduce(|sum, term| times_plus(sum, x, term)).unwrap_or_default()
+impl Dual {
+    fn scaled(self, factor: f64) -> Self {
+        Self { value: self.value * factor, derivative: self.derivative * factor }
+    }
+}
+
+fn take(jump: &Jump, z: Dual, dc: Dual) -> Dual {
+    let (offset, Complex { re: x, im: y }) =
+        (times_plus(dc.value, jump.drift, jump.shift), z.value);
+    let t = Complex::new(x.fma(x, (-y).fma(y, offset.re)), (x + x).fma(y, offset.im));
+    let t_derivative = times_plus(z.derivative, z.value + z.value, dc.derivative * jump.drift);
+    let row = |row: &Vec<Complex<f64>>| {
+        let (value, slope) = horner(row, t);
+        Dual { value, derivative: slope * t_derivative }
+    };
+    let by_dc = |sum: Dual, row: Dual| Dual {
+        value: times_plus(sum.value, dc.value, row.value),
+        derivative: times_plus(
+            sum.derivative,
+            dc.value,
+            times_plus(sum.value, dc.derivative, row.derivative),
+        ),
+    };
+    jump.rows.iter().rev().map(row).reduce(by_dc).unwrap_or_default()
+}
+
+/// The polynomial with these coefficients, constant term first, at `t`; and its slope there.
+fn horner(terms: &[Complex<f64>], t: Complex<f64>) -> (Complex<f64>, Complex<f64>) {
+    let (mut sum, mut slope) = (terms[terms.len() - 1], Complex::default());
+    for (index, &term) in terms.iter().rev().skip(1).enumerate() {
+        slope = if index == 0 { sum } else { times_plus(slope, t, sum) };
+        sum = times_plus(sum, t, term);
+    }
+    (sum, slope)
 }
 
 /// `a·b + c`.

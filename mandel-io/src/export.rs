@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use mandel_core::limits::MAX_FILE_BYTES;
-use mandel_core::{Channel, Control, Error, Image, Region, Renderer, Result, Scene};
+use mandel_core::{Channel, Control, Error, Field, Image, Region, Renderer, Result, Scene};
 
 use crate::format::Format;
 use crate::scene::SceneFile;
@@ -28,7 +28,7 @@ pub struct Timings {
 /// A scene on its way to a file, with the choices that only files have.
 ///
 /// PNG, PPM and `.npy` are computed and written in bands, so any size fits in memory. Whatever can
-/// be refused is refused before the work starts.
+/// be refused is refused before the work starts. The scene in the file is [settled](Renderer::settle).
 #[derive(Clone, Debug)]
 pub struct Export {
     file: SceneFile,
@@ -89,8 +89,8 @@ impl Export {
     /// as it is. A device or a pipe is written to, not replaced.
     pub fn save(&self, renderer: &Renderer<'_>, path: impl AsRef<Path>) -> Result<Timings> {
         let (start, format) = (Instant::now(), self.format_for(&path)?);
-        let text = self.prepare(renderer, format)?;
-        let write = |out: &mut dyn Write| self.encode(renderer, format, &text, out);
+        self.check(renderer, format)?;
+        let write = |out: &mut dyn Write| self.settle_and_encode(renderer, format, out);
         let compute = output::write_whole(path.as_ref(), self.replace, write)?;
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
     }
@@ -98,27 +98,45 @@ impl Export {
     /// Writes to any stream, as PNG unless another format was chosen.
     pub fn write(&self, renderer: &Renderer<'_>, mut out: impl Write) -> Result<Timings> {
         let (start, format) = (Instant::now(), self.format.unwrap_or(Format::Png));
-        let compute = self.encode(renderer, format, &self.prepare(renderer, format)?, &mut out)?;
+        self.check(renderer, format)?;
+        let compute = self.settle_and_encode(renderer, format, &mut out)?;
         out.flush().map_err(write::failed)?;
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
     }
 
     /// Fails at once if the back end or the format cannot take the scene. Saving does this too.
     pub fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<()> {
-        self.prepare(renderer, format).map(drop)
+        let (scene, region) = (self.file.scene(), self.file.region());
+        scene.viewport().check_region(region)?;
+        if !format.has_colors() {
+            renderer.check(&scene.clone().with_coloring(Default::default()), region)?;
+        } else if format.has_pixels() {
+            renderer.check(scene, region)?;
+            format.check_size(region)?;
+        }
+        self.text(format).map(drop)
     }
 
-    /// Refuses what can be known to fail, and returns the text of the scene if the format holds it.
-    fn prepare(&self, renderer: &Renderer<'_>, format: Format) -> Result<String> {
-        self.file.scene().viewport().check_region(self.file.region())?;
-        if format.has_pixels() {
-            renderer.check(self.file.scene(), self.file.region())?;
-            format.check_size(self.file.region())?;
+    /// Returns the time spent on computing.
+    fn settle_and_encode(
+        &self,
+        renderer: &Renderer<'_>,
+        format: Format,
+        out: &mut dyn Write,
+    ) -> Result<Duration> {
+        let (start, mut settled) = (Instant::now(), self.clone());
+        if format.has_colors() {
+            settled.file.scene = renderer.settle(self.file.scene())?;
         }
+        Ok(start.elapsed() + settled.encode(renderer, format, &settled.text(format)?, out)?)
+    }
+
+    /// The text of the scene, if the format holds it.
+    fn text(&self, format: Format) -> Result<String> {
         match format {
             Format::Kfr => Ok(kalles::write(self.file.scene())),
             Format::Png | Format::Jpeg | Format::Scene => self.scene_text(),
-            Format::Bmp | Format::Ppm | Format::Counts | Format::Smooth => Ok(String::new()),
+            _ => Ok(String::new()),
         }
     }
 
@@ -157,15 +175,17 @@ impl Export {
         };
         match format {
             Format::Scene | Format::Kfr => out.write_all(text.as_bytes()).map_err(write::failed)?,
-            Format::Counts | Format::Smooth => {
+            _ if !format.has_colors() => {
                 // Smooth values need the norms that filled bands lack.
                 let is_smooth = format == Format::Smooth || scene.coloring().is_smooth();
                 let scene =
                     &scene.clone().with_coloring(scene.coloring().clone().with_smooth(is_smooth));
                 write::npy_header(format, &header, out)?;
-                renderer.compute_bands(scene, region, |band| {
-                    timed(&mut || write::npy_band(format, band, out))
-                })?;
+                let sink = |band: &Field| timed(&mut || write::npy_band(format, band, out));
+                match format {
+                    Format::Distance => renderer.compute_distance_bands(scene, region, sink)?,
+                    _ => renderer.compute_bands(scene, region, sink)?,
+                }
             }
             _ if format.has_16_bits() && self.file.bits == Some(16) => {
                 stream(

@@ -26,11 +26,14 @@ pub enum Format {
     Scene,
     /// `.kfr`: the location and colours for Kalles Fraktaler.
     Kfr,
+    /// `.distance.npy`: the [distances](mandel_core::Distance) in pixels as little-endian `f64`, NaN
+    /// inside. Streamed.
+    Distance,
 }
 
 named_enum!(Format, "format", {
     Png => "png", Jpeg => "jpeg" | "jpg", Bmp => "bmp", Ppm => "ppm", Counts => "npy" | "counts",
-    Smooth => "smooth", Scene => "toml", Kfr => "kfr"
+    Smooth => "smooth", Scene => "toml", Kfr => "kfr", Distance => "distance"
 });
 
 /// The longest side that the usual decoders take.
@@ -48,13 +51,15 @@ impl Format {
     /// The format that a file's extension names, in either case.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        if has_ending(path, ".smooth.npy") {
-            return Ok(Self::Smooth);
+        let by_two = |format: &Self| has_ending(path, &format!(".{}", format.extension()));
+        if let Some(format) = [Self::Smooth, Self::Distance].into_iter().find(by_two) {
+            return Ok(format);
         }
         let extension = path.extension().unwrap_or_default().to_string_lossy();
         let known = extension.parse().ok().filter(|_| !has_ending(path, ".f3.toml"));
         known.ok_or_else(|| {
-            let reason = "end it in .png, .jpg, .bmp, .ppm, .npy, .smooth.npy, .toml or .kfr";
+            let reason =
+                "end it in .png, .jpg, .bmp, .ppm, .npy, .smooth.npy, .distance.npy, .toml or .kfr";
             Error::invalid("output name", path.display(), reason)
         })
     }
@@ -77,6 +82,7 @@ impl Format {
             Self::Ppm => ("ppm", "image/x-portable-pixmap"),
             Self::Counts => ("npy", "application/octet-stream"),
             Self::Smooth => ("smooth.npy", "application/octet-stream"),
+            Self::Distance => ("distance.npy", "application/octet-stream"),
             Self::Scene => ("toml", "text/plain; charset=utf-8"),
             Self::Kfr => ("kfr", "text/plain; charset=utf-8"),
         }
@@ -85,6 +91,11 @@ impl Format {
     /// Whether writing it takes computing the view.
     pub fn has_pixels(self) -> bool {
         !matches!(self, Self::Scene | Self::Kfr)
+    }
+
+    /// Whether the scene's colouring goes into it, as pixels or as settings.
+    pub fn has_colors(self) -> bool {
+        !matches!(self, Self::Counts | Self::Smooth | Self::Distance)
     }
 
     /// Whether it can have 16 bits a channel.

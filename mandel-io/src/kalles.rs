@@ -12,7 +12,7 @@ use mandel_core::{
     Viewport,
 };
 
-use crate::scene::SceneFile;
+use crate::scene::{Chosen, SceneFile};
 use crate::text::{self, at_line, number};
 
 /// The entries in its ring of colours.
@@ -111,7 +111,11 @@ pub(crate) fn read(text: &str) -> Result<SceneFile> {
     ];
     let lacks = lacks.into_iter().filter(|lack| lack.0).map(|lack| lack.1.to_owned());
     let warnings = lacks.chain(color_warnings(&keys)?).collect();
-    Ok(SceneFile { zoom: Some(zoom), warnings, ..scene.into() })
+    let chosen = Chosen {
+        iterations: keys.0.contains_key("Iterations"),
+        coloring: keys.0.contains_key("Colors"),
+    };
+    Ok(SceneFile { zoom: Some(zoom), warnings, chosen, ..scene.into() })
 }
 
 fn check_formula(keys: &Keys<'_>) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use mandel_core::{
     Anchor, BorderTracing, Coloring, Gradient, Interpolation, Mapping, Palette, Params, Precision,
-    Region, Renderer, Rgb, Scene, Viewport,
+    Region, Renderer, Rgb, Scene, Shading, Slopes, Viewport,
 };
 use mandel_cpu::Cpu;
 use mandel_io::{Export, Format, SceneFile};
@@ -17,8 +17,9 @@ fn text(scene: &Scene) -> String {
 
 #[test]
 fn only_a_gradient_with_slopes_of_its_own_needs_version_2() {
-    for palette in Palette::builtins() {
-        assert!(text(&Scene::default().with_palette(palette.clone())).starts_with("version = 1\n"));
+    for (index, palette) in Palette::builtins().iter().enumerate() {
+        let version = format!("version = {}\n", if index < 8 { 1 } else { 2 });
+        assert!(text(&Scene::default().with_palette(palette.clone())).starts_with(&version));
         let Some(gradient) = palette.gradient() else { continue };
         let scene = Scene::default().with_palette(gradient.clone());
         let version = if palette.name() == Some("ultra") { 2 } else { 1 };
@@ -83,16 +84,32 @@ fn palette() -> impl Strategy<Value = Palette> {
 }
 
 prop_compose! {
+    fn shading()(
+        (outline, light, angle) in (0.0..5.0, 0.0..1.0, finite()),
+        (strength, slopes) in (0.0..=1.0, option::of(select(&[Slopes::Derivative, Slopes::Neighbours]))),
+    ) -> Shading {
+        let shading = Shading::default().with_outline(outline).unwrap().with_light(light).unwrap();
+        let shading = shading.with_outline_strength(strength).unwrap();
+        slopes.into_iter().fold(shading, Shading::with_slopes).with_light_angle(angle).unwrap()
+    }
+}
+
+prop_compose! {
     fn coloring()(
         palette in palette(),
-        mapping in option::of(select(&[Mapping::Linear, Mapping::Sqrt, Mapping::Log, Mapping::Histogram])),
+        mapping in option::of(select(&[Mapping::Linear, Mapping::Sqrt, Mapping::Log, Mapping::Histogram, Mapping::Fitted, Mapping::Distance])),
         (period, offset) in (option::of(positive()), option::of(finite())),
         (smooth, interior) in (any::<Option<bool>>(), option::of(color())),
+        (shading, dither) in (option::of(shading()), any::<bool>()),
+        fit in option::weighted(0.2, (finite(), positive(), positive())),
     ) -> Coloring {
         let coloring = mapping.into_iter().fold(Coloring::new(palette), Coloring::with_mapping);
         let coloring = period.into_iter().try_fold(coloring, Coloring::with_period).unwrap();
         let coloring = offset.into_iter().try_fold(coloring, Coloring::with_offset).unwrap();
         let coloring = smooth.into_iter().fold(coloring, Coloring::with_smooth);
+        let fit = fit.map(|(origin, width, turn)| format!("{origin},{width},{turn}").parse().unwrap());
+        let coloring = fit.into_iter().fold(coloring, Coloring::with_fit).with_dither(dither);
+        let coloring = coloring.with_shading(shading.unwrap_or_default());
         interior.into_iter().fold(coloring, Coloring::with_interior)
     }
 }
@@ -128,10 +145,13 @@ prop_compose! {
         (view, coloring, precision) in (view, coloring(), select(PRECISIONS)),
         (iterations, samples, bailout) in (1..=most.0, 1..=most.1, 2.0..=1e9),
         tracing in select(&[BorderTracing::Off, BorderTracing::Interior, BorderTracing::Bands]),
+        (is_auto, is_adaptive) in any::<(bool, bool)>(),
     ) -> Scene {
         let params = Params::new(iterations).unwrap().with_bailout(bailout).unwrap();
         let params = params.with_precision(precision).with_border_tracing(tracing);
-        Scene::new(view).with_params(params).with_coloring(coloring).with_supersample(samples).unwrap()
+        let scene = Scene::new(view).with_adaptive(is_adaptive);
+        let scene = if is_auto { scene.with_auto_iterations() } else { scene };
+        scene.with_params(params).with_coloring(coloring).with_supersample(samples).unwrap()
     }
 }
 

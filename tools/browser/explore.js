@@ -58,6 +58,13 @@ const pinch = async () => {
 assertNear(await after(pinch), [-0.8, 0.16, 1.6]);
 
 await after(() => page.goto(`${url}#center=0,1&span=1e-300`));
+const saved = async () => {
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  return readFileSync(await download.path(), "latin1");
+};
+const found = (await page.getAttribute("#iter", "placeholder"))?.replace("auto: ", "");
+assert.match(await saved(), new RegExp(`iterations = ${found}\n[^]*mapping = "fitted"[^]*light = `));
+await after(() => page.selectOption("#look", "fitted"));
 await after(() => page.selectOption("#palette", "ember"));
 await after(() => page.fill("#iter", "3000").then(() => page.press("#iter", "Enter")));
 await after(drag);
@@ -68,8 +75,7 @@ await page.waitForFunction(() => document.querySelector("#status")?.textContent?
 assert(before.equals(await page.screenshot(stage)), "the address does not reproduce the view");
 if (screenshot) await page.screenshot({ path: screenshot });
 
-const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
-assert.match(readFileSync(await download.path(), "latin1"), /span = "1e-300"[^]*iterations = 3000[^]*palette = "ember"/);
+assert.match(await saved(), /span = "1e-300"[^]*iterations = 3000[^]*palette = "ember"\nmapping = "fitted"/);
 
 await page.goto(`${url}#palette=<b>bold</b>`);
 await page.waitForSelector("#status.error");

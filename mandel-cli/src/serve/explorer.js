@@ -2,7 +2,7 @@
 // pictures on screen at once; when it rests, the server works out the new view and draws it.
 
 /** A magnification about the top left corner, then a move. @typedef {{by: number, right: number, down: number}} Move */
-/** @typedef {{center: string, span: string, anchor: [string, number] | null, precision: string, iterations: number, palettes: string[]}} View */
+/** @typedef {{center: string, span: string, anchor: [string, number] | null, precision: string, look: string | null, looks: string[], palettes: string[]}} View */
 
 /** @type {Move} */
 const STILL = { by: 1, right: 0, down: 0 };
@@ -15,7 +15,7 @@ const COARSE = 6;
 const element = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 /** @type {HTMLElement[]} */
 const [stage, statusLine] = [element("stage"), element("status")];
-const controls = ["palette", "iter", "supersample", "mapping"].map(element);
+const controls = ["look", "palette", "iter", "supersample", "mapping"].map(element);
 
 let scene = new URLSearchParams();
 /** The gesture that `scene` does not have yet. */
@@ -54,10 +54,10 @@ async function get(url, signal) {
   return response;
 }
 
-/** Puts a picture over the others, or under them. @type {(url: string, signal: AbortSignal, isFull: boolean) => Promise<void>} */
+/** Puts a picture over the others, or under them, and returns its iteration limit. @type {(url: string, signal: AbortSignal, isFull: boolean) => Promise<string | null>} */
 async function show(url, signal, isFull) {
-  const picture = new Image();
-  picture.src = URL.createObjectURL(await (await get(url, signal)).blob());
+  const [picture, response] = [new Image(), await get(url, signal)];
+  picture.src = URL.createObjectURL(await response.blob());
   await picture.decode().finally(() => URL.revokeObjectURL(picture.src));
   signal.throwIfAborted();
   for (const [old, move] of pictures) {
@@ -69,6 +69,7 @@ async function show(url, signal, isFull) {
   picture.className = isFull ? "full" : "coarse";
   pictures.set(picture, STILL);
   stage.prepend(picture);
+  return response.headers.get("Mandel-Iterations");
 }
 
 /** @type {(signal: AbortSignal) => Promise<void>} */
@@ -92,21 +93,24 @@ async function draw(signal) {
   }
   pending = STILL;
   history.replaceState(null, "", `#${String(scene).replaceAll("%2C", ",")}`);
-  if (controls[0].childElementCount === 1) controls[0].append(...view.palettes.map((name) => new Option(name)));
+  for (const [id, names] of Object.entries({ look: view.looks, palette: view.palettes })) {
+    if (element(id).childElementCount === 1) element(id).append(...names.map((name) => new Option(name)));
+  }
   for (const control of controls) control.value = scene.get(control.id) ?? "";
-  controls[1].placeholder = `auto: ${view.iterations}`;
 
-  const iter = scene.get("iter") ?? view.iterations;
+  // What the address leaves open is found from the view.
+  const open = { iter: scene.get("iter") ?? "auto", ...(view.look ? { look: view.look } : {}) };
   /** @type {(scale: number) => string} */
   const size = (scale) => `${Math.ceil(width * scale)}x${Math.ceil(height * scale)}`;
-  const full = address("render", { iter, size: size(Math.min(devicePixelRatio, 2)) });
+  const full = address("render", { ...open, size: size(Math.min(devicePixelRatio, 2)) });
   element("download").setAttribute("href", full);
   const parts = view.center.split(",").map((part) => (part.length > 26 ? `${part.slice(0, 14)}…${part.slice(-10)}` : part));
   const place = `${parts.join(", ")} · span ${view.span.replace(/(\.\d{4})\d+(?=e)/, "$1")} · ${view.precision}`;
   tell(`${place} · computing…`);
   const start = performance.now();
-  await show(address("render", { iter, size: size(1 / COARSE), supersample: 1 }), signal, false);
-  await show(full, signal, true);
+  await show(address("render", { ...open, size: size(1 / COARSE), supersample: 1 }), signal, false);
+  const limit = await show(full, signal, true);
+  element("iter").placeholder = scene.has("iter") ? "auto" : `auto: ${limit}`;
   tell(`${place} · ${Math.round(performance.now() - start)} ms`);
 }
 

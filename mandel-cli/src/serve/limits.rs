@@ -60,6 +60,16 @@ impl Limits {
         within(what, digits, self.max_digits.into())
     }
 
+    /// An automatic iteration limit looks no further than the server's.
+    pub(super) fn bounded(&self, file: SceneFile) -> Result<SceneFile> {
+        let (scene, params) = (file.scene().clone(), file.scene().params());
+        if !scene.has_auto_iterations() {
+            return Ok(file);
+        }
+        let params = params.with_iterations(params.iterations().min(self.max_iterations))?;
+        Ok(file.with_scene(scene.with_params(params)))
+    }
+
     pub(super) fn check_scene(&self, file: &SceneFile) -> Result<()> {
         let scene = file.scene();
         within(

@@ -37,6 +37,8 @@ pub(crate) struct Args {
 struct Server {
     /// What a query changes.
     base: Scene,
+    /// Whether somebody chose its colours.
+    has_coloring: bool,
     backend: Arc<dyn Backend>,
     /// Whether a request may say how the CPU shares its work.
     is_cpu: bool,
@@ -45,10 +47,18 @@ struct Server {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let (base, backend) = (args.picture.scene()?.into_scene(), args.engine.open()?.into());
+    let file = args.picture.scene_from(Scene::default())?;
+    let (has_coloring, base, backend) =
+        (file.sets_coloring(), file.into_scene(), args.engine.open()?.into());
     let is_cpu = matches!(args.engine.backend, BackendKind::Auto | BackendKind::Cpu);
-    let server =
-        Server { base, backend, is_cpu, limits: args.limits, queue: Queue::new(&args.limits)? };
+    let server = Server {
+        base,
+        has_coloring,
+        backend,
+        is_cpu,
+        limits: args.limits,
+        queue: Queue::new(&args.limits)?,
+    };
     let address = SocketAddr::new(args.bind, args.port);
     let serve = async {
         let listener = tokio::net::TcpListener::bind(address).await?;

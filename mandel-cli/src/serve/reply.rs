@@ -57,10 +57,17 @@ pub(super) async fn picture(
     format: Format,
     request: &HeaderMap,
 ) -> Reply {
+    let file = server.limits.bounded(file)?;
     server.limits.check_scene(&file)?;
     let file = engine::in_f32(file.scene(), &backend).into_iter().fold(file, SceneFile::with_scene);
     let mut hasher = DefaultHasher::new();
-    (env!("CARGO_PKG_VERSION"), backend.describe().is_exact(), format, file.to_string())
+    (
+        env!("CARGO_PKG_VERSION"),
+        backend.describe().is_exact(),
+        backend.describe().has_distance(),
+        format,
+        file.to_string(),
+    )
         .hash(&mut hasher);
     let tag = format!("\"{:016x}\"", hasher.finish());
     let is_cached = request
@@ -76,11 +83,16 @@ pub(super) async fn picture(
         file.warnings().iter().cloned().chain(losses::of(&file, format).map(String::from));
     let warnings: Vec<_> =
         warnings.map(|text| (header::WARNING, format!("299 - {text:?}"))).collect();
-    let bytes = server.queue.run(move |control| {
+    let drawn = server.queue.run(move |control| {
         let (renderer, mut bytes) = (Renderer::new(&backend).with_control(control), Vec::new());
-        Export::from(file).with_format(format).write(&renderer, &mut bytes).map(|_| bytes)
+        let scene = renderer.settle(file.scene())?;
+        let limit = scene.params().iterations();
+        Export::from(file.with_scene(scene)).with_format(format).write(&renderer, &mut bytes)?;
+        Ok((limit, bytes))
     });
+    let (limit, bytes) = drawn.await?;
     let kind =
         [(header::CONTENT_TYPE, format.media_type()), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
-    Ok((kind, caching, AppendHeaders(warnings), bytes.await?).into_response())
+    Ok((kind, caching, [("mandel-iterations", limit)], AppendHeaders(warnings), bytes)
+        .into_response())
 }

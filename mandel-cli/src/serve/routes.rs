@@ -8,11 +8,11 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use mandel::io::{Format, SceneFile, Settings};
-use mandel::{Decimal, Error, Mapping, Palette, Point, Precision, Result, Scene};
+use mandel::{Decimal, Error, Look, Mapping, Palette, Point, Precision, Result, Scene};
 
 use super::reply::{self, Refusal, Reply};
 use super::{Server, tiles};
-use crate::maker;
+use crate::{guess, maker};
 
 type Shared = State<Arc<Server>>;
 type Pairs = Vec<(String, String)>;
@@ -83,13 +83,16 @@ async fn tile(
     let (view, region) = tiles::locate(z as usize, &x, y)?;
     settings.set("region", &region.to_string())?;
     let file = settings.apply(server.base.clone().with_viewport(view))?;
-    if file.scene().coloring().mapping() == Mapping::Histogram {
-        return Err(Error::invalid(
-            "mapping for tiles",
-            Mapping::Histogram,
-            "it would leave seams",
-        )
-        .into());
+    let (mapping, fit) = (file.scene().coloring().mapping(), file.scene().coloring().fit());
+    let seams = match mapping {
+        Mapping::Histogram => Some("it would leave seams"),
+        Mapping::Fitted if fit.is_none() => {
+            Some("it would leave seams, unless one `fit` is given for all")
+        }
+        _ => None,
+    };
+    if let Some(reason) = seams {
+        return Err(Error::invalid("mapping for tiles", mapping, reason).into());
     }
     reply::picture(&server, Arc::clone(&server.backend), file, Format::Png, &headers).await
 }
@@ -124,15 +127,17 @@ async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Repl
     let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
     let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
     let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
-    Ok(describe(&server, &file.into_scene().with_viewport(view)))
+    let has_coloring = server.has_coloring || file.sets_coloring();
+    Ok(describe(&server, &file.into_scene().with_viewport(view), has_coloring))
 }
 
-fn describe(server: &Server, scene: &Scene) -> Response {
+fn describe(server: &Server, scene: &Scene, has_coloring: bool) -> Response {
     let (view, base) = (scene.viewport(), &server.base);
     // Digits far below a pixel are the rounding of the gesture, and would only lengthen the address.
     let place = view.span().log10().floor().min(0.0) as i64 - 10;
     let center = Point::new(rounded(view.center().re(), place), rounded(view.center().im(), place));
-    let suggested = view.suggested_iterations() as f64 * base.params().iterations() as f64
+    let limit = if base.has_auto_iterations() { 1000 } else { base.params().iterations() };
+    let suggested = view.suggested_iterations() as f64 * limit as f64
         / base.viewport().suggested_iterations() as f64;
     let json = serde_json::json!({
         "center": center.to_string(),
@@ -140,7 +145,9 @@ fn describe(server: &Server, scene: &Scene) -> Response {
         // With it in the address, the next picture finds its reference orbit in the cache.
         "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
         "precision": scene.precision().to_string(),
-        "iterations": (suggested.round() as u64).max(base.params().iterations().min(1000)).min(server.limits.max_iterations),
+        "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
+        "look": (!has_coloring).then(|| guess::look(scene).to_string()),
+        "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
     });
     ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()

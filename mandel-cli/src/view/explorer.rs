@@ -1,14 +1,19 @@
 //! What is being looked at, and what each key does to it.
 
-use mandel::{BackendKind, Coloring, Palette, Result, Scene, Viewport, Zoom, limits};
+use mandel::io::SceneFile;
+use mandel::{
+    BackendKind, Coloring, Look, Mapping, Palette, Result, Scene, Viewport, Zoom, limits,
+};
 
+use crate::guess;
 use crate::zoom::START_SPAN;
 
 pub(super) const HELP: &str = "\
 drag, w a s d, arrows  move          wheel, e q  zoom in, out
 + -  more, fewer iterations          i  automatic iterations
 p P  next, previous palette          [ ]  shift the palette
-m    supersampling                   b  back end
+l    next look                       m  supersampling
+b    back end
 c    save a screenshot               r  reset
 z    play a zoom to this view        t  show or hide the status
 h    this help                       x  exit";
@@ -20,64 +25,108 @@ const OFFSET_SHARE: f64 = 1.0 / 32.0;
 const MAX_SUPERSAMPLE: u32 = 4;
 
 pub(super) struct Explorer {
+    /// What is asked for, and what the last frame was drawn with once that was settled.
     scene: Scene,
+    shown: Scene,
     home: Scene,
     backend: BackendKind,
-    /// If the limit follows the depth: the factor between it and the suggested one.
-    automatic: Option<f64>,
+    /// Whether each new view gets an automatic limit.
+    follows: bool,
+    /// The look, if the colouring began as one.
+    look: Option<Look>,
+    /// Whether nobody has chosen the colours, so that they go with the depth.
+    is_guessing: bool,
     /// A zoom that is playing, and its frame.
     playing: Option<(Zoom, u32)>,
 }
 
 impl Explorer {
-    pub(super) fn new(scene: Scene, backend: BackendKind, automatic: bool) -> Self {
-        let mut explorer =
-            Self { home: scene.clone(), scene, backend, automatic: None, playing: None };
-        explorer.set_automatic(automatic);
-        explorer
+    /// A limit in `file` holds until the view moves, and after that too unless the limit `follows`.
+    pub(super) fn new(file: SceneFile, backend: BackendKind, follows: bool) -> Self {
+        let (is_guessing, has_limit) = (!file.sets_coloring(), file.sets_iterations());
+        let scene = guess::fill_in(file).into_scene();
+        let (shown, look) = (scene.clone(), is_guessing.then(|| guess::look(&scene)));
+        let scene = if has_limit { scene } else { scene.with_auto_iterations() };
+        Self {
+            home: scene.clone(),
+            scene,
+            shown,
+            backend,
+            follows,
+            look,
+            is_guessing,
+            playing: None,
+        }
     }
 
     pub(super) fn scene(&self) -> &Scene {
         &self.scene
     }
 
+    /// The scene with what it leaves open as in the last frame, if that was of the same view.
+    pub(super) fn settled(&self) -> &Scene {
+        if self.shown.viewport() == self.scene.viewport() { &self.shown } else { &self.scene }
+    }
+
+    pub(super) fn set_shown(&mut self, scene: Scene) {
+        self.shown = scene;
+    }
+
     pub(super) fn backend(&self) -> BackendKind {
         self.backend
     }
 
-    pub(super) fn is_automatic(&self) -> bool {
-        self.automatic.is_some()
+    /// The limit, the colours and the samples in words.
+    pub(super) fn summary(&self) -> String {
+        let limit = if self.shown.has_auto_iterations() {
+            "?".to_owned()
+        } else {
+            self.limit().to_string()
+        };
+        let automatic = if self.follows { " (auto)" } else { "" };
+        let look = self.look.map_or(String::new(), |look| format!("{look} "));
+        let palette = self.scene.coloring().palette().name().unwrap_or("custom");
+        format!(
+            "{limit} iterations{automatic}  {look}{palette}  {0}x{0} samples",
+            self.scene.supersample()
+        )
     }
 
-    fn set_automatic(&mut self, automatic: bool) {
-        let (limit, suggested) =
-            (self.scene.params().iterations(), self.scene.viewport().suggested_iterations());
-        self.automatic = automatic.then(|| limit as f64 / suggested as f64);
+    fn limit(&self) -> u64 {
+        if self.scene.has_auto_iterations() { &self.shown } else { &self.scene }
+            .params()
+            .iterations()
     }
 
-    fn set_iterations(&mut self, iterations: f64) -> Result<()> {
-        let iterations = (iterations.round() as u64)
-            .clamp(*limits::ITERATIONS.start(), *limits::ITERATIONS.end());
-        self.scene.clone().with_iterations(iterations).map(|scene| self.scene = scene)
+    fn set_limit(&mut self, limit: u64) -> Result<()> {
+        let limit = limit.clamp(*limits::ITERATIONS.start(), *limits::ITERATIONS.end());
+        (self.scene, self.follows) = (self.scene.clone().with_iterations(limit)?, false);
+        Ok(())
     }
 
-    /// Changes the view, and with it the automatic limit.
+    fn set_coloring(&mut self, coloring: Coloring) {
+        (self.scene, self.is_guessing) = (self.scene.clone().with_coloring(coloring), false);
+    }
+
+    /// Changes the view, and leaves open again what was found for the old one.
     pub(super) fn navigate(
         &mut self,
         change: impl FnOnce(&Viewport) -> Result<Viewport>,
     ) -> Result<()> {
-        let view = change(self.scene.viewport())?;
-        let (suggested, before) =
-            (view.suggested_iterations(), self.scene.viewport().suggested_iterations());
-        (self.scene, self.playing) = (self.scene.clone().with_viewport(view), None);
-        // A scene's own limit may be far below the suggested one, but the way out needs no less.
-        let least = (self.scene.params().iterations().min(1000)) as f64;
-        match self.automatic {
-            Some(factor) if suggested != before => {
-                self.set_iterations((factor * suggested as f64).max(least))
-            }
-            _ => Ok(()),
+        let (old, mut coloring) = (self.scene.viewport(), self.scene.coloring().clone());
+        let view = change(old)?;
+        let has_moved = (view.center(), view.span()) != (old.center(), old.span());
+        let mut scene = self.scene.clone().with_viewport(view);
+        if has_moved && self.follows {
+            scene = scene.with_auto_iterations();
         }
+        if self.is_guessing {
+            coloring = (*self.look.insert(guess::look(&scene))).into();
+        } else if has_moved && coloring.fit().is_some() {
+            coloring = coloring.with_mapping(Mapping::Fitted);
+        }
+        (self.scene, self.playing) = (scene.with_coloring(coloring), None);
+        Ok(())
     }
 
     /// Follows the window's size. If `keep_view`, the span stays; if not, the size of a pixel does.
@@ -94,13 +143,14 @@ impl Explorer {
     }
 
     pub(super) fn play(&mut self) -> Result<()> {
-        let zoom = Zoom::new(self.scene.clone(), START_SPAN)?;
+        let zoom = Zoom::new(self.settled().clone(), START_SPAN)?;
         (self.scene, self.playing) = (zoom.frame(0)?, Some((zoom, 0)));
         Ok(())
     }
 
-    pub(super) fn is_playing(&self) -> bool {
-        self.playing.is_some()
+    /// The zoom that is playing, and its frame.
+    pub(super) fn playing(&self) -> Option<&(Zoom, u32)> {
+        self.playing.as_ref()
     }
 
     /// Moves a playing zoom on by a frame.
@@ -116,7 +166,7 @@ impl Explorer {
     /// Acts on a key that changes the scene or the back end.
     pub(super) fn press(&mut self, key: char) -> Result<()> {
         let (scene, view) = (self.scene.clone(), self.scene.viewport().clone());
-        let (limit, coloring) = (scene.params().iterations(), scene.coloring().clone());
+        let (limit, coloring) = (self.limit(), scene.coloring().clone());
         let step = (PAN_SHARE * f64::from(view.width().min(view.height()))).ceil();
         let was_playing = self.playing.take().is_some();
         match key {
@@ -126,14 +176,16 @@ impl Explorer {
             'd' => self.navigate(|view| view.panned(step, 0.0))?,
             'e' => self.navigate(|view| view.zoomed_in(KEY_ZOOM))?,
             'q' => self.navigate(|view| view.zoomed_out(KEY_ZOOM))?,
-            '+' | '=' | '-' => {
-                self.set_iterations(limit as f64 * if key == '-' { 0.5 } else { 2.0 })?;
-                self.set_automatic(self.is_automatic());
-            }
-            'i' if self.is_automatic() => self.automatic = None,
-            'i' => {
-                self.automatic = Some(1.0);
-                self.set_iterations(view.suggested_iterations() as f64)?;
+            '+' | '=' | '-' | 'i'
+                if scene.has_auto_iterations() && self.shown.has_auto_iterations() => {}
+            '+' | '=' => self.set_limit(2 * limit)?,
+            '-' => self.set_limit(limit / 2)?,
+            'i' if self.follows => self.set_limit(limit)?,
+            'i' => (self.scene, self.follows) = (scene.with_auto_iterations(), true),
+            'l' => {
+                let look = self.look.map_or(Look::Classic, |look| next(Look::ALL, &look, false));
+                self.set_coloring(look.into());
+                self.look = Some(look);
             }
             'p' | 'P' => {
                 // The scene's own palette comes back with its period and offset, and no other gets them.
@@ -144,17 +196,16 @@ impl Explorer {
                 );
                 let palette = next(&palettes, coloring.palette(), key == 'P');
                 let plain = Coloring::new(palette.clone()).with_interior(own.interior());
-                self.scene = scene.with_coloring(if palette == *own.palette() {
-                    own.clone()
-                } else {
-                    plain
+                let plain = if palette == *own.palette() { own.clone() } else { plain };
+                self.set_coloring(match coloring.mapping() {
+                    Mapping::Fitted => coloring.with_palette(palette),
+                    _ => plain.with_shading(coloring.shading()),
                 });
             }
             '[' | ']' => {
                 let shift =
                     coloring.period(limit) * if key == '[' { -OFFSET_SHARE } else { OFFSET_SHARE };
-                self.scene =
-                    scene.with_coloring(coloring.clone().with_offset(coloring.offset() + shift)?);
+                self.set_coloring(coloring.clone().with_offset(coloring.offset() + shift)?);
             }
             'm' => {
                 self.scene =
@@ -169,7 +220,9 @@ impl Explorer {
                     .home
                     .clone()
                     .with_viewport(self.home.viewport().resized(view.width(), view.height())?);
-                self.set_automatic(self.is_automatic());
+                self.follows |= self.home.has_auto_iterations();
+                self.look =
+                    Look::ALL.iter().copied().find(|&look| *self.home.coloring() == look.into());
             }
             'z' if !was_playing => self.play()?,
             _ => {}

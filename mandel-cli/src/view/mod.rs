@@ -36,11 +36,11 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let default =
         if args.play { crate::bench::default_target()? } else { Scene::new(Viewport::default()) };
     let view = default.viewport().resized(DEFAULT_SIZE.0, DEFAULT_SIZE.1)?;
-    let scene = args.picture.scene_from(default.with_viewport(view))?.into_scene();
+    let file = args.picture.scene_from(default.with_viewport(view))?;
     let (options, backend) = (args.engine.options()?, args.engine.open()?);
-    engine::fit(&scene, &backend);
-    let mut explorer =
-        Explorer::new(scene, args.engine.backend, !args.picture.settings()?.has("iter"));
+    engine::fit(file.scene(), &backend);
+    let follows = !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();
+    let mut explorer = Explorer::new(file, args.engine.backend, follows);
     if args.play {
         explorer.play()?;
     }

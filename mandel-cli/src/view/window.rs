@@ -92,17 +92,14 @@ impl App {
     }
 
     fn status(&self) -> String {
-        let (scene, view) = (self.explorer.scene(), self.explorer.scene().viewport());
+        let view = self.explorer.scene().viewport();
         let digits = ((6.0 - view.span().log10()).max(4.0) as usize).min(MAX_DIGITS);
-        let automatic = if self.explorer.is_automatic() { " (auto)" } else { "" };
-        let (palette, samples) =
-            (scene.coloring().palette().name().unwrap_or("custom"), scene.supersample());
         let busy = if self.is_busy { "  computing..." } else { "" };
         format!(
-            "centre {:.digits$}  span {:.4}\n{} iterations{automatic}  {palette}  {samples}x{samples} samples\n{}{busy}\n{}",
+            "centre {:.digits$}  span {:.4}\n{}\n{}{busy}\n{}",
             view.center(),
             view.span(),
-            scene.params().iterations(),
+            self.explorer.summary(),
             self.how,
             self.message
         )
@@ -137,7 +134,11 @@ impl App {
             'x' => events.exit(),
             'h' | '?' => self.shows_help ^= true,
             't' => self.shows_status ^= true,
-            'c' => self.worker.save(self.explorer.scene()),
+            'c' => self.worker.save(if self.is_busy {
+                self.explorer.scene()
+            } else {
+                self.explorer.settled()
+            }),
             key => self.explorer.press(key)?,
         }
         Ok(())
@@ -227,13 +228,14 @@ impl ApplicationHandler<Report> for App {
                 let since = self.asked.as_ref().map_or_else(Instant::now, |asked| asked.1);
                 return events.set_control_flow(ControlFlow::WaitUntil(since + COARSE_DELAY));
             }
-            Report::Full { frame, scene, time, how } => {
+            Report::Full { frame, scene, settled, time, how } => {
+                self.explorer.set_shown(*settled);
                 (self.full, self.how) = (Some(frame), format!("{how}: {}", duration(time)));
                 if let Some((_, since)) =
                     self.asked.as_ref().filter(|((asked, _), _)| *asked == *scene)
                 {
                     (self.is_busy, self.coarse) = (false, None);
-                    let next = self.explorer.is_playing().then(|| *since + FRAME_TIME);
+                    let next = self.explorer.playing().map(|_| *since + FRAME_TIME);
                     events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
                 }
             }
@@ -246,7 +248,7 @@ impl ApplicationHandler<Report> for App {
     fn about_to_wait(&mut self, _: &ActiveEventLoop) {
         let wanted = (self.explorer.scene().clone(), self.explorer.backend());
         if self.asked.as_ref().is_none_or(|(asked, _)| *asked != wanted) {
-            self.worker.draw(&wanted.0, wanted.1);
+            self.worker.draw(&wanted.0, self.explorer.playing().cloned(), wanted.1);
             (self.asked, self.is_busy) = (Some((wanted, Instant::now())), true);
             self.conclude(Ok(true));
         }

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use mandel::io::Export;
 use mandel::{
     Backend, BackendKind, BackendOptions, Control, Error, Image, Renderer, Result, Scene, Viewport,
+    Zoom,
 };
 use winit::event_loop::EventLoopProxy;
 
@@ -27,10 +28,12 @@ pub(super) struct Frame {
 /// What the window hears from other threads.
 pub(super) enum Report {
     Coarse(Frame),
-    /// With the scene that was asked for, the time it took, and the back end and precision in words.
+    /// With the scene as it was asked for and as it was settled, the time it took, and the back end
+    /// and precision in words.
     Full {
         frame: Frame,
         scene: Box<Scene>,
+        settled: Box<Scene>,
         time: Duration,
         how: String,
     },
@@ -38,7 +41,7 @@ pub(super) enum Report {
 }
 
 enum Order {
-    Draw { scene: Scene, kind: BackendKind, control: Control },
+    Draw { scene: Scene, playing: Option<Box<(Zoom, u32)>>, kind: BackendKind, control: Control },
     Save(Scene),
 }
 
@@ -65,11 +68,12 @@ impl Worker {
         }
     }
 
-    /// Asks for a frame, and cancels the one before.
-    pub(super) fn draw(&mut self, scene: &Scene, kind: BackendKind) {
+    /// Asks for a frame, and cancels the one before. `playing` is the zoom and the frame that it is, if any.
+    pub(super) fn draw(&mut self, scene: &Scene, playing: Option<(Zoom, u32)>, kind: BackendKind) {
         std::mem::take(&mut self.control).cancel();
         let _ = self.orders.send(Order::Draw {
             scene: scene.clone(),
+            playing: playing.map(Box::new),
             kind,
             control: self.control.clone(),
         });
@@ -101,13 +105,14 @@ impl Desk {
         std::thread::scope(|scope| {
             for order in inbox {
                 match order {
-                    Order::Draw { scene, kind, control } => match self.draw(&scene, kind, &control)
-                    {
-                        Ok(()) | Err(Error::Cancelled) => {}
-                        Err(error) => {
-                            _ = self.window.send_event(Report::Message(error.to_string()))
+                    Order::Draw { scene, playing, kind, control } => {
+                        match self.draw(&scene, playing.as_deref(), kind, &control) {
+                            Ok(()) | Err(Error::Cancelled) => {}
+                            Err(error) => {
+                                _ = self.window.send_event(Report::Message(error.to_string()))
+                            }
                         }
-                    },
+                    }
                     Order::Save(scene) => {
                         let (backend, window) = (Arc::clone(&self.backend), self.window.clone());
                         scope.spawn(move || {
@@ -138,27 +143,43 @@ impl Desk {
         Ok(())
     }
 
-    fn draw(&mut self, asked: &Scene, kind: BackendKind, control: &Control) -> Result<()> {
+    fn draw(
+        &mut self,
+        asked: &Scene,
+        playing: Option<&(Zoom, u32)>,
+        kind: BackendKind,
+        control: &Control,
+    ) -> Result<()> {
         control.check()?;
         self.switch(kind)?;
         let (backend, start) = (&*self.backend, Instant::now());
-        let scene = engine::in_f32(asked, backend).unwrap_or_else(|| asked.clone());
-        let view = scene.viewport().clone();
-        Renderer::new(backend).check(&scene, view.region())?;
+        let renderer = Renderer::new(backend).with_control(control);
+        let fit = |scene: &Scene| engine::in_f32(scene, backend).unwrap_or_else(|| scene.clone());
+        let (wanted, view) = (fit(asked), asked.viewport().clone());
+        renderer.check(&wanted, view.region())?;
+        let mut scene = match playing.filter(|_| asked.coloring().fit().is_some()) {
+            Some((zoom, frame)) => fit(&zoom.settled_frame(*frame, &renderer)?),
+            None => renderer.settle(&wanted)?,
+        };
+        if asked.has_auto_iterations() {
+            scene = self.kept.with_same_limit(scene);
+        }
         if self.kept.shift_to(&scene).is_none() {
             let view =
                 view.resized(view.width().div_ceil(COARSE), view.height().div_ceil(COARSE) + 1)?;
             let coarse = scene.clone().with_viewport(view.clone()).with_supersample(1)?;
-            let image = Renderer::new(backend).with_control(control).render(&coarse)?;
+            let image = renderer.render(&coarse)?;
             let _ = self.window.send_event(Report::Coarse(Frame { view, image }));
         }
         self.kept.update(backend, &scene, control)?;
         let image = self.kept.render(backend, &scene, control)?;
         let coarseness = if scene.is_resolved_by(scene.precision()) { "" } else { " (too coarse)" };
         let how = format!("{}, {}{coarseness}", backend.describe(), scene.precision());
+        let limit = scene.params().iterations();
         let _ = self.window.send_event(Report::Full {
             frame: Frame { view, image },
             scene: Box::new(asked.clone()),
+            settled: Box::new(scene.with_params(asked.params().with_iterations(limit)?)),
             time: start.elapsed(),
             how,
         });

@@ -47,10 +47,16 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let recorded = args.picture.file.as_deref().map(Plan::recorded_in).transpose()?.flatten();
     let start_span =
         args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
-    let mut zoom = Zoom::new(
-        engine::fit(file.scene(), &backend),
-        start_span.as_deref().unwrap_or(START_SPAN),
-    )?;
+    let is_stream = args.out == Path::new("-");
+    let usual = if is_stream {
+        Format::Ppm
+    } else {
+        recorded.as_ref().map_or(Format::Png, |plan| plan.format)
+    };
+    let format = args.output.format.unwrap_or(usual);
+    let renderer = Renderer::new(&backend).with_control(&crate::signals::control());
+    let target = engine::settle(&engine::fit(file.scene(), &backend), &renderer, format)?;
+    let mut zoom = Zoom::new(target, start_span.as_deref().unwrap_or(START_SPAN))?;
     let plain_count = args
         .frames
         .as_ref()
@@ -60,18 +66,21 @@ pub(crate) fn run(args: &Args) -> Outcome {
         zoom = zoom.with_frames(count)?;
     }
     let range = range(args.frames.as_deref().filter(|_| plain_count.is_none()), zoom.frames())?;
-    let frame = |index: u32| zoom.frame(index).map(|scene| file.clone().with_scene(scene));
-    let (last, is_stream) = (frame(zoom.frames() - 1)?, args.out == Path::new("-"));
-    let usual =
-        if is_stream { Format::Ppm } else { recorded.map_or(Format::Png, |plan| plan.format) };
-    let format = args.output.format.unwrap_or(usual);
+    let frame = |index: u32| {
+        let scene = if format.has_colors() {
+            zoom.settled_frame(index, &renderer)
+        } else {
+            zoom.frame(index)
+        };
+        scene.map(|scene| file.clone().with_scene(scene))
+    };
+    let last = frame(zoom.frames() - 1)?;
     args.output.check(format, &last)?;
-    let renderer = Renderer::new(&backend).with_control(&crate::signals::control());
     Export::from(frame(range.end - 1)?).check(&renderer, format)?;
 
     let mut stream = if is_stream { Some(terminal::binary_output()?) } else { None };
     if !is_stream {
-        let start = frame(0)?.scene().viewport().span().clone();
+        let start = zoom.frame(0)?.viewport().span().clone();
         Manifest { plan: Plan { frames: zoom.frames(), format, start }, last }.claim(&args.out)?;
     }
     let (bar, start, mut kept) = (Bar::new(args.output.quiet), Instant::now(), 0);

@@ -44,10 +44,28 @@ pub(super) fn gradient(name: &str) -> Option<Gradient> {
             (0.58, 0xfbf3cb),
             (0.8, 0x96562a),
         ],
-        _ => return None,
+        _ => return perceptual(name),
     };
     let stops = stops.iter().map(|&(position, rgb)| Stop { position, color: Rgb::hex(rgb) });
     Some(Gradient::from_valid(stops.collect(), Interpolation::Cubic))
+}
+
+/// Colour maps that are even to the eye. All but the last run from one end to the other.
+fn perceptual(name: &str) -> Option<Gradient> {
+    let map = match name {
+        "viridis" => colorous::VIRIDIS,
+        "magma" => colorous::MAGMA,
+        "inferno" => colorous::INFERNO,
+        "plasma" => colorous::PLASMA,
+        "cividis" => colorous::CIVIDIS,
+        "turbo" => colorous::TURBO,
+        "rainbow" => colorous::RAINBOW,
+        _ => return None,
+    };
+    let positions = (0..=u8::MAX).map(|index| f64::from(index) / 255.0);
+    let stop =
+        |position: f64| Stop { position, color: map.eval_continuous(position).as_array().into() };
+    Some(Gradient::from_valid(positions.map(stop).collect(), Interpolation::Linear))
 }
 
 /// Blue to white. The level is rounded down, as the integer formula `(count - 1) * 255 / 50` does.

@@ -1,10 +1,12 @@
 //! The settings of colouring.
 
+use super::fit::Fit;
 use super::histogram::Histogram;
 use super::mapping::{Mapping, Placement};
-use super::painter::Painter;
+use super::painter::{Frame, Painter};
 use super::palette::Palette;
 use super::rgb::Rgb;
+use super::shading::{Shading, Slopes};
 use crate::error::Result;
 use crate::escape::Escape;
 use crate::field::Field;
@@ -24,6 +26,9 @@ pub struct Coloring {
     period: Option<f64>,
     offset: Option<f64>,
     smooth: Option<bool>,
+    fit: Option<Fit>,
+    shading: Shading,
+    dither: bool,
 }
 
 /// The interior colour, if one was set. No palette brings its own, so none set is equal to black.
@@ -60,10 +65,29 @@ impl Coloring {
         Self { interior: Interior(Some(interior)), ..self }
     }
 
-    /// Sets the mapping.
+    /// Sets the mapping. It forgets a [`fit`](Self::fit), so `Fitted` is fitted anew.
     #[must_use]
     pub fn with_mapping(self, mapping: Mapping) -> Self {
-        Self { mapping: Some(mapping), ..self }
+        Self { mapping: Some(mapping), fit: None, ..self }
+    }
+
+    /// Sets the mapping to [`Mapping::Fitted`] with this curve, such as another scene's.
+    #[must_use]
+    pub fn with_fit(self, fit: Fit) -> Self {
+        Self { mapping: Some(Mapping::Fitted), fit: Some(fit), ..self }
+    }
+
+    /// Sets the outline and the light.
+    #[must_use]
+    pub fn with_shading(self, shading: Shading) -> Self {
+        Self { shading, ..self }
+    }
+
+    /// Chooses whether pictures of 8 bits a channel are dithered, which hides the steps in gentle
+    /// gradients and makes a PNG larger.
+    #[must_use]
+    pub fn with_dither(self, dither: bool) -> Self {
+        Self { dither, ..self }
     }
 
     /// Sets how far the mapped value goes in one turn of the palette. It also makes `blue` and
@@ -119,6 +143,33 @@ impl Coloring {
         self.placement().smooth
     }
 
+    /// The curve of [`Mapping::Fitted`], once it is known; see [`Renderer::settle`](crate::Renderer::settle).
+    pub fn fit(&self) -> Option<Fit> {
+        self.fit
+    }
+
+    /// The outline and the light.
+    pub fn shading(&self) -> Shading {
+        self.shading
+    }
+
+    /// Whether pictures of 8 bits a channel are dithered.
+    pub fn is_dithered(&self) -> bool {
+        self.dither
+    }
+
+    /// Whether the colours depend on the distance from the set.
+    pub fn needs_distance(&self) -> bool {
+        self.mapping() == Mapping::Distance
+            || self.shading.outline > 0.0
+            || self.shading.light > 0.0
+    }
+
+    /// Where the distances come from, if they are needed and that was chosen.
+    pub(crate) fn slopes_in_use(&self) -> Option<Slopes> {
+        self.shading.slopes.filter(|_| self.needs_distance())
+    }
+
     /// The colour inside the set, if it was set.
     pub fn chosen_interior(&self) -> Option<Rgb> {
         self.interior.0
@@ -144,7 +195,8 @@ impl Coloring {
         self.smooth
     }
 
-    /// Colours a field, without computing anything again. A histogram comes from the field itself.
+    /// Colours a field, without computing anything again. A histogram or a missing fit comes from the
+    /// field itself, and so do slopes by neighbours if it has no others.
     pub fn paint(&self, field: &Field) -> Result<Image> {
         let mut image = Image::default();
         self.paint_into(field, &mut image)?;
@@ -154,16 +206,29 @@ impl Coloring {
     /// Like [`paint`](Self::paint), into an image of either depth, which keeps its memory.
     pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
         image.reshape(field.width(), field.height())?;
-        self.painter(field.iterations(), field.escapes()).paint(field, 1, image.pixels_mut());
+        let frame =
+            Frame { corner: (0, 0), width: field.width() as usize, factor: 1, is_patchwork: false };
+        self.painter(field.iterations(), field.escapes()).paint(
+            field,
+            frame,
+            (0, 0),
+            image.pixels_mut(),
+        );
         Ok(())
     }
 
-    /// Prepares to paint. `survey` is read only for a histogram.
+    /// Prepares to paint. `survey` is read only for a histogram or a missing fit.
     pub(crate) fn painter(&self, iterations: u64, survey: &[Escape]) -> Painter<'_> {
         let placement = self.placement();
-        let survey = if placement.mapping == Mapping::Histogram { survey } else { &[] };
-        let histogram = Histogram::new(survey, placement.smooth);
-        Painter::new(&self.palette, self.interior(), placement, self.period(iterations), histogram)
+        let survey_for = |mapping: Mapping| if placement.mapping == mapping { survey } else { &[] };
+        Painter {
+            coloring: self,
+            placement,
+            period: self.period(iterations),
+            histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth),
+            fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted))),
+            shader: self.shading.shader(self.interior()),
+        }
     }
 
     fn placement(&self) -> Placement {

@@ -1,8 +1,8 @@
 //! The distribution of a view's values.
 
-use super::logarithm;
 use crate::error::Result;
 use crate::escape::Escape;
+use crate::logarithm;
 use crate::view::Viewport;
 
 /// The most values that are sorted. A view of up to this many pixels is its own survey.
@@ -26,12 +26,7 @@ impl Histogram {
     }
 
     pub(super) fn new(escapes: &[Escape], smooth: bool) -> Self {
-        // An odd stride does not fall into step with the usual even widths.
-        let stride = escapes.len().div_ceil(SURVEY_PIXELS as usize) | 1;
-        let escaped = escapes.iter().step_by(stride).filter(|escape| !escape.is_inside());
-        let mut sorted: Vec<f64> =
-            escaped.map(|&escape| logarithm::value(escape, smooth)).collect();
-        sorted.sort_unstable_by(f64::total_cmp);
+        let sorted = logarithm::sorted_values(escapes, SURVEY_PIXELS as usize, smooth);
         let last = sorted.len().saturating_sub(1);
         let mut values: Vec<f64> =
             (0..=PIECES).filter_map(|piece| sorted.get(piece * last / PIECES).copied()).collect();

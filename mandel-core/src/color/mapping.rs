@@ -16,9 +16,17 @@ pub enum Mapping {
     /// The share of the view's escaped points whose value is lower, from 0 to 1, so that each
     /// colour covers the same area. The default period is 1.
     Histogram,
+    /// A curve that is [fitted](super::Fit) to the view's own values, so that the picture is neither
+    /// flat nor noise. Unlike a histogram it is recorded in the scene. The default period is 1.
+    Fitted,
+    /// Not `v` at all, but `-log2` of the distance from the set in pixels. The default period is 16.
+    Distance,
 }
 
-named_enum!(Mapping, "mapping", { Linear => "linear", Sqrt => "sqrt", Log => "log", Histogram => "histogram" });
+named_enum!(Mapping, "mapping", {
+    Linear => "linear", Sqrt => "sqrt", Log => "log", Histogram => "histogram", Fitted => "fitted",
+    Distance => "distance"
+});
 
 impl Mapping {
     pub(super) fn default_period(self) -> f64 {
@@ -26,7 +34,8 @@ impl Mapping {
             Self::Linear => 100.0,
             Self::Sqrt => 8.0,
             Self::Log => 2.0,
-            Self::Histogram => 1.0,
+            Self::Histogram | Self::Fitted => 1.0,
+            Self::Distance => 16.0,
         }
     }
 }

@@ -2,18 +2,26 @@
 
 mod builtin;
 mod coloring;
+mod distances;
+mod encoding;
+mod fit;
 mod gradient;
 mod histogram;
-mod logarithm;
+mod look;
 mod mapping;
 mod painter;
 mod palette;
 mod rgb;
+mod shading;
 
 pub use coloring::Coloring;
+pub(crate) use encoding::encode;
+pub use fit::Fit;
 pub use gradient::{Gradient, Interpolation, Stop};
 pub(crate) use histogram::Histogram;
+pub use look::Look;
 pub use mapping::Mapping;
-pub(crate) use painter::Painter;
+pub(crate) use painter::{Frame, Painter};
 pub use palette::Palette;
 pub use rgb::Rgb;
+pub use shading::{Shading, Slopes};

@@ -6,17 +6,22 @@
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use super::coloring::Coloring;
+use super::distances::{self, Distances};
+use super::encoding;
+use super::fit::Fit;
 use super::histogram::Histogram;
-use super::logarithm;
 use super::mapping::{Mapping, Placement};
-use super::palette::{Palette, STEPS};
-use super::rgb::{self, BYTE_OF_LIGHT, Rgb};
+use super::palette::STEPS;
+use super::rgb;
+use super::shading::{Shader, Slopes};
 use crate::escape::Escape;
 use crate::field::Field;
 use crate::image::Channel;
+use crate::logarithm;
 
 /// Samples in a block: its scratch arrays stay in the first-level cache.
-const BLOCK: usize = 256;
+pub(super) const BLOCK: usize = 256;
 /// Samples in a task, enough to repay handing it to a thread.
 const TASK: usize = 16 * 1024;
 /// Adding this rounds an `f64` to a whole number, which is then in its low bits. `floor` would be
@@ -25,47 +30,85 @@ const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 /// Past the end of the tables: the interior.
 const INTERIOR: u32 = u32::MAX;
 
+/// Where the samples of some pixels lie in a field.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Frame {
+    /// The first sample. Any around the pixels' own serve as neighbours.
+    pub(crate) corner: (usize, usize),
+    /// Pixels in a row.
+    pub(crate) width: usize,
+    /// Samples on a side of a pixel.
+    pub(crate) factor: usize,
+    /// Whether pixels that are side by side in the field are not so in the view.
+    pub(crate) is_patchwork: bool,
+}
+
 /// A colouring that is ready for one picture.
 #[derive(Debug)]
 pub(crate) struct Painter<'a> {
-    palette: &'a Palette,
-    interior: Rgb,
-    placement: Placement,
-    period: f64,
-    histogram: Histogram,
+    pub(super) coloring: &'a Coloring,
+    pub(super) placement: Placement,
+    pub(super) period: f64,
+    pub(super) histogram: Histogram,
+    pub(super) fit: Fit,
+    pub(super) shader: Option<Shader>,
 }
 
-impl<'a> Painter<'a> {
-    pub(super) fn new(
-        palette: &'a Palette,
-        interior: Rgb,
-        placement: Placement,
-        period: f64,
-        histogram: Histogram,
-    ) -> Self {
-        Self { palette, interior, placement, period, histogram }
-    }
-
-    /// Paints `field`, which has `factor` × `factor` samples for each of `pixels`.
-    pub(crate) fn paint<C: Channel>(&self, field: &Field, factor: usize, pixels: &mut [[C; 3]]) {
-        if pixels.is_empty() {
-            return;
-        }
-        if factor == 1 && C::NARROW {
+impl Painter<'_> {
+    /// Paints `pixels`, the first of which is at (`left`, `top`) in the view.
+    pub(crate) fn paint<C: Channel>(
+        &self,
+        field: &Field,
+        frame: Frame,
+        (left, top): (u32, u32),
+        pixels: &mut [[C; 3]],
+    ) {
+        let is_plain = !self.coloring.needs_distance() && !self.coloring.is_dithered();
+        if is_plain && frame.factor == 1 && C::NARROW {
             let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
             return tasks.for_each(|(pixels, escapes)| self.look_up(escapes, pixels));
         }
-        let width = field.width() as usize;
-        let rows =
-            pixels.par_chunks_mut(width / factor).zip(field.escapes().par_chunks(width * factor));
-        rows.for_each(|(pixels, escapes)| self.average(escapes, factor, pixels));
+        self.paint_with(field, frame, pixels, |light, (x, y)| {
+            self.encode(light, (left + x, top + y))
+        });
+    }
+
+    /// Sets each of `pixels` to what `encode` makes of its linear light and its place in the frame.
+    pub(crate) fn paint_with<P: Send>(
+        &self,
+        field: &Field,
+        frame: Frame,
+        pixels: &mut [P],
+        encode: impl Fn([f32; 3], (u32, u32)) -> P + Sync,
+    ) {
+        let per_block = BLOCK / frame.factor;
+        let rows = pixels.par_chunks_mut(frame.width.max(1)).enumerate();
+        rows.for_each_init(Distances::new, |distances, (y, pixels)| {
+            for (pixels, x) in pixels.chunks_mut(per_block).zip((0..).step_by(per_block)) {
+                let sums = self.sum(field, frame, (x, y), pixels.len(), distances);
+                let weight = 1.0 / (frame.factor * frame.factor) as f32;
+                for ((pixel, sum), x) in pixels.iter_mut().zip(sums).zip(x as u32..) {
+                    *pixel = encode(sum.map(|sum| sum * weight), (x, y as u32));
+                }
+            }
+        });
+    }
+
+    /// The channels for this linear light at a pixel of the view.
+    #[inline]
+    pub(crate) fn encode<C: Channel>(&self, light: [f32; 3], pixel: (u32, u32)) -> [C; 3] {
+        if self.coloring.is_dithered() {
+            encoding::dither(light, pixel)
+        } else {
+            encoding::encode(light)
+        }
     }
 
     fn look_up<C: Channel>(&self, escapes: &[Escape], pixels: &mut [[C; 3]]) {
-        let (table, interior) = (self.palette.bytes(), self.interior.into());
+        let (table, interior) = (self.coloring.palette().bytes(), self.coloring.interior().into());
         let mut steps = [0; BLOCK];
         for (escapes, pixels) in escapes.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
-            place(self, escapes, &mut steps);
+            place(self, escapes, &[], &mut steps);
             for (pixel, &step) in pixels.iter_mut().zip(&steps) {
                 let [r, g, b] = *table.get(step as usize).unwrap_or(&interior);
                 *pixel = [C::from_byte(r), C::from_byte(g), C::from_byte(b)];
@@ -73,33 +116,69 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Paints one row of pixels from its `factor` rows of samples, averaged in linear light.
-    fn average<C: Channel>(&self, escapes: &[Escape], factor: usize, pixels: &mut [[C; 3]]) {
-        let (table, interior) = (self.palette.light(), self.interior.to_unit().map(rgb::to_linear));
-        let (width, per_block) = (pixels.len() * factor, BLOCK / factor);
-        let weight = 1.0 / (factor * factor) as f32;
-        let mut steps = [0; BLOCK];
-        for (block, pixels) in pixels.chunks_mut(per_block).enumerate() {
-            let mut sums = [[0.0_f32; 3]; BLOCK];
-            for row in escapes.chunks(width) {
-                let samples = &row[block * per_block * factor..][..pixels.len() * factor];
-                place(self, samples, &mut steps);
-                for (sum, steps) in sums.iter_mut().zip(steps[..samples.len()].chunks(factor)) {
-                    for &step in steps {
-                        let light = table.get(step as usize).unwrap_or(&interior);
-                        *sum = [sum[0] + light[0], sum[1] + light[1], sum[2] + light[2]];
-                    }
+    /// For `count` pixels from (`x`, `y`) of the frame on, the sum of their samples in linear light.
+    fn sum(
+        &self,
+        field: &Field,
+        frame: Frame,
+        (x, y): (usize, usize),
+        count: usize,
+        distances: &mut Distances,
+    ) -> [[f32; 3]; BLOCK] {
+        let (table, factor) = (self.coloring.palette().light(), frame.factor);
+        let interior = self.coloring.interior().to_unit().map(rgb::to_linear);
+        let (x, y, len) =
+            (frame.corner.0 + x * factor, frame.corner.1 + y * factor, count * factor);
+        let (mut sums, mut steps) = ([[0.0_f32; 3]; BLOCK], [0; BLOCK]);
+        for y in y..y + factor {
+            let escapes = &field.escapes()[y * field.width() as usize + x..][..len];
+            if self.coloring.needs_distance() {
+                self.measure(field, frame, (x, y), len, distances);
+            }
+            place(self, escapes, &distances.length, &mut steps);
+            match &self.shader {
+                None => add_up(&mut sums, len, factor, |at| {
+                    *table.get(steps[at] as usize).unwrap_or(&interior)
+                }),
+                Some(shader) => {
+                    let [own, white, outline] = shares(shader, distances);
+                    add_up(&mut sums, len, factor, |at| match table.get(steps[at] as usize) {
+                        Some(&light) => shader.mix(light, [own[at], white[at], outline[at]]),
+                        None => interior,
+                    });
                 }
             }
-            for (pixel, sum) in pixels.iter_mut().zip(sums) {
-                *pixel = sum.map(|sum| encode(sum * weight));
+        }
+        sums
+    }
+
+    /// Finds the distances of `len` samples from (`x`, `y`) of the field on.
+    fn measure(
+        &self,
+        field: &Field,
+        frame: Frame,
+        (x, y): (usize, usize),
+        len: usize,
+        to: &mut Distances,
+    ) {
+        let (start, size) = (y * field.width() as usize + x, 1.0 / frame.factor as f32);
+        match field.slopes().get(start..start + len) {
+            Some(slopes) if self.coloring.shading().slopes() != Some(Slopes::Neighbours) => {
+                distances::by_derivative(to, &field.escapes()[start..][..len], slopes, size);
             }
+            _ => to.by_neighbours(
+                field,
+                (x, y),
+                len,
+                size,
+                if frame.is_patchwork { frame.factor } else { usize::MAX },
+            ),
         }
     }
 
-    /// Finds the table entry of each of at most `BLOCK` samples.
+    /// Finds the table entry of each of at most `BLOCK` samples. Only one mapping reads `distances`.
     #[inline(always)]
-    fn place(&self, escapes: &[Escape], steps: &mut [u32; BLOCK]) {
+    fn place(&self, escapes: &[Escape], distances: &[f32], steps: &mut [u32; BLOCK]) {
         let mut less = [0.0_f32; BLOCK];
         let less = &mut less[..escapes.len()];
         if self.placement.smooth {
@@ -117,14 +196,29 @@ impl<'a> Painter<'a> {
             Mapping::Sqrt => values.iter_mut().for_each(|v| *v = v.sqrt()),
             Mapping::Log => values.iter_mut().for_each(|v| *v = logarithm::wide_log2(1.0 + *v)),
             Mapping::Histogram => values.iter_mut().for_each(|v| *v = self.histogram.share(*v)),
+            Mapping::Fitted => values.iter_mut().for_each(|v| *v = self.fit.apply(*v)),
+            Mapping::Distance => {
+                values
+                    .iter_mut()
+                    .zip(distances)
+                    .for_each(|(v, &length)| *v = (-logarithm::log2(length)).into());
+            }
         }
         let Placement { offset, wraps, .. } = self.placement;
         let (total, steps_per_unit) = (STEPS as f64, STEPS as f64 / self.period);
         let round = |value: f64| (value + ROUNDER) - ROUNDER;
+        let turns_back = self.coloring.palette().turns_back();
+        let cycle = if turns_back { 2.0 * total } else { total };
         for ((step, &value), escape) in steps.iter_mut().zip(&*values).zip(escapes) {
             let unwrapped = round((value + offset) * steps_per_unit);
-            let rest = unwrapped - round(unwrapped * (1.0 / total)) * total;
-            let wrapped = if rest < 0.0 { rest + total } else { rest };
+            let rest = unwrapped - round(unwrapped * (1.0 / cycle)) * cycle;
+            let wrapped = if turns_back {
+                rest.abs()
+            } else if rest < 0.0 {
+                rest + total
+            } else {
+                rest
+            };
             let place = if wraps { wrapped } else { unwrapped };
             let place = if place > 0.0 { place } else { 0.0 };
             let nearest = (if place < total { place } else { total } + ROUNDER).to_bits() as u32;
@@ -136,14 +230,38 @@ impl<'a> Painter<'a> {
 /// [`Painter::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 #[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
-fn place<'a>(painter: &Painter<'a>, escapes: &[Escape], steps: &mut [u32; BLOCK]) {
-    painter.place(escapes, steps);
+fn place<'a>(
+    painter: &Painter<'a>,
+    escapes: &[Escape],
+    distances: &[f32],
+    steps: &mut [u32; BLOCK],
+) {
+    painter.place(escapes, distances, steps);
 }
 
-fn encode<C: Channel>(light: f32) -> C {
-    if C::NARROW {
-        C::from_byte(BYTE_OF_LIGHT[usize::from((light * 65535.0 + 0.5) as u16)])
-    } else {
-        C::from_unit(rgb::from_linear(light))
+/// [`Shader::shares`] for a block, likewise.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+fn shares(shader: &Shader, distances: &Distances) -> [[f32; BLOCK]; 3] {
+    let [mut own, mut white, mut outline] = [[0.0; BLOCK]; 3];
+    for at in 0..BLOCK {
+        [own[at], white[at], outline[at]] =
+            shader.shares(distances.length[at], distances.right[at], distances.up[at]);
+    }
+    [own, white, outline]
+}
+
+/// Adds the `light` of `len` samples to the sums of their pixels, each of which has `factor` of them.
+#[inline(always)]
+fn add_up(
+    sums: &mut [[f32; 3]; BLOCK],
+    len: usize,
+    factor: usize,
+    light: impl Fn(usize) -> [f32; 3],
+) {
+    for (sum, first) in sums.iter_mut().zip((0..len).step_by(factor)) {
+        for at in first..first + factor {
+            let light = light(at % BLOCK);
+            *sum = [sum[0] + light[0], sum[1] + light[1], sum[2] + light[2]];
+        }
     }
 }

@@ -14,7 +14,12 @@ use crate::limits;
 /// fine enough for 16-bit channels.
 pub(super) const STEPS: usize = 50 * 1024;
 
-const NAMES: [&str; 8] = ["ultra", "blue", "grey", "hsv", "ember", "glacier", "orchid", "moss"];
+const NAMES: [&str; 15] = [
+    "ultra", "blue", "grey", "hsv", "ember", "glacier", "orchid", "moss", "viridis", "magma",
+    "inferno", "plasma", "cividis", "turbo", "rainbow",
+];
+/// Those whose two ends differ, and which therefore go there and back.
+const TWO_ENDED: [&str; 6] = ["viridis", "magma", "inferno", "plasma", "cividis", "turbo"];
 
 #[derive(Debug, PartialEq)]
 enum Colors {
@@ -60,14 +65,16 @@ impl Palette {
             }
             _ => {
                 let gradient = builtin::gradient(name).unwrap_or_else(builtin::ultra);
-                let placement = Placement { offset: 6.5, ..Placement::plain(Mapping::Sqrt) };
+                let offset = if TWO_ENDED.contains(&name) { -1.0 } else { 6.5 };
+                let placement = Placement { offset, ..Placement::plain(Mapping::Sqrt) };
                 Self::new(Some(name), Colors::Gradient(gradient), placement)
             }
         }
     }
 
     /// The built-in palette of this name: `ultra`, `blue`, `grey`, `hsv`, `ember`, `glacier`,
-    /// `orchid` or `moss`.
+    /// `orchid` or `moss`; or a perceptual one: `viridis`, `magma`, `inferno`, `plasma`, `cividis`,
+    /// `turbo` or the cyclic `rainbow`.
     pub fn named(name: &str) -> Result<Self> {
         let wanted = name.trim().to_ascii_lowercase().replace("gray", "grey");
         let found = Self::builtins().iter().find(|palette| palette.name() == Some(&wanted));
@@ -124,6 +131,11 @@ impl Palette {
 
     pub(super) fn placement(&self) -> Placement {
         self.0.placement
+    }
+
+    /// Whether every second turn runs backwards.
+    pub(super) fn turns_back(&self) -> bool {
+        self.name().is_some_and(|name| TWO_ENDED.contains(&name))
     }
 
     fn table<T>(&self, entry: impl Fn([f64; 3]) -> T) -> Vec<T> {

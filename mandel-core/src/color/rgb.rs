@@ -1,7 +1,5 @@
 //! Colours, and the way between sRGB and linear light.
 
-use std::sync::LazyLock;
-
 /// An sRGB colour with 8 bits a channel. It prints as `#rrggbb`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Rgb {
@@ -64,9 +62,3 @@ pub(super) fn to_linear(value: f64) -> f32 {
 pub(super) fn from_linear(light: f32) -> f32 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
 }
-
-/// [`from_linear`] to eight bits, for light in 65,535ths: fine enough to err by 0.03 of a level.
-pub(super) static BYTE_OF_LIGHT: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let byte = |light: u16| (from_linear(f32::from(light) / 65535.0) * 255.0 + 0.5) as u8;
-    (0..=u16::MAX).map(byte).collect()
-});

@@ -4,7 +4,7 @@ use num_complex::Complex;
 
 use super::Outcome;
 use crate::reference::Reference;
-use crate::{Agreement, Backend, Job, Params, Precision, Viewport};
+use crate::{Agreement, Backend, Job, Params, Precision, Result, Viewport};
 
 struct Case {
     name: &'static str,
@@ -16,6 +16,16 @@ struct Case {
     rotation: f64,
     /// Whether it is only for exact back ends, being chaotic or at the edge of the number range.
     delicate: bool,
+}
+
+impl Case {
+    fn scene(&self) -> Result<(Viewport, Params)> {
+        let view = Viewport::new(self.center, self.span, self.size.0, self.size.1)?;
+        Ok((
+            view.with_rotation(self.rotation)?,
+            Params::new(self.iterations)?.with_bailout(self.bailout)?,
+        ))
+    }
 }
 
 const HOME: Case = Case {
@@ -74,15 +84,42 @@ const CASES: &[Case] = &[
 pub(super) fn views(backend: &dyn Backend, precision: Precision) -> Outcome {
     // Deep arithmetic has its own rounding, so against f64 it counts as inexact.
     let exact = backend.describe().is_exact() && precision != Precision::Deep;
-    let plain = if precision == Precision::Deep { Precision::F64 } else { precision };
     for case in CASES.iter().filter(|case| exact || !case.delicate) {
-        let view = Viewport::new(case.center, case.span, case.size.0, case.size.1)?;
-        let view = view.with_rotation(case.rotation)?;
-        let params = Params::new(case.iterations)?.with_bailout(case.bailout)?;
+        let (view, params) = case.scene()?;
         let job = |precision: Precision| Job::view(&view, params.with_precision(precision));
-        compare(case.name, backend, &job(precision), &job(plain), exact)?;
+        compare(case.name, backend, &job(precision), &job(plain(precision)), exact)?;
     }
     Ok(())
+}
+
+pub(super) fn distances(backend: &dyn Backend, precision: Precision) -> Outcome {
+    let exact = backend.describe().is_exact() && precision != Precision::Deep;
+    let has_distance = backend.describe().has_distance();
+    for case in CASES.iter().filter(|case| has_distance && (exact || !case.delicate)) {
+        let (view, params) = case.scene()?;
+        let job = |precision: Precision| {
+            Job::view(&view, params.with_precision(precision)).with_distance(true)
+        };
+        let (actual, expected) =
+            (backend.compute(&job(precision))?, Reference.compute(&job(plain(precision)))?);
+        // Other rounding does not show in a point that is far from the set.
+        let is_close = |(x, y): (u32, u32)| match (actual.distance(x, y), expected.distance(x, y)) {
+            (Some(a), Some(b)) if b.length > 2.0 => {
+                (a.direction * a.length / b.length - b.direction).norm() < 0.1
+            }
+            (a, b) => a.is_some() || b.is_none_or(|b| b.length <= 2.0),
+        };
+        let mut pixels = view.region().tiles(1, 1).map(|pixel| (pixel.x(), pixel.y()));
+        if if exact { actual != expected } else { !pixels.all(is_close) } {
+            return Err(format!("{}: they differ", case.name).into());
+        }
+    }
+    Ok(())
+}
+
+/// The precision in which the reference stands for this one.
+fn plain(precision: Precision) -> Precision {
+    if precision == Precision::Deep { Precision::F64 } else { precision }
 }
 
 pub(super) fn points(backend: &dyn Backend, precision: Precision) -> Outcome {

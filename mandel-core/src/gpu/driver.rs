@@ -7,6 +7,7 @@ use num_complex::Complex;
 
 use super::device::{Device, Launch};
 use super::pace::Pace;
+use crate::backend::points_of;
 use crate::{Batch, Error, Escape, Float, Precision, Result, Samples, shortcuts};
 
 /// Words in the header of `words`, and constants at the start of `numbers`.
@@ -178,6 +179,8 @@ impl<D: Device> Session<D> {
 
 /// The header's `width`, `left` and `top`, and the content of `numbers`.
 fn describe<T: Float>(batch: &Batch<'_>, chunk: Samples<'_>) -> ([u32; 3], Vec<u32>) {
+    let (nowhere, listed) =
+        ([Complex::new(T::default(), T::default()); 2], points_of(chunk, batch.params()));
     let (place, [center, step], points) = match chunk {
         Samples::Pixels { viewport, region } => {
             let grid = viewport.grid::<T>();
@@ -185,7 +188,8 @@ fn describe<T: Float>(batch: &Batch<'_>, chunk: Samples<'_>) -> ([u32; 3], Vec<u
             let place = [region.width(), (2.0 * u) as i32 as u32, (2.0 * v) as i32 as u32];
             (place, [grid.center(), grid.step()], &[][..])
         }
-        Samples::Points(points) => ([0; 3], [Complex::new(T::default(), T::default()); 2], points),
+        Samples::Points(points) => ([0; 3], nowhere, points),
+        Samples::Scattered { .. } => ([0; 3], nowhere, listed.as_deref().unwrap_or_default()),
     };
     let params = batch.params();
     let (r2, rim) = (T::from_f64(params.bailout() * params.bailout()), shortcuts::rim(params));

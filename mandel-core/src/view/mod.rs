@@ -31,3 +31,4 @@ pub use grid::Grid;
 pub use point::Point;
 pub use region::Region;
 pub use viewport::Viewport;
+pub(crate) use viewport::unit_vector;

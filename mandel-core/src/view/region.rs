@@ -75,6 +75,13 @@ impl Region {
         self.tiles(most.min(self.width.into()) as u32, rows.min(self.height.into()) as u32)
     }
 
+    /// With a `margin` all round, as far as that lies within the pixels of a `view`.
+    pub(crate) fn grown(self, margin: u32, view: Self) -> Self {
+        let (x, y) = (self.x.saturating_sub(margin), self.y.saturating_sub(margin));
+        let (right, bottom) = (self.columns().end + margin, self.rows().end + margin);
+        Self::new(x, y, right.min(view.width) - x, bottom.min(view.height) - y)
+    }
+
     /// The same rectangle in a view with `factor` times the pixels on each side.
     pub(crate) fn scaled(self, factor: u32) -> Self {
         Self::new(self.x * factor, self.y * factor, self.width * factor, self.height * factor)

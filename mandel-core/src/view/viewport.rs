@@ -192,12 +192,7 @@ impl Viewport {
     /// The unit vector in the plane that points to the right of the picture. It is exact at right
     /// angles, and the same on every platform.
     pub fn direction(&self) -> Complex<f64> {
-        let quarters = (self.rotation / 90.0).round();
-        let angle = Complex::new(0.0, (self.rotation - 90.0 * quarters).to_radians());
-        // The series of exp, since the platforms' sines differ in their last bit.
-        let turn =
-            (1..=20).rev().fold(Complex::from(1.0), |sum, k| 1.0 + angle * sum / f64::from(k));
-        turn * Complex::<f64>::i().powu(quarters as u32)
+        unit_vector(self.rotation)
     }
 
     /// Fails unless `region` has pixels and lies within the view.
@@ -223,6 +218,15 @@ impl Viewport {
         let moved = Self::new(center, span, self.width, self.height)?;
         Ok(Self { rotation: self.rotation, ..moved }.with_anchor(self.anchor.clone()))
     }
+}
+
+/// The unit vector at so many `degrees`, from 0 to 360.
+pub(crate) fn unit_vector(degrees: f64) -> Complex<f64> {
+    let quarters = (degrees / 90.0).round();
+    let angle = Complex::new(0.0, (degrees - 90.0 * quarters).to_radians());
+    // The series of exp, since the platforms' sines differ in their last bit.
+    let turn = (1..=20).rev().fold(Complex::from(1.0), |sum, k| 1.0 + angle * sum / f64::from(k));
+    turn * Complex::<f64>::i().powu(quarters as u32)
 }
 
 fn check_size(width: u32, height: u32) -> Result<()> {

@@ -18,6 +18,14 @@ pub(super) const MARK: usize = 4;
 pub(super) const COUNT: usize = 6;
 /// Words: where the results go.
 pub(super) const SLOT: usize = 7;
+/// That of z by the pixel's position, in the unit of z. Only a group with slopes uses it.
+pub(super) const DERIVATIVE: usize = 8;
+
+/// Whether a column is in the unit of z, which changes from jump to jump.
+#[inline(always)]
+fn has_unit(column: usize) -> bool {
+    !(DC..DERIVATIVE).contains(&column)
+}
 
 /// A set of a group's pixels: bit `i` is pixel `i`.
 pub(super) type Lanes = u32;
@@ -29,15 +37,17 @@ pub(super) fn of_vector<V: Doubles>(lanes: Lanes, i: usize) -> u32 {
 }
 
 #[repr(align(64))]
-pub(super) struct Group {
-    pub(super) columns: [[f64; CAPACITY]; 8],
+pub(super) struct Group<const SLOPES: bool> {
+    pub(super) columns: [[f64; CAPACITY]; DERIVATIVE + 2],
     /// While it is being filled, the pixels that it has.
     pub(super) len: usize,
 }
 
-impl Group {
+impl<const SLOPES: bool> Group<SLOPES> {
+    const COLUMNS: usize = if SLOPES { DERIVATIVE + 2 } else { DERIVATIVE };
+
     pub(super) fn new() -> Box<Self> {
-        Box::new(Self { columns: [[0.0; CAPACITY]; 8], len: 0 })
+        Box::new(Self { columns: [[0.0; CAPACITY]; DERIVATIVE + 2], len: 0 })
     }
 
     #[inline(always)]
@@ -71,6 +81,20 @@ impl Group {
         self.set_vector(column + 1, i, value.im);
     }
 
+    /// Multiplies z by `factor`.
+    #[inline(always)]
+    pub(super) fn rescale<V: Doubles>(&mut self, isa: V::Isa, factor: f64) {
+        for column in 0..Self::COLUMNS {
+            for i in 0..if has_unit(column) { WIDTH } else { 0 } {
+                self.set_vector(
+                    column,
+                    i,
+                    self.vector::<V>(isa, column, i) * V::splat(isa, factor),
+                );
+            }
+        }
+    }
+
     /// Appends the `lanes` of vector `i` of `from`, with z times `factor`. It must not be full.
     #[inline(always)]
     pub(super) fn push_vector<V: Doubles>(
@@ -81,9 +105,9 @@ impl Group {
         factor: f64,
     ) {
         let at = self.len % (WIDTH * V::LANES);
-        for column in 0..8 {
+        for column in 0..Self::COLUMNS {
             let value: V = from.vector(isa, column, i);
-            let value = if column < DC { value * V::splat(isa, factor) } else { value };
+            let value = if has_unit(column) { value * V::splat(isa, factor) } else { value };
             value.pack(lanes).store(&mut self.columns[column][at..]);
         }
         self.len = at + lanes.count_ones() as usize;
@@ -93,9 +117,9 @@ impl Group {
     #[inline(always)]
     pub(super) fn push_pixel<V: Doubles>(&mut self, from: &Self, pixel: usize, factor: f64) {
         let (at, pixel) = (self.len % (WIDTH * V::LANES), pixel % (WIDTH * V::LANES));
-        for column in 0..8 {
+        for column in 0..Self::COLUMNS {
             let value = from.columns[column][pixel];
-            self.columns[column][at] = if column < DC { value * factor } else { value };
+            self.columns[column][at] = if has_unit(column) { value * factor } else { value };
         }
         self.len = at + 1;
     }
@@ -103,7 +127,7 @@ impl Group {
     /// Starts afresh with the pixels that `full` has too many.
     #[inline(always)]
     pub(super) fn take_excess<V: Doubles>(&mut self, isa: V::Isa, full: &Self) {
-        for column in 0..8 {
+        for column in 0..Self::COLUMNS {
             self.set_vector::<V>(column, 0, full.vector(isa, column, WIDTH));
         }
         self.len = full.len - WIDTH * V::LANES;

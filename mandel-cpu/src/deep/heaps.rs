@@ -7,19 +7,19 @@ use crate::simd::Doubles;
 const FEW: u32 = 10;
 
 #[allow(clippy::vec_box, reason = "groups change places all the time, and are large")]
-pub(super) struct Heaps {
+pub(super) struct Heaps<const SLOPES: bool> {
     /// For each jump, the group that is being filled.
-    filling: Vec<Option<Box<Group>>>,
+    filling: Vec<Option<Box<Group<SLOPES>>>>,
     /// The jumps that have one.
     used: Vec<usize>,
     /// Groups that are to take a jump, each with that jump and its pixels.
-    ready: Vec<(Box<Group>, usize, Lanes)>,
-    spare: Vec<Box<Group>>,
+    ready: Vec<(Box<Group<SLOPES>>, usize, Lanes)>,
+    spare: Vec<Box<Group<SLOPES>>>,
     /// While the last pixels are being finished, the jumps whose turn is still to come in this round.
     round: Vec<usize>,
 }
 
-impl Heaps {
+impl<const SLOPES: bool> Heaps<SLOPES> {
     pub(super) fn new(jumps: usize) -> Self {
         let (used, ready, spare, round) = Default::default();
         Self { filling: (0..jumps).map(|_| None).collect(), used, ready, spare, round }
@@ -27,23 +27,23 @@ impl Heaps {
 
     /// A group with stale content.
     #[inline(always)]
-    pub(super) fn blank(&mut self) -> Box<Group> {
+    pub(super) fn blank(&mut self) -> Box<Group<SLOPES>> {
         self.spare.pop().unwrap_or_else(Group::new)
     }
 
     #[inline(always)]
-    pub(super) fn recycle(&mut self, group: Box<Group>) {
+    pub(super) fn recycle(&mut self, group: Box<Group<SLOPES>>) {
         self.spare.push(group);
     }
 
     #[inline(always)]
-    pub(super) fn take_ready(&mut self) -> Option<(Box<Group>, usize, Lanes)> {
+    pub(super) fn take_ready(&mut self) -> Option<(Box<Group<SLOPES>>, usize, Lanes)> {
         self.ready.pop()
     }
 
     /// A group that is not full. Pixels mostly go from long jumps to short ones, so those of the
     /// long ones come first, and gather on their way down.
-    pub(super) fn take_rest(&mut self) -> Option<(Box<Group>, usize, Lanes)> {
+    pub(super) fn take_rest(&mut self) -> Option<(Box<Group<SLOPES>>, usize, Lanes)> {
         loop {
             if self.round.is_empty() {
                 std::mem::swap(&mut self.round, &mut self.used);
@@ -66,7 +66,7 @@ impl Heaps {
         &mut self,
         isa: V::Isa,
         jump: usize,
-        (from, mut lanes): (&Group, Lanes),
+        (from, mut lanes): (&Group<SLOPES>, Lanes),
         factor: f64,
     ) {
         let mut to = self.filling[jump].take().unwrap_or_else(|| self.open(jump));
@@ -86,7 +86,7 @@ impl Heaps {
     }
 
     #[cold]
-    fn open(&mut self, jump: usize) -> Box<Group> {
+    fn open(&mut self, jump: usize) -> Box<Group<SLOPES>> {
         let mut group = self.blank();
         group.len = 0;
         self.used.push(jump);
@@ -95,7 +95,7 @@ impl Heaps {
 
     /// If `group` is full, it becomes ready and another takes its place.
     #[inline(always)]
-    fn turn_over<V: Doubles>(&mut self, isa: V::Isa, jump: usize, group: &mut Box<Group>) {
+    fn turn_over<V: Doubles>(&mut self, isa: V::Isa, jump: usize, group: &mut Box<Group<SLOPES>>) {
         if group.len >= WIDTH * V::LANES {
             let full = std::mem::replace(group, self.blank());
             group.take_excess::<V>(isa, &full);

@@ -3,7 +3,7 @@
 use mandel_core::Complex;
 use mandel_deep::Jump;
 
-use super::group::{DC, Group, Lanes, WIDTH, Z, of_vector};
+use super::group::{DC, DERIVATIVE, Group, Lanes, WIDTH, Z, of_vector};
 use super::number::Complexes;
 use crate::simd::{Doubles, Mask};
 
@@ -17,45 +17,59 @@ const OVERHEAD: usize = 10;
 
 type Vectors<V> = [Complexes<V>; WIDTH];
 
+/// Numbers, and their derivatives by the pixel's position, which are worked out only for slopes.
+#[derive(Clone, Copy)]
+pub(super) struct Duals<V> {
+    pub(super) value: Vectors<V>,
+    pub(super) derivative: Vectors<V>,
+}
+
 /// Where the pixels of a group have come.
 pub(super) struct Landing<V> {
-    pub(super) z: Vectors<V>,
+    pub(super) z: Duals<V>,
     /// How often each took the jump.
     pub(super) times: [V; WIDTH],
 }
 
-/// Takes the `lanes` through `jump`, and through it again while it is their next.
+/// Takes the `lanes` through `jump`, and through it again while it is their next. `step` is the way
+/// from a pixel to its neighbour.
 #[inline(always)]
-pub(super) fn take<V: Doubles>(
+pub(super) fn take<V: Doubles, const SLOPES: bool>(
     isa: V::Isa,
-    jump: &Jump,
-    group: &Group,
+    (jump, step): (&Jump, Complex<f64>),
+    group: &Group<SLOPES>,
     lanes: Lanes,
 ) -> Landing<V> {
+    let (by, pixels) = ((jump, step), (group, lanes));
     match &jump.rows[..] {
-        [row] if jump.is_plain() => repeat::<V, 2>(isa, jump, Sum(row[0]), (group, lanes), 0),
+        [row] if jump.is_plain() => repeat::<V, SLOPES, 2>(isa, by, Sum(row[0]), pixels, 0),
         [row] if row.len() == 2 => {
-            repeat::<V, 1>(isa, jump, Line([row[0], row[1]]), (group, lanes), 1)
+            repeat::<V, SLOPES, 1>(isa, by, Line([row[0], row[1]]), pixels, 1)
         }
-        rows => repeat::<V, 1>(isa, jump, Rows { rows, group }, (group, lanes), rows[0].len()),
+        rows => repeat::<V, SLOPES, 1>(isa, by, Rows { rows, group, step }, pixels, rows[0].len()),
     }
 }
 
 /// A lane that has left idles until the group stops, and stopping has a price too. So it stops once
 /// the idling has cost as much as a stop. It looks every `CHUNK` jumps.
 #[inline(always)]
-fn repeat<V: Doubles, const CHUNK: u32>(
+fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
     isa: V::Isa,
-    jump: &Jump,
-    polynomial: impl Polynomial<V>,
-    (group, lanes): (&Group, Lanes),
+    (jump, step): (&Jump, Complex<f64>),
+    polynomial: impl Polynomial<V, SLOPES>,
+    (group, lanes): (&Group<SLOPES>, Lanes),
     terms: usize,
 ) -> Landing<V> {
     let (drift, shift) = (Complexes::splat(isa, jump.drift), Complexes::splat(isa, jump.shift));
     let (low, high) = (V::splat(isa, jump.again.0), V::splat(isa, jump.again.1));
-    let (mut z, mut offset, mut live) = ([shift; WIDTH], [shift; WIDTH], [V::mask(isa, 0); WIDTH]);
+    let (mut offset, mut live) = ([shift; WIDTH], [V::mask(isa, 0); WIDTH]);
+    let (mut z, moved) =
+        (Duals { value: offset, derivative: offset }, Complexes::splat(isa, step * jump.drift));
     for i in 0..WIDTH {
-        z[i] = group.complexes(isa, Z, i);
+        z.value[i] = group.complexes(isa, Z, i);
+        if SLOPES {
+            z.derivative[i] = group.complexes(isa, DERIVATIVE, i);
+        }
         offset[i] = group.complexes(isa, DC, i).times_plus(drift, shift);
         live[i] = V::mask(isa, of_vector::<V>(lanes, i));
     }
@@ -66,13 +80,20 @@ fn repeat<V: Doubles, const CHUNK: u32>(
         for _ in 0..CHUNK {
             let mut t = z;
             for i in 0..WIDTH {
-                t[i] = z[i].square_plus(offset[i]);
+                t.value[i] = z.value[i].square_plus(offset[i]);
+                if SLOPES {
+                    t.derivative[i] =
+                        z.derivative[i].times_plus(z.value[i].plus(z.value[i]), moved);
+                }
             }
             let after = polynomial.at(isa, &t);
             for i in 0..WIDTH {
-                z[i] = after[i].when(live[i], z[i]);
+                z.value[i] = after.value[i].when(live[i], z.value[i]);
+                if SLOPES {
+                    z.derivative[i] = after.derivative[i].when(live[i], z.derivative[i]);
+                }
                 times[i] = (times[i] + one).when(live[i], times[i]);
-                let norm = z[i].norm();
+                let norm = z.value[i].norm();
                 live[i] = live[i].and(low.le(norm)).and(norm.le(high));
             }
         }
@@ -89,19 +110,19 @@ fn repeat<V: Doubles, const CHUNK: u32>(
 }
 
 /// The shapes of a jump's polynomial. The simple ones keep their coefficients in registers.
-trait Polynomial<V: Doubles> {
-    fn at(&self, isa: V::Isa, t: &Vectors<V>) -> Vectors<V>;
+trait Polynomial<V: Doubles, const SLOPES: bool> {
+    fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V>;
 }
 
 /// t plus a constant: a single iteration.
 struct Sum(Complex<f64>);
 
-impl<V: Doubles> Polynomial<V> for Sum {
+impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Sum {
     #[inline(always)]
-    fn at(&self, isa: V::Isa, t: &Vectors<V>) -> Vectors<V> {
+    fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
         let mut sum = *t;
         for i in 0..WIDTH {
-            sum[i] = t[i].plus(Complexes::splat(isa, self.0));
+            sum.value[i] = t.value[i].plus(Complexes::splat(isa, self.0));
         }
         sum
     }
@@ -110,26 +131,33 @@ impl<V: Doubles> Polynomial<V> for Sum {
 /// Two terms: once round a minibrot that lies far from all others.
 struct Line([Complex<f64>; 2]);
 
-impl<V: Doubles> Polynomial<V> for Line {
+impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Line {
     #[inline(always)]
-    fn at(&self, isa: V::Isa, t: &Vectors<V>) -> Vectors<V> {
-        horner(isa, &self.0, t)
+    fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
+        horner::<V, SLOPES>(isa, &self.0, t)
     }
 }
 
-struct Rows<'a> {
+struct Rows<'a, const SLOPES: bool> {
     rows: &'a [Vec<Complex<f64>>],
-    group: &'a Group,
+    group: &'a Group<SLOPES>,
+    step: Complex<f64>,
 }
 
-impl<V: Doubles> Polynomial<V> for Rows<'_> {
+impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Rows<'_, SLOPES> {
     #[inline(always)]
-    fn at(&self, isa: V::Isa, t: &Vectors<V>) -> Vectors<V> {
-        let mut sum = horner(isa, &self.rows[self.rows.len() - 1], t);
+    fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
+        let mut sum = horner::<V, SLOPES>(isa, &self.rows[self.rows.len() - 1], t);
         for row in self.rows.iter().rev().skip(1) {
-            let row = horner(isa, row, t);
+            let row = horner::<V, SLOPES>(isa, row, t);
             for i in 0..WIDTH {
-                sum[i] = sum[i].times_plus(self.group.complexes(isa, DC, i), row[i]);
+                let dc = self.group.complexes(isa, DC, i);
+                if SLOPES {
+                    let rest = sum.value[i]
+                        .times_plus(Complexes::splat(isa, self.step), row.derivative[i]);
+                    sum.derivative[i] = sum.derivative[i].times_plus(dc, rest);
+                }
+                sum.value[i] = sum.value[i].times_plus(dc, row.value[i]);
             }
         }
         sum
@@ -137,12 +165,29 @@ impl<V: Doubles> Polynomial<V> for Rows<'_> {
 }
 
 #[inline(always)]
-fn horner<V: Doubles>(isa: V::Isa, terms: &[Complex<f64>], t: &Vectors<V>) -> Vectors<V> {
-    let mut sum = [Complexes::splat(isa, terms[terms.len() - 1]); WIDTH];
-    for &term in terms[..terms.len() - 1].iter().rev() {
+fn horner<V: Doubles, const SLOPES: bool>(
+    isa: V::Isa,
+    terms: &[Complex<f64>],
+    t: &Duals<V>,
+) -> Duals<V> {
+    let last = [Complexes::splat(isa, terms[terms.len() - 1]); WIDTH];
+    let (mut value, mut slope) = (last, [Complexes::splat(isa, Complex::default()); WIDTH]);
+    if let [lower @ .., next, _] = terms {
         for i in 0..WIDTH {
-            sum[i] = sum[i].times_plus(t[i], Complexes::splat(isa, term));
+            (value[i], slope[i]) =
+                (last[i].times_plus(t.value[i], Complexes::splat(isa, *next)), last[i]);
+        }
+        for &term in lower.iter().rev() {
+            for i in 0..WIDTH {
+                if SLOPES {
+                    slope[i] = slope[i].times_plus(t.value[i], value[i]);
+                }
+                value[i] = value[i].times_plus(t.value[i], Complexes::splat(isa, term));
+            }
         }
     }
-    sum
+    for i in 0..if SLOPES { WIDTH } else { 0 } {
+        slope[i] = slope[i].times(t.derivative[i]);
+    }
+    Duals { value, derivative: slope }
 }

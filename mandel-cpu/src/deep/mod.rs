@@ -17,7 +17,7 @@ mod worker;
 
 use std::sync::Arc;
 
-use mandel_core::{Batch, Escape, Result};
+use mandel_core::{Batch, Escape, Result, Slope};
 use mandel_deep::{Offsets, Plan};
 
 use crate::simd::{self, Isa, Simd, Task};
@@ -34,6 +34,7 @@ pub(crate) struct Deep<'a> {
     pub(crate) offsets: Offsets,
     pub(crate) simd: Simd,
     pub(crate) shortcuts: bool,
+    pub(crate) slopes: bool,
 }
 
 impl Kernel for Deep<'_> {
@@ -43,24 +44,30 @@ impl Kernel for Deep<'_> {
 
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {
         let Some(plan) = &self.plan else {
-            tiles.flatten().for_each(|strip| strip.out.fill(Escape::INSIDE));
+            for strip in tiles.flatten() {
+                strip.out.escapes.fill(Escape::INSIDE);
+                strip.out.slopes.fill(Slope::NONE);
+            }
             return Ok(());
         };
-        simd::dispatch(self.simd, Run { kernel: self, plan, tiles })
+        match self.slopes {
+            false => simd::dispatch(self.simd, Run::<false> { kernel: self, plan, tiles }),
+            true => simd::dispatch(self.simd, Run::<true> { kernel: self, plan, tiles }),
+        }
     }
 }
 
-struct Run<'r, 'a> {
+struct Run<'r, 'a, const SLOPES: bool> {
     kernel: &'r Deep<'r>,
     plan: &'r Plan,
     tiles: &'r mut dyn Iterator<Item = Tile<'a>>,
 }
 
-impl Task for Run<'_, '_> {
+impl<const SLOPES: bool> Task for Run<'_, '_, SLOPES> {
     type Output = Result<()>;
 
     #[inline(always)]
     fn run<I: Isa, const GROUP: usize>(self, isa: I) -> Result<()> {
-        Worker::<I::F64>::new(isa, self.kernel, self.plan).run(self.tiles)
+        Worker::<I::F64, SLOPES>::new(isa, self.kernel, self.plan).run(self.tiles)
     }
 }

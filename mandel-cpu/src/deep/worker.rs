@@ -1,20 +1,21 @@
 //! One thread's way through its tiles.
 
-use mandel_core::{Complex, Escape, Result};
+use mandel_core::{Complex, Escape, Result, Slope};
 use mandel_deep::{Jump, Plan, unit_factor};
 
 use super::Deep;
-use super::group::{COUNT, DC, Group, Lanes, MARK, SLOT, WIDTH, Z, of_vector};
+use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, MARK, SLOT, WIDTH, Z, of_vector};
 use super::heaps::Heaps;
 use super::jumping::{self, Landing};
 use super::number::Complexes;
+use crate::lanes::{slopes_of, store_lanes};
 use crate::simd::{Doubles, Element, MAX_LANES, Mask};
 use crate::tile::{MAX_STRIPS, Place, Strip, Tile, push_slots, unslot};
 
 /// Added to a count, this leaves the whole number in the low bits.
 const TO_WORD: f64 = (1_u64 << 52) as f64;
 
-pub(super) struct Worker<'k, 'a, V: Doubles> {
+pub(super) struct Worker<'k, 'a, V: Doubles, const SLOPES: bool> {
     isa: V::Isa,
     kernel: &'k Deep<'k>,
     plan: &'k Plan,
@@ -23,10 +24,10 @@ pub(super) struct Worker<'k, 'a, V: Doubles> {
     lane_numbers: V,
     lane_words: V,
     strips: Vec<Strip<'a>>,
-    heaps: Heaps,
+    heaps: Heaps<SLOPES>,
 }
 
-impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
+impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
     #[inline(always)]
     pub(super) fn new(isa: V::Isa, kernel: &'k Deep<'k>, plan: &'k Plan) -> Self {
         let numbers: [f64; MAX_LANES] = std::array::from_fn(|lane| lane as f64);
@@ -79,7 +80,7 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
 
     /// The fresh group whose vectors begin at `slots`, with its first jump and its pixels.
     #[inline(always)]
-    fn start(&mut self, slots: &[u32]) -> (Box<Group>, usize, Lanes) {
+    fn start(&mut self, slots: &[u32]) -> (Box<Group<SLOPES>>, usize, Lanes) {
         let (isa, offsets) = (self.isa, &self.kernel.offsets);
         let (mut group, mut lanes) = (self.heaps.blank(), 0);
         for (i, &slot) in slots.iter().enumerate().take(WIDTH) {
@@ -107,6 +108,7 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
                 Complexes { re: columns - V::splat(isa, column), im: V::splat(isa, row) - rows };
             group.set_complexes(DC, i, way.times(Complexes::splat(isa, offsets.step())));
             group.set_complexes::<V>(Z, i, Complexes::splat(isa, Complex::default()));
+            group.set_complexes::<V>(DERIVATIVE, i, Complexes::splat(isa, Complex::default()));
             group.set_vector(MARK, i, V::splat(isa, f64::NAN));
             group.set_vector(COUNT, i, V::splat(isa, 0.0));
             group.set_vector(SLOT, i, V::splat_word(isa, slot).add_words(self.lane_words));
@@ -119,15 +121,16 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
     #[inline(always)]
     fn advance(
         &mut self,
-        group: &mut Group,
+        group: &mut Group<SLOPES>,
         index: usize,
         mut lanes: Lanes,
     ) -> Option<(usize, Lanes)> {
         let (isa, jump) = (self.isa, &self.plan.jumps()[index]);
-        let landing = jumping::take::<V>(isa, jump, group, lanes);
+        let landing =
+            jumping::take::<V, SLOPES>(isa, (jump, self.kernel.offsets.step()), group, lanes);
         let (mut norms, mut outside) = ([V::splat(isa, 0.0); WIDTH], lanes);
         for i in 0..WIDTH {
-            norms[i] = landing.z[i].norm();
+            norms[i] = landing.z.value[i].norm();
             outside &= !(norms[i].le(V::splat(isa, jump.bailout)).bits() << (i * V::LANES));
         }
         if let Some(shorter) = jump.shorter
@@ -146,11 +149,11 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
 
     /// Writes where the pixels have come. Returns those that are at the limit or in a cycle.
     #[inline(always)]
-    fn land(&self, group: &mut Group, jump: &Jump, landing: &Landing<V>) -> Lanes {
+    fn land(&self, group: &mut Group<SLOPES>, jump: &Jump, landing: &Landing<V>) -> Lanes {
         let isa = self.isa;
         let (mut at_limit, mut cyclic) = (0, 0);
         for i in 0..WIDTH {
-            let (z, mark) = (landing.z[i], group.complexes::<V>(isa, MARK, i));
+            let (z, mark) = (landing.z.value[i], group.complexes::<V>(isa, MARK, i));
             let before: V = group.vector(isa, COUNT, i);
             let count = landing.times[i].fma(V::splat(isa, jump.length as f64), before);
             at_limit |= V::splat(isa, self.limit).le(count).bits() << (i * V::LANES);
@@ -160,6 +163,9 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
                 (count * count).exponent_to_low_bits().eq((before * before).exponent_to_low_bits());
             group.set_complexes(MARK, i, mark.when(stays, z));
             group.set_complexes(Z, i, z);
+            if SLOPES {
+                group.set_complexes(DERIVATIVE, i, landing.z.derivative[i]);
+            }
             group.set_vector(COUNT, i, count);
         }
         at_limit | if self.kernel.shortcuts { cyclic } else { 0 }
@@ -169,7 +175,7 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
     #[inline(always)]
     fn finish(
         &mut self,
-        group: &Group,
+        group: &Group<SLOPES>,
         jump: &Jump,
         norms: &[V; WIDTH],
         (lanes, outside): (Lanes, Lanes),
@@ -190,20 +196,33 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
             for lane in 0..V::LANES {
                 results[lane] = Escape::new(count[lane].word().into(), norm[lane]);
             }
+            let mut slopes = [Slope::NONE; MAX_LANES];
+            if SLOPES {
+                let unit = V::splat(isa, unit_factor(jump.unit_out, 0));
+                let z = group.complexes(isa, Z, i).scaled(unit);
+                let derivative = group.complexes(isa, DERIVATIVE, i).scaled(unit);
+                slopes = slopes_of([z.re, z.im, derivative.re, derivative.im], &results);
+            }
             let slots = &group.columns[SLOT][i * V::LANES..][..V::LANES];
             let in_a_row =
                 V::splat(isa, slots[0]).add_words(self.lane_words).eq(V::load(isa, slots));
             let (strip, index) = unslot(slots[0].word());
-            if in_a_row.bits() & lanes == V::ALL
-                && let Some(out) = self.strips[strip].out.get_mut(index..index + V::LANES)
+            // Slots run on from one strip into the next if the first is as long as can be.
+            if in_a_row.bits() & lanes == V::ALL && index + V::LANES <= self.strips[strip].out.len()
             {
-                out.copy_from_slice(&results[..V::LANES]);
+                store_lanes::<V, _>(&results, self.strips[strip].out.escapes, index);
+                if SLOPES {
+                    store_lanes::<V, _>(&slopes, self.strips[strip].out.slopes, index);
+                }
                 continue;
             }
             while lanes != 0 {
                 let lane = lanes.trailing_zeros() as usize % V::LANES;
                 let (strip, index) = unslot(slots[lane].word());
-                self.strips[strip].out[index] = results[lane];
+                self.strips[strip].out.escapes[index] = results[lane];
+                if SLOPES {
+                    self.strips[strip].out.slopes[index] = slopes[lane];
+                }
                 lanes &= lanes - 1;
             }
         }
@@ -214,7 +233,7 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
     #[inline(always)]
     fn sort(
         &mut self,
-        group: &mut Group,
+        group: &mut Group<SLOPES>,
         jump: &Jump,
         norms: &[V; WIDTH],
         mut lanes: Lanes,
@@ -243,9 +262,7 @@ impl<'k, 'a, V: Doubles> Worker<'k, 'a, V> {
             lanes &= !alike;
         }
         let (next, lanes, factor) = kept?;
-        for i in 0..WIDTH {
-            group.set_complexes(Z, i, group.complexes(isa, Z, i).scaled(V::splat(isa, factor)));
-        }
+        group.rescale::<V>(isa, factor);
         Some((next, lanes))
     }
 }

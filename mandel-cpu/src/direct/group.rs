@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use mandel_core::{Control, Params, shortcuts};
+use mandel_core::{Complex, Control, Float, shortcuts};
 
+use super::Direct;
 use crate::simd::{Mask, Vector, four_times};
 
 /// Iterations between two tests. A longer chunk has fewer tests but a longer replay.
@@ -26,19 +27,25 @@ pub(super) struct Rules<'a, V: Vector> {
     pub(super) r2: V::T,
     pub(super) rim: V::T,
     pub(super) shortcuts: bool,
+    step: Complex<V::T>,
     pub(super) control: &'a Control,
 }
 
 impl<'a, V: Vector> Rules<'a, V> {
-    pub(super) fn new(isa: V::Isa, params: &Params, shortcuts: bool, control: &'a Control) -> Self {
-        let r2 = mandel_core::Float::from_f64(params.bailout() * params.bailout());
+    pub(super) fn new(isa: V::Isa, kernel: &Direct<'a, V::T>) -> Self {
+        let Direct { ref params, shortcuts, control, step, .. } = *kernel;
+        let r2 = V::T::from_f64(params.bailout() * params.bailout());
         let (limit, rim) = (params.iterations() as u32, shortcuts::rim(params));
-        Self { isa, limit, r2, rim, shortcuts, control }
+        Self { isa, limit, r2, rim, shortcuts, step: step.unwrap_or_default(), control }
     }
 
     /// The lanes of vector `i` that lie well within the main cardioid or the period-2 bulb.
     #[inline(always)]
-    pub(super) fn interior<const N: usize>(&self, group: &Group<V, N>, i: usize) -> u32 {
+    pub(super) fn interior<const N: usize, const D: usize>(
+        &self,
+        group: &Group<V, N, D>,
+        i: usize,
+    ) -> u32 {
         let (cr, ci) = (group.cr[i], group.ci[i]);
         let margin = V::splat(self.isa, shortcuts::interior_margin());
         let quarter = V::constant(self.isa, 0.25);
@@ -51,7 +58,11 @@ impl<'a, V: Vector> Rules<'a, V> {
 
     /// Whether there is one among the `lanes` for which a test cannot be put off.
     #[inline(always)]
-    pub(super) fn on_rim<const N: usize>(&self, group: &Group<V, N>, lanes: [u32; N]) -> bool {
+    pub(super) fn on_rim<const N: usize, const D: usize>(
+        &self,
+        group: &Group<V, N, D>,
+        lanes: [u32; N],
+    ) -> bool {
         let mut found = 0;
         if self.rim > V::T::default() {
             for i in 0..N {
@@ -64,13 +75,15 @@ impl<'a, V: Vector> Rules<'a, V> {
     }
 }
 
-/// `N` vectors of orbits.
+/// `N` vectors of orbits. `D` is `N` too if they have derivatives, and else 0.
 #[derive(Clone, Copy)]
-pub(super) struct Group<V, const N: usize> {
+pub(super) struct Group<V, const N: usize, const D: usize> {
     pub(super) x: [V; N],
     pub(super) y: [V; N],
     pub(super) cr: [V; N],
     pub(super) ci: [V; N],
+    pub(super) dx: [V; D],
+    pub(super) dy: [V; D],
 }
 
 /// What became of the lanes of [`Group::sprint`].
@@ -88,22 +101,35 @@ pub(super) struct Sprint<V, const N: usize> {
 }
 
 /// What became of the lanes of [`Group::replay`].
-pub(super) struct Replay<V, const N: usize> {
+pub(super) struct Replay<V, const N: usize, const D: usize> {
     /// Words: the iterations up to the escape.
     pub(super) steps: [V; N],
     /// The norm at the escape, or one within the radius.
     pub(super) norm: [V; N],
+    /// x, y, dx and dy at the escape.
+    pub(super) end: [[V; 4]; D],
 }
 
-impl<V: Vector, const N: usize> Group<V, N> {
+impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
     #[inline(always)]
     pub(super) fn zero(isa: V::Isa) -> Self {
-        let zero = [V::constant(isa, 0.0); N];
-        Self { x: zero, y: zero, cr: zero, ci: zero }
+        let (zero, none) = ([V::constant(isa, 0.0); N], [V::constant(isa, 0.0); D]);
+        Self { x: zero, y: zero, cr: zero, ci: zero, dx: none, dy: none }
     }
 
     #[inline(always)]
-    pub(super) fn step(&mut self, i: usize) {
+    fn step(&mut self, rules: &Rules<'_, V>, i: usize) {
+        if D > 0 {
+            let (x2, y2, dx, dy) =
+                (self.x[i] + self.x[i], self.y[i] + self.y[i], self.dx[i], self.dy[i]);
+            self.dx[i] = x2.fma(dx, y2.fnma(dy, V::splat(rules.isa, rules.step.re)));
+            self.dy[i] = x2.fma(dy, y2.fma(dx, V::splat(rules.isa, rules.step.im)));
+        }
+        self.step_z(i);
+    }
+
+    #[inline(always)]
+    pub(super) fn step_z(&mut self, i: usize) {
         let (x, y) = (self.x[i], self.y[i]);
         self.x[i] = x.fma(x, y.fnma(y, self.cr[i]));
         self.y[i] = (x + x).fma(y, self.ci[i]);
@@ -115,11 +141,11 @@ impl<V: Vector, const N: usize> Group<V, N> {
     }
 
     #[inline(always)]
-    fn run_blind(&mut self, steps: u32) {
+    fn run_blind(&mut self, rules: &Rules<'_, V>, steps: u32) {
         for _ in 0..steps / 4 {
             four_times!({
                 for i in 0..N {
-                    self.step(i);
+                    self.step(rules, i);
                 }
             });
         }
@@ -131,13 +157,13 @@ impl<V: Vector, const N: usize> Group<V, N> {
     pub(super) fn leap(&mut self, rules: &Rules<'_, V>, lanes: [u32; N], mut steps: u32) -> u32 {
         while steps >= 2 * CHUNK {
             let mut ahead = *self;
-            ahead.run_blind(steps);
+            ahead.run_blind(rules, steps);
             let mut outside = 0;
             for i in 0..N {
                 outside |= lanes[i] & !ahead.norm(i).le(V::splat(rules.isa, rules.r2)).bits();
             }
             if outside == 0 {
-                (self.x, self.y) = (ahead.x, ahead.y);
+                (self.x, self.y, self.dx, self.dy) = (ahead.x, ahead.y, ahead.dx, ahead.dy);
                 return steps;
             }
             steps = steps / 8 * 4;
@@ -172,7 +198,7 @@ impl<V: Vector, const N: usize> Group<V, N> {
         let (mut clock, mut calm, mut next_look, mut marked) = (0, 0, CYCLE_STRIDE, 0);
         let mut credit = (PATIENCE * (N * V::LANES) as u32 / CHUNK) as i32;
         while budget - clock >= CHUNK {
-            running.run_blind(CHUNK);
+            running.run_blind(rules, CHUNK);
             clock += CHUNK;
             let now = V::splat_word(isa, clock);
             let mut left = 0;
@@ -180,6 +206,10 @@ impl<V: Vector, const N: usize> Group<V, N> {
                 let good = running.norm(i).le(r2);
                 running.x[i].store_when(good, &mut self.x[i]);
                 running.y[i].store_when(good, &mut self.y[i]);
+                if D > 0 {
+                    running.dx[i].store_when(good, &mut self.dx[i]);
+                    running.dy[i].store_when(good, &mut self.dy[i]);
+                }
                 now.store_when(good, &mut lived[i]);
                 alive[i] = good.bits();
                 left += alive[i].count_ones();
@@ -231,9 +261,9 @@ impl<V: Vector, const N: usize> Group<V, N> {
         rules: &Rules<'_, V>,
         lanes: [u32; N],
         steps: u32,
-    ) -> Replay<V, N> {
+    ) -> Replay<V, N, D> {
         let zero = [V::constant(rules.isa, 0.0); N];
-        let mut replay = Replay { steps: zero, norm: zero };
+        let mut replay = Replay { steps: zero, norm: zero, end: [[zero[0]; 4]; D] };
         // With the tests, half a group fills the arithmetic units, and only half fits the registers.
         self.replay_part(rules, (lanes, 0..N / 2), steps, &mut replay);
         self.replay_part(rules, (lanes, N / 2..N), steps, &mut replay);
@@ -246,7 +276,7 @@ impl<V: Vector, const N: usize> Group<V, N> {
         rules: &Rules<'_, V>,
         (lanes, part): ([u32; N], Range<usize>),
         steps: u32,
-        replay: &mut Replay<V, N>,
+        replay: &mut Replay<V, N, D>,
     ) {
         let isa = rules.isa;
         let (r2, one) = (V::splat(isa, rules.r2), V::splat_word(isa, 1));
@@ -259,8 +289,14 @@ impl<V: Vector, const N: usize> Group<V, N> {
             four_times!({
                 for i in part.clone() {
                     let live = replay.norm[i].le(r2);
-                    self.step(i);
+                    self.step(rules, i);
                     replay.norm[i] = replay.norm[i].norm_when(live, self.x[i], self.y[i]);
+                    if D > 0 {
+                        let [x, y, dx, dy] = replay.end[i];
+                        let (x, y) = (self.x[i].when(live, x), self.y[i].when(live, y));
+                        replay.end[i] =
+                            [x, y, self.dx[i].when(live, dx), self.dy[i].when(live, dy)];
+                    }
                     replay.steps[i] = replay.steps[i].add_words_when(live, one);
                 }
             });

@@ -13,7 +13,7 @@ mod stack;
 mod trap;
 mod worker;
 
-use mandel_core::{Batch, Control, Grid, Params, Result, Samples, Viewport};
+use mandel_core::{Batch, Complex, Control, Grid, Params, Result, Samples, Viewport};
 
 use crate::simd::{self, Element, Isa, Simd, Task};
 use crate::tile::{Kernel, Tile};
@@ -21,6 +21,8 @@ use worker::Worker;
 
 /// Wide, for long runs of stores, and a whole number of groups high.
 const TILE: (u32, u32) = (512, 12);
+/// Vectors in a group that follows the derivative too, which doubles the work and the registers of each.
+const WITH_SLOPES: usize = 4;
 
 pub(crate) struct Direct<'a, T> {
     params: Params,
@@ -29,15 +31,20 @@ pub(crate) struct Direct<'a, T> {
     control: &'a Control,
     simd: Simd,
     shortcuts: bool,
+    /// The derivative of a point by its position, if slopes are wanted.
+    step: Option<Complex<T>>,
 }
 
 impl<'a, T: Element> Direct<'a, T> {
-    pub(crate) fn new(batch: &Batch<'a>, simd: Simd, shortcuts: bool) -> Self {
+    pub(crate) fn new(batch: &Batch<'a>, simd: Simd, shortcuts: bool, slopes: bool) -> Self {
         let grid = match batch.samples() {
-            Samples::Pixels { viewport, .. } => viewport.grid(),
+            Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } => {
+                viewport.grid()
+            }
             _ => Viewport::default().grid(),
         };
-        Self { params: *batch.params(), grid, control: batch.control(), simd, shortcuts }
+        let step = slopes.then(|| batch.step());
+        Self { params: *batch.params(), grid, control: batch.control(), simd, shortcuts, step }
     }
 }
 
@@ -51,21 +58,28 @@ impl<T: Element> Kernel for Direct<'_, T> {
     }
 
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {
-        simd::dispatch(self.simd, Run { kernel: self, tiles });
+        match self.step {
+            None => simd::dispatch(self.simd, Run::<T, false> { kernel: self, tiles }),
+            Some(_) => simd::dispatch(self.simd, Run::<T, true> { kernel: self, tiles }),
+        }
         self.control.check()
     }
 }
 
-struct Run<'r, 'a, T> {
+struct Run<'r, 'a, T, const SLOPES: bool> {
     kernel: &'r Direct<'r, T>,
     tiles: &'r mut dyn Iterator<Item = Tile<'a>>,
 }
 
-impl<T: Element> Task for Run<'_, '_, T> {
+impl<T: Element, const SLOPES: bool> Task for Run<'_, '_, T, SLOPES> {
     type Output = ();
 
     #[inline(always)]
     fn run<I: Isa, const GROUP: usize>(self, isa: I) {
-        Worker::<T::Vector<I>, GROUP>::new(isa, self.kernel).run(self.tiles);
+        if SLOPES {
+            Worker::<T::Vector<I>, WITH_SLOPES, WITH_SLOPES>::new(isa, self.kernel).run(self.tiles);
+        } else {
+            Worker::<T::Vector<I>, GROUP, 0>::new(isa, self.kernel).run(self.tiles);
+        }
     }
 }

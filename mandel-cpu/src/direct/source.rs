@@ -25,11 +25,11 @@ impl<V: Vector> Source<V> {
 
     /// The fresh group whose vectors begin at `slots`, and its lanes that are in use.
     #[inline(always)]
-    pub(super) fn load<const N: usize>(
+    pub(super) fn load<const N: usize, const D: usize>(
         &self,
         strips: &[Strip<'_>],
         slots: &[u32],
-    ) -> (Group<V, N>, [u32; N]) {
+    ) -> (Group<V, N, D>, [u32; N]) {
         let (isa, center, step) = (self.isa, self.grid.center(), self.grid.step());
         let mut group = Group::zero(isa);
         if let Some((u, v)) = self.block::<N>(strips, slots) {

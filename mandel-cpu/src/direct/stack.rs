@@ -9,20 +9,22 @@ const CAPACITY: usize = (3 * 6 + 1) * MAX_LANES;
 
 /// A group, and for each lane two words: its iterations so far, and where its result goes.
 #[derive(Clone, Copy)]
-pub(super) struct Tagged<V, const N: usize> {
-    pub(super) group: Group<V, N>,
+pub(super) struct Tagged<V, const N: usize, const D: usize> {
+    pub(super) group: Group<V, N, D>,
     pub(super) age: [V; N],
     pub(super) slot: [V; N],
 }
 
 pub(super) struct Stack<V: Vector> {
     columns: [[V::T; CAPACITY]; 6],
+    derivatives: [[V::T; CAPACITY]; 2],
     len: usize,
 }
 
 impl<V: Vector> Stack<V> {
     pub(super) fn new() -> Self {
-        Self { columns: [[V::T::default(); CAPACITY]; 6], len: 0 }
+        let empty = [V::T::default(); CAPACITY];
+        Self { columns: [empty; 6], derivatives: [empty; 2], len: 0 }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -31,12 +33,20 @@ impl<V: Vector> Stack<V> {
 
     /// Adds the `lanes` of `from`.
     #[inline(always)]
-    pub(super) fn push<const N: usize>(&mut self, from: &Tagged<V, N>, lanes: [u32; N]) {
+    pub(super) fn push<const N: usize, const D: usize>(
+        &mut self,
+        from: &Tagged<V, N, D>,
+        lanes: [u32; N],
+    ) {
         let Tagged { group, age, slot } = from;
         for i in 0..N {
             let values = [group.x[i], group.y[i], group.cr[i], group.ci[i], age[i], slot[i]];
             for (column, value) in self.columns.iter_mut().zip(values) {
                 value.pack(lanes[i]).store(&mut column[self.len..]);
+            }
+            if D > 0 {
+                group.dx[i].pack(lanes[i]).store(&mut self.derivatives[0][self.len..]);
+                group.dy[i].pack(lanes[i]).store(&mut self.derivatives[1][self.len..]);
             }
             self.len += lanes[i].count_ones() as usize;
         }
@@ -44,7 +54,10 @@ impl<V: Vector> Stack<V> {
 
     /// Takes a group off the top, or all there is. Returns it with its lanes that are in use.
     #[inline(always)]
-    pub(super) fn pop<const N: usize>(&mut self, isa: V::Isa) -> (Tagged<V, N>, [u32; N]) {
+    pub(super) fn pop<const N: usize, const D: usize>(
+        &mut self,
+        isa: V::Isa,
+    ) -> (Tagged<V, N, D>, [u32; N]) {
         let taken = self.len.min(N * V::LANES);
         self.len -= taken;
         let group = Group::zero(isa);
@@ -58,6 +71,10 @@ impl<V: Vector> Stack<V> {
             top.group.y[i] = V::load(isa, &y[at..]);
             top.group.cr[i] = V::load(isa, &cr[at..]);
             top.group.ci[i] = V::load(isa, &ci[at..]);
+            if D > 0 {
+                top.group.dx[i] = V::load(isa, &self.derivatives[0][at..]);
+                top.group.dy[i] = V::load(isa, &self.derivatives[1][at..]);
+            }
             top.age[i] = V::load(isa, &age[at..]).when(V::mask(isa, lanes[i]), top.age[i]);
             top.slot[i] = V::load(isa, &slot[at..]);
         }

@@ -21,7 +21,7 @@ fn distance2<V: Vector>(x: V, y: V, other_x: V, other_y: V) -> V {
     dx.fma(dx, dy * dy)
 }
 
-impl<V: Vector, const N: usize> Group<V, N> {
+impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
     /// The lanes that are proved to be inside, given their values `CYCLE_STRIDE` iterations ago.
     /// It tries only if that promises to settle a good part of the `left` lanes.
     #[inline(always)]
@@ -49,7 +49,7 @@ impl<V: Vector, const N: usize> Group<V, N> {
         for _ in 0..CYCLE_STRIDE {
             for i in 0..N {
                 radius2[i] = radius2[i].fma(orbit.norm(i).fma(linear, radius2[i] * square), noise);
-                orbit.step(i);
+                orbit.step_z(i);
             }
         }
         for i in 0..N {

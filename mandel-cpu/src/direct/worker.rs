@@ -1,18 +1,19 @@
 //! One thread's way through its tiles.
 
-use mandel_core::Escape;
+use mandel_core::{Escape, Slope};
 
 use super::Direct;
 use super::group::{CHUNK, Group, Replay, Rules};
 use super::source::Source;
 use super::stack::{Stack, Tagged};
+use crate::lanes::{slopes_of, store_lanes};
 use crate::simd::{Element, MAX_LANES, Mask, Vector};
 use crate::tile::{MAX_STRIPS, Strip, Tile, push_slots, unslot};
 
 /// The longest leap, which bounds the time without a look at the cancellation.
 const MAX_LEAP: u32 = 1 << 16;
 
-pub(super) struct Worker<'k, 'a, V: Vector, const N: usize> {
+pub(super) struct Worker<'k, 'a, V: Vector, const N: usize, const D: usize> {
     rules: Rules<'k, V>,
     source: Source<V>,
     /// Iterations that the next fresh group should survive, to judge by its neighbour.
@@ -28,12 +29,12 @@ pub(super) struct Worker<'k, 'a, V: Vector, const N: usize> {
     ending: Stack<V>,
 }
 
-impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
+impl<'k, 'a, V: Vector, const N: usize, const D: usize> Worker<'k, 'a, V, N, D> {
     #[inline(always)]
     pub(super) fn new(isa: V::Isa, kernel: &Direct<'k, V::T>) -> Self {
         let words: [V::T; MAX_LANES] = std::array::from_fn(|lane| V::T::from_word(lane as u32));
         Self {
-            rules: Rules::new(isa, &kernel.params, kernel.shortcuts, kernel.control),
+            rules: Rules::new(isa, kernel),
             source: Source::new(isa, kernel.grid),
             leap: 0,
             is_far: false,
@@ -84,7 +85,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
     #[inline(always)]
     fn start(&mut self, slots: &[u32]) {
         let rules = self.rules;
-        let (mut group, mut lanes) = self.source.load::<N>(&self.strips, slots);
+        let (mut group, mut lanes) = self.source.load::<N, D>(&self.strips, slots);
         // The interior is large, so a block that touches it does so with its top or its bottom.
         let (top, bottom) = (rules.interior(&group, 0), rules.interior(&group, N - 1));
         if rules.shortcuts && top | bottom != 0 {
@@ -95,7 +96,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
             }
             if any == 0 {
                 for &first in slots {
-                    self.store(first, &[Escape::INSIDE; MAX_LANES]);
+                    self.store(first, &[Escape::INSIDE; MAX_LANES], &[Slope::NONE; MAX_LANES]);
                 }
                 return;
             }
@@ -122,7 +123,8 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
         };
         for i in 0..N {
             if let Some(&first) = slots.get(i) {
-                self.store(first, &self.results(&replay, i, age[i]));
+                let results = self.results(&replay, i, age[i]);
+                self.store(first, &results, &Self::slopes(&replay, i, &results));
             }
         }
     }
@@ -132,7 +134,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
     #[inline(always)]
     fn run_blind(
         &mut self,
-        group: &mut Group<V, N>,
+        group: &mut Group<V, N, D>,
         mut lanes: [u32; N],
         slots: &[u32],
     ) -> ([V; N], [u32; N]) {
@@ -165,7 +167,7 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
     #[inline(always)]
     fn resume(&mut self) {
         let rules = self.rules;
-        let (mut top, lanes) = self.running.pop::<N>(rules.isa);
+        let (mut top, lanes) = self.running.pop::<N, D>(rules.isa);
         let mut oldest = 0;
         for i in 0..N {
             for age in &top.age[i].to_array()[..V::LANES] {
@@ -194,19 +196,23 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
     /// Finds the exact counts of a group of stragglers that are nearly done.
     #[inline(always)]
     fn end(&mut self) {
-        let (top, lanes) = self.ending.pop::<N>(self.rules.isa);
+        let (top, lanes) = self.ending.pop::<N, D>(self.rules.isa);
         let replay = top.group.replay(&self.rules, lanes, CHUNK);
         for i in 0..N {
             let (results, slots) = (self.results(&replay, i, top.age[i]), top.slot[i].to_array());
-            for (&escape, slot) in results.iter().zip(slots).take(lanes[i].count_ones() as usize) {
-                let (strip, index) = unslot(slot.word());
-                self.strips[strip].set(index, escape);
+            let slopes = Self::slopes(&replay, i, &results);
+            for lane in 0..V::LANES.min(lanes[i].count_ones() as usize) {
+                let (strip, index) = unslot(slots[lane].word());
+                self.strips[strip].set(index, results[lane]);
+                if D > 0 {
+                    self.strips[strip].set_slope(index, slopes[lane]);
+                }
             }
         }
     }
 
     #[inline(always)]
-    fn results(&self, replay: &Replay<V, N>, i: usize, age: V) -> [Escape; MAX_LANES] {
+    fn results(&self, replay: &Replay<V, N, D>, i: usize, age: V) -> [Escape; MAX_LANES] {
         let (age, steps, norm) =
             (age.to_array(), replay.steps[i].to_array(), replay.norm[i].to_array());
         let mut results = [Escape::INSIDE; MAX_LANES];
@@ -218,24 +224,29 @@ impl<'k, 'a, V: Vector, const N: usize> Worker<'k, 'a, V, N> {
         results
     }
 
+    #[inline(always)]
+    fn slopes(
+        replay: &Replay<V, N, D>,
+        i: usize,
+        results: &[Escape; MAX_LANES],
+    ) -> [Slope; MAX_LANES] {
+        if D > 0 { slopes_of(replay.end[i], results) } else { [Slope::NONE; MAX_LANES] }
+    }
+
     /// Stores the results of the vector at `slot`.
     #[inline(always)]
-    fn store(&mut self, slot: u32, results: &[Escape; MAX_LANES]) {
+    fn store(&mut self, slot: u32, results: &[Escape; MAX_LANES], slopes: &[Slope; MAX_LANES]) {
         let (strip, index) = unslot(slot);
         let Strip { out, mirror, .. } = &mut self.strips[strip];
-        for to in [out, mirror] {
-            if let Some(whole) = to.get_mut(index..index + V::LANES) {
-                whole.copy_from_slice(&results[..V::LANES]);
-            } else if index < to.len() {
-                store_part(&mut to[index..], *results);
+        store_lanes::<V, _>(results, out.escapes, index);
+        store_lanes::<V, _>(results, mirror.escapes, index);
+        if D > 0 {
+            let mut mirrored = *slopes;
+            for slope in &mut mirrored[..V::LANES] {
+                *slope = slope.mirrored();
             }
+            store_lanes::<V, _>(slopes, out.slopes, index);
+            store_lanes::<V, _>(&mirrored, mirror.slopes, index);
         }
     }
-}
-
-/// Kept apart, or the compiler makes the whole store, too, a copy of unknown length.
-#[cold]
-#[inline(never)]
-fn store_part(to: &mut [Escape], results: [Escape; MAX_LANES]) {
-    to.copy_from_slice(&results[..to.len()]);
 }

@@ -6,7 +6,7 @@ use mandel_core::Complex;
 
 use super::jump::Jump;
 use crate::table::{Run, TOLERANCE};
-use crate::wide::{exp2, log2_of, rough_exp2, rough_log2};
+use crate::wide::{exp2, log2_of, rough_exp2, rough_log2, size};
 
 /// Within a run |z| stays below this, so a larger bailout radius is passed only at a run's end.
 pub(super) const SAFE_BAILOUT: f64 = 8.0;
@@ -18,9 +18,8 @@ const NARROWEST_BAND: f64 = 2.0;
 const CHEAPER: usize = 3;
 /// A jump keeps its unit if the size of z changes by no more bits than this.
 const SAME_UNIT: i64 = 128;
-/// A factor below this is nothing even beside the smallest t. As 0 it cannot lead to subnormal
-/// numbers, which are slow.
-const NOTHING: f64 = -WIDEST_BAND - 150.0;
+/// A factor below this becomes 0, so that it cannot lead to subnormal numbers, which are slow.
+const NOTHING: f64 = -950.0;
 
 /// What a view's jumps depend on besides the table.
 pub(super) struct Fit {
@@ -71,7 +70,7 @@ impl Fit {
         let unit_in = (top / 2.0).ceil() as i64;
         let unit_out = end.exponent.max(run.dz_unit + top.ceil() as i64 - run.t_unit);
         let unit_out = if (unit_out - unit_in).abs() <= SAME_UNIT { unit_in } else { unit_out };
-        let flushed = |c: Complex<f64>| if log2_of(c) < NOTHING { 0.0.into() } else { c };
+        let flushed = |c: Complex<f64>| if rough_log2(size(c)) < NOTHING { 0.0.into() } else { c };
         let mut rows = self.rows(run, top, (unit_in, unit_out));
         rows[0][0] = flushed(end.in_units(unit_out));
         let lost = (run.end.high - end.mantissa) + run.end.low;

@@ -18,6 +18,20 @@ pub struct SceneFile {
     /// If the view was given by its zoom, a new size keeps its height and not its width.
     pub(crate) zoom: Option<Decimal>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) chosen: Chosen,
+}
+
+/// Which parts of a scene somebody chose. That is no part of the picture, so all are equal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Chosen {
+    pub(crate) iterations: bool,
+    pub(crate) coloring: bool,
+}
+
+impl PartialEq for Chosen {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl From<Scene> for SceneFile {
@@ -42,6 +56,17 @@ impl SceneFile {
     pub fn with_scene(self, scene: Scene) -> Self {
         let same_size = scene.viewport().region() == self.scene.viewport().region();
         Self { scene, zoom: None, region: self.region.filter(|_| same_size), ..self }
+    }
+
+    /// Whether the file or [`Settings`](crate::Settings) decided the iteration limit. A scene file does
+    /// even if it leaves the key out; another program's location may not.
+    pub fn sets_iterations(&self) -> bool {
+        self.chosen.iterations
+    }
+
+    /// Whether they decided any part of the colouring but the dither, likewise.
+    pub fn sets_coloring(&self) -> bool {
+        self.chosen.coloring
     }
 
     /// The bits a channel, if the file names them.

@@ -3,7 +3,7 @@
 use mandel_core::{Decimal, Params, Point, Result, Scene, Viewport, limits};
 
 use super::document::{Document, Value, scalar};
-use super::file::SceneFile;
+use super::file::{Chosen, SceneFile};
 use crate::text::{self, at_line, number};
 
 pub(super) fn is_location(document: &Document<'_>) -> bool {
@@ -61,7 +61,14 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
                 .to_owned(),
         );
     }
-    Ok(SceneFile { zoom: Some(zoom), warnings, ..Scene::new(view).with_params(params).into() })
+    // The program leaves out a limit that is its default.
+    let chosen = Chosen { iterations: true, coloring: false };
+    Ok(SceneFile {
+        zoom: Some(zoom),
+        warnings,
+        chosen,
+        ..Scene::new(view).with_params(params).into()
+    })
 }
 
 /// Parses the value at `key`, from which white space is removed since long numbers span lines.

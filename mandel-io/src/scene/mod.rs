@@ -1,5 +1,6 @@
 //! Scenes as text: our own files, the ones inside pictures, and Fraktaler's.
 
+mod colors;
 mod document;
 mod embedded;
 mod file;
@@ -7,6 +8,8 @@ mod fraktaler;
 mod native;
 mod open;
 mod settings;
+
+pub(crate) use file::Chosen;
 
 pub use file::SceneFile;
 pub use settings::Settings;

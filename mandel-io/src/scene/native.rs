@@ -2,19 +2,33 @@
 
 use std::fmt;
 
-use mandel_core::{Coloring, Error, Gradient, Interpolation, Palette, Precision, Result, Stop};
+use mandel_core::{
+    Coloring, Error, Gradient, Interpolation, Palette, Precision, Result, Shading, Stop, limits,
+};
 
 use super::document::{Document, Value, scalar};
-use super::file::SceneFile;
+use super::file::{Chosen, SceneFile};
 use super::settings::Settings;
 use crate::palette::parse_color;
 use crate::text::{self, at_line};
 
 /// The newest version that is read.
 const VERSION: u64 = 2;
-/// The keys that came after version 1, each with its version. A file gets the highest version among
-/// its keys, so these are written only where the scene would be another without them.
-const ADDED_KEYS: [(&str, u64); 1] = [("gradient", 2)];
+/// The keys that came with version 2. They are written only where the scene would be another without them.
+const KEYS_OF_2: [&str; 9] = [
+    "gradient",
+    "adaptive",
+    "fit",
+    "outline",
+    "outline_strength",
+    "light",
+    "light_angle",
+    "slopes",
+    "dither",
+];
+/// The names of mappings and palettes that came with version 2.
+const VALUES_OF_2: [&str; 9] =
+    ["fitted", "distance", "viridis", "magma", "inferno", "plasma", "cividis", "turbo", "rainbow"];
 
 pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     let version = match document.get("version") {
@@ -42,7 +56,10 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         };
         read().map_err(at_line(line))?;
     }
-    settings.apply(SceneFile::default())
+    settings.apply(SceneFile {
+        chosen: Chosen { iterations: true, coloring: true },
+        ..SceneFile::default()
+    })
 }
 
 fn version(value: &Value<'_>) -> Result<u64> {
@@ -94,6 +111,14 @@ impl fmt::Display for SceneFile {
                 .map(|stop| format!("  [{:?}, \"{}\"],\n", stop.position, stop.color));
             format!("[\n{}]", stops.collect::<String>())
         });
+        let (shading, plain) = (coloring.shading(), Shading::default());
+        let changed = |value: f64, plain: f64| (value != plain).then(|| number(value));
+        let flag = |is_on: bool| is_on.then(|| true.to_string());
+        let iterations = match params.iterations() {
+            limit if !self.scene.has_auto_iterations() => Some(limit.to_string()),
+            most if most == *limits::ITERATIONS.end() => quoted(&"auto"),
+            most => quoted(&format!("auto:{most}")),
+        };
         let entries = [
             ("center", quoted(view.center())),
             ("span", quoted(view.span())),
@@ -108,26 +133,37 @@ impl fmt::Display for SceneFile {
             ),
             ("anchor_bits", anchor.map(|anchor| anchor.bits().to_string())),
             ("region", self.region.and_then(|region| quoted(&region))),
-            ("iterations", Some(params.iterations().to_string())),
+            ("iterations", iterations),
             ("bailout", Some(number(params.bailout()))),
             ("precision", quoted(&params.precision())),
             ("border_tracing", quoted(&params.border_tracing())),
             ("supersample", Some(self.scene.supersample().to_string())),
+            ("adaptive", flag(self.scene.is_adaptive())),
             ("palette", stops.or_else(|| quoted(&coloring.palette().name()?))),
             ("gradient", source.and_then(|name| quoted(&name))),
             ("interpolation", custom.and_then(|gradient| quoted(&gradient.interpolation()))),
             ("hue", coloring.palette().hue().map(number)),
             ("mapping", coloring.chosen_mapping().and_then(|mapping| quoted(&mapping))),
+            ("fit", coloring.fit().and_then(|fit| quoted(&fit))),
             ("period", coloring.chosen_period().map(number)),
             ("offset", coloring.chosen_offset().map(number)),
             ("smooth", coloring.chosen_smooth().map(|smooth| smooth.to_string())),
             ("interior", quoted(&coloring.interior())),
+            ("outline", changed(shading.outline(), plain.outline())),
+            ("outline_strength", changed(shading.outline_strength(), plain.outline_strength())),
+            ("light", changed(shading.light(), plain.light())),
+            ("light_angle", changed(shading.light_angle(), plain.light_angle())),
+            ("slopes", shading.slopes().and_then(|slopes| quoted(&slopes))),
+            ("dither", flag(coloring.is_dithered())),
             ("bits", self.bits.map(|bits| bits.to_string())),
             ("quality", self.quality.map(|quality| quality.to_string())),
         ];
         let written = || entries.iter().filter_map(|(key, value)| Some((*key, value.as_ref()?)));
-        let added = ADDED_KEYS.iter().filter(|added| written().any(|(key, _)| key == added.0));
-        writeln!(f, "version = {}", added.map(|added| added.1).max().unwrap_or(1))?;
+        let is_of_2 = |(key, value): (&str, &String)| {
+            KEYS_OF_2.contains(&key) || VALUES_OF_2.contains(&value.trim_matches('"'))
+        };
+        let is_newer = self.scene.has_auto_iterations() || written().any(is_of_2);
+        writeln!(f, "version = {}", if is_newer { 2 } else { 1 })?;
         written().try_for_each(|(key, value)| writeln!(f, "{key} = {value}"))
     }
 }

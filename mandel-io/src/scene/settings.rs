@@ -4,15 +4,16 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use mandel_core::{
-    Anchor, Coloring, Decimal, Error, Gradient, Palette, Point, Result, Viewport, limits,
+    Anchor, Coloring, Decimal, Error, Mapping, Point, Result, Scene, Viewport, limits,
 };
 
+use super::colors::replaced;
 use super::file::{QUALITY, SceneFile};
-use crate::palette::{self, css, parse_color};
+use crate::palette;
 use crate::text::{self, number, whole};
 
-/// Every key, in the order in which they take effect.
-const KEYS: [&str; 25] = [
+/// Every key, in the order in which they take effect, except that `look` comes before a palette file.
+const KEYS: [&str; 34] = [
     "size",
     "center",
     "span",
@@ -27,15 +28,24 @@ const KEYS: [&str; 25] = [
     "precision",
     "border_tracing",
     "supersample",
+    "adaptive",
+    "look",
     "palette",
     "gradient",
     "interpolation",
     "hue",
     "mapping",
+    "fit",
     "period",
     "offset",
     "smooth",
     "interior",
+    "outline",
+    "outline_strength",
+    "light",
+    "light_angle",
+    "slopes",
+    "dither",
     "bits",
     "quality",
 ];
@@ -44,7 +54,8 @@ const KEYS: [&str; 25] = [
 /// server are all read through this, so they take the same keys and values, in any order.
 ///
 /// A new palette comes with its own mapping, period and offset, and a new mapping with its own
-/// period and offset, unless these are given too. No value ever names a file.
+/// period and offset, unless these are given too. A fitted mapping stays with a new palette, and is
+/// fitted anew to a new centre or span. No value ever names a file.
 ///
 /// ```
 /// let mut settings = mandel_io::Settings::new();
@@ -103,7 +114,11 @@ impl Settings {
         Self { version: Some(version), ..Self::default() }
     }
 
-    fn has_palette(&self) -> bool {
+    pub(super) fn is_version_1(&self) -> bool {
+        self.version == Some(1)
+    }
+
+    pub(super) fn has_palette(&self) -> bool {
         self.has("palette") || self.coloring.is_some()
     }
 
@@ -139,20 +154,26 @@ impl Settings {
     /// followed is added to its [`warnings`](SceneFile::warnings).
     pub fn apply(&self, base: impl Into<SceneFile>) -> Result<SceneFile> {
         let mut file: SceneFile = base.into();
+        let apply = |file: &mut SceneFile, key: &str| {
+            let Some((value, line)) = self.values.get(key) else { return Ok(()) };
+            self.apply_one(file, key, value).map_err(|error| match line {
+                Some(line) => text::at_line(*line)(error),
+                None => error,
+            })
+        };
+        let is_moved = ["center", "span", "zoom"].iter().any(|key| self.has(key));
+        if is_moved && file.scene.coloring().fit().is_some() {
+            let unfitted = file.scene.coloring().clone().with_mapping(Mapping::Fitted);
+            file.scene = file.scene.clone().with_coloring(unfitted);
+        }
+        apply(&mut file, "look")?;
         if let Some(coloring) = &self.coloring {
             file.scene =
                 file.scene.clone().with_coloring(replaced(file.scene.coloring(), coloring.clone()));
             file.warnings.extend_from_slice(&self.coloring_warnings);
+            file.chosen.coloring = true;
         }
-        for key in KEYS {
-            if let Some((value, line)) = self.values.get(key) {
-                let located = |error: Error| match line {
-                    Some(line) => text::at_line(*line)(error),
-                    None => error,
-                };
-                self.apply_one(&mut file, key, value).map_err(located)?;
-            }
-        }
+        KEYS.into_iter().filter(|&key| key != "look").try_for_each(|key| apply(&mut file, key))?;
         Ok(file)
     }
 
@@ -168,7 +189,9 @@ impl Settings {
                 scene.viewport().check_region(region)?;
                 file.region = Some(region);
             }
-            "iterations" => file.scene = scene.with_iterations(text::iterations(value)?)?,
+            "iterations" => {
+                (file.scene, file.chosen.iterations) = (with_limit(scene, value)?, true)
+            }
             "bailout" => {
                 file.scene =
                     scene.with_params(params.with_bailout(number("bailout radius", value)?)?)
@@ -180,9 +203,18 @@ impl Settings {
             "supersample" => {
                 file.scene = scene.with_supersample(whole(key, value, limits::SUPERSAMPLE)?)?
             }
+            "adaptive" => file.scene = scene.with_adaptive(truth(key, value)?),
             "bits" => file.set_bits(number(key, value)?)?,
             "quality" => file.set_quality(whole(key, value, QUALITY)?)?,
-            _ => file.scene = scene.with_coloring(self.changed_coloring(file, key, value)?),
+            _ => {
+                let coloring = self.changed_coloring(
+                    scene.coloring().clone(),
+                    (key, value),
+                    &mut file.warnings,
+                )?;
+                file.scene = scene.with_coloring(coloring);
+                file.chosen.coloring |= key != "dither";
+            }
         }
         Ok(())
     }
@@ -235,58 +267,24 @@ impl Settings {
             }
         }
     }
-
-    fn changed_coloring(&self, file: &mut SceneFile, key: &str, value: &str) -> Result<Coloring> {
-        let coloring = file.scene.coloring().clone();
-        let palette = coloring.palette().clone();
-        Ok(match key {
-            "palette" if value.contains(['(', ',', '#']) => {
-                let read = if self.version == Some(1) { css::read_version_1 } else { css::read };
-                replaced(&coloring, Coloring::new(read(value, &mut file.warnings)?))
-            }
-            "palette" => replaced(&coloring, Coloring::new(Palette::named(value)?)),
-            "gradient" if self.has_palette() => {
-                return Err(Error::invalid(key, value, "give a palette or a gradient, not both"));
-            }
-            "gradient" => match Palette::named(value)?.gradient() {
-                Some(gradient) => replaced(&coloring, Coloring::new(gradient.clone())),
-                None => return Err(Error::invalid(key, value, "that palette is a formula")),
-            },
-            "interpolation" => match palette.gradient().filter(|_| palette.name().is_none()) {
-                Some(gradient) if gradient.interpolation() == value.parse()? => coloring,
-                Some(gradient) => {
-                    coloring.with_palette(Gradient::new(gradient.stops().to_vec(), value.parse()?)?)
-                }
-                None => return Err(Error::invalid(key, value, "a built-in palette has its own")),
-            },
-            "hue" if palette.hue().is_none() && (self.has_palette() || self.has("gradient")) => {
-                return Err(Error::invalid(key, value, "only the hsv palette has a hue"));
-            }
-            "hue" if palette.hue().is_none() => {
-                replaced(&coloring, Coloring::new(Palette::hsv(number(key, value)?)?))
-            }
-            "hue" => coloring.with_palette(Palette::hsv(number(key, value)?)?),
-            "mapping" => match value.parse()? {
-                same if same == coloring.mapping() => coloring.with_mapping(same),
-                other => coloring.without_period_and_offset().with_mapping(other),
-            },
-            "period" => coloring.with_period(number(key, value)?)?,
-            "offset" => coloring.with_offset(number(key, value)?)?,
-            "smooth" => coloring.with_smooth(truth(key, value)?),
-            _ => coloring.with_interior(parse_color(value)?),
-        })
-    }
 }
 
-fn truth(key: &str, text: &str) -> Result<bool> {
+/// `text` is a number, `auto`, or `auto:MOST`.
+fn with_limit(scene: Scene, text: &str) -> Result<Scene> {
+    if text.eq_ignore_ascii_case("auto") {
+        return Ok(scene.with_auto_iterations());
+    }
+    let Some(most) = text.strip_prefix("auto:") else {
+        return scene.with_iterations(text::iterations(text)?);
+    };
+    let params = scene.params().with_iterations(text::iterations(most)?)?;
+    Ok(scene.with_auto_iterations().with_params(params))
+}
+
+pub(super) fn truth(key: &str, text: &str) -> Result<bool> {
     match text.trim().to_ascii_lowercase().as_str() {
         "true" | "t" | "1" => Ok(true),
         "false" | "f" | "0" => Ok(false),
         _ => Err(Error::invalid(key, text, "must be true or false")),
     }
-}
-
-/// `new`, with the interior colour of `old` unless it has one of its own.
-fn replaced(old: &Coloring, new: Coloring) -> Coloring {
-    new.chosen_interior().or(old.chosen_interior()).into_iter().fold(new, Coloring::with_interior)
 }

@@ -13,7 +13,7 @@ const HEADER_BYTES: usize = 128;
 
 pub(crate) fn header(format: Format, header: &Header<'_>, out: &mut dyn Write) -> Result<()> {
     let (kind, Header { width, height, .. }) =
-        (if format == Format::Smooth { "f8" } else { "u4" }, header);
+        (if format == Format::Counts { "u4" } else { "f8" }, header);
     let text =
         format!("{{'descr': '<{kind}', 'fortran_order': False, 'shape': ({height}, {width}), }}");
     let len = HEADER_BYTES - MAGIC.len() - 2;
@@ -22,14 +22,21 @@ pub(crate) fn header(format: Format, header: &Header<'_>, out: &mut dyn Write) -
 }
 
 pub(crate) fn band(format: Format, field: &Field, out: &mut dyn Write) -> Result<()> {
-    field.escapes().chunks(1 << 15).try_for_each(|escapes| {
-        let bytes: Vec<u8> = if format == Format::Smooth {
-            escapes
-                .iter()
-                .flat_map(|escape| escape.smooth().unwrap_or(f64::NAN).to_le_bytes())
-                .collect()
-        } else {
-            escapes.iter().flat_map(|escape| (escape.count() as u32).to_le_bytes()).collect()
+    const CHUNK: usize = 1 << 15;
+    let float = |value: Option<f64>| value.unwrap_or(f64::NAN).to_le_bytes();
+    field.escapes().chunks(CHUNK).zip((0..).step_by(CHUNK)).try_for_each(|(escapes, start)| {
+        let escapes = escapes.iter().copied();
+        let bytes: Vec<u8> = match format {
+            Format::Smooth => escapes.flat_map(|escape| float(escape.smooth())).collect(),
+            Format::Distance => {
+                let distances = escapes
+                    .zip(&field.slopes()[start..])
+                    .map(|(escape, slope)| slope.distance(escape));
+                distances
+                    .flat_map(|distance| float(distance.map(|distance| distance.length)))
+                    .collect()
+            }
+            _ => escapes.flat_map(|escape| (escape.count() as u32).to_le_bytes()).collect(),
         };
         out.write_all(&bytes).map_err(failed)
     })

@@ -4,7 +4,7 @@ use crate::escape::Escape;
 
 /// log2 of a positive number, to about 1e-7; 128 for infinity.
 #[inline(always)]
-fn log2(x: f32) -> f32 {
+pub(crate) fn log2(x: f32) -> f32 {
     // x = m × 2^e with m between √½ and √2, where the series of artanh((m - 1) / (m + 1)) is short.
     let exponent =
         (x.to_bits() as i32).wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
@@ -17,7 +17,7 @@ fn log2(x: f32) -> f32 {
 
 /// log2 with the digits that a large count needs, of a number from 1 up.
 #[inline(always)]
-pub(super) fn wide_log2(x: f64) -> f64 {
+pub(crate) fn wide_log2(x: f64) -> f64 {
     let exponent = (x.to_bits() >> 52) as i32 - 1023;
     let m = f64::from_bits(x.to_bits() & ((1 << 52) - 1) | 1.0_f64.to_bits());
     let s = (m - 1.0) / (m + 1.0);
@@ -27,12 +27,25 @@ pub(super) fn wide_log2(x: f64) -> f64 {
 
 /// What the smooth value lacks of the count.
 #[inline(always)]
-pub(super) fn smoothing(norm: f32) -> f32 {
+pub(crate) fn smoothing(norm: f32) -> f32 {
     log2(0.5 * log2(norm))
 }
 
-/// The value by which an escaped point is coloured.
-pub(super) fn value(escape: Escape, smooth: bool) -> f64 {
-    let less = if smooth { smoothing(escape.norm() as f32) } else { 0.0 };
-    (escape.count() as f64 - f64::from(less)).max(0.0)
+/// An escaped point's smooth value.
+#[inline]
+pub(crate) fn unclamped_value(escape: Escape) -> f64 {
+    escape.count() as f64 - f64::from(smoothing(escape.norm() as f32))
+}
+
+/// The values by which about `most` of the escaped points are coloured, rising.
+pub(crate) fn sorted_values(escapes: &[Escape], most: usize, smooth: bool) -> Vec<f64> {
+    // An odd stride does not fall into step with the usual even widths.
+    let stride = escapes.len().div_ceil(most) | 1;
+    let escaped = escapes.iter().step_by(stride).filter(|escape| !escape.is_inside());
+    let value = |&escape: &Escape| {
+        if smooth { unclamped_value(escape).max(0.0) } else { escape.count() as f64 }
+    };
+    let mut values: Vec<f64> = escaped.map(value).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
 }

@@ -1,17 +1,21 @@
 //! From a scene to pixels.
 
+mod adaptive;
+mod drawing;
+mod survey;
+
 use crate::backend::{Backend, compute_metered};
-use crate::color::{Histogram, Mapping, Painter};
+use crate::color::{Fit, Mapping, Slopes};
 use crate::control::{Control, Meter};
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Channel, Image};
 use crate::job::Job;
 use crate::scene::Scene;
-use crate::view::{Region, Viewport};
+use crate::view::Region;
+use drawing::Drawing;
+use survey::Survey;
 
-/// The most samples in memory at once (32 MB of them), whatever the size and the supersampling.
-const TILE_SAMPLES: u64 = 1 << 22;
 /// The most pixels in a band of a streamed picture.
 const BAND_PIXELS: u64 = 1 << 22;
 
@@ -44,7 +48,43 @@ impl<'a> Renderer<'a> {
     /// Fails at once if the back end cannot draw this region of the scene.
     pub fn check(&self, scene: &Scene, region: Region) -> Result<()> {
         scene.viewport().check_region(region)?;
-        self.backend.describe().admit(&scene.effective_params())
+        let distance = scene.coloring().slopes_in_use() == Some(Slopes::Derivative);
+        self.backend.describe().admit(&scene.effective_params(), distance)
+    }
+
+    /// The scene with all that it leaves open decided, so that it can be recorded and drawn again:
+    ///
+    /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
+    ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
+    /// - [`Mapping::Fitted`] gets its curve.
+    /// - Shading gets its [`Slopes`]: the derivative if the back end has that.
+    ///
+    /// The first two come from a survey of some thousand pixels of the whole view, whatever its size.
+    /// Drawing does all this too, so call it to learn the outcome, or to survey once for many regions.
+    pub fn settle(&self, scene: &Scene) -> Result<Scene> {
+        let (mut survey, mut coloring) =
+            (Survey::new(self.backend, &self.control, scene), scene.coloring().clone());
+        let limit = if scene.has_auto_iterations() {
+            survey.find_limit()?
+        } else {
+            scene.params().iterations()
+        };
+        if coloring.mapping() == Mapping::Fitted && coloring.fit().is_none() {
+            coloring = coloring.with_fit(Fit::of(survey.take(limit)?));
+        }
+        if coloring.needs_distance() && coloring.shading().slopes().is_none() {
+            let slopes = if self.backend.describe().has_distance() {
+                Slopes::Derivative
+            } else {
+                Slopes::Neighbours
+            };
+            coloring = coloring.clone().with_shading(coloring.shading().with_slopes(slopes));
+        }
+        scene.clone().with_coloring(coloring).with_iterations(limit)
+    }
+
+    fn check_and_settle(&self, scene: &Scene, region: Region) -> Result<Scene> {
+        self.check(scene, region).and_then(|()| self.settle(scene))
     }
 
     /// Draws the scene with 8 bits a channel.
@@ -67,7 +107,8 @@ impl<'a> Renderer<'a> {
         region: Region,
         image: &mut Image<C>,
     ) -> Result<()> {
-        Drawing::start(self, scene, region)?.draw(region, image)
+        let scene = self.check_and_settle(scene, region)?;
+        Drawing::start(self.backend, &self.control, &scene, region)?.draw(region, image)
     }
 
     /// Draws a rectangle of the scene in bands of whole rows, from the top, and hands each to
@@ -78,7 +119,8 @@ impl<'a> Renderer<'a> {
         region: Region,
         mut sink: impl FnMut(&Image<C>) -> Result<()>,
     ) -> Result<()> {
-        let mut drawing = Drawing::start(self, scene, region)?;
+        let scene = self.check_and_settle(scene, region)?;
+        let mut drawing = Drawing::start(self.backend, &self.control, &scene, region)?;
         let mut image = Image::default();
         bands(region).try_for_each(|band| {
             drawing.draw(band, &mut image)?;
@@ -92,13 +134,37 @@ impl<'a> Renderer<'a> {
         &self,
         scene: &Scene,
         region: Region,
+        sink: impl FnMut(&Field) -> Result<()>,
+    ) -> Result<()> {
+        self.fields(scene, region, false, sink)
+    }
+
+    /// Like [`compute_bands`](Self::compute_bands), with each pixel's [`distance`](Field::distance).
+    pub fn compute_distance_bands(
+        &self,
+        scene: &Scene,
+        region: Region,
+        sink: impl FnMut(&Field) -> Result<()>,
+    ) -> Result<()> {
+        self.fields(scene, region, true, sink)
+    }
+
+    fn fields(
+        &self,
+        scene: &Scene,
+        region: Region,
+        distance: bool,
         mut sink: impl FnMut(&Field) -> Result<()>,
     ) -> Result<()> {
-        self.check(scene, region)?;
+        // Of the colouring, only the need of norms matters here.
+        let params = scene.effective_params();
+        let scene =
+            &self.check_and_settle(&scene.clone().with_coloring(Default::default()), region)?;
+        let params = params.with_iterations(scene.params().iterations())?;
         let meter = Meter::new(self.control.clone(), region.area());
         let mut field = Field::new();
         bands(region).try_for_each(|band| {
-            let job = Job::region(scene.viewport(), band, scene.effective_params());
+            let job = Job::region(scene.viewport(), band, params).with_distance(distance);
             compute_metered(self.backend, &job, &meter, &mut field)?;
             sink(&field)
         })
@@ -115,51 +181,4 @@ impl std::fmt::Debug for Renderer<'_> {
 
 fn bands(region: Region) -> impl Iterator<Item = Region> {
     region.tiles(region.width(), (BAND_PIXELS / u64::from(region.width())) as u32)
-}
-
-/// One picture in the making.
-struct Drawing<'a> {
-    backend: &'a dyn Backend,
-    scene: &'a Scene,
-    samples: Viewport,
-    painter: Painter<'a>,
-    meter: Meter,
-    field: Field,
-}
-
-impl<'a> Drawing<'a> {
-    fn start(renderer: &Renderer<'a>, scene: &'a Scene, region: Region) -> Result<Self> {
-        renderer.check(scene, region)?;
-        let (backend, params, coloring) =
-            (renderer.backend, scene.effective_params(), scene.coloring());
-        // The histogram comes from a small copy of the whole view, so all regions share it.
-        let survey = match coloring.mapping() {
-            Mapping::Histogram => Some(Histogram::survey(scene.viewport())?),
-            _ => None,
-        };
-        let total = region.scaled(scene.supersample()).area()
-            + survey.as_ref().map_or(0, |view| view.region().area());
-        let meter = Meter::new(renderer.control.clone(), total);
-        let mut field = Field::new();
-        if let Some(view) = &survey {
-            compute_metered(backend, &Job::view(view, params), &meter, &mut field)?;
-        }
-        let painter = coloring.painter(params.iterations(), field.escapes());
-        let samples = scene.viewport().sampled(scene.supersample());
-        Ok(Self { backend, scene, samples, painter, meter, field })
-    }
-
-    fn draw<C: Channel>(&mut self, region: Region, image: &mut Image<C>) -> Result<()> {
-        image.reshape(region.width(), region.height())?;
-        let factor = self.scene.supersample();
-        let mut rest = image.pixels_mut();
-        for run in region.runs(TILE_SAMPLES / u64::from(factor * factor)) {
-            let job = Job::region(&self.samples, run.scaled(factor), self.scene.effective_params());
-            compute_metered(self.backend, &job, &self.meter, &mut self.field)?;
-            let (pixels, tail) = rest.split_at_mut(run.area() as usize);
-            self.painter.paint(&self.field, factor as usize, pixels);
-            rest = tail;
-        }
-        Ok(())
-    }
 }

@@ -1,0 +1,88 @@
+//! The distance and the direction of the set for a run of samples, from either kind of slopes.
+
+use std::f32::consts::LN_2;
+
+use multiversion::multiversion;
+
+use super::painter::BLOCK;
+use crate::escape::Escape;
+use crate::field::Field;
+use crate::logarithm;
+use crate::slope::Slope;
+
+/// Distances are kept between the inverse of this and this, in pixels.
+const FURTHEST: f32 = 1e30;
+/// How much higher a neighbour that is inside counts.
+const RISE_TO_INSIDE: f32 = 3.0;
+
+/// Those of samples inside mean nothing.
+pub(super) struct Distances {
+    /// In pixels.
+    pub(super) length: [f32; BLOCK],
+    /// The unit vector away from the set.
+    pub(super) right: [f32; BLOCK],
+    pub(super) up: [f32; BLOCK],
+}
+
+impl Distances {
+    pub(super) fn new() -> Self {
+        Self { length: [0.0; BLOCK], right: [0.0; BLOCK], up: [0.0; BLOCK] }
+    }
+
+    /// For `len` samples of `field` from (`x`, `y`) on, each of which is `size` pixels wide. Samples
+    /// are neighbours only within squares of `cell` on a side.
+    pub(super) fn by_neighbours(
+        &mut self,
+        field: &Field,
+        (x, y): (usize, usize),
+        len: usize,
+        size: f32,
+        cell: usize,
+    ) {
+        let (width, height) = (field.width() as usize, field.height() as usize);
+        let value = |x: usize, y: usize| {
+            let escape = field.escapes()[y * width + x];
+            (!escape.is_inside()).then(|| logarithm::unclamped_value(escape))
+        };
+        let sides = |at: usize, end: usize| {
+            [
+                (!at.is_multiple_of(cell)).then(|| at - 1),
+                (!(at + 1).is_multiple_of(cell) && at + 1 < end).then_some(at + 1),
+            ]
+        };
+        let rows = sides(y, height);
+        for (at, x) in (x..x + len).enumerate() {
+            let Some(own) = value(x, y) else { continue };
+            // The mean rise along an axis, and the fall to the lower neighbour, which a ridge does not hide.
+            let rise = |[before, after]: [Option<Option<f64>>; 2]| {
+                let rise = |other: Option<f64>| other.map_or(RISE_TO_INSIDE, |v| (v - own) as f32);
+                let (before, after) = (before.map(|v| -rise(v)), after.map(rise));
+                let (before, after) =
+                    (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
+                (before + after, before.max(-after))
+            };
+            let (across, fall_across) = rise(sides(x, width).map(|x| x.map(|x| value(x, y))));
+            let (down, fall_down) = rise(rows.map(|y| y.map(|y| value(x, y))));
+            // The potential, 2 to the minus value, grows with the distance: by e^fall - 1 over a sample.
+            let fall = LN_2 * (fall_across * fall_across + fall_down * fall_down).sqrt();
+            let growth = fall * (1.0 + fall * (0.5 + fall * (1.0 / 6.0)));
+            self.length[at] = (size / growth).clamp(1.0 / FURTHEST, FURTHEST);
+            let unit = (across * across + down * down).sqrt().max(f32::MIN_POSITIVE).recip();
+            (self.right[at], self.up[at]) = (-across * unit, down * unit);
+        }
+    }
+}
+
+/// For samples that are `size` pixels wide. Nothing in it is fused, so all targets give the same bits.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+pub(super) fn by_derivative(to: &mut Distances, escapes: &[Escape], slopes: &[Slope], size: f32) {
+    for (at, (escape, slope)) in escapes.iter().zip(slopes).take(BLOCK).enumerate() {
+        let norm = escape.norm() as f32;
+        let log_z = 0.5 * LN_2 * logarithm::log2(norm);
+        let distance = slope.for_size(f64::from(norm) * f64::from(log_z * size));
+        let length = distance.length as f32;
+        let length = if length < FURTHEST { length } else { FURTHEST };
+        to.length[at] = if length > 1.0 / FURTHEST { length } else { 1.0 / FURTHEST };
+        (to.right[at], to.up[at]) = (distance.direction.re as f32, distance.direction.im as f32);
+    }
+}

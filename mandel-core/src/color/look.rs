@@ -1,0 +1,59 @@
+//! Whole colourings by name.
+
+use super::coloring::Coloring;
+use super::gradient::{Gradient, Interpolation, Stop};
+use super::mapping::Mapping;
+use super::rgb::Rgb;
+use super::shading::Shading;
+use crate::named_enum;
+
+/// A whole [`Coloring`], whose parts can then be changed. A scene records those parts, not the name.
+///
+/// ```
+/// use mandel_core::{Coloring, Look, Palette, Scene};
+///
+/// let scene = Scene::default().with_coloring(Look::Relief.into()).with_palette(Palette::named("ember")?);
+/// # Ok::<(), mandel_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Look {
+    /// The default colouring, in which a count has the same colour in every view.
+    #[default]
+    Classic,
+    /// The palette is [fitted](Mapping::Fitted) to the view's own values.
+    Fitted,
+    /// Black on white by distance, for print: no filament vanishes at any size.
+    Ink,
+    /// `Fitted`, with an outline and light. It suits the most views, deep ones above all.
+    Relief,
+}
+
+named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief" });
+
+impl Look {
+    /// All looks, the default first.
+    pub const ALL: &[Self] = &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief];
+}
+
+impl From<Look> for Coloring {
+    fn from(look: Look) -> Self {
+        let (fitted, plain) = (Self::default().with_mapping(Mapping::Fitted), Shading::default());
+        match look {
+            Look::Classic => Self::default(),
+            Look::Fitted => fitted,
+            // A filament passes within half a pixel of some sample, which is then dark grey or darker.
+            Look::Ink => {
+                let white = vec![Stop { position: 0.0, color: Rgb::WHITE }];
+                Self::new(Gradient::from_valid(white, Interpolation::Linear))
+                    .with_shading(Shading { outline: 1.2, ..plain })
+            }
+            Look::Relief => fitted.with_shading(Shading {
+                outline: 0.6,
+                outline_strength: 0.25,
+                light: 0.55,
+                ..plain
+            }),
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! Supersampling only where it shows.
+//!
+//! Every pixel is first drawn with one sample. One whose colour is not about what its neighbours
+//! suggest is drawn again with all its samples. That depends only on the pixels around it, so it is
+//! the same in any region.
+
+use rayon::prelude::*;
+
+use super::drawing::{Drawing, TILE_SAMPLES};
+use crate::color::{Frame, encode};
+use crate::error::Result;
+use crate::image::Channel;
+use crate::job::Job;
+use crate::view::Region;
+
+/// The most pixels in hand at once.
+pub(super) const TILE_PIXELS: u64 = TILE_SAMPLES / 4;
+/// A pixel is drawn again if it is more than half so many levels from the mean of two opposite
+/// neighbours. In an even gradient, however steep, one sample is as good as many.
+const BEND: i16 = 24;
+/// Pixels that lie side by side in the field of those that are drawn again.
+const ACROSS: usize = 32;
+
+/// Draws the `pixels` of `region`.
+pub(super) fn draw<C: Channel>(
+    drawing: &mut Drawing<'_>,
+    region: Region,
+    pixels: &mut [[C; 3]],
+) -> Result<()> {
+    let factor = drawing.scene.supersample();
+    let around = region.grown(1, drawing.scene.viewport().region());
+    let frame = drawing.compute_region(around, 1, region.area())?;
+    let mut light = vec![[0.0; 3]; around.area() as usize];
+    drawing.painter.paint_with(&drawing.field, frame, &mut light, |light, _| light);
+
+    let rough = rough_pixels(&light, around, region);
+    let index = |(x, y): (u32, u32)| ((y - around.y()) * around.width() + x - around.x()) as usize;
+    let parts = rough.chunks((TILE_SAMPLES / 4 / u64::from(factor * factor)) as usize);
+    let mut progress = region.scaled(factor).area() - region.area();
+    for (part, left) in parts.clone().zip((1..=parts.len() as u64).rev()) {
+        let fine = supersample(drawing, part, progress / left)?;
+        part.iter().zip(fine).for_each(|(&pixel, fine)| light[index(pixel)] = fine);
+        progress -= progress / left;
+    }
+    drawing.meter.count_next(1, progress);
+    drawing.meter.advance(1);
+
+    let painter = &drawing.painter;
+    pixels.par_chunks_mut(region.width() as usize).zip(region.rows()).for_each(|(pixels, y)| {
+        let light = &light[index((region.x(), y))..];
+        for ((pixel, &light), x) in pixels.iter_mut().zip(light).zip(region.columns()) {
+            *pixel = painter.encode(light, (x, y));
+        }
+    });
+    Ok(())
+}
+
+/// The pixels of `region` that need all their samples, given the `light` of those `around` it.
+fn rough_pixels(light: &[[f32; 3]], around: Region, region: Region) -> Vec<(u32, u32)> {
+    // At the edge of the view, a pixel stands in for its missing neighbour.
+    let (width, height) = (around.width() as usize, around.height() as usize);
+    let padded = |row: &[[f32; 3]]| {
+        let mut levels: Vec<[u8; 3]> = Vec::with_capacity(width + 2);
+        levels.push(encode(row[0]));
+        levels.extend(row.iter().map(|&light| encode(light)));
+        levels.push(levels[width]);
+        levels.into_flattened()
+    };
+    let levels: Vec<Vec<u8>> = light.par_chunks(width).map(padded).collect();
+    let in_row = |y: u32| {
+        let row = (y - around.y()) as usize;
+        let (start, len) = (3 * (region.x() - around.x()) as usize, 3 * region.width() as usize);
+        let [above, own, below] = [row.saturating_sub(1), row, (row + 1).min(height - 1)]
+            .map(|row| [0, 3, 6].map(|side| &levels[row][start + side..][..len]));
+        let mut is_bent = vec![false; len];
+        for (a, b) in
+            [(own[0], own[2]), (above[1], below[1]), (above[0], below[2]), (above[2], below[0])]
+        {
+            for (((is_bent, &a), &b), &own) in is_bent.iter_mut().zip(a).zip(b).zip(own[1]) {
+                *is_bent |= (i16::from(a) + i16::from(b) - 2 * i16::from(own)).abs() > BEND;
+            }
+        }
+        let pixels = region.columns().zip(is_bent.as_chunks().0);
+        pixels.filter(|(_, [r, g, b])| r | g | b).map(|(x, _)| (x, y)).collect::<Vec<_>>()
+    };
+    region.rows().into_par_iter().flat_map_iter(in_row).collect()
+}
+
+/// The mean light of all samples of each of `pixels`, which counts as so much `progress`.
+fn supersample(
+    drawing: &mut Drawing<'_>,
+    pixels: &[(u32, u32)],
+    progress: u64,
+) -> Result<Vec<[f32; 3]>> {
+    let factor = drawing.scene.supersample();
+    let view = drawing.scene.viewport().sampled(factor);
+    let (rows, side) = (pixels.len().div_ceil(ACROSS), factor as usize);
+    let mut samples = Vec::with_capacity(rows * ACROSS * side * side);
+    for row in pixels.chunks(ACROSS) {
+        for down in 0..factor {
+            for &(x, y) in row.iter().cycle().take(ACROSS) {
+                samples.extend((0..factor).map(|right| (x * factor + right, y * factor + down)));
+            }
+        }
+    }
+    drawing.compute(Job::pixels(&view, &samples, drawing.scene.effective_params()), progress)?;
+    drawing.field.fold((ACROSS * side) as u32);
+    let frame = Frame { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
+    let mut light = vec![[0.0; 3]; rows * ACROSS];
+    drawing.painter.paint_with(&drawing.field, frame, &mut light, |light, _| light);
+    Ok(light)
+}

@@ -1,0 +1,101 @@
+//! One picture in the making.
+
+use super::adaptive;
+use crate::backend::{Backend, compute_metered};
+use crate::color::{Frame, Histogram, Mapping, Painter, Slopes};
+use crate::control::{Control, Meter};
+use crate::error::Result;
+use crate::field::Field;
+use crate::image::{Channel, Image};
+use crate::job::Job;
+use crate::scene::Scene;
+use crate::view::Region;
+
+/// The most samples in memory at once (32 MB of them, twice that with slopes), whatever the size and
+/// the supersampling.
+pub(super) const TILE_SAMPLES: u64 = 1 << 22;
+
+pub(super) struct Drawing<'a> {
+    backend: &'a dyn Backend,
+    pub(super) scene: &'a Scene,
+    pub(super) painter: Painter<'a>,
+    pub(super) meter: Meter,
+    pub(super) field: Field,
+}
+
+impl<'a> Drawing<'a> {
+    /// `scene` is settled.
+    pub(super) fn start(
+        backend: &'a dyn Backend,
+        control: &Control,
+        scene: &'a Scene,
+        region: Region,
+    ) -> Result<Self> {
+        let (params, coloring) = (scene.effective_params(), scene.coloring());
+        // The histogram comes from a small copy of the whole view, so all regions share it.
+        let survey = match coloring.mapping() {
+            Mapping::Histogram => Some(Histogram::survey(scene.viewport())?),
+            _ => None,
+        };
+        let total = region.scaled(scene.supersample()).area()
+            + survey.as_ref().map_or(0, |view| view.region().area());
+        let meter = Meter::new(control.clone(), total);
+        let mut field = Field::new();
+        if let Some(view) = &survey {
+            compute_metered(backend, &Job::view(view, params), &meter, &mut field)?;
+        }
+        let painter = coloring.painter(params.iterations(), field.escapes());
+        Ok(Self { backend, scene, painter, meter, field })
+    }
+
+    pub(super) fn draw<C: Channel>(&mut self, region: Region, image: &mut Image<C>) -> Result<()> {
+        image.reshape(region.width(), region.height())?;
+        let (factor, mut rest) = (self.scene.supersample(), image.pixels_mut());
+        let is_adaptive = self.scene.is_adaptive() && factor > 1;
+        let most = if is_adaptive {
+            adaptive::TILE_PIXELS
+        } else {
+            TILE_SAMPLES / u64::from(factor * factor)
+        };
+        for run in region.runs(most) {
+            let pixels = rest.split_off_mut(..run.area() as usize).unwrap_or_default();
+            if is_adaptive {
+                adaptive::draw(self, run, pixels)?;
+            } else {
+                let frame = self.compute_region(run, factor, run.scaled(factor).area())?;
+                self.painter.paint(&self.field, frame, (run.x(), run.y()), pixels);
+            }
+        }
+        Ok(())
+    }
+
+    /// Computes the field for the pixels of `region` with `factor` samples on a side of each, which
+    /// counts as so much `progress`.
+    pub(super) fn compute_region(
+        &mut self,
+        region: Region,
+        factor: u32,
+        progress: u64,
+    ) -> Result<Frame> {
+        let view = self.scene.viewport().sampled(factor);
+        let wanted = region.scaled(factor);
+        let margin = u32::from(self.scene.coloring().slopes_in_use() == Some(Slopes::Neighbours));
+        let whole = wanted.grown(margin, view.region());
+        self.compute(Job::region(&view, whole, self.scene.effective_params()), progress)?;
+        let (x, y) = (wanted.x() - whole.x(), wanted.y() - whole.y());
+        Ok(Frame {
+            corner: (x as usize, y as usize),
+            width: region.width() as usize,
+            factor: factor as usize,
+            is_patchwork: false,
+        })
+    }
+
+    /// Computes the field, which counts as so much `progress`.
+    pub(super) fn compute(&mut self, job: Job<'_>, progress: u64) -> Result<()> {
+        let job =
+            job.with_distance(self.scene.coloring().slopes_in_use() == Some(Slopes::Derivative));
+        self.meter.count_next(job.samples.count(), progress);
+        compute_metered(self.backend, &job, &self.meter, &mut self.field)
+    }
+}

@@ -1,0 +1,88 @@
+//! What the derivative tells of an escaped point: how far away the set is, and which way.
+
+use num_complex::Complex;
+
+use crate::escape::Escape;
+use crate::logarithm;
+
+/// Bits for each part of the number. They share one exponent, and the larger is below 2^24.
+const PART_BITS: u32 = 26;
+const PART_MASK: u64 = (1 << PART_BITS) - 1;
+const WHOLE_BITS: u64 = 23;
+/// Adding this rounds an `f64` to a whole number, which is then in its low bits.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+/// The exponent that stands for a derivative that overflowed.
+const INFINITE: u64 = 2047;
+
+/// The product of an escaped z and the conjugate of its derivative, from which its
+/// [`distance`](Self::distance) follows. It takes eight bytes, with the range of `f64` and the
+/// precision of `f32`.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct Slope {
+    packed: u64,
+}
+
+/// An estimate of the way from the set to a point outside it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Distance {
+    /// |z| ln|z| / |z′| at the escape: in pixels, or for a list of points in units of the plane. Near
+    /// the set, the true distance is between about half and twice this.
+    pub length: f64,
+    /// The unit vector that points away from the set, with the real part to the right of the picture
+    /// and the imaginary part up. It is 0 where the derivative left the range of its numbers.
+    pub direction: Complex<f64>,
+}
+
+impl Slope {
+    /// That of a point inside.
+    pub const NONE: Self = Self { packed: 0 };
+
+    /// From z at the escape, and its derivative by the position in pixels.
+    #[inline(always)]
+    pub fn new(z: Complex<f64>, derivative: Complex<f64>) -> Self {
+        let product = z * derivative.conj();
+        let exponent = product.re.abs().to_bits().max(product.im.abs().to_bits()) >> 52;
+        let exponent = exponent.max(WHOLE_BITS + 1);
+        let scale = f64::from_bits((2046 + WHOLE_BITS - exponent) << 52);
+        let part = |part: f64| (part * scale + ROUNDER).to_bits() & PART_MASK;
+        let parts = part(product.re) << PART_BITS | part(product.im);
+        Self { packed: exponent << 52 | if exponent == INFINITE { 0 } else { parts } }
+    }
+
+    /// That of the point's mirror image in the real axis.
+    #[must_use]
+    #[inline(always)]
+    pub fn mirrored(self) -> Self {
+        Self { packed: self.packed & !PART_MASK | self.packed.wrapping_neg() & PART_MASK }
+    }
+
+    /// The distance of the point that had this `escape`, or `None` if it is inside.
+    pub fn distance(self, escape: Escape) -> Option<Distance> {
+        let norm = escape.norm().min(f32::MAX.into());
+        let log_z = 0.5 * std::f64::consts::LN_2 * logarithm::wide_log2(norm.max(1.0));
+        (!escape.is_inside()).then(|| self.for_size(norm * log_z))
+    }
+
+    /// The distance, given |z|² ln|z|.
+    #[inline(always)]
+    pub(crate) fn for_size(self, size: f64) -> Distance {
+        let part = |shift: u32| {
+            f64::from((self.packed >> shift << (32 - PART_BITS)) as i32 >> (32 - PART_BITS))
+        };
+        let (parts, exponent) = (Complex::new(part(PART_BITS), part(0)), self.packed >> 52);
+        let inverse = parts.norm_sqr().sqrt().recip();
+        let unit = f64::from_bits((2046 + WHOLE_BITS - exponent.max(WHOLE_BITS + 1)) << 52);
+        Distance {
+            length: if exponent == INFINITE { 0.0 } else { size * inverse * unit },
+            direction: parts * if inverse < f64::INFINITY { inverse } else { 0.0 },
+        }
+    }
+}
+
+impl std::fmt::Debug for Slope {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Distance { length, direction } = self.for_size(1.0);
+        f.debug_tuple("Slope").field(&(direction / length)).finish()
+    }
+}

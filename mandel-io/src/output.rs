@@ -34,6 +34,10 @@ fn partial_files() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     FILES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+fn ending() -> io::Error {
+    io::Error::other("the program is ending")
+}
+
 /// For a program that is about to end without unwinding: removes the temporary file of every save
 /// under way. Those saves and all later ones fail.
 #[doc(hidden)]
@@ -49,7 +53,7 @@ struct Listed(PathBuf);
 impl Listed {
     fn create(path: &Path) -> io::Result<(File, Self)> {
         let mut files = partial_files();
-        let files = files.as_mut().ok_or_else(|| io::Error::other("the program is ending"))?;
+        let files = files.as_mut().ok_or_else(ending)?;
         let file = File::create_new(path)?;
         files.push(path.to_owned());
         Ok((file, Self(path.to_owned())))
@@ -107,7 +111,14 @@ pub(crate) fn write_whole<T>(
         file.set_permissions(permissions).map_err(failed)?;
         file.sync_all().map_err(failed)?;
     }
-    let placed =
-        if replace { temporary.persist(&target) } else { temporary.persist_noclobber(&target) };
+    // On Windows a file that was removed while open can still be renamed, and then vanishes with the
+    // earlier one. The list is unlocked before the file is dropped, which takes the lock again.
+    let files = partial_files();
+    let placed = match (&*files, replace) {
+        (None, _) => return Err(failed(ending())),
+        (Some(_), true) => temporary.persist(&target),
+        (Some(_), false) => temporary.persist_noclobber(&target),
+    };
+    drop(files);
     placed.map(|_| value).map_err(|error| failed(error.error))
 }

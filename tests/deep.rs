@@ -91,7 +91,19 @@ proptest! {
     }
 }
 
-/// The orbit comes within 1e-4 to 1e-12 of the radius, so pixels pass that in the middle of a jump.
+/// Their z rounds to 2, which `f64` would never leave.
+#[test]
+fn points_just_left_of_minus_two_escape_from_a_radius_of_two() {
+    let params = Params::new(600).unwrap().with_bailout(2.0).unwrap();
+    for span in ["1e-20", "1e-40", "1e-300"] {
+        let view = Viewport::new("-2,0", span, 5, 1).unwrap();
+        let field = Cpu::new().compute(&Job::view(&view, params)).unwrap();
+        let inside: Vec<bool> = field.counts().map(|count| count == 0).collect();
+        assert_eq!(inside, [false, false, true, true, true], "{span}");
+    }
+}
+
+/// The orbit comes within 1e-4 to 1e-20 of the radius, so pixels pass that in the middle of a jump.
 #[test]
 fn a_small_bailout_radius_is_noticed_at_its_own_iteration() {
     for (center, span) in [
@@ -99,6 +111,7 @@ fn a_small_bailout_radius_is_noticed_at_its_own_iteration() {
         ("-1.99999999,0", "1e-40"),
         ("-1.999999999999,0", "1e-13"),
         ("-2.0000000001,0", "1e-100"),
+        ("-2.00000000000000000001,0", "1e-100"),
         ("0,1", "1e-60"),
     ] {
         let view = Viewport::new(center, span, 12, 8).unwrap();

@@ -15,9 +15,9 @@ const PARCELS_A_REPORT: u64 = 128;
 /// A pixel that passes a small bailout radius by as little as the last place is far from the orbit
 /// so many iterations later.
 const PAST_LIMIT: u64 = 64;
-/// A table is built for all views up to one of these sizes of dc, or for any. Beside the whole set,
-/// dc is below the last place in the first and its square is in the second, so their series take far
-/// less work for as long as the orbit has not magnified it.
+/// A table is built for all views up to one of these sizes of dc (as log2), or for any. Below 2^-50,
+/// dc is less than the last place of z, and below 2^-25 its square is. The series then need far
+/// fewer terms, until the orbit has magnified dc.
 const CLASSES: [f64; 2] = [-50.0, -25.0];
 
 /// The table of one anchor, for one class of views. Threads and jobs share it.

@@ -10,6 +10,9 @@ use crate::wide::{exp2, log2_of, rough_exp2, rough_log2, size};
 
 /// Within a run |z| stays below this, so a larger bailout radius is passed only at a run's end.
 pub(super) const SAFE_BAILOUT: f64 = 8.0;
+/// A jump that is fallen back on must land within this share of the bailout radius. The pixel is known
+/// to escape soon, and near -2 a z that rounds to the radius itself would stay there for ever.
+const CLEARLY_WITHIN: f64 = 1.0 - 8.0 * f64::EPSILON;
 /// The most bits between the largest and the smallest t of a jump, which keeps its numbers in range.
 const WIDEST_BAND: f64 = 256.0;
 /// A band that is narrower than this does not repay a jump of its own.
@@ -22,6 +25,7 @@ const SAME_UNIT: i64 = 128;
 const NOTHING: f64 = -950.0;
 
 /// What a view's jumps depend on besides the table.
+#[derive(Clone, Copy)]
 pub(super) struct Fit {
     pub(super) dc_unit: i64,
     pub(super) dc_radius: f64,
@@ -29,6 +33,12 @@ pub(super) struct Fit {
 }
 
 impl Fit {
+    /// For a jump that a longer one may fall back on.
+    pub(super) fn for_fallback(self) -> Self {
+        let share = if self.bailout < SAFE_BAILOUT { CLEARLY_WITHIN } else { 1.0 };
+        Self { bailout: self.bailout * share, ..self }
+    }
+
     /// The largest share of dc in a run's t.
     fn drift(&self, run: &Run) -> f64 {
         run.drift.log2() + self.dc_radius

@@ -27,7 +27,8 @@ pub struct Jump {
     /// For each power of dc, a polynomial in t, constant term first. None is empty.
     pub rows: Vec<Vec<Complex<f64>>>,
     /// The least and the greatest norm after it with which a pixel takes it again as it is: in the
-    /// same unit, within the bailout radius, and with no need of a `shorter` one. There may be none.
+    /// same unit, within the bailout radius, and with no need of a `shorter` one. If there is none,
+    /// the least is infinite.
     pub again: (f64, f64),
     /// The square of the bailout radius, in the unit after it.
     pub bailout: f64,

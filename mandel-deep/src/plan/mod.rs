@@ -12,8 +12,8 @@ pub use jump::Jump;
 const KEY_BITS: u32 = 2;
 /// A norm below this comes from a sum that cancelled wholly, and counts as 0.
 const CANCELLED: f64 = 1e-280;
-/// With a small bailout radius, the first jump falls back over so many bits: from a quarter of the
-/// orbit's value to well past its last place.
+/// With a small bailout radius, the first jump can fall back on runs whose radii are up to so many
+/// bits wider. At the end of the shortest, all pixels have the orbit's own value.
 const FALLBACK_BITS: f64 = 128.0;
 
 /// All that a kernel needs for a deep view. It depends on the view and the bailout radius alone.
@@ -21,9 +21,9 @@ const FALLBACK_BITS: f64 = 128.0;
 /// Each size of z has one [`Jump`]: the longest that holds for it.
 #[derive(Debug)]
 pub struct Plan {
-    /// Those for ever smaller z, and then those from z = 0.
+    /// Those for ever smaller z, then the last resort, and then those from z = 0.
     jumps: Vec<Jump>,
-    /// For each of the former, the least key that is too large for it.
+    /// For each of the first kind, the least key that is too large for it.
     ceilings: Vec<i64>,
     /// The jump for each key, from `top_key` down. The first and the last also serve all beyond.
     by_key: Vec<u32>,
@@ -39,6 +39,7 @@ impl Plan {
         let returns = table.returns.iter().take_while(|run| fit.takes_return(run));
         plan.add_returns(&returns.collect::<Vec<_>>(), &fit);
         plan.index();
+        plan.add_last_resort(&table.returns[0], &fit);
         let holds = table.starts.partition_point(|run| fit.dc_radius <= run.dc_radius);
         plan.add_starts(&table.starts[..holds], &fit);
         plan
@@ -50,6 +51,7 @@ impl Plan {
             for top in fit.bands(run, floor) {
                 let key = (fit.largest_norm(run, top) * f64::from(1 << KEY_BITS)).floor() as i64;
                 self.ceilings.push(self.ceilings.last().map_or(i64::MAX, |&above| above.min(key)));
+                let fit = if run.length == 1 { *fit } else { fit.for_fallback() };
                 self.jumps.push(fit.jump(run, top, self.jumps.len().checked_sub(1)));
             }
         }
@@ -68,17 +70,27 @@ impl Plan {
         }
     }
 
+    /// Adds the `single` iteration once more, for the jumps that fall back on it.
+    fn add_last_resort(&mut self, single: &Run, fit: &Fit) {
+        let index = self.jumps.len();
+        for jump in self.jumps.iter_mut().filter(|jump| jump.shorter == Some(0)) {
+            jump.shorter = Some(index);
+        }
+        self.jumps.push(fit.for_fallback().jump(single, 0.0, None));
+    }
+
     /// Adds the last of `runs`, and before it those that it may have to fall back on.
     fn add_starts(&mut self, runs: &[Run], fit: &Fit) {
-        let mut first = runs.len() - 1;
+        let last = runs.len() - 1;
+        let mut first = last;
         if fit.bailout < SAFE_BAILOUT {
-            let reach = runs[first].dc_radius + FALLBACK_BITS;
+            let reach = runs[last].dc_radius + FALLBACK_BITS;
             first = runs.partition_point(|run| run.dc_radius > reach).saturating_sub(1);
         }
-        let mut shorter = 0;
-        for run in &runs[first..] {
-            self.jumps.push(fit.jump(run, fit.dc_radius, Some(shorter)));
-            shorter = self.jumps.len() - 1;
+        for index in first..=last {
+            let fit = if index == last { *fit } else { fit.for_fallback() };
+            let shorter = (index > first || index == last).then(|| self.jumps.len() - 1);
+            self.jumps.push(fit.jump(&runs[index], fit.dc_radius, shorter));
         }
     }
 

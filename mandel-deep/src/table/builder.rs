@@ -33,13 +33,13 @@ pub(crate) struct Builder {
     most_drift: f64,
     start: Follower<Start>,
     start_spacing: Spacing,
-    back: Follower<Return>,
-    back_spacing: Spacing,
+    returning: Follower<Return>,
+    return_spacing: Spacing,
 }
 
 impl Builder {
-    /// For the orbit whose first value is `end`, and views whose |dc| is at most 2^`dc_radius`, or any
-    /// if that is 0.
+    /// For the orbit whose first value is `end`, and views whose |dc| is at most 2^`dc_radius`. With
+    /// a `dc_radius` of 0 it serves views of any size.
     pub(crate) fn new(end: Precise, dc_radius: f64) -> Self {
         let dc_radius = (dc_radius + HEADROOM_BITS).min(0.0);
         let first = Run {
@@ -63,8 +63,8 @@ impl Builder {
             most_drift: 0.0,
             start: Follower::new(Start(Polynomial::identity()), dc_radius),
             start_spacing: Spacing::new(radius.min(dc_radius), false),
-            back: Follower::new(Return(vec![Polynomial::identity()]), dc_radius),
-            back_spacing: Spacing::new(radius, true),
+            returning: Follower::new(Return(vec![Polynomial::identity()]), dc_radius),
+            return_spacing: Spacing::new(radius, true),
         }
     }
 
@@ -97,7 +97,7 @@ impl Builder {
         };
         let twice_z = Precise { exponent: z.exponent + 1, ..z };
         let g_exponent = self.gain.exponent - twice_z.exponent;
-        if !(self.start.ignores(g_exponent) && self.back.ignores(g_exponent)) {
+        if !(self.start.ignores(g_exponent) && self.returning.ignores(g_exponent)) {
             self.bend(self.gain.rounded().over(twice_z.rounded()), z);
         }
         self.gain = gain;
@@ -108,7 +108,7 @@ impl Builder {
             self.most_drift = self.most_drift.max(drift);
             let drift = drift.max(self.most_drift - CANCELLED_BITS);
             self.start.drift(step, drift);
-            self.back.drift(step, drift);
+            self.returning.drift(step, drift);
         }
         let length = self.table.reached.length + 1;
         self.table.reached = Reach { length, dc_radius: self.start.dc_radius };
@@ -128,15 +128,15 @@ impl Builder {
             }
             self.start.bend(g);
         }
-        if !self.back.try_bend(g) {
-            let radius = self.back.y_radius - self.back.fall(g.log2());
-            if self.back_spacing.is_due(radius, g.log2(), self.back.y_radius) {
+        if !self.returning.try_bend(g) {
+            let radius = self.returning.y_radius - self.returning.fall(g.log2());
+            if self.return_spacing.is_due(radius, g.log2(), self.returning.y_radius) {
                 // The run ends about where it can begin again.
-                let is_cycle = 2.0 * z.rounded().log2() < self.back.y_radius + 2.0;
+                let is_cycle = 2.0 * z.rounded().log2() < self.returning.y_radius + 2.0;
                 self.add_return(z);
-                self.back_spacing.restart(radius, is_cycle, self.table.bytes);
+                self.return_spacing.restart(radius, is_cycle, self.table.bytes);
             }
-            self.back.bend(g);
+            self.returning.bend(g);
         }
     }
 
@@ -164,14 +164,14 @@ impl Builder {
 
     fn add_return(&mut self, end: Precise) {
         let gain = self.gain.rounded();
-        let (Return(rows), units) = self.back.settled();
+        let (Return(rows), units) = self.returning.settled();
         let mut rows: Vec<_> = rows.iter().map(|row| row.to_vec(gain.mantissa)).collect();
         rows.truncate(rows.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
         let run = Run {
             length: self.table.reached.length,
-            radius: self.back.y_radius,
+            radius: self.returning.y_radius,
             // A view for which the table need not have come so far must not get this run.
-            dc_radius: self.back.dc_radius.min(self.table.reached.dc_radius),
+            dc_radius: self.returning.dc_radius.min(self.table.reached.dc_radius),
             end,
             drift: self.drift.rounded(),
             t_unit: units.y,

@@ -10,8 +10,8 @@ use crate::plan::Plan;
 use crate::table::{Builder, Reach, Table};
 use crate::trail::Trail;
 
-/// Parcels of the orbit between two reports of progress: some hundredths of a second.
-const PARCELS_A_REPORT: u64 = 128;
+/// Parcels of the orbit between two reports of progress: a tenth of a second at most.
+const PARCELS_A_REPORT: u64 = 32;
 /// A pixel that passes a small bailout radius by as little as the last place is far from the orbit
 /// so many iterations later.
 const PAST_LIMIT: u64 = 64;

@@ -13,11 +13,15 @@ use crate::wide::{Wide, exp2};
 
 /// The square of the size past which the orbit escapes within a few iterations, and ends.
 const ESCAPED: f64 = 2.5 * 2.5;
-/// About the nanoseconds that a parcel takes. A few are made in vain when the table has enough.
+/// About the nanoseconds that a parcel takes. Some of it is in vain when the table has enough.
 const PARCEL_WORK: usize = 1 << 17;
+/// The same for one from a second thread. Waking the first can take a tenth of a millisecond.
+const SENT_WORK: usize = 1 << 21;
 /// Parcels before a second thread repays its start, and those that it may be ahead.
-const ALONE: usize = 4;
-const AHEAD: usize = 4;
+const ALONE: usize = 128;
+const AHEAD: usize = 2;
+/// Beside a step of more nanoseconds than this, the table is too little work to share.
+const SHARED_COST: usize = 200;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Value {
@@ -53,20 +57,22 @@ impl Trail {
     }
 
     /// Lets `take` have values until it wants no more. It returns true only after taking all that it
-    /// was given. The orbit is serial, so a second thread, if there may be one, runs ahead with it.
+    /// was given. The orbit is serial, so all that a second thread can do is run ahead with it.
     pub(crate) fn follow(
         &mut self,
         threads: usize,
         mut take: impl FnMut(&mut VecDeque<Value>) -> Result<bool>,
     ) -> Result<()> {
+        let mut may_share = threads > 1;
         for parcels in 0.. {
             if !take(&mut self.ahead)? {
                 break;
             }
-            if parcels == ALONE && threads > 1 {
+            if may_share && parcels >= ALONE && self.source.orbit.cost() <= SHARED_COST {
+                may_share = false;
                 self.follow_a_thread(&mut take)?;
             } else {
-                self.ahead = parcel(&mut self.source).into();
+                self.ahead = parcel(&mut self.source, PARCEL_WORK).into();
             }
         }
         Ok(())
@@ -81,7 +87,9 @@ impl Trail {
         std::thread::scope(|scope| {
             let (sender, parcels) = sync_channel(AHEAD);
             let run = move || {
-                while is_wanted.load(Ordering::Relaxed) && sender.send(parcel(source)).is_ok() {}
+                while is_wanted.load(Ordering::Relaxed)
+                    && sender.send(parcel(source, SENT_WORK)).is_ok()
+                {}
             };
             let _ = std::thread::Builder::new().spawn_scoped(scope, run);
             let mut outcome = Ok(true);
@@ -99,10 +107,10 @@ impl Trail {
 }
 
 #[multiversion(targets("x86_64+avx2+fma"))]
-fn parcel(source: &mut Source) -> Vec<Value> {
-    let len = PARCEL_WORK.div_ceil(source.orbit.cost());
+fn parcel(source: &mut Source, most_work: usize) -> Vec<Value> {
+    let len = most_work.div_ceil(source.orbit.cost());
     let (mut values, mut work) = (Vec::with_capacity(len), 0);
-    while work < PARCEL_WORK {
+    while work < most_work {
         let z = source.orbit.value();
         if z.high.norm_sqr() * exp2(2 * z.exponent) > ESCAPED {
             values.push(Value { z, gain: None });

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use mandel_core::{
     Backend, Batch, BorderTracing, Complex, Description, DeviceChoice, DeviceKind, Error, Escape,
-    Job, Precision, Result, Samples, Slope,
+    Job, Precision, Result, Samples, Slope, limits,
 };
 use mandel_cpu::Cpu;
 
@@ -87,7 +87,10 @@ impl Auto {
             return Ok(None);
         }
         let gpu = self.gpu.get_or_init(|| find(&self.options)).as_deref();
-        Ok(gpu.filter(|gpu| gpu.describe().supports(params.precision())))
+        Ok(gpu.filter(|gpu| {
+            gpu.describe().supports(params.precision())
+                && gpu.describe().has_formula(params.formula())
+        }))
     }
 
     fn estimate(&self, batch: &Batch<'_>) -> Result<u64> {
@@ -155,6 +158,8 @@ impl Backend for Auto {
             .with_self_paced(true)
             .with_distance(true)
             .with_scattered_pixels(true)
+            .with_julia(true)
+            .with_highest_power(*limits::POWER.end())
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {

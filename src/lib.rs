@@ -64,10 +64,10 @@ pub use mandel_core::conformance;
 #[doc(inline)]
 pub use mandel_core::{
     Agreement, Anchor, Backend, Batch, BorderTracing, Channel, Coloring, Complex, Control, Decimal,
-    Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Field, Fit, Float, Gradient,
-    Grid, Image, Interpolation, Job, Look, Mapping, Palette, Params, Point, Precision, Progress,
-    Region, Renderer, Result, Rgb, Samples, Scene, Shading, Slope, Slopes, Stage, Stop, Viewport,
-    Zoom, limits, reference, shortcuts,
+    Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Field, Fit, Float, Formula,
+    Gradient, Grid, Image, Interpolation, Job, Look, Mapping, Palette, Params, Point, Precision,
+    Progress, Region, Renderer, Result, Rgb, Samples, Scene, Shading, Slope, Slopes, Stage, Stop,
+    Viewport, Zoom, limits, reference, shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};

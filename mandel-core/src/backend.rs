@@ -91,8 +91,7 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
         let description = backend.describe();
         description.admit(&params, job.distance)?;
         meter.control.check()?;
-        let (mut escapes, mut slopes) =
-            field.reshape((width, height), params.iterations(), job.distance)?;
+        let (mut escapes, mut slopes) = field.reshape((width, height), &params, job.distance)?;
         let most = if description.is_self_paced() {
             u64::MAX
         } else {

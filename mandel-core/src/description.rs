@@ -1,6 +1,7 @@
 //! What a back end says about itself.
 
 use crate::error::{Error, Result};
+use crate::formula::Formula;
 use crate::params::{BorderTracing, Params, Precision};
 
 /// The kind of hardware behind a back end.
@@ -39,6 +40,8 @@ pub struct Description {
     self_paced: bool,
     distance: bool,
     scattered_pixels: bool,
+    julia: bool,
+    highest_power: u32,
 }
 
 impl Description {
@@ -54,6 +57,8 @@ impl Description {
             self_paced: false,
             distance: false,
             scattered_pixels: false,
+            julia: false,
+            highest_power: 2,
         }
     }
 
@@ -96,6 +101,18 @@ impl Description {
         Self { scattered_pixels, ..self }
     }
 
+    /// Says whether the back end computes the Julia sets of its powers.
+    #[must_use]
+    pub fn with_julia(self, julia: bool) -> Self {
+        Self { julia, ..self }
+    }
+
+    /// Says up to which N the back end computes z^N + c. Otherwise it gets only z² + c.
+    #[must_use]
+    pub fn with_highest_power(self, highest_power: u32) -> Self {
+        Self { highest_power, ..self }
+    }
+
     /// The short name, such as `cpu`.
     pub fn name(&self) -> &str {
         &self.name
@@ -136,6 +153,11 @@ impl Description {
         self.self_paced
     }
 
+    /// Whether it computes `formula`.
+    pub fn has_formula(&self, formula: Formula) -> bool {
+        formula.power() <= self.highest_power.max(2) && (self.julia || formula.julia().is_none())
+    }
+
     /// Whether it estimates distances from the derivative.
     pub fn has_distance(&self) -> bool {
         self.distance
@@ -157,6 +179,9 @@ impl Description {
             let offered: Vec<String> = self.precisions.iter().map(Precision::to_string).collect();
             let feature = format!("{precision} precision (it has {})", offered.join(", "));
             return Err(Error::unsupported(&self.name, feature));
+        }
+        if !self.has_formula(params.formula()) {
+            return Err(Error::unsupported(&self.name, params.formula()));
         }
         if params.border_tracing() != BorderTracing::Off && !self.border_tracing {
             return Err(Error::unsupported(&self.name, "border tracing"));

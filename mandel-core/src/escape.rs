@@ -1,5 +1,7 @@
 //! The result for one point.
 
+use crate::formula::Formula;
+
 /// What became of one point: it stayed inside, or it escaped with a count and a norm.
 ///
 /// It takes eight bytes. The norm is kept rounded to `f32`, which is ample for the fraction of the
@@ -23,6 +25,16 @@ impl Escape {
         Self { packed: if count == 0 { 0 } else { packed } }
     }
 
+    /// Like [`new`](Self::new) for z^`power` + c, given also the norm `before` the last step. A high
+    /// power can take z from within the radius to beyond the range of `f32`; the norm before then
+    /// gives the smooth value and the distance.
+    #[inline(always)]
+    pub fn of_power(power: u32, count: u64, norm: f64, before: f64) -> Self {
+        let is_finite = norm <= f32::MAX.into();
+        // The sign, which a norm has no use for, tells the two apart.
+        Self::new(count, if power > 2 && !is_finite && before > 4.0 { -before } else { norm })
+    }
+
     /// Whether the point stayed within the bailout radius.
     #[inline(always)]
     pub fn is_inside(self) -> bool {
@@ -38,13 +50,26 @@ impl Escape {
     /// |z|² at the escape; 0 if the point is inside.
     #[inline(always)]
     pub fn norm(self) -> f64 {
-        f32::from_bits((self.packed >> 32) as u32).into()
+        if self.signed_norm() < 0.0 { f64::INFINITY } else { self.signed_norm().into() }
     }
 
-    /// The smooth value `count - log2(log2(sqrt(norm)))`, or `None` if the point is inside.
+    /// The norm, or minus the one before if that is what was kept.
+    #[inline(always)]
+    pub(crate) fn signed_norm(self) -> f32 {
+        f32::from_bits((self.packed >> 32) as u32)
+    }
+
+    /// The iteration whose norm was kept, and that norm, at most the largest `f32`.
+    #[inline(always)]
+    pub(crate) fn last_finite(self) -> (u64, f64) {
+        let norm = self.signed_norm();
+        (self.count() - u64::from(norm < 0.0), norm.abs().min(f32::MAX).into())
+    }
+
+    /// The smooth value `count - log2(log2(sqrt(norm)))`, or `None` if the point is inside. That is
+    /// for the power 2; [`Formula::smooth`] has it for any.
     pub fn smooth(self) -> Option<f64> {
-        let norm = self.norm().min(f32::MAX.into());
-        (!self.is_inside()).then(|| self.count() as f64 - (0.5 * norm.log2()).log2())
+        Formula::MANDELBROT.smooth(self)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use crate::error::{Error, Result};
 use crate::escape::Escape;
+use crate::formula::Formula;
+use crate::params::Params;
 use crate::slope::{Distance, Slope};
 use crate::{limits, memory};
 
@@ -13,6 +15,7 @@ pub struct Field {
     width: u32,
     height: u32,
     iterations: u64,
+    formula: Formula,
     escapes: Vec<Escape>,
     /// Empty unless the job asked for distances.
     slopes: Vec<Slope>,
@@ -36,7 +39,20 @@ impl Field {
             return Err(Error::invalid("number of results", escapes.len(), reason));
         }
         let iterations = limits::check("iterations", iterations, limits::ITERATIONS)?;
-        Ok(Self { width, height, iterations, escapes, slopes: Vec::new() })
+        Ok(Self {
+            width,
+            height,
+            iterations,
+            formula: Formula::MANDELBROT,
+            escapes,
+            slopes: Vec::new(),
+        })
+    }
+
+    /// Says which formula results from elsewhere are of, since their smooth values depend on its power.
+    #[must_use]
+    pub fn with_formula(self, formula: Formula) -> Self {
+        Self { formula, ..self }
     }
 
     /// Columns.
@@ -52,6 +68,11 @@ impl Field {
     /// The iteration limit with which the field was computed.
     pub fn iterations(&self) -> u64 {
         self.iterations
+    }
+
+    /// The formula with which the field was computed.
+    pub fn formula(&self) -> Formula {
+        self.formula
     }
 
     /// All results, row by row.
@@ -101,13 +122,14 @@ impl Field {
     pub(crate) fn reshape(
         &mut self,
         (width, height): (u32, u32),
-        iterations: u64,
+        params: &Params,
         has_slopes: bool,
     ) -> Result<(&mut [Escape], &mut [Slope])> {
         let len = u64::from(width) * u64::from(height);
         memory::resize(&mut self.escapes, len, "the escape field")?;
         memory::resize(&mut self.slopes, if has_slopes { len } else { 0 }, "the distances")?;
-        (self.width, self.height, self.iterations) = (width, height, iterations);
+        (self.width, self.height, self.iterations) = (width, height, params.iterations());
+        self.formula = params.formula();
         Ok((&mut self.escapes, &mut self.slopes))
     }
 

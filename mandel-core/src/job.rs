@@ -61,6 +61,7 @@ impl<'a> Job<'a> {
     pub(crate) fn resolve(&self) -> Result<(Params, u32, u32)> {
         let precision = match (self.samples, self.params.precision()) {
             (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, precision) => {
+                self.params.formula().check_depth(viewport, precision)?;
                 precision.for_view(viewport)
             }
             (Samples::Points(_), Precision::Auto) => Precision::F64,
@@ -74,7 +75,11 @@ impl<'a> Job<'a> {
         match self.samples {
             Samples::Pixels { viewport, region } => {
                 viewport.check_region(region)?;
-                let params = if self.distance { params.keeping_norms() } else { params };
+                let params = if self.distance || params.formula().julia().is_some() {
+                    params.keeping_norms()
+                } else {
+                    params
+                };
                 return Ok((params, region.width(), region.height()));
             }
             Samples::Scattered { viewport, pixels } => {

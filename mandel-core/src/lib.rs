@@ -26,6 +26,7 @@ mod error;
 mod escape;
 mod field;
 mod float;
+mod formula;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod image;
@@ -58,6 +59,7 @@ pub use crate::error::{Error, Result};
 pub use crate::escape::Escape;
 pub use crate::field::Field;
 pub use crate::float::Float;
+pub use crate::formula::Formula;
 pub use crate::image::{Channel, Image};
 pub use crate::job::Job;
 pub use crate::params::{BorderTracing, Params, Precision};

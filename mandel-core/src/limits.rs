@@ -11,6 +11,10 @@ pub const SIDE: RangeInclusive<u32> = 1..=1 << 20;
 pub const ITERATIONS: RangeInclusive<u64> = 1..=u32::MAX as u64;
 /// The bailout radius.
 pub const BAILOUT: RangeInclusive<f64> = 2.0..=1e9;
+/// N in z^N + c.
+pub const POWER: RangeInclusive<u32> = 2..=8;
+/// Each part of a Julia set's c.
+pub const JULIA: RangeInclusive<f64> = -1e9..=1e9;
 /// Samples on a side of a pixel.
 pub const SUPERSAMPLE: RangeInclusive<u32> = 1..=32;
 /// Significant digits in a coordinate or a span.

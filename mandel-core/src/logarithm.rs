@@ -1,6 +1,7 @@
 //! Logarithms in plain arithmetic: they vectorise, and give the same bits on every platform.
 
 use crate::escape::Escape;
+use crate::field::Field;
 
 /// log2 of a positive number, to about 1e-7; 128 for infinity.
 #[inline(always)]
@@ -25,25 +26,43 @@ pub(crate) fn wide_log2(x: f64) -> f64 {
     f64::from(exponent) + 2.0 * std::f64::consts::LOG2_E * s * series
 }
 
-/// What the smooth value lacks of the count.
-#[inline(always)]
-pub(crate) fn smoothing(norm: f32) -> f32 {
-    log2(0.5 * log2(norm))
+/// The smooth values of one power.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Smoothing {
+    /// 1 / log2 of the power.
+    scale: f32,
 }
 
-/// An escaped point's smooth value.
-#[inline]
-pub(crate) fn unclamped_value(escape: Escape) -> f64 {
-    escape.count() as f64 - f64::from(smoothing(escape.norm() as f32))
+impl Smoothing {
+    pub(crate) fn of(field: &Field) -> Self {
+        Self { scale: log2(field.formula().power() as f32).recip() }
+    }
+
+    /// The natural logarithm of the power.
+    pub(crate) fn ln_power(self) -> f32 {
+        std::f32::consts::LN_2 / self.scale
+    }
+
+    /// What the smooth value lacks of the count, given a result's signed norm.
+    #[inline(always)]
+    pub(crate) fn less(self, norm: f32) -> f32 {
+        log2(0.5 * log2(norm.abs())) * self.scale + if norm < 0.0 { 1.0 } else { 0.0 }
+    }
+
+    /// An escaped point's smooth value.
+    #[inline]
+    pub(crate) fn value(self, escape: Escape) -> f64 {
+        escape.count() as f64 - f64::from(self.less(escape.signed_norm()))
+    }
 }
 
 /// The values by which about `most` of the escaped points are coloured, rising.
-pub(crate) fn sorted_values(escapes: &[Escape], most: usize, smooth: bool) -> Vec<f64> {
+pub(crate) fn sorted_values(field: &Field, most: usize, smooth: bool) -> Vec<f64> {
     // An odd stride does not fall into step with the usual even widths.
-    let stride = escapes.len().div_ceil(most) | 1;
-    let escaped = escapes.iter().step_by(stride).filter(|escape| !escape.is_inside());
+    let (stride, smoothing) = (field.escapes().len().div_ceil(most) | 1, Smoothing::of(field));
+    let escaped = field.escapes().iter().step_by(stride).filter(|escape| !escape.is_inside());
     let value = |&escape: &Escape| {
-        if smooth { unclamped_value(escape).max(0.0) } else { escape.count() as f64 }
+        if smooth { smoothing.value(escape).max(0.0) } else { escape.count() as f64 }
     };
     let mut values: Vec<f64> = escaped.map(value).collect();
     values.sort_unstable_by(f64::total_cmp);

@@ -1,6 +1,7 @@
 //! How points are iterated.
 
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::view::Viewport;
 use crate::{limits, named_enum};
 
@@ -22,13 +23,16 @@ pub enum Precision {
 named_enum!(Precision, "precision", { Auto => "auto", F32 => "f32", F64 => "f64", Deep => "deep" });
 
 impl Precision {
+    /// The least way between two pixels that `F64` resolves.
+    pub(crate) const F64_FINEST: f64 = 64.0 * f64::EPSILON;
+
     /// Whether this precision tells the pixels of `viewport` apart. If not, the picture has blocks.
     pub fn resolves(self, viewport: &Viewport) -> bool {
         // Orbits have magnitude near 1 wherever the centre is, so the bounds are absolute: a pixel
         // spans 4 units in the last place in f32, and 64 in f64, where a better choice exists.
         let finest = match self {
             Self::F32 => 4.0 * f64::from(f32::EPSILON),
-            Self::F64 => 64.0 * f64::EPSILON,
+            Self::F64 => Self::F64_FINEST,
             Self::Auto | Self::Deep => return true,
         };
         viewport.span().to_f64() / f64::from(viewport.width()) >= finest
@@ -58,17 +62,19 @@ pub enum BorderTracing {
     /// Fill rectangles whose border is inside the set.
     Interior,
     /// Also fill rectangles whose border has one count. Their norms are then meaningless, so a
-    /// scene with smooth colouring uses `Interior` instead.
+    /// scene with smooth colouring uses `Interior` instead. So does a Julia set, which may be dust.
     Bands,
 }
 
 named_enum!(BorderTracing, "border tracing", { Off => "off", Interior => "interior", Bands => "bands" });
 
-/// The iteration limit, bailout radius and precision. The default is 1000, 256 and `Auto`.
+/// The formula, iteration limit, bailout radius and precision. The default is the Mandelbrot set,
+/// 1000, 256 and `Auto`.
 ///
 /// It is `Copy`, so whatever needs numbers of any length belongs to the view or the job.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Params {
+    formula: Formula,
     iterations: u64,
     bailout: f64,
     precision: Precision,
@@ -78,6 +84,7 @@ pub struct Params {
 impl Default for Params {
     fn default() -> Self {
         Self {
+            formula: Formula::MANDELBROT,
             iterations: 1000,
             bailout: 256.0,
             precision: Precision::Auto,
@@ -90,6 +97,12 @@ impl Params {
     /// The defaults, with this iteration limit.
     pub fn new(iterations: u64) -> Result<Self> {
         Self::default().with_iterations(iterations)
+    }
+
+    /// Sets the formula. The back end has to [have it](crate::Description::has_formula).
+    #[must_use]
+    pub fn with_formula(self, formula: Formula) -> Self {
+        Self { formula, ..self }
     }
 
     /// Sets the iteration limit, within [`limits::ITERATIONS`].
@@ -124,6 +137,11 @@ impl Params {
             BorderTracing::Bands => self.with_border_tracing(BorderTracing::Interior),
             _ => self,
         }
+    }
+
+    /// The formula.
+    pub fn formula(&self) -> Formula {
+        self.formula
     }
 
     /// The iteration limit.

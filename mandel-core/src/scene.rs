@@ -2,6 +2,7 @@
 
 use crate::color::{Coloring, Palette};
 use crate::error::Result;
+use crate::formula::Formula;
 use crate::limits;
 use crate::params::{Params, Precision};
 use crate::view::Viewport;
@@ -47,7 +48,7 @@ impl Scene {
         Self { viewport, ..self }
     }
 
-    /// Sets the iteration limit, bailout radius and precision.
+    /// Sets the formula, iteration limit, bailout radius and precision.
     #[must_use]
     pub fn with_params(self, params: Params) -> Self {
         Self { params, ..self }
@@ -68,6 +69,12 @@ impl Scene {
     pub fn with_auto_iterations(self) -> Self {
         let params = self.params.with_iterations(*limits::ITERATIONS.end()).unwrap_or(self.params);
         Self { params, has_auto_iterations: true, ..self }
+    }
+
+    /// Sets the formula alone, and keeps the view; see [`Formula::whole_view`].
+    #[must_use]
+    pub fn with_formula(self, formula: Formula) -> Self {
+        Self { params: self.params.with_formula(formula), ..self }
     }
 
     /// Sets the colouring.

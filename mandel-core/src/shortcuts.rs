@@ -1,11 +1,13 @@
 //! The bounds within which shortcuts change no bit, for the authors of back ends.
 //!
-//! **Interior tests.** With `m` = [`interior_margin`], `x = re - 1/4` and `q = x² + im²`, a point
+//! **Interior tests**, only for the Mandelbrot set itself. With `m` = [`interior_margin`], `x = re - 1/4` and `q = x² + im²`, a point
 //! is inside if `q (q + x) + m < im² / 4` (the main cardioid) or `(re + 1)² + im² + m <= 1/16`
 //! (the period-2 bulb).
 //!
 //! **Cycles.** An orbit that returns to exactly an earlier value, within the bailout radius, is
 //! inside.
+//!
+//! **Mirroring.** Conjugate points have conjugate orbits, unless it is a Julia set whose c is not real.
 //!
 //! **Deferred tests.** An orbit that has left the bailout radius stays outside it (or turns NaN),
 //! so one test can cover many iterations, except as [`rim`] says.
@@ -19,10 +21,19 @@ pub fn interior_margin<T: Float>() -> T {
     T::from_f64(if size_of::<T>() == size_of::<f32>() { 1e-4 } else { 1e-9 })
 }
 
-/// A point with `(|c|² - 4)² < rim` has to be tested at every iteration.
+/// An orbit with `(|c|² - 4)² < rim` has to be tested at every iteration.
 ///
-/// Past the radius R, |z² + c| ≥ |z|² - |c| grows by far more than any rounding error, unless both
-/// R and |c| are close to 2. For a larger R the result is 0.
+/// Past the radius R, |z^N + c| ≥ |z|^N - |c|. Where z starts at 0, a c beyond R escapes at once and
+/// z then stays as large, so that bound grows by far more than any rounding error unless N is 2 and
+/// both R and |c| are close to 2. A Julia set's c may bring any z back unless it is well below
+/// R^N - R; the result is then so large that it takes in every c.
 pub fn rim<T: Float>(params: &Params) -> T {
-    T::from_f64(if params.bailout() < 2.01 { 0.05 * 0.05 } else { 0.0 })
+    let (radius, power) = (params.bailout(), params.formula().power());
+    T::from_f64(match params.formula().julia() {
+        Some(c) if c.norm_sqr().sqrt() + 1.01 * radius > 0.999 * radius.powi(power as i32) => {
+            f32::MAX.into()
+        }
+        None if power == 2 && radius < 2.01 => 0.05 * 0.05,
+        _ => 0.0,
+    })
 }

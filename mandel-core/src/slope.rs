@@ -59,7 +59,7 @@ impl Slope {
 
     /// The distance of the point that had this `escape`, or `None` if it is inside.
     pub fn distance(self, escape: Escape) -> Option<Distance> {
-        let norm = escape.norm().min(f32::MAX.into());
+        let norm = escape.last_finite().1;
         let log_z = 0.5 * std::f64::consts::LN_2 * logarithm::wide_log2(norm.max(1.0));
         (!escape.is_inside()).then(|| self.for_size(norm * log_z))
     }

@@ -168,6 +168,8 @@ impl Backend for Cpu {
             .with_self_paced(true)
             .with_distance(true)
             .with_scattered_pixels(true)
+            .with_julia(true)
+            .with_highest_power(*limits::POWER.end())
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {

@@ -10,13 +10,14 @@ use cust::function::FunctionAttribute;
 use cust::memory::{AsyncCopyDestination, DeviceBuffer, DeviceSlice, LockedBuffer};
 use cust::module::Module;
 use cust::stream::{Stream, StreamFlags};
-use mandel_core::gpu::{Device, Launch, Limits};
+use mandel_core::gpu::{Device, Launch, Limits, Variant};
 use mandel_core::{Error, Precision, Result, limits};
 
 use crate::{NAME, status};
 
 const PTX: &str = include_str!("kernel.ptx");
-const KERNELS: [&str; 2] = ["iterate_f32", "iterate_f64"];
+/// For the power 2 and for the others, each in `f32` and `f64`.
+const KERNELS: [[&str; 2]; 2] = [["square_f32", "square_f64"], ["power_f32", "power_f64"]];
 /// Four warps: small enough that a slow pixel holds few others up.
 const DEFAULT_THREADS: u32 = 128;
 /// The default launch is this many times what the device holds at once, to even out the load.
@@ -87,7 +88,7 @@ impl CudaDevice {
             blocks: attribute(DeviceAttribute::MaxGridDimX)?,
             threads: attribute(DeviceAttribute::MaxThreadsPerBlock)?,
         };
-        for name in KERNELS {
+        for name in KERNELS.as_flattened() {
             let threads =
                 module.get_function(name)?.get_attribute(FunctionAttribute::MaxThreadsPerBlock)?;
             largest.threads = largest.threads.min(threads as u32);
@@ -131,7 +132,7 @@ impl Device for CudaDevice {
         Limits { buffer_bytes: u64::MAX, points: u32::MAX, steps: u32::MAX, lanes }
     }
 
-    fn prepare(&mut self, _: Precision) -> Result<()> {
+    fn prepare(&mut self, _: Variant) -> Result<()> {
         CurrentContext::set_current(&*self.handles.context).map_err(failed)
     }
 
@@ -158,8 +159,9 @@ impl Device for CudaDevice {
 
     fn launch(&mut self, launch: &Launch<'_, Self::Buffer>) -> Result<u32> {
         let Handles { compute, module, .. } = &self.handles.value;
+        let Variant { precision, power, .. } = launch.variant;
         let kernel = module
-            .get_function(KERNELS[usize::from(launch.precision != Precision::F32)])
+            .get_function(KERNELS[usize::from(power > 2)][usize::from(precision == Precision::F64)])
             .map_err(failed)?;
         let mut addresses = launch.buffers.map(|buffer| buffer.value.as_device_ptr().as_raw());
         let arguments = addresses.each_mut().map(|address| std::ptr::from_mut(address).cast());

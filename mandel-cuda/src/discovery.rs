@@ -28,8 +28,10 @@ pub(crate) fn devices() -> Result<Vec<(Device, Description)>> {
 fn discover() -> CudaResult<Vec<(Device, Description)>> {
     cust::init(CudaFlags::empty())?;
     let describe = |device: CudaResult<Device>| {
-        let description =
-            Description::new(NAME, &[Precision::F32, Precision::F64]).with_self_paced(true);
+        let description = Description::new(NAME, &[Precision::F32, Precision::F64])
+            .with_self_paced(true)
+            .with_julia(true)
+            .with_highest_power(*mandel_core::limits::POWER.end());
         Ok((device?, description.with_device(device?.name()?, DeviceKind::Gpu)))
     };
     Device::devices()?.map(describe).collect()

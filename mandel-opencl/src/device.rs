@@ -1,9 +1,10 @@
 //! Buffers, kernels and queues.
 #![allow(unsafe_code, reason = "the boundary to OpenCL")]
 
+use std::collections::HashMap;
 use std::ffi::CString;
 
-use mandel_core::gpu::{Device, Launch, Limits};
+use mandel_core::gpu::{Device, Launch, Limits, Variant};
 use mandel_core::{Error, Precision, Result, limits};
 use ocl::core::{self as cl, ArgVal, CommandQueue, Context, Event, Kernel, Mem};
 use ocl::enums::{DeviceInfo, DeviceInfoResult, KernelWorkGroupInfo, KernelWorkGroupInfoResult};
@@ -40,8 +41,8 @@ pub(crate) struct ClDevice {
     /// Results come back on a queue of their own, beside the next chunk's launches.
     compute: CommandQueue,
     transfer: CommandQueue,
-    /// For `f32` and `f64`, each with the largest group that it can run in.
-    kernels: [Option<(Kernel, usize)>; 2],
+    /// Each with the largest group that it can run in.
+    kernels: HashMap<Variant, (Kernel, usize)>,
     is_cpu: bool,
     group: u32,
     limits: Limits,
@@ -73,7 +74,7 @@ impl ClDevice {
             context,
             compute,
             transfer,
-            kernels: [None, None],
+            kernels: HashMap::new(),
             is_cpu,
             group,
             limits,
@@ -101,9 +102,16 @@ impl ClDevice {
     }
 
     /// A failure's message has the compiler's log.
-    fn build(&self, source: &str, precision: Precision) -> Result<(Kernel, usize)> {
+    fn build(
+        &self,
+        source: &str,
+        Variant { precision, power, .. }: Variant,
+    ) -> Result<(Kernel, usize)> {
         let (lanes, vectors) = self.shape(precision);
-        let options = format!("-w -DF64={} -DLANES={lanes} -DVECTORS={vectors}", slot(precision));
+        let options = format!(
+            "-w -DF64={} -DPOWER={power} -DLANES={lanes} -DVECTORS={vectors}",
+            u8::from(precision == Precision::F64)
+        );
         let (source, options) =
             (CString::new(source).map_err(failed)?, CString::new(options).map_err(failed)?);
         let program = cl::create_program_with_source(&self.context, &[source]).map_err(failed)?;
@@ -124,10 +132,6 @@ fn max_group(device: ocl::Device) -> Result<u32> {
     Ok(device.max_wg_size().map_err(failed)?.try_into().unwrap_or(u32::MAX))
 }
 
-fn slot(precision: Precision) -> usize {
-    usize::from(precision != Precision::F32)
-}
-
 impl Device for ClDevice {
     type Buffer = Mem;
 
@@ -135,9 +139,9 @@ impl Device for ClDevice {
         self.limits
     }
 
-    fn prepare(&mut self, precision: Precision) -> Result<()> {
-        if self.kernels[slot(precision)].is_none() {
-            self.kernels[slot(precision)] = Some(self.build(SOURCE, precision)?);
+    fn prepare(&mut self, variant: Variant) -> Result<()> {
+        if !self.kernels.contains_key(&variant) {
+            self.kernels.insert(variant, self.build(SOURCE, variant)?);
         }
         Ok(())
     }
@@ -166,11 +170,11 @@ impl Device for ClDevice {
 
     fn launch(&mut self, launch: &Launch<'_, Mem>) -> Result<u32> {
         let (kernel, most) =
-            self.kernels[slot(launch.precision)].as_ref().ok_or_else(|| failed("no kernel"))?;
+            self.kernels.get(&launch.variant).ok_or_else(|| failed("no kernel"))?;
         for (index, buffer) in (0..).zip(launch.buffers) {
             cl::set_kernel_arg(kernel, index, ArgVal::mem(buffer)).map_err(failed)?;
         }
-        let (lanes, vectors) = self.shape(launch.precision);
+        let (lanes, vectors) = self.shape(launch.variant.precision);
         let group = (self.group as usize).min(*most);
         let global =
             [(launch.count.div_ceil(lanes * vectors) as usize).next_multiple_of(group), 1, 1];
@@ -244,7 +248,10 @@ mod tests {
         let found = &crate::discovery::devices().unwrap()[0];
         let device = ClDevice::open(found.platform, found.device).unwrap();
         let error = device
-            .build("kernel void iterate() { no_such_name = 1; }", Precision::F32)
+            .build(
+                "kernel void iterate() { no_such_name = 1; }",
+                Variant::of(&mandel_core::Params::default()),
+            )
             .unwrap_err();
         assert!(error.to_string().contains("no_such_name"), "{error}");
     }

@@ -65,5 +65,9 @@ fn describe(platform: Platform, device: Device) -> ocl::Result<Description> {
         _ => DeviceKind::Software,
     };
     let name = format!("{} on {}", device.name()?.trim(), platform.name()?.trim());
-    Ok(Description::new(NAME, precisions).with_device(name, kind).with_self_paced(true))
+    Ok(Description::new(NAME, precisions)
+        .with_device(name, kind)
+        .with_self_paced(true)
+        .with_julia(true)
+        .with_highest_power(*mandel_core::limits::POWER.end()))
 }

@@ -44,15 +44,30 @@ typedef WIDE(UNSIGNED) counts;
 #define POINTS (LANES * VECTORS)
 #define EACH_VECTOR _Pragma("unroll") for (int v = 0; v < VECTORS; v++)
 #define NORM(x, y) fma(x, x, y * y)
-#define STEP(x, y, cr, ci)          \
+#define SQUARE(x, y)                \
     {                               \
-        reals t = fma(-y, y, cr);   \
-        y = fma(x + x, y, ci);      \
-        x = fma(x, x, t);           \
+        reals t = (x + x) * y;      \
+        x = fma(-y, y, x * x);      \
+        y = t;                      \
+    }
+// z^POWER + c: z is raised to half the power or to one less, and the last product is fused with c.
+#define STEP(x, y, cr, ci)                                                  \
+    {                                                                       \
+        reals a = x, b = y;                                                 \
+        if (POWER > 2) SQUARE(a, b);                                        \
+        if (POWER == 6 || POWER == 7) {                                     \
+            reals t = fma(b, x, a * y);                                     \
+            a = fma(-b, y, a * x);                                          \
+            b = t;                                                          \
+        }                                                                   \
+        if (POWER == 5 || POWER >= 7) SQUARE(a, b);                         \
+        reals re = POWER % 2 ? fma(a, x, fma(-b, y, cr)) : fma(a, a, fma(-b, b, cr)); \
+        y = POWER % 2 ? fma(a, y, fma(b, x, ci)) : fma(a + a, b, ci);       \
+        x = re;                                                             \
     }
 
-enum { SURVIVORS, COUNT, DONE, STEPS, FROM, TO, WIDTH, LEFT, TOP, SHORTCUTS };
-enum { CENTER_RE, CENTER_IM, STEP_RE, STEP_IM, R2, RIM, MARGIN, LIST = 8 };
+enum { SURVIVORS, COUNT, DONE, STEPS, FROM, TO, WIDTH, LEFT, TOP, SHORTCUTS, CARDIOID, JULIA };
+enum { CENTER_RE, CENTER_IM, STEP_RE, STEP_IM, R2, RIM, MARGIN, JULIA_RE = 8, JULIA_IM, LIST };
 
 mask is_interior(reals cr, reals ci, real margin) {
     reals x = cr - (real)0.25f, y2 = ci * ci, bulb_x = cr + (real)1;
@@ -109,6 +124,15 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
         }
     }
 
+    if (words[JULIA]) {
+        for (uint p = 0; p < POINTS; p++) {
+            xs[p] = done == 0 ? re[p] : xs[p];
+            ys[p] = done == 0 ? im[p] : ys[p];
+            re[p] = numbers[JULIA_RE];
+            im[p] = numbers[JULIA_IM];
+        }
+    }
+
     reals cr[VECTORS], ci[VECTORS], x[VECTORS], y[VECTORS];
     reals good_x[VECTORS], good_y[VECTORS], mark_x[VECTORS], mark_y[VECTORS];
     counts lived[VECTORS];
@@ -119,7 +143,7 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
         x[v] = good_x[v] = mark_x[v] = LOAD(xs, v);
         y[v] = good_y[v] = mark_y[v] = LOAD(ys, v);
         lived[v] = 0;
-        inside[v] = shortcuts && done == 0 ? is_interior(cr[v], ci[v], numbers[MARGIN]) : (mask)0;
+        inside[v] = words[CARDIOID] && done == 0 ? is_interior(cr[v], ci[v], numbers[MARGIN]) : (mask)0;
         live[v] = !inside[v] && !is_on_rim(cr[v], ci[v], numbers[RIM]);
         some |= live[v];
     }
@@ -148,10 +172,10 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
         }
     }
 
-    reals norm[VECTORS];
+    reals norm[VECTORS], before[VECTORS];
     some = 0;
     EACH_VECTOR {
-        norm[v] = 0;
+        norm[v] = before[v] = 0;
         live[v] = !inside[v] && lived[v] < (UNSIGNED)steps;
         some |= live[v];
     }
@@ -160,6 +184,7 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
         EACH_VECTOR {
             reals next_x = good_x[v], next_y = good_y[v];
             STEP(next_x, next_y, cr[v], ci[v]);
+            if (POWER > 2) before[v] = select(before[v], NORM(good_x[v], good_y[v]), live[v]);
             good_x[v] = select(good_x[v], next_x, live[v]);
             good_y[v] = select(good_y[v], next_y, live[v]);
             norm[v] = select(norm[v], NORM(next_x, next_y), live[v]);
@@ -175,6 +200,7 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
     EACH_VECTOR {
         STORE(good_x[v], xs, v);
         STORE(good_y[v], ys, v);
+        if (POWER > 2) norm[v] = select(norm[v], -before[v], !(norm[v] <= (real)FLT_MAX) && before[v] > (real)4);
         STORE(norm[v], norms, v);
         STORE(lived[v], lives, v);
         STORE(inside[v], insides, v);
@@ -182,7 +208,7 @@ kernel void iterate(global uint *words, global const real *numbers, global real 
     uint survivors = 0;
     for (uint p = 0; p < used; p++) {
         const uint i = index[p];
-        const bool escaped = !(norms[p] <= r2);
+        const bool escaped = !(norms[p] <= r2) || (POWER > 2 && norms[p] < 0);
         if (escaped || done == 0) results[i] = (uint2)(escaped ? done + (uint)lives[p] : 0, as_uint((float)norms[p]));
         if (!escaped && !insides[p]) {
             orbits[2 * i] = xs[p];

@@ -3,7 +3,7 @@
 use mandel_core::gpu::Driver;
 use mandel_core::reference::Reference;
 use mandel_core::{
-    Backend, Batch, Description, DeviceChoice, Escape, Job, Params, Result, Viewport,
+    Backend, Batch, Description, DeviceChoice, Escape, Formula, Job, Params, Result, Viewport,
 };
 
 use crate::device::ShaderDevice;
@@ -53,13 +53,21 @@ impl Wgpu {
         Self { shortcuts, ..self }
     }
 
-    /// Tries a rotated, chaotic view, in which any rounding that differs changes many norms.
+    /// Tries a rotated, chaotic view, in which any rounding that differs changes many norms,
+    /// and the power that has every kind of product.
     fn matches_reference(&self) -> Result<bool> {
         let view = Viewport::new((-0.7435, 0.1315), 0.01, 24, 24)?.with_rotation(17.0)?;
-        for &precision in self.description.precisions() {
-            let job = Job::view(&view, Params::default().with_precision(precision));
-            if self.compute(&job)? != Reference.compute(&job)? {
-                return Ok(false);
+        let highest = Formula::MANDELBROT.with_power(7)?;
+        for (formula, view) in [(Formula::MANDELBROT, view), (highest, highest.whole_view(24, 24)?)]
+        {
+            for &precision in self.description.precisions() {
+                let job = Job::view(
+                    &view,
+                    Params::default().with_precision(precision).with_formula(formula),
+                );
+                if self.compute(&job)? != Reference.compute(&job)? {
+                    return Ok(false);
+                }
             }
         }
         Ok(true)

@@ -1,9 +1,10 @@
 //! Buffers, pipelines and the queue.
 
+use std::collections::HashMap;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, OnceLock};
 
-use mandel_core::gpu::{Device, Launch, Limits};
+use mandel_core::gpu::{Device, Launch, Limits, Variant};
 use mandel_core::{Error, Precision, Result};
 use wgpu::{
     Buffer, BufferAsyncError, BufferUsages, CommandEncoder, ComputePipeline, MapMode, PollType,
@@ -35,8 +36,7 @@ pub(crate) struct ShaderDevice {
     queue: wgpu::Queue,
     /// The first error, or the loss of the device. wgpu would panic on either.
     failure: Arc<OnceLock<String>>,
-    /// For `f32` and `f64`.
-    pipelines: [Option<ComputePipeline>; 2],
+    pipelines: HashMap<Variant, ComputePipeline>,
     /// Buffers that the host can map, for the survivors' count and for results.
     staging: [Option<Buffer>; 2],
     fetch: Option<Fetch>,
@@ -63,7 +63,7 @@ impl ShaderDevice {
             device,
             queue,
             failure,
-            pipelines: [None, None],
+            pipelines: HashMap::new(),
             staging: [None, None],
             fetch: None,
         })
@@ -113,10 +113,6 @@ impl ShaderDevice {
     }
 }
 
-fn slot(precision: Precision) -> usize {
-    usize::from(precision != Precision::F32)
-}
-
 impl Device for ShaderDevice {
     type Buffer = Buffer;
 
@@ -130,11 +126,13 @@ impl Device for ShaderDevice {
         }
     }
 
-    fn prepare(&mut self, precision: Precision) -> Result<()> {
-        if self.pipelines[slot(precision)].is_none() {
+    fn prepare(&mut self, variant: Variant) -> Result<()> {
+        if !self.pipelines.contains_key(&variant) {
+            let Variant { precision, power, .. } = variant;
             let extension = if precision == Precision::F32 { "" } else { "enable wgpu_f64;" };
-            let source =
-                format!("{extension}\nalias T = {precision};\nconst GROUP = {GROUP};\n{SOURCE}");
+            let source = format!(
+                "{extension}\nalias T = {precision};\nconst GROUP = {GROUP};\nconst POWER = {power}u;\n{SOURCE}"
+            );
             let source = wgpu::ShaderSource::Wgsl(source.into());
             let module = self
                 .device
@@ -151,7 +149,7 @@ impl Device for ShaderDevice {
                 compilation_options: Default::default(),
                 cache: None,
             });
-            self.pipelines[slot(precision)] = Some(self.checked(pipeline)?);
+            self.pipelines.insert(variant, self.checked(pipeline)?);
         }
         self.checked(())
     }
@@ -166,8 +164,7 @@ impl Device for ShaderDevice {
     }
 
     fn launch(&mut self, launch: &Launch<'_, Buffer>) -> Result<u32> {
-        let pipeline =
-            self.pipelines[slot(launch.precision)].as_ref().ok_or_else(|| failed("no kernel"))?;
+        let pipeline = self.pipelines.get(&launch.variant).ok_or_else(|| failed("no kernel"))?;
         let entry = |binding: u32| wgpu::BindGroupEntry {
             binding,
             resource: launch.buffers[binding as usize].as_entire_binding(),

@@ -56,4 +56,6 @@ fn describe(adapter: &Adapter) -> Description {
     Description::new(NAME, &[Precision::F32, Precision::F64][..1 + usize::from(has_f64)])
         .with_device(format!("{} on {}", info.name, info.backend), kind)
         .with_self_paced(true)
+        .with_julia(true)
+        .with_highest_power(*mandel_core::limits::POWER.end())
 }

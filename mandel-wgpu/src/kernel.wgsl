@@ -1,5 +1,5 @@
 // The shader. Its contract with the host is documented in `mandel_core::gpu`; the host puts the
-// definitions of T and GROUP before it.
+// definitions of T, GROUP and POWER before it.
 //
 // An invocation takes one point. It runs CHUNK iterations between tests; a point found outside is
 // replayed from its last good state with a test at every iteration.
@@ -11,8 +11,10 @@
 
 const SURVIVORS = 0u; const COUNT = 1u; const DONE = 2u; const STEPS = 3u; const FROM = 4u;
 const TO = 5u; const WIDTH = 6u; const LEFT = 7u; const TOP = 8u; const SHORTCUTS = 9u;
+const CARDIOID = 10u; const JULIA = 11u;
 const CENTER_RE = 0u; const CENTER_IM = 1u; const STEP_RE = 2u; const STEP_IM = 3u;
-const R2 = 4u; const RIM = 5u; const MARGIN = 6u; const LIST = 8u;
+const R2 = 4u; const RIM = 5u; const MARGIN = 6u; const JULIA_RE = 8u; const JULIA_IM = 9u;
+const LIST = 10u;
 const CHUNK = 12u;
 
 fn word(index: u32) -> u32 {
@@ -28,8 +30,26 @@ fn is_within(norm: T, r2: T) -> bool {
     return norm <= r2 && bitcast<u32>(f32(norm)) < 0x7f800000u;
 }
 
+fn square(z: vec2<T>) -> vec2<T> {
+    return vec2<T>(fma(-z.y, z.y, z.x * z.x), (z.x + z.x) * z.y);
+}
+
+// z^POWER + c: z is raised to half the power or to one less, and the last product is fused with c.
 fn once(z: vec2<T>, c: vec2<T>) -> vec2<T> {
-    return vec2<T>(fma(z.x, z.x, fma(-z.y, z.y, c.x)), fma(z.x + z.x, z.y, c.y));
+    var w = z;
+    if POWER > 2u {
+        w = square(w);
+    }
+    if POWER == 6u || POWER == 7u {
+        w = vec2<T>(fma(-w.y, z.y, w.x * z.x), fma(w.y, z.x, w.x * z.y));
+    }
+    if POWER == 5u || POWER >= 7u {
+        w = square(w);
+    }
+    if POWER % 2u == 1u {
+        return vec2<T>(fma(w.x, z.x, fma(-w.y, z.y, c.x)), fma(w.x, z.y, fma(w.y, z.x, c.y)));
+    }
+    return vec2<T>(fma(w.x, w.x, fma(-w.y, w.y, c.x)), fma(w.x + w.x, w.y, c.y));
 }
 
 fn four_times(z: vec2<T>, c: vec2<T>) -> vec2<T> {
@@ -72,9 +92,13 @@ fn iterate(@builtin(global_invocation_id) id: vec3<u32>) {
         index = word(word(FROM) + id.x);
         z = orbits[index];
     }
-    let c = point(index);
+    var c = point(index);
+    if word(JULIA) != 0u {
+        z = select(z, c, done == 0u);
+        c = vec2<T>(numbers[JULIA_RE], numbers[JULIA_IM]);
+    }
     let off_rim = norm_of(c) - T(4);
-    var inside = shortcuts && done == 0u && is_interior(c);
+    var inside = word(CARDIOID) != 0u && done == 0u && is_interior(c);
     var clock = 0u;
     if !(off_rim * off_rim < numbers[RIM]) {
         // Brent's method: the mark moves on ever more rarely.
@@ -95,12 +119,17 @@ fn iterate(@builtin(global_invocation_id) id: vec3<u32>) {
         }
     }
     var norm = T(0);
+    var before = T(0);
     var escaped = false;
     while !inside && !escaped && clock < steps {
+        before = norm_of(z);
         z = once(z, c);
         norm = norm_of(z);
         escaped = !is_within(norm, r2);
         clock++;
+    }
+    if POWER > 2u && !is_within(norm, T(0x1.fffffep127f)) && before > T(4) {
+        norm = -before;
     }
     if escaped || done == 0u {
         results[index] = vec2<u32>(select(0u, done + clock, escaped), bitcast<u32>(f32(norm)));

@@ -8,7 +8,6 @@ use super::palette::Palette;
 use super::rgb::Rgb;
 use super::shading::{Shading, Slopes};
 use crate::error::Result;
-use crate::escape::Escape;
 use crate::field::Field;
 use crate::image::{Channel, Image};
 use crate::limits;
@@ -208,19 +207,15 @@ impl Coloring {
         image.reshape(field.width(), field.height())?;
         let frame =
             Frame { corner: (0, 0), width: field.width() as usize, factor: 1, is_patchwork: false };
-        self.painter(field.iterations(), field.escapes()).paint(
-            field,
-            frame,
-            (0, 0),
-            image.pixels_mut(),
-        );
+        self.painter(field.iterations(), field).paint(field, frame, (0, 0), image.pixels_mut());
         Ok(())
     }
 
     /// Prepares to paint. `survey` is read only for a histogram or a missing fit.
-    pub(crate) fn painter(&self, iterations: u64, survey: &[Escape]) -> Painter<'_> {
-        let placement = self.placement();
-        let survey_for = |mapping: Mapping| if placement.mapping == mapping { survey } else { &[] };
+    pub(crate) fn painter(&self, iterations: u64, survey: &Field) -> Painter<'_> {
+        let (placement, none) = (self.placement(), Field::new());
+        let survey_for =
+            |mapping: Mapping| if placement.mapping == mapping { survey } else { &none };
         Painter {
             coloring: self,
             placement,

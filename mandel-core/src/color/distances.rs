@@ -7,7 +7,7 @@ use multiversion::multiversion;
 use super::painter::BLOCK;
 use crate::escape::Escape;
 use crate::field::Field;
-use crate::logarithm;
+use crate::logarithm::{self, Smoothing};
 use crate::slope::Slope;
 
 /// Distances are kept between the inverse of this and this, in pixels.
@@ -40,9 +40,10 @@ impl Distances {
         cell: usize,
     ) {
         let (width, height) = (field.width() as usize, field.height() as usize);
+        let smoothing = Smoothing::of(field);
         let value = |x: usize, y: usize| {
             let escape = field.escapes()[y * width + x];
-            (!escape.is_inside()).then(|| logarithm::unclamped_value(escape))
+            (!escape.is_inside()).then(|| smoothing.value(escape))
         };
         let sides = |at: usize, end: usize| {
             [
@@ -63,8 +64,9 @@ impl Distances {
             };
             let (across, fall_across) = rise(sides(x, width).map(|x| x.map(|x| value(x, y))));
             let (down, fall_down) = rise(rows.map(|y| y.map(|y| value(x, y))));
-            // The potential, 2 to the minus value, grows with the distance: by e^fall - 1 over a sample.
-            let fall = LN_2 * (fall_across * fall_across + fall_down * fall_down).sqrt();
+            // The potential, N to the minus value, grows with the distance: by e^fall - 1 over a sample.
+            let fall =
+                smoothing.ln_power() * (fall_across * fall_across + fall_down * fall_down).sqrt();
             let growth = fall * (1.0 + fall * (0.5 + fall * (1.0 / 6.0)));
             self.length[at] = (size / growth).clamp(1.0 / FURTHEST, FURTHEST);
             let unit = (across * across + down * down).sqrt().max(f32::MIN_POSITIVE).recip();
@@ -77,7 +79,7 @@ impl Distances {
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 pub(super) fn by_derivative(to: &mut Distances, escapes: &[Escape], slopes: &[Slope], size: f32) {
     for (at, (escape, slope)) in escapes.iter().zip(slopes).take(BLOCK).enumerate() {
-        let norm = escape.norm() as f32;
+        let norm = escape.signed_norm().abs();
         let log_z = 0.5 * LN_2 * logarithm::log2(norm);
         let distance = slope.for_size(f64::from(norm) * f64::from(log_z * size));
         let length = distance.length as f32;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::escape::Escape;
+use crate::field::Field;
 use crate::{limits, logarithm};
 
 /// The shares of a view's values below the first, the middle and the last that are fitted. The rest
@@ -30,8 +30,8 @@ pub struct Fit {
 
 impl Fit {
     /// The curve that suits these results. If all are inside, any does.
-    pub(crate) fn of(escapes: &[Escape]) -> Self {
-        let values = logarithm::sorted_values(escapes, MOST_VALUES, true);
+    pub(crate) fn of(field: &Field) -> Self {
+        let values = logarithm::sorted_values(field, MOST_VALUES, true);
         let at = |share: f64| values.get((share * values.len() as f64) as usize).copied();
         let [low, middle, high] = SHARES.map(|share| at(share).unwrap_or(0.0));
         let range = (high - low).max(LEAST_RANGE);

@@ -1,7 +1,7 @@
 //! The distribution of a view's values.
 
 use crate::error::Result;
-use crate::escape::Escape;
+use crate::field::Field;
 use crate::logarithm;
 use crate::view::Viewport;
 
@@ -25,8 +25,8 @@ impl Histogram {
         viewport.resized(side(viewport.width()), side(viewport.height()))
     }
 
-    pub(super) fn new(escapes: &[Escape], smooth: bool) -> Self {
-        let sorted = logarithm::sorted_values(escapes, SURVEY_PIXELS as usize, smooth);
+    pub(super) fn new(field: &Field, smooth: bool) -> Self {
+        let sorted = logarithm::sorted_values(field, SURVEY_PIXELS as usize, smooth);
         let last = sorted.len().saturating_sub(1);
         let mut values: Vec<f64> =
             (0..=PIECES).filter_map(|piece| sorted.get(piece * last / PIECES).copied()).collect();

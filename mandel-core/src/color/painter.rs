@@ -18,7 +18,7 @@ use super::shading::{Shader, Slopes};
 use crate::escape::Escape;
 use crate::field::Field;
 use crate::image::Channel;
-use crate::logarithm;
+use crate::logarithm::{self, Smoothing};
 
 /// Samples in a block: its scratch arrays stay in the first-level cache.
 pub(super) const BLOCK: usize = 256;
@@ -66,7 +66,8 @@ impl Painter<'_> {
         let is_plain = !self.coloring.needs_distance() && !self.coloring.is_dithered();
         if is_plain && frame.factor == 1 && C::NARROW {
             let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
-            return tasks.for_each(|(pixels, escapes)| self.look_up(escapes, pixels));
+            return tasks
+                .for_each(|(pixels, escapes)| self.look_up(escapes, Smoothing::of(field), pixels));
         }
         self.paint_with(field, frame, pixels, |light, (x, y)| {
             self.encode(light, (left + x, top + y))
@@ -104,11 +105,11 @@ impl Painter<'_> {
         }
     }
 
-    fn look_up<C: Channel>(&self, escapes: &[Escape], pixels: &mut [[C; 3]]) {
+    fn look_up<C: Channel>(&self, escapes: &[Escape], smoothing: Smoothing, pixels: &mut [[C; 3]]) {
         let (table, interior) = (self.coloring.palette().bytes(), self.coloring.interior().into());
         let mut steps = [0; BLOCK];
         for (escapes, pixels) in escapes.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
-            place(self, escapes, &[], &mut steps);
+            place(self, (escapes, smoothing), &[], &mut steps);
             for (pixel, &step) in pixels.iter_mut().zip(&steps) {
                 let [r, g, b] = *table.get(step as usize).unwrap_or(&interior);
                 *pixel = [C::from_byte(r), C::from_byte(g), C::from_byte(b)];
@@ -135,7 +136,7 @@ impl Painter<'_> {
             if self.coloring.needs_distance() {
                 self.measure(field, frame, (x, y), len, distances);
             }
-            place(self, escapes, &distances.length, &mut steps);
+            place(self, (escapes, Smoothing::of(field)), &distances.length, &mut steps);
             match &self.shader {
                 None => add_up(&mut sums, len, factor, |at| {
                     *table.get(steps[at] as usize).unwrap_or(&interior)
@@ -178,12 +179,17 @@ impl Painter<'_> {
 
     /// Finds the table entry of each of at most `BLOCK` samples. Only one mapping reads `distances`.
     #[inline(always)]
-    fn place(&self, escapes: &[Escape], distances: &[f32], steps: &mut [u32; BLOCK]) {
+    fn place(
+        &self,
+        (escapes, smoothing): (&[Escape], Smoothing),
+        distances: &[f32],
+        steps: &mut [u32; BLOCK],
+    ) {
         let mut less = [0.0_f32; BLOCK];
         let less = &mut less[..escapes.len()];
         if self.placement.smooth {
-            less.iter_mut().zip(escapes).for_each(|(less, escape)| *less = escape.norm() as f32);
-            less.iter_mut().for_each(|less| *less = logarithm::smoothing(*less));
+            less.iter_mut().zip(escapes).for_each(|(less, escape)| *less = escape.signed_norm());
+            less.iter_mut().for_each(|less| *less = smoothing.less(*less));
         }
         let mut values = [0.0_f64; BLOCK];
         let values = &mut values[..escapes.len()];
@@ -232,11 +238,11 @@ impl Painter<'_> {
 #[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
 fn place<'a>(
     painter: &Painter<'a>,
-    escapes: &[Escape],
+    samples: (&[Escape], Smoothing),
     distances: &[f32],
     steps: &mut [u32; BLOCK],
 ) {
-    painter.place(escapes, distances, steps);
+    painter.place(samples, distances, steps);
 }
 
 /// [`Shader::shares`] for a block, likewise.

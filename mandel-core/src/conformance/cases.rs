@@ -4,7 +4,7 @@ use num_complex::Complex;
 
 use super::Outcome;
 use crate::reference::Reference;
-use crate::{Agreement, Backend, Job, Params, Precision, Result, Viewport};
+use crate::{Agreement, Backend, Formula, Job, Params, Precision, Result, Viewport};
 
 struct Case {
     name: &'static str,
@@ -117,6 +117,37 @@ pub(super) fn distances(backend: &dyn Backend, precision: Precision) -> Outcome 
     Ok(())
 }
 
+pub(super) fn formulas(backend: &dyn Backend, precision: Precision) -> Outcome {
+    let description = backend.describe();
+    // One with an interior, a real one, one on the radius 2, and one that brings escaped orbits back.
+    let constants =
+        [None, Some((-0.12, 0.65)), Some((0.3, 0.0)), Some((-2.0, 0.0)), Some((-16.0, 0.0))];
+    for (power, julia) in (2..=8).flat_map(|power| constants.map(|julia| (power, julia))).skip(1) {
+        let formula = Formula::MANDELBROT.with_power(power)?;
+        let formula =
+            julia.map_or(Ok(formula), |(re, im)| formula.with_julia(Complex::new(re, im)))?;
+        if precision == Precision::Deep || !description.has_formula(formula) {
+            continue;
+        }
+        // Its pixels lie on whole numbers too, so that some orbits are exact.
+        let view =
+            Viewport::new((0.0, 0.0), if julia == constants[4] { 8.25 } else { 4.125 }, 33, 17)?;
+        for bailout in [2.0, 256.0, 1e9] {
+            let params = Params::new(70)?.with_bailout(bailout)?.with_precision(precision);
+            let distance = description.has_distance() && description.is_exact();
+            let job = Job::view(&view, params.with_formula(formula)).with_distance(distance);
+            compare(
+                &format!("{formula} at the radius {bailout}"),
+                backend,
+                &job,
+                &job,
+                description.is_exact(),
+            )?;
+        }
+    }
+    Ok(())
+}
+
 /// The precision in which the reference stands for this one.
 fn plain(precision: Precision) -> Precision {
     if precision == Precision::Deep { Precision::F64 } else { precision }
@@ -161,7 +192,9 @@ fn compare(
 ) -> Outcome {
     let (actual, expected) = (backend.compute(job)?, Reference.compute(plain)?);
     let agreement = Agreement::between(expected.escapes(), actual.escapes());
-    if agreement.is_exact() || (!exact && agreement.is_close()) {
+    if (agreement.is_exact() && actual.slopes() == expected.slopes())
+        || (!exact && agreement.is_close())
+    {
         return Ok(());
     }
     let mut pairs = expected.escapes().iter().zip(actual.escapes()).enumerate();

@@ -33,10 +33,11 @@ pub struct Failure {
 type Outcome = Result<(), Box<dyn std::error::Error + Send + Sync>>;
 type Check = fn(&dyn Backend, Precision) -> Outcome;
 
-const CHECKS: [(&str, Check); 9] = [
+const CHECKS: [(&str, Check); 10] = [
     ("views match the reference", cases::views),
     ("point lists match the reference", cases::points),
     ("distances match the reference, if it has them", cases::distances),
+    ("its other formulas match the reference", cases::formulas),
     ("scattered pixels equal the whole view", behaviour::scattered),
     ("regions equal the whole view", behaviour::regions),
     ("a reused field is overwritten", behaviour::reuse),

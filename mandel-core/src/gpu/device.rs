@@ -1,7 +1,7 @@
 //! The few things that differ between GPU interfaces.
 
 use crate::error::Result;
-use crate::params::Precision;
+use crate::params::{Params, Precision};
 
 /// What a device can take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,12 +16,29 @@ pub struct Limits {
     pub lanes: u64,
 }
 
+/// What a kernel may be compiled for. All else about a job is in its buffers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Variant {
+    /// `F32` or `F64`.
+    pub precision: Precision,
+    /// N in z^N + c.
+    pub power: u32,
+}
+
+impl Variant {
+    /// The one for a batch with these parameters.
+    pub fn of(params: &Params) -> Self {
+        Self { precision: params.precision(), power: params.formula().power() }
+    }
+}
+
 /// One run of the kernel.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Launch<'a, B> {
-    /// `F32` or `F64`.
-    pub precision: Precision,
+    /// The kernel to run.
+    pub variant: Variant,
     /// The header's `count`.
     pub count: u32,
     /// `words`, `numbers`, `orbits` and `results`.
@@ -38,7 +55,7 @@ pub trait Device: Send {
     fn limits(&self) -> Limits;
 
     /// Gets ready for a job on this thread; it compiles the kernel if that has not been done.
-    fn prepare(&mut self, precision: Precision) -> Result<()>;
+    fn prepare(&mut self, variant: Variant) -> Result<()>;
 
     /// A buffer of so many 32-bit words.
     fn allocate(&mut self, words: usize) -> Result<Self::Buffer>;

@@ -1,18 +1,19 @@
 //! From a batch to launches.
 
+use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::Instant;
 
 use num_complex::Complex;
 
-use super::device::{Device, Launch};
+use super::device::{Device, Launch, Variant};
 use super::pace::Pace;
 use crate::backend::points_of;
-use crate::{Batch, Error, Escape, Float, Precision, Result, Samples, shortcuts};
+use crate::{Batch, Error, Escape, Float, Formula, Precision, Result, Samples, shortcuts};
 
 /// Words in the header of `words`, and constants at the start of `numbers`.
 const HEADER: usize = 16;
-const CONSTANTS: usize = 8;
+const CONSTANTS: usize = 10;
 
 /// Runs batches on a [`Device`], one at a time.
 pub struct Driver<D: Device> {
@@ -28,15 +29,14 @@ impl<D: Device> std::fmt::Debug for Driver<D> {
 impl<D: Device> Driver<D> {
     /// Takes charge of `device`. No memory is taken before the first batch.
     pub fn new(device: D) -> Self {
-        let paces = [Pace::new(device.limits()); 2];
-        Self { session: Mutex::new(Session { buffers: None, device, paces }) }
+        Self { session: Mutex::new(Session { buffers: None, device, paces: HashMap::new() }) }
     }
 
     /// Changes the device's settings, and forgets what was learnt of its speed.
     pub fn configure<T>(&mut self, change: impl FnOnce(&mut D) -> T) -> T {
         let session = self.session.get_mut().unwrap_or_else(std::sync::PoisonError::into_inner);
         let result = change(&mut session.device);
-        session.paces = [Pace::new(session.device.limits()); 2];
+        session.paces.clear();
         result
     }
 
@@ -44,10 +44,8 @@ impl<D: Device> Driver<D> {
     /// its buffers are freed.
     pub fn run(&self, batch: &Batch<'_>, shortcuts: bool, out: &mut [Escape]) -> Result<()> {
         let session = &mut *batch.control().lock(&self.session)?;
-        let result = session.device.prepare(batch.params().precision()).and_then(|()| match batch
-            .params()
-            .precision()
-        {
+        let variant = Variant::of(batch.params());
+        let result = session.device.prepare(variant).and_then(|()| match variant.precision {
             Precision::F32 => session.run::<f32>(batch, shortcuts, out),
             _ => session.run::<f64>(batch, shortcuts, out),
         });
@@ -62,8 +60,7 @@ struct Session<D: Device> {
     /// Before the device, so that they are freed first.
     buffers: Option<Buffers<D::Buffer>>,
     device: D,
-    /// For `f32` and `f64`.
-    paces: [Pace; 2],
+    paces: HashMap<Variant, Pace>,
 }
 
 struct Buffers<B> {
@@ -82,7 +79,8 @@ impl<D: Device> Session<D> {
         shortcuts: bool,
         mut out: &mut [Escape],
     ) -> Result<()> {
-        let most = self.paces[size_of::<T>() / 8].points(batch.params().iterations());
+        let most =
+            Self::pace(&mut self.paces, &self.device, batch).points(batch.params().iterations());
         self.reserve(out.len().min(most as usize))?;
         // The chunk that is on its way back, and how much of it is yet to be reported.
         let mut fetching: Option<(&mut [Escape], u64)> = None;
@@ -102,6 +100,14 @@ impl<D: Device> Session<D> {
             }
         }
         outcome.and(self.collect(batch, fetching))
+    }
+
+    fn pace<'a>(
+        paces: &'a mut HashMap<Variant, Pace>,
+        device: &D,
+        batch: &Batch<'_>,
+    ) -> &'a mut Pace {
+        paces.entry(Variant::of(batch.params())).or_insert_with(|| Pace::new(device.limits()))
     }
 
     fn reserve(&mut self, capacity: usize) -> Result<()> {
@@ -130,7 +136,10 @@ impl<D: Device> Session<D> {
         let Some(Buffers { capacity, words, numbers, orbits, results }) = &self.buffers else {
             return Ok(0);
         };
-        let (params, pace) = (batch.params(), &mut self.paces[size_of::<T>() / 8]);
+        let (params, pace) = (batch.params(), Self::pace(&mut self.paces, &self.device, batch));
+        let formula = params.formula();
+        let (cardioid, julia) =
+            (shortcuts && formula == Formula::MANDELBROT, formula.julia().is_some());
         let ([width, left, top], constants) = describe::<T>(batch, chunk);
         self.device.write(numbers, &constants)?;
         let (mut from, mut to) = (HEADER as u32, (HEADER + capacity) as u32);
@@ -140,10 +149,24 @@ impl<D: Device> Session<D> {
             let steps = pace.steps(count, done, limit);
             self.device.write(
                 words,
-                &[0, count, done, steps, from, to, width, left, top, shortcuts.into()],
+                &[
+                    0,
+                    count,
+                    done,
+                    steps,
+                    from,
+                    to,
+                    width,
+                    left,
+                    top,
+                    shortcuts.into(),
+                    cardioid.into(),
+                    julia.into(),
+                    formula.power(),
+                ],
             )?;
             let launch = Launch {
-                precision: params.precision(),
+                variant: Variant::of(params),
                 count,
                 buffers: [words, numbers, orbits, &results[slot]],
             };
@@ -193,6 +216,7 @@ fn describe<T: Float>(batch: &Batch<'_>, chunk: Samples<'_>) -> ([u32; 3], Vec<u
     };
     let params = batch.params();
     let (r2, rim) = (T::from_f64(params.bailout() * params.bailout()), shortcuts::rim(params));
+    let julia = params.formula().julia().unwrap_or_default();
     let constants: [T; CONSTANTS] = [
         center.re,
         center.im,
@@ -202,6 +226,8 @@ fn describe<T: Float>(batch: &Batch<'_>, chunk: Samples<'_>) -> ([u32; 3], Vec<u
         rim,
         shortcuts::interior_margin(),
         T::default(),
+        T::from_f64(julia.re),
+        T::from_f64(julia.im),
     ];
     let numbers =
         constants.into_iter().map(Into::into).chain(points.iter().flat_map(|c| [c.re, c.im]));

@@ -9,9 +9,9 @@
 //! | buffer | type | content |
 //! |---|---|---|
 //! | `words` | `u32` | the header below, then two lists of indices |
-//! | `numbers` | `T` | centre (re, im), step (re, im), r², rim, interior margin, 0; then a point list's pairs |
+//! | `numbers` | `T` | centre (re, im), step (re, im), r², rim, interior margin, 0, a Julia set's c (re, im); then a point list's pairs |
 //! | `orbits` | `T` | x and y of each undecided point |
-//! | `results` | `u32` | each point's count (0 so far) and the bits of its norm as `f32` |
+//! | `results` | `u32` | each point's count (0 so far) and the bits of its norm as `f32`; minus the norm before where [`Escape::of_power`](crate::Escape::of_power) keeps that |
 //!
 //! | word | name | meaning |
 //! |---|---|---|
@@ -22,7 +22,10 @@
 //! | 4, 5 | `from`, `to` | where in `words` the two lists begin |
 //! | 6 | `width` | pixels in a row of the chunk; 0 for a point list |
 //! | 7, 8 | `left`, `top` | twice the `u` and `v` of its first pixel (see [`Grid`](crate::Grid)), signed |
-//! | 9 | `shortcuts` | whether the [`shortcuts`](crate::shortcuts) for the interior may be used |
+//! | 9 | `shortcuts` | whether cycles may be looked for |
+//! | 10 | `cardioid` | whether the [interior tests](crate::shortcuts) may be used |
+//! | 11 | `julia` | whether the point is the first z, and not c |
+//! | 12 | `power` | N, which the [`Variant`] has too |
 
 mod device;
 mod driver;
@@ -30,6 +33,6 @@ mod forward;
 mod load;
 mod pace;
 
-pub use device::{Device, Launch, Limits};
+pub use device::{Device, Launch, Limits, Variant};
 pub use driver::Driver;
 pub use load::{LoadFailure, load_first};

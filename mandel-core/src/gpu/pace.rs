@@ -36,8 +36,8 @@ impl Pace {
 
     /// Points in the next chunk of a job with this iteration limit.
     pub(super) fn points(&self, iterations: u64) -> u64 {
-        // The largest buffer has two f64 a point, after the eight constants.
-        let fit = (self.limits.buffer_bytes / 16).saturating_sub(4);
+        // The largest buffer has two f64 a point, after the ten constants.
+        let fit = (self.limits.buffer_bytes / 16).saturating_sub(5);
         let within_budget = self.work / iterations.min(FIRST_STEPS.into());
         within_budget.min(fit).min(self.limits.points.into()).clamp(1, MAX_POINTS)
     }

@@ -44,7 +44,7 @@ impl<'a> Drawing<'a> {
         if let Some(view) = &survey {
             compute_metered(backend, &Job::view(view, params), &meter, &mut field)?;
         }
-        let painter = coloring.painter(params.iterations(), field.escapes());
+        let painter = coloring.painter(params.iterations(), &field);
         Ok(Self { backend, scene, painter, meter, field })
     }
 

@@ -48,6 +48,8 @@ impl<'a> Renderer<'a> {
     /// Fails at once if the back end cannot draw this region of the scene.
     pub fn check(&self, scene: &Scene, region: Region) -> Result<()> {
         scene.viewport().check_region(region)?;
+        let samples = scene.viewport().sampled(scene.supersample());
+        scene.params().formula().check_depth(&samples, scene.params().precision())?;
         let distance = scene.coloring().slopes_in_use() == Some(Slopes::Derivative);
         self.backend.describe().admit(&scene.effective_params(), distance)
     }

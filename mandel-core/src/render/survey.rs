@@ -3,7 +3,6 @@
 use crate::backend::{Backend, compute_metered};
 use crate::control::{Control, Meter};
 use crate::error::Result;
-use crate::escape::Escape;
 use crate::field::Field;
 use crate::job::Job;
 use crate::params::BorderTracing;
@@ -41,8 +40,8 @@ impl<'a> Survey<'a> {
     }
 
     /// The results under this iteration limit.
-    pub(super) fn take(&mut self, limit: u64) -> Result<&[Escape]> {
-        self.compute(PIXELS, limit).map(|()| self.field.escapes())
+    pub(super) fn take(&mut self, limit: u64) -> Result<&Field> {
+        self.compute(PIXELS, limit).map(|()| &self.field)
     }
 
     /// The limit that the view needs, up to that of the scene.

@@ -5,9 +5,10 @@
 
 use std::ops::Range;
 
-use mandel_core::{Complex, Control, Float, shortcuts};
+use mandel_core::{Complex, Control, Float, Formula, shortcuts};
 
 use super::Direct;
+use super::power::{raised, square_plus, times_plus};
 use crate::simd::{Mask, Vector, four_times};
 
 /// Iterations between two tests. A longer chunk has fewer tests but a longer replay.
@@ -19,24 +20,68 @@ pub(super) const CYCLE_STRIDE: u32 = 60;
 /// The price of stopping a group and repacking it, in iterations of the whole group.
 const PATIENCE: u32 = 12;
 
-/// What the loops need to know of the job.
+/// What the loops need to know of the job. `SQUARE` is whether the power is 2.
 #[derive(Clone, Copy)]
-pub(super) struct Rules<'a, V: Vector> {
+pub(super) struct Rules<'a, V: Vector, const SQUARE: bool> {
     pub(super) isa: V::Isa,
     pub(super) limit: u32,
     pub(super) r2: V::T,
     pub(super) rim: V::T,
+    /// Whether cycles, the cardioid and the bulb, and trapping discs may be looked for.
     pub(super) shortcuts: bool,
-    step: Complex<V::T>,
+    pub(super) cardioid: bool,
+    discs: bool,
+    power: u32,
+    /// A Julia set's c.
+    julia: Option<Complex<V::T>>,
+    /// The derivatives of the first z and of c by the position.
+    first_dz: Complex<V::T>,
+    dc: Complex<V::T>,
     pub(super) control: &'a Control,
 }
 
-impl<'a, V: Vector> Rules<'a, V> {
+impl<'a, V: Vector, const SQUARE: bool> Rules<'a, V, SQUARE> {
     pub(super) fn new(isa: V::Isa, kernel: &Direct<'a, V::T>) -> Self {
         let Direct { ref params, shortcuts, control, step, .. } = *kernel;
         let r2 = V::T::from_f64(params.bailout() * params.bailout());
         let (limit, rim) = (params.iterations() as u32, shortcuts::rim(params));
-        Self { isa, limit, r2, rim, shortcuts, step: step.unwrap_or_default(), control }
+        let (formula, step, zero) =
+            (params.formula(), step.unwrap_or_default(), Complex::default());
+        let julia =
+            formula.julia().map(|c| Complex::new(V::T::from_f64(c.re), V::T::from_f64(c.im)));
+        let (first_dz, dc) = if julia.is_some() { (step, zero) } else { (zero, step) };
+        let cardioid = shortcuts && formula == Formula::MANDELBROT;
+        let discs = SQUARE && formula.julia().is_none_or(|c| c.norm_sqr() <= 4.0);
+        Self {
+            isa,
+            limit,
+            r2,
+            rim,
+            shortcuts,
+            cardioid,
+            discs,
+            power: formula.power(),
+            julia,
+            first_dz,
+            dc,
+            control,
+        }
+    }
+
+    /// Makes the points of a fresh group its first z, if it is of a Julia set.
+    #[inline(always)]
+    pub(super) fn begin<const N: usize, const D: usize>(&self, group: &mut Group<V, N, D>) {
+        if let Some(c) = self.julia {
+            (group.x, group.y) = (group.cr, group.ci);
+            (group.cr, group.ci) = ([V::splat(self.isa, c.re); N], [V::splat(self.isa, c.im); N]);
+            group.dx = [V::splat(self.isa, self.first_dz.re); D];
+            group.dy = [V::splat(self.isa, self.first_dz.im); D];
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn power(&self) -> u32 {
+        if SQUARE { 2 } else { self.power }
     }
 
     /// The lanes of vector `i` that lie well within the main cardioid or the period-2 bulb.
@@ -106,7 +151,10 @@ pub(super) struct Replay<V, const N: usize, const D: usize> {
     pub(super) steps: [V; N],
     /// The norm at the escape, or one within the radius.
     pub(super) norm: [V; N],
-    /// x, y, dx and dy at the escape.
+    /// The norm before it, for a higher power.
+    pub(super) before: [V; N],
+    /// x, y, dx and dy at the escape, or before it if [`Escape::of_power`](mandel_core::Escape::of_power)
+    /// keeps that norm.
     pub(super) end: [[V; 4]; D],
 }
 
@@ -117,22 +165,31 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
         Self { x: zero, y: zero, cr: zero, ci: zero, dx: none, dy: none }
     }
 
+    /// One iteration of the vectors of `part`.
     #[inline(always)]
-    fn step(&mut self, rules: &Rules<'_, V>, i: usize) {
+    fn step<const SQUARE: bool>(&mut self, rules: &Rules<'_, V, SQUARE>, part: Range<usize>) {
+        let (z, power) = ((self.x, self.y), rules.power());
         if D > 0 {
-            let (x2, y2, dx, dy) =
-                (self.x[i] + self.x[i], self.y[i] + self.y[i], self.dx[i], self.dy[i]);
-            self.dx[i] = x2.fma(dx, y2.fnma(dy, V::splat(rules.isa, rules.step.re)));
-            self.dy[i] = x2.fma(dy, y2.fma(dx, V::splat(rules.isa, rules.step.im)));
+            let dc = (V::splat(rules.isa, rules.dc.re), V::splat(rules.isa, rules.dc.im));
+            let ((x, y), n) =
+                (raised(&z, power - 1, part.clone()), V::constant(rules.isa, power.into()));
+            for i in part.clone() {
+                let slope = if SQUARE { (x[i] + x[i], y[i] + y[i]) } else { (n * x[i], n * y[i]) };
+                (self.dx[i], self.dy[i]) = times_plus(slope, (self.dx[i], self.dy[i]), dc);
+            }
         }
-        self.step_z(i);
-    }
-
-    #[inline(always)]
-    pub(super) fn step_z(&mut self, i: usize) {
-        let (x, y) = (self.x[i], self.y[i]);
-        self.x[i] = x.fma(x, y.fnma(y, self.cr[i]));
-        self.y[i] = (x + x).fma(y, self.ci[i]);
+        let is_even = power.is_multiple_of(2);
+        let (x, y) = raised(&z, if is_even { power / 2 } else { power - 1 }, part.clone());
+        if is_even {
+            for i in part {
+                (self.x[i], self.y[i]) = square_plus((x[i], y[i]), (self.cr[i], self.ci[i]));
+            }
+        } else {
+            for i in part {
+                (self.x[i], self.y[i]) =
+                    times_plus((x[i], y[i]), (z.0[i], z.1[i]), (self.cr[i], self.ci[i]));
+            }
+        }
     }
 
     #[inline(always)]
@@ -141,20 +198,25 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
     }
 
     #[inline(always)]
-    fn run_blind(&mut self, rules: &Rules<'_, V>, steps: u32) {
-        for _ in 0..steps / 4 {
-            four_times!({
-                for i in 0..N {
-                    self.step(rules, i);
-                }
-            });
+    fn run_blind<const SQUARE: bool>(&mut self, rules: &Rules<'_, V, SQUARE>, steps: u32) {
+        for _ in 0..if SQUARE { steps / 4 } else { steps } {
+            if SQUARE {
+                four_times!({ self.step(rules, 0..N) });
+            } else {
+                self.step(rules, 0..N);
+            }
         }
     }
 
     /// Runs a fresh group for `steps` iterations with one test at the end. If that finds one of
     /// the `lanes` outside, it starts again with half as many. Returns the iterations it kept.
     #[inline(always)]
-    pub(super) fn leap(&mut self, rules: &Rules<'_, V>, lanes: [u32; N], mut steps: u32) -> u32 {
+    pub(super) fn leap<const SQUARE: bool>(
+        &mut self,
+        rules: &Rules<'_, V, SQUARE>,
+        lanes: [u32; N],
+        mut steps: u32,
+    ) -> u32 {
         while steps >= 2 * CHUNK {
             let mut ahead = *self;
             ahead.run_blind(rules, steps);
@@ -177,9 +239,9 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
     /// A finished lane idles until the group stops, and stopping has a price too. So it stops once
     /// the idling has cost as much as a stop: [`PATIENCE`].
     #[inline(always)]
-    pub(super) fn sprint(
+    pub(super) fn sprint<const SQUARE: bool>(
         &mut self,
-        rules: &Rules<'_, V>,
+        rules: &Rules<'_, V, SQUARE>,
         lanes: [u32; N],
         budget: u32,
     ) -> Sprint<V, N> {
@@ -224,7 +286,7 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
                 }
                 if rules.shortcuts {
                     let mut trapped = [0; N];
-                    if clock - marked == CYCLE_STRIDE {
+                    if SQUARE && rules.discs && clock - marked == CYCLE_STRIDE {
                         trapped = running.trapped(isa, (&mark_x, &mark_y), left);
                     }
                     for i in 0..N {
@@ -256,14 +318,17 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
     /// Runs the `lanes` with a test at every iteration, for at most `steps` of them, rounded up to
     /// a multiple of four.
     #[inline(always)]
-    pub(super) fn replay(
+    pub(super) fn replay<const SQUARE: bool>(
         mut self,
-        rules: &Rules<'_, V>,
+        rules: &Rules<'_, V, SQUARE>,
         lanes: [u32; N],
         steps: u32,
     ) -> Replay<V, N, D> {
         let zero = [V::constant(rules.isa, 0.0); N];
-        let mut replay = Replay { steps: zero, norm: zero, end: [[zero[0]; 4]; D] };
+        let mut replay = Replay { steps: zero, norm: zero, before: zero, end: [[zero[0]; 4]; D] };
+        for i in 0..D {
+            replay.end[i] = [self.x[i], self.y[i], self.dx[i], self.dy[i]];
+        }
         // With the tests, half a group fills the arithmetic units, and only half fits the registers.
         self.replay_part(rules, (lanes, 0..N / 2), steps, &mut replay);
         self.replay_part(rules, (lanes, N / 2..N), steps, &mut replay);
@@ -271,35 +336,28 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
     }
 
     #[inline(always)]
-    fn replay_part(
+    fn replay_part<const SQUARE: bool>(
         &mut self,
-        rules: &Rules<'_, V>,
+        rules: &Rules<'_, V, SQUARE>,
         (lanes, part): ([u32; N], Range<usize>),
         steps: u32,
         replay: &mut Replay<V, N, D>,
     ) {
         let isa = rules.isa;
-        let (r2, one) = (V::splat(isa, rules.r2), V::splat_word(isa, 1));
+        let r2 = V::splat(isa, rules.r2);
         // A lane's norm stays as it is once it is outside, so the norm itself says if the lane is live.
         for i in part.clone() {
             replay.norm[i] =
                 replay.norm[i].when(V::mask(isa, lanes[i]), V::constant(isa, f64::INFINITY));
         }
         for _ in 0..steps.div_ceil(4) {
-            four_times!({
-                for i in part.clone() {
-                    let live = replay.norm[i].le(r2);
-                    self.step(rules, i);
-                    replay.norm[i] = replay.norm[i].norm_when(live, self.x[i], self.y[i]);
-                    if D > 0 {
-                        let [x, y, dx, dy] = replay.end[i];
-                        let (x, y) = (self.x[i].when(live, x), self.y[i].when(live, y));
-                        replay.end[i] =
-                            [x, y, self.dx[i].when(live, dx), self.dy[i].when(live, dy)];
-                    }
-                    replay.steps[i] = replay.steps[i].add_words_when(live, one);
+            if SQUARE {
+                four_times!({ self.tested_step(rules, part.clone(), replay) });
+            } else {
+                for _ in 0..4 {
+                    self.tested_step(rules, part.clone(), replay);
                 }
-            });
+            }
             let mut any = V::mask(isa, 0);
             for i in part.clone() {
                 any = any.or(replay.norm[i].le(r2));
@@ -310,6 +368,32 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
         }
         for i in part {
             replay.norm[i] = replay.norm[i].when(V::mask(isa, lanes[i]), V::constant(isa, 0.0));
+        }
+    }
+
+    #[inline(always)]
+    fn tested_step<const SQUARE: bool>(
+        &mut self,
+        rules: &Rules<'_, V, SQUARE>,
+        part: Range<usize>,
+        replay: &mut Replay<V, N, D>,
+    ) {
+        let (isa, before) = (rules.isa, *self);
+        self.step(rules, part.clone());
+        for i in part {
+            let mut live = replay.norm[i].le(V::splat(isa, rules.r2));
+            replay.norm[i] = replay.norm[i].norm_when(live, self.x[i], self.y[i]);
+            replay.steps[i] = replay.steps[i].add_words_when(live, V::splat_word(isa, 1));
+            if !SQUARE {
+                replay.before[i] = before.norm(i).when(live, replay.before[i]);
+                let is_finite = replay.norm[i].le(V::constant(isa, f32::MAX.into()));
+                live = live.and(is_finite.or(replay.before[i].le(V::constant(isa, 4.0))));
+            }
+            if D > 0 {
+                let [x, y, dx, dy] = replay.end[i];
+                let (x, y) = (self.x[i].when(live, x), self.y[i].when(live, y));
+                replay.end[i] = [x, y, self.dx[i].when(live, dx), self.dy[i].when(live, dy)];
+            }
         }
     }
 }

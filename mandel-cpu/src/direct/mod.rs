@@ -8,6 +8,7 @@
 #![allow(clippy::needless_range_loop, reason = "one index picks a vector from several arrays")]
 
 mod group;
+mod power;
 mod source;
 mod stack;
 mod trap;
@@ -21,8 +22,8 @@ use worker::Worker;
 
 /// Wide, for long runs of stores, and a whole number of groups high.
 const TILE: (u32, u32) = (512, 12);
-/// Vectors in a group that follows the derivative too, which doubles the work and the registers of each.
-const WITH_SLOPES: usize = 4;
+/// Vectors in a group with a derivative or a higher power, each of which needs twice the registers.
+const SMALL_GROUP: usize = 4;
 
 pub(crate) struct Direct<'a, T> {
     params: Params,
@@ -54,32 +55,48 @@ impl<T: Element> Kernel for Direct<'_, T> {
     }
 
     fn is_symmetric(&self) -> bool {
-        self.grid.center().im == T::default() && self.grid.step().im == T::default()
+        let is_real = self.params.formula().julia().is_none_or(|c| c.im == 0.0);
+        is_real && self.grid.center().im == T::default() && self.grid.step().im == T::default()
     }
 
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {
-        match self.step {
-            None => simd::dispatch(self.simd, Run::<T, false> { kernel: self, tiles }),
-            Some(_) => simd::dispatch(self.simd, Run::<T, true> { kernel: self, tiles }),
+        match (self.step.is_some(), self.params.formula().power() == 2) {
+            (false, true) => {
+                simd::dispatch(self.simd, Run::<T, false, true> { kernel: self, tiles })
+            }
+            (true, true) => simd::dispatch(self.simd, Run::<T, true, true> { kernel: self, tiles }),
+            (false, false) => {
+                simd::dispatch(self.simd, Run::<T, false, false> { kernel: self, tiles })
+            }
+            (true, false) => {
+                simd::dispatch(self.simd, Run::<T, true, false> { kernel: self, tiles })
+            }
         }
         self.control.check()
     }
 }
 
-struct Run<'r, 'a, T, const SLOPES: bool> {
+struct Run<'r, 'a, T, const SLOPES: bool, const SQUARE: bool> {
     kernel: &'r Direct<'r, T>,
     tiles: &'r mut dyn Iterator<Item = Tile<'a>>,
 }
 
-impl<T: Element, const SLOPES: bool> Task for Run<'_, '_, T, SLOPES> {
+impl<T: Element, const SLOPES: bool, const SQUARE: bool> Task for Run<'_, '_, T, SLOPES, SQUARE> {
     type Output = ();
 
     #[inline(always)]
     fn run<I: Isa, const GROUP: usize>(self, isa: I) {
-        if SLOPES {
-            Worker::<T::Vector<I>, WITH_SLOPES, WITH_SLOPES>::new(isa, self.kernel).run(self.tiles);
-        } else {
-            Worker::<T::Vector<I>, GROUP, 0>::new(isa, self.kernel).run(self.tiles);
+        match (SLOPES, SQUARE) {
+            (false, true) => {
+                Worker::<T::Vector<I>, GROUP, 0, true>::new(isa, self.kernel).run(self.tiles)
+            }
+            (false, false) => {
+                Worker::<T::Vector<I>, SMALL_GROUP, 0, false>::new(isa, self.kernel).run(self.tiles)
+            }
+            (true, _) => {
+                Worker::<T::Vector<I>, SMALL_GROUP, SMALL_GROUP, SQUARE>::new(isa, self.kernel)
+                    .run(self.tiles)
+            }
         }
     }
 }

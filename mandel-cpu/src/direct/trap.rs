@@ -1,4 +1,4 @@
-//! A proof that an orbit never escapes, long before it repeats exactly.
+//! A proof that an orbit of z² + c never escapes, long before it repeats exactly.
 //!
 //! Take a disc around the orbit's value and follow it: one iteration, rounding included, sends a
 //! disc of radius r around z into one of radius r (2|z| + r) + ε around the next value. If after
@@ -6,6 +6,7 @@
 //! An orbit needs about a third as long to come near enough for this as to settle in its last bit.
 
 use super::group::{CYCLE_STRIDE, Group};
+use super::power::square_plus;
 use crate::simd::{Mask, Vector};
 
 /// The square of how near an orbit must have come to its earlier value for a proof to be likely.
@@ -49,7 +50,8 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
         for _ in 0..CYCLE_STRIDE {
             for i in 0..N {
                 radius2[i] = radius2[i].fma(orbit.norm(i).fma(linear, radius2[i] * square), noise);
-                orbit.step_z(i);
+                (orbit.x[i], orbit.y[i]) =
+                    square_plus((orbit.x[i], orbit.y[i]), (orbit.cr[i], orbit.ci[i]));
             }
         }
         for i in 0..N {

@@ -13,8 +13,8 @@ use crate::tile::{MAX_STRIPS, Strip, Tile, push_slots, unslot};
 /// The longest leap, which bounds the time without a look at the cancellation.
 const MAX_LEAP: u32 = 1 << 16;
 
-pub(super) struct Worker<'k, 'a, V: Vector, const N: usize, const D: usize> {
-    rules: Rules<'k, V>,
+pub(super) struct Worker<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool> {
+    rules: Rules<'k, V, SQUARE>,
     source: Source<V>,
     /// Iterations that the next fresh group should survive, to judge by its neighbour.
     leap: u32,
@@ -29,7 +29,9 @@ pub(super) struct Worker<'k, 'a, V: Vector, const N: usize, const D: usize> {
     ending: Stack<V>,
 }
 
-impl<'k, 'a, V: Vector, const N: usize, const D: usize> Worker<'k, 'a, V, N, D> {
+impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
+    Worker<'k, 'a, V, N, D, SQUARE>
+{
     #[inline(always)]
     pub(super) fn new(isa: V::Isa, kernel: &Direct<'k, V::T>) -> Self {
         let words: [V::T; MAX_LANES] = std::array::from_fn(|lane| V::T::from_word(lane as u32));
@@ -88,7 +90,7 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize> Worker<'k, 'a, V, N, D> 
         let (mut group, mut lanes) = self.source.load::<N, D>(&self.strips, slots);
         // The interior is large, so a block that touches it does so with its top or its bottom.
         let (top, bottom) = (rules.interior(&group, 0), rules.interior(&group, N - 1));
-        if rules.shortcuts && top | bottom != 0 {
+        if rules.cardioid && top | bottom != 0 {
             let mut any = 0;
             for i in 0..N {
                 lanes[i] &= !rules.interior(&group, i);
@@ -101,7 +103,8 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize> Worker<'k, 'a, V, N, D> 
                 return;
             }
         }
-        let mut age = group.x;
+        let mut age = [V::splat_word(rules.isa, 0); N];
+        rules.begin(&mut group);
         let on_rim = rules.on_rim(&group, lanes);
         // Far from the set everything escapes within a chunk, and running blind first is a waste.
         let mut tested_only = on_rim || self.is_far;
@@ -215,11 +218,13 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize> Worker<'k, 'a, V, N, D> 
     fn results(&self, replay: &Replay<V, N, D>, i: usize, age: V) -> [Escape; MAX_LANES] {
         let (age, steps, norm) =
             (age.to_array(), replay.steps[i].to_array(), replay.norm[i].to_array());
-        let mut results = [Escape::INSIDE; MAX_LANES];
+        let (before, mut results) = (replay.before[i].to_array(), [Escape::INSIDE; MAX_LANES]);
         for lane in 0..V::LANES {
             let count = u64::from(age[lane].word()) + u64::from(steps[lane].word());
             let inside = (norm[lane] <= self.rules.r2) | (count > self.rules.limit.into());
-            results[lane] = Escape::new(if inside { 0 } else { count }, norm[lane].into());
+            let count = if inside { 0 } else { count };
+            results[lane] =
+                Escape::of_power(self.rules.power(), count, norm[lane].into(), before[lane].into());
         }
         results
     }

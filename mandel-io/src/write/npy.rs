@@ -27,7 +27,9 @@ pub(crate) fn band(format: Format, field: &Field, out: &mut dyn Write) -> Result
     field.escapes().chunks(CHUNK).zip((0..).step_by(CHUNK)).try_for_each(|(escapes, start)| {
         let escapes = escapes.iter().copied();
         let bytes: Vec<u8> = match format {
-            Format::Smooth => escapes.flat_map(|escape| float(escape.smooth())).collect(),
+            Format::Smooth => {
+                escapes.flat_map(|escape| float(field.formula().smooth(escape))).collect()
+            }
             Format::Distance => {
                 let distances = escapes
                     .zip(&field.slopes()[start..])

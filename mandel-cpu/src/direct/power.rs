@@ -1,0 +1,44 @@
+//! One iteration on vectors, for any power. The operations are those of `mandel_core::reference`.
+//!
+//! The power is not a constant of the kernel, which would be compiled a hundred times over. Its few
+//! branches go the same way every time, and each serves a whole group.
+
+use std::ops::Range;
+
+use crate::simd::Vector;
+
+/// The real and the imaginary parts of a group.
+pub(super) type Parts<V, const N: usize> = ([V; N], [V; N]);
+
+/// z^`power` for a power up to 7, in the vectors of `part`.
+#[inline(always)]
+pub(super) fn raised<V: Vector, const N: usize>(
+    z: &Parts<V, N>,
+    power: u32,
+    part: Range<usize>,
+) -> Parts<V, N> {
+    let (mut x, mut y) = *z;
+    for bit in (0..power.ilog2()).rev() {
+        for i in part.clone() {
+            (x[i], y[i]) = (y[i].fnma(y[i], x[i] * x[i]), (x[i] + x[i]) * y[i]);
+        }
+        if power >> bit & 1 == 1 {
+            for i in part.clone() {
+                (x[i], y[i]) = (y[i].fnma(z.1[i], x[i] * z.0[i]), y[i].fma(z.0[i], x[i] * z.1[i]));
+            }
+        }
+    }
+    (x, y)
+}
+
+/// `a² + c`.
+#[inline(always)]
+pub(super) fn square_plus<V: Vector>((x, y): (V, V), c: (V, V)) -> (V, V) {
+    (x.fma(x, y.fnma(y, c.0)), (x + x).fma(y, c.1))
+}
+
+/// `a·b + c`.
+#[inline(always)]
+pub(super) fn times_plus<V: Vector>(a: (V, V), b: (V, V), c: (V, V)) -> (V, V) {
+    (a.0.fma(b.0, a.1.fnma(b.1, c.0)), a.0.fma(b.1, a.1.fma(b.0, c.1)))
+}

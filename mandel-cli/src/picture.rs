@@ -38,6 +38,12 @@ pub(crate) struct PictureArgs {
     /// Turn the view anticlockwise in the plane
     #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, help_heading = "View")]
     rotate: Option<String>,
+    /// Draw the Julia set of this c; off goes back from one in the scene file
+    #[arg(long, value_name = "RE,IM|off", allow_hyphen_values = true, help_heading = "Iteration")]
+    julia: Option<String>,
+    /// Iterate z^N + c, for N from 2 to 8 [default: 2]
+    #[arg(long, value_name = "N", allow_negative_numbers = true, help_heading = "Iteration")]
+    power: Option<String>,
     /// The iteration limit; auto finds it from the view [default: 1000, and auto for a deep view]
     #[arg(
         long,
@@ -169,6 +175,8 @@ impl PictureArgs {
             ("size", &self.size),
             ("scale", &self.scale),
             ("rotate", &self.rotate),
+            ("julia", &self.julia),
+            ("power", &self.power),
             ("iter", &self.iter),
             ("bailout", &self.bailout),
             ("precision", &self.precision),

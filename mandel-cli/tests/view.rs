@@ -64,6 +64,9 @@ fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
     act("mousemove 100 100 mousedown 1 mousemove 160 90 mouseup 1", "centre -1,0.3  span 4");
     // The press and the release of a wheel button each count as a notch.
     act("mousemove 300 160 click 4", "centre -0.64,0.3  span 2.56");
+    act("mousemove 200 160 key j", "the Julia set of z^2 + c at c = -0.64,0.3");
+    assert!(title().contains("centre 0,0"));
+    act("key j", "centre -0.64,0.3  span 2.56");
     act("key e e q", "span 1.707");
     let limit = || -> u64 {
         title().split(" | ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()

@@ -134,7 +134,7 @@ impl Export {
     /// The text of the scene, if the format holds it.
     fn text(&self, format: Format) -> Result<String> {
         match format {
-            Format::Kfr => Ok(kalles::write(self.file.scene())),
+            Format::Kfr => kalles::write(self.file.scene()),
             Format::Png | Format::Jpeg | Format::Scene => self.scene_text(),
             _ => Ok(String::new()),
         }

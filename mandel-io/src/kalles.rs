@@ -8,8 +8,8 @@ use std::fmt::Display;
 
 use mandel_core::limits::BAILOUT;
 use mandel_core::{
-    Coloring, Decimal, Error, Gradient, Interpolation, Mapping, Params, Point, Result, Rgb, Scene,
-    Viewport,
+    Coloring, Decimal, Error, Formula, Gradient, Interpolation, Mapping, Params, Point, Result,
+    Rgb, Scene, Viewport,
 };
 
 use crate::scene::{Chosen, SceneFile};
@@ -21,8 +21,8 @@ const RING: f64 = 1024.0;
 const SIZE: (u32, u32) = (1920, 1080);
 /// The preset that stands for `BailoutRadiusCustom`.
 const CUSTOM_RADIUS: u32 = 3;
-/// The hybrid formula that is plain z² + c.
-const PLAIN_HYBRID: &str = "0/1|0,0,0,0,2,1,0;0,0,0,0,0,0,0;0";
+/// The hybrid formula that is plain z^N + c, before and after its N.
+const PLAIN_HYBRID: (&str, &str) = ("0/1|0,0,0,0,", ",1,0;0,0,0,0,0,0,0;0");
 /// The keys that switch on a way of colouring that we lack.
 const COLOR_EFFECTS: [(&str, &str); 5] = [
     ("Slopes", "their lighting"),
@@ -63,7 +63,7 @@ pub(crate) fn is_location(text: &str) -> bool {
 }
 
 pub(crate) fn other_formula(name: impl Display) -> Error {
-    Error::invalid("formula", name, "only the Mandelbrot set, z^2 + c, can be drawn")
+    Error::invalid("formula", name, "only z^N + c, for N from 2 to 8, can be drawn")
 }
 
 pub(crate) fn read(text: &str) -> Result<SceneFile> {
@@ -76,7 +76,7 @@ pub(crate) fn read(text: &str) -> Result<SceneFile> {
             "this is no Kalles Fraktaler location: it has no Re, Im or Zoom",
         ));
     }
-    check_formula(&keys)?;
+    let formula = formula(&keys)?;
     let decimal = |key: &str| keys.parse(key, str::parse::<Decimal>);
     let (re, im) = (decimal("Re")?.unwrap_or_default(), decimal("Im")?.unwrap_or_default());
     let (zoom, angle) = (decimal("Zoom")?.unwrap_or(1.into()), keys.number("RotateAngle", 0.0)?);
@@ -93,7 +93,7 @@ pub(crate) fn read(text: &str) -> Result<SceneFile> {
         params = params.with_bailout(radius.clamp(*BAILOUT.start(), *BAILOUT.end()))?;
         is_radius_changed = params.bailout() != radius;
     }
-    let mut scene = Scene::new(view).with_params(params);
+    let mut scene = Scene::new(view).with_params(params).with_formula(formula);
     if keys.0.contains_key("Colors") {
         scene = scene.with_coloring(coloring(&keys)?);
     }
@@ -118,26 +118,36 @@ pub(crate) fn read(text: &str) -> Result<SceneFile> {
     Ok(SceneFile { zoom: Some(zoom), warnings, chosen, ..scene.into() })
 }
 
-fn check_formula(keys: &Keys<'_>) -> Result<()> {
+/// z^N + c, if `power` is an N that there is.
+pub(crate) fn of_power(power: f64) -> Option<Formula> {
+    Formula::MANDELBROT.with_power(power as u32).ok().filter(|_| power.fract() == 0.0)
+}
+
+fn formula(keys: &Keys<'_>) -> Result<Formula> {
     let kind = keys.number("FractalType", 0.0)?;
     let power = keys.number("Power", 2.0)?;
-    let hybrid = keys.0.get("HybridFormula").map_or(PLAIN_HYBRID, |found| found.1);
+    let is_hybrid = keys.number("UseHybridFormula", 0.0)? != 0.0;
+    let hybrid = keys.0.get("HybridFormula").filter(|_| is_hybrid).map(|found| found.1);
     let mut changed = Vec::new();
     for (key, plain) in [("SeedR", 0.0), ("SeedI", 0.0), ("FactorAR", 1.0), ("FactorAI", 0.0)] {
         let value = keys.number(key, plain)?;
         changed.extend((value != plain).then(|| format!("Mandelbrot with {key} {value}")));
     }
     let names = [(1.0, "Burning Ship"), (2.0, "Buffalo"), (3.0, "Celtic"), (4.0, "Mandelbar")];
-    Err(other_formula(match names.iter().find(|known| known.0 == kind) {
-        Some((_, name)) => format!("{name} (FractalType {kind})"),
-        None if kind != 0.0 => format!("FractalType {kind}"),
-        None if power != 2.0 => format!("Mandelbrot of power {power}"),
-        None if keys.number("UseHybridFormula", 0.0)? != 0.0 && hybrid != PLAIN_HYBRID => {
-            format!("hybrid {hybrid}")
-        }
-        None if !changed.is_empty() => changed.swap_remove(0),
-        None => return Ok(()),
-    }))
+    let name = match names.iter().find(|known| known.0 == kind) {
+        Some((_, name)) => Some(format!("{name} (FractalType {kind})")),
+        None if kind != 0.0 => Some(format!("FractalType {kind}")),
+        None => changed.into_iter().next(),
+    };
+    let plain = |hybrid: &str| {
+        of_power(hybrid.strip_prefix(PLAIN_HYBRID.0)?.strip_suffix(PLAIN_HYBRID.1)?.parse().ok()?)
+    };
+    match (name, hybrid) {
+        (Some(name), _) => Err(name),
+        (None, Some(hybrid)) => plain(hybrid).ok_or_else(|| format!("hybrid {hybrid}")),
+        (None, None) => of_power(power).ok_or_else(|| format!("Mandelbrot of power {power}")),
+    }
+    .map_err(other_formula)
 }
 
 /// Our mapping for the file's method, and how many of our units one of its units is.
@@ -196,8 +206,12 @@ fn colors(list: &str) -> Result<Vec<Rgb>> {
     }
 }
 
-pub(crate) fn write(scene: &Scene) -> String {
+pub(crate) fn write(scene: &Scene) -> Result<String> {
     let (view, params, coloring) = (scene.viewport(), scene.params(), scene.coloring());
+    if params.formula().julia().is_some() {
+        let reason = ".kfr has no Julia sets; .toml keeps them";
+        return Err(Error::invalid("formula", params.formula(), reason));
+    }
     let palette = coloring.palette();
     // Evenly spaced stops go across as they are; anything else is sampled.
     let stops = palette.gradient().map(Gradient::stops).unwrap_or_default();
@@ -224,7 +238,7 @@ pub(crate) fn write(scene: &Scene) -> String {
         ("RotateAngle", &((360.0 - view.rotation()) % 360.0)),
         ("ImagPointsUp", &0),
         ("FractalType", &0),
-        ("Power", &2),
+        ("Power", &params.formula().power()),
         ("BailoutRadiusPreset", &CUSTOM_RADIUS),
         ("BailoutRadiusCustom", &params.bailout()),
         ("ColorMethod", &method),
@@ -235,5 +249,5 @@ pub(crate) fn write(scene: &Scene) -> String {
         ("InteriorColor", &triple(coloring.interior())),
         ("Colors", &colors),
     ];
-    entries.iter().map(|(key, value)| format!("{key}: {value}\r\n")).collect()
+    Ok(entries.iter().map(|(key, value)| format!("{key}: {value}\r\n")).collect())
 }

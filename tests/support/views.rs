@@ -1,7 +1,7 @@
 //! Seeded random jobs, drawn where back ends are most likely to go wrong.
 #![allow(dead_code, reason = "each test uses its own part")]
 
-use mandel::{Complex, Params, Precision, Region, Viewport};
+use mandel::{Complex, Formula, Params, Precision, Region, Viewport};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -36,6 +36,20 @@ pub(crate) fn params(most: u64) -> impl Strategy<Value = Params> {
     (iterations, bailout, precision).prop_map(|(iterations, bailout, precision)| {
         Params::new(iterations).unwrap().with_bailout(bailout).unwrap().with_precision(precision)
     })
+}
+
+/// Half of them z² + c. The c of a Julia set is near an edge, or beyond a small bailout radius.
+pub(crate) fn formula() -> impl Strategy<Value = Formula> {
+    let c = prop_oneof![
+        3 => center().prop_filter("within the limit", |c| c.l1_norm() < 1e9),
+        1 => (-6.0..6.0, -6.0..6.0).prop_map(|(re, im)| Complex::new(re, im)),
+    ];
+    let power = prop_oneof![Just(2), 2..=8_u32];
+    let other = (power, prop::option::weighted(0.6, c)).prop_map(|(power, c)| {
+        let formula = Formula::MANDELBROT.with_power(power).unwrap();
+        c.map_or(formula, |c| formula.with_julia(c).unwrap())
+    });
+    prop_oneof![Just(Formula::MANDELBROT), other]
 }
 
 /// A view of up to `side` pixels a side, and a region of it.

@@ -57,6 +57,12 @@ const pinch = async () => {
 };
 assertNear(await after(pinch), [-0.8, 0.16, 1.6]);
 
+await page.mouse.move(400, 300);
+await page.waitForSelector('#preview:not([hidden]) img[src*="julia=-0.8%2C0.16"]');
+assertNear((await after(() => page.keyboard.press("j"))).slice(0, 2), [0, 0]);
+assert(page.url().includes("julia=-0.8,0.16") && (await page.isHidden("#preview")));
+assertNear(await after(() => page.keyboard.press("j")), [-0.8, 0.16, 1.6]);
+
 await after(() => page.goto(`${url}#center=0,1&span=1e-300`));
 const saved = async () => {
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
@@ -69,6 +75,7 @@ await after(() => page.selectOption("#palette", "ember"));
 await after(() => page.fill("#iter", "3000").then(() => page.press("#iter", "Enter")));
 await after(drag);
 const stage = { clip: { x: 0, y: 100, width: 800, height: 400 } };
+await page.evaluate(() => document.querySelector("#preview")?.setAttribute("style", "display: none"));
 const before = await page.screenshot(stage);
 await page.reload();
 await page.waitForFunction(() => document.querySelector("#status")?.textContent?.endsWith(" ms"));

@@ -2,7 +2,7 @@
 // pictures on screen at once; when it rests, the server works out the new view and draws it.
 
 /** A magnification about the top left corner, then a move. @typedef {{by: number, right: number, down: number}} Move */
-/** @typedef {{center: string, span: string, anchor: [string, number] | null, precision: string, look: string | null, looks: string[], palettes: string[]}} View */
+/** @typedef {{center: string, span: string, anchor: [string, number] | null, precision: string, julia: string | null, look: string | null, looks: string[], palettes: string[]}} View */
 
 /** @type {Move} */
 const STILL = { by: 1, right: 0, down: 0 };
@@ -26,6 +26,11 @@ const pictures = new Map();
 const pointers = new Map();
 let request = new AbortController();
 let timer = 0;
+let cursor = { x: innerWidth / 2, y: innerHeight / 2 };
+let isJulia = false;
+let isPreviewing = false;
+/** The scene from which the Julia set on screen was picked. @type {URLSearchParams | null} */
+let pickedFrom = null;
 
 /** @type {(first: Move, then: Move) => Move} */
 const combine = (first, then) => ({
@@ -76,7 +81,7 @@ async function show(url, signal, isFull) {
 async function draw(signal) {
   const [width, height] = [innerWidth, innerHeight];
   // A fresh page shows the whole height of the server's scene.
-  const fit = Math.min(1, (4 / 3) * (height / width));
+  const fit = scene.has("power") || /\d/.test(scene.get("julia") ?? "") ? 1 : Math.min(1, (4 / 3) * (height / width));
   const opening = { by: fit, right: (width * (1 - fit)) / 2, down: (height * (1 - fit)) / 2 };
   const move = scene.has("span") || scene.has("zoom") ? pending : combine(opening, pending);
   /** @type {View} */
@@ -92,6 +97,8 @@ async function draw(signal) {
     }
   }
   pending = STILL;
+  isJulia = view.julia !== null;
+  if (isJulia) element("preview").hidden = true;
   history.replaceState(null, "", `#${String(scene).replaceAll("%2C", ",")}`);
   for (const [id, names] of Object.entries({ look: view.looks, palette: view.palettes })) {
     if (element(id).childElementCount === 1) element(id).append(...names.map((name) => new Option(name)));
@@ -141,8 +148,39 @@ function grip() {
   return { x: (a.x + b.x) / 2, y: (a.y + b.y) / 2, apart: Math.hypot(a.x - b.x, a.y - b.y) || 1 };
 }
 
+/** The point of the plane under the cursor. @type {() => Promise<string>} */
+async function pointed() {
+  const move = combine(pending, { by: 1, right: innerWidth / 2 - cursor.x, down: innerHeight / 2 - cursor.y });
+  const response = await get(address("navigate", { size: `${innerWidth}x${innerHeight}`, ...move }), request.signal);
+  return /** @type {View} */ (await response.json()).center;
+}
+
+/** Draws the Julia set of the point under the cursor, and again until that has come to rest. @type {() => Promise<void>} */
+async function preview() {
+  const picture = /** @type {HTMLImageElement} */ (document.getElementById("julia"));
+  for (let drawn; drawn !== cursor && !isJulia; ) {
+    drawn = cursor;
+    const query = new URLSearchParams({ julia: await pointed(), size: "160x120", iter: "300", supersample: "1" });
+    for (const key of ["power", "palette"].filter((key) => scene.has(key))) query.set(key, scene.get(key) ?? "");
+    picture.src = `render?${query}`;
+    await picture.decode();
+    element("preview").hidden = isJulia;
+  }
+}
+
+/** Goes to the Julia set of the point under the cursor, or back from one. @type {() => Promise<void>} */
+async function switchJulia() {
+  const [julia, from] = [isJulia ? "off" : await pointed(), new URLSearchParams(scene)];
+  for (const key of ["center", "span", "zoom", "anchor", "anchor_bits", "fit"]) scene.delete(key);
+  scene.set("julia", julia);
+  [scene, pickedFrom] = isJulia ? [pickedFrom ?? scene, null] : [scene, from];
+  [pending, isJulia] = [STILL, !isJulia];
+  redraw();
+}
+
 /** @type {() => void} */
 function readAddress() {
+  pickedFrom = null;
   scene = new URLSearchParams(location.hash.slice(1));
   const limit = scene.get("iterations");
   if (limit) scene.set("iter", limit);
@@ -156,7 +194,14 @@ stage.addEventListener("pointerdown", (event) => {
   pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
 });
 stage.addEventListener("pointermove", (event) => {
-  if (!pointers.has(event.pointerId)) return;
+  cursor = { x: event.clientX, y: event.clientY };
+  if (!pointers.has(event.pointerId)) {
+    if (isPreviewing) return;
+    isPreviewing = true;
+    // A preview that fails, as under a full queue, is not worth a message.
+    preview().catch(() => (element("preview").hidden = true)).finally(() => (isPreviewing = false));
+    return;
+  }
   const from = grip();
   pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
   const to = grip();
@@ -181,6 +226,10 @@ for (const control of controls) {
     redraw();
   };
 }
+onkeydown = (event) => {
+  const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat);
+  if (event.key.toLowerCase() === "j" && isPlain) switchJulia().catch((error) => tell(error.message, true));
+};
 onresize = () => redraw(REST);
 onhashchange = readAddress;
 readAddress();

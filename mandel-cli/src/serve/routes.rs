@@ -82,7 +82,9 @@ async fn tile(
     }
     let (view, region) = tiles::locate(z as usize, &x, y)?;
     settings.set("region", &region.to_string())?;
-    let file = settings.apply(server.base.clone().with_viewport(view))?;
+    let file = settings.apply(server.base.clone().with_viewport(view.clone()))?;
+    // A Julia set would bring a view of its own.
+    let file = file.clone().with_scene(file.into_scene().with_viewport(view));
     let (mapping, fit) = (file.scene().coloring().mapping(), file.scene().coloring().fit());
     let seams = match mapping {
         Mapping::Histogram => Some("it would leave seams"),
@@ -146,6 +148,7 @@ fn describe(server: &Server, scene: &Scene, has_coloring: bool) -> Response {
         "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
         "precision": scene.precision().to_string(),
         "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
+        "julia": scene.params().formula().julia().map(|c| format!("{:?},{:?}", c.re, c.im)),
         "look": (!has_coloring).then(|| guess::look(scene).to_string()),
         "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),

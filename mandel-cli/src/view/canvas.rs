@@ -1,6 +1,6 @@
 //! Putting frames and text into the window's pixels.
 
-use mandel::Viewport;
+use mandel::{Image, Viewport};
 
 use super::worker::Frame;
 use crate::label::{self, CHARACTER_WIDTH, LINE_HEIGHT};
@@ -12,6 +12,10 @@ const MARGIN: usize = 6;
 pub(super) struct Canvas<'a> {
     pub(super) pixels: &'a mut [u32],
     pub(super) view: &'a Viewport,
+}
+
+fn packed([r, g, b]: [u8; 3]) -> u32 {
+    u32::from_be_bytes([0, r, g, b])
 }
 
 impl Canvas<'_> {
@@ -42,8 +46,21 @@ impl Canvas<'_> {
         for (line, row) in self.pixels.chunks_mut(width as usize).skip(top).zip(rows) {
             let row = &frame.image.pixels()[row * frame.image.width() as usize..];
             for (pixel, &column) in line[left..].iter_mut().zip(&columns) {
-                let [r, g, b] = row[column];
-                *pixel = u32::from(r) << 16 | u32::from(g) << 8 | u32::from(b);
+                *pixel = packed(row[column]);
+            }
+        }
+    }
+
+    /// Puts `image` in the bottom right corner, unless it would take more than half a side.
+    pub(super) fn inset(&mut self, image: &Image) {
+        let (width, height) = (self.view.width() as usize, self.view.height() as usize);
+        let (across, down) = (image.width() as usize + MARGIN, image.height() as usize + MARGIN);
+        if 2 * across <= width && 2 * down <= height {
+            for (line, row) in self.pixels.chunks_mut(width).skip(height - down).zip(image.rows()) {
+                line[width - across..]
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(to, &from)| *to = packed(from));
             }
         }
     }

@@ -2,7 +2,8 @@
 
 use mandel::io::SceneFile;
 use mandel::{
-    BackendKind, Coloring, Look, Mapping, Palette, Result, Scene, Viewport, Zoom, limits,
+    BackendKind, Coloring, Cpu, Formula, Look, Mapping, Palette, Renderer, Result, Scene, Viewport,
+    Zoom, limits,
 };
 
 use crate::guess;
@@ -13,7 +14,7 @@ drag, w a s d, arrows  move          wheel, e q  zoom in, out
 + -  more, fewer iterations          i  automatic iterations
 p P  next, previous palette          [ ]  shift the palette
 l    next look                       m  supersampling
-b    back end
+b    back end                        j  Julia set of the cursor, and back
 c    save a screenshot               r  reset
 z    play a zoom to this view        t  show or hide the status
 h    this help                       x  exit";
@@ -38,6 +39,8 @@ pub(super) struct Explorer {
     is_guessing: bool,
     /// A zoom that is playing, and its frame.
     playing: Option<(Zoom, u32)>,
+    /// The view in which the Julia set was picked.
+    picked_in: Option<Viewport>,
 }
 
 impl Explorer {
@@ -56,6 +59,7 @@ impl Explorer {
             look,
             is_guessing,
             playing: None,
+            picked_in: None,
         }
     }
 
@@ -86,8 +90,10 @@ impl Explorer {
         let automatic = if self.follows { " (auto)" } else { "" };
         let look = self.look.map_or(String::new(), |look| format!("{look} "));
         let palette = self.scene.coloring().palette().name().unwrap_or("custom");
+        let formula = Some(self.scene.params().formula()).filter(|&f| f != Formula::MANDELBROT);
+        let formula = formula.map_or(String::new(), |formula| format!("\n{formula}"));
         format!(
-            "{limit} iterations{automatic}  {look}{palette}  {0}x{0} samples",
+            "{limit} iterations{automatic}  {look}{palette}  {0}x{0} samples{formula}",
             self.scene.supersample()
         )
     }
@@ -113,10 +119,40 @@ impl Explorer {
         &mut self,
         change: impl FnOnce(&Viewport) -> Result<Viewport>,
     ) -> Result<()> {
+        self.go_to(change(self.scene.viewport())?, self.scene.params().formula())
+    }
+
+    /// The Julia set of the point at this place in the window, unless one is shown already.
+    pub(super) fn julia_at(&self, x: f64, y: f64) -> Option<Formula> {
+        let formula = Some(self.scene.params().formula()).filter(|f| f.julia().is_none())?;
+        formula.with_julia(self.scene.viewport().point_at(x, y).ok()?.to_complex()).ok()
+    }
+
+    /// Goes to the Julia set of the point at this place in the window, or back from one.
+    pub(super) fn switch_julia(&mut self, x: f64, y: f64) -> Result<()> {
+        let (view, shown) = (self.scene.viewport().clone(), self.scene.params().formula());
+        let formula = match shown.julia() {
+            Some(_) => shown.without_julia(),
+            None => shown.with_julia(view.point_at(x, y)?.to_complex())?,
+        };
+        let (width, height) = (view.width(), view.height());
+        let next = match self.picked_in.as_ref().filter(|_| shown.julia().is_some()) {
+            Some(picked_in) => picked_in.resized(width, height)?,
+            None => formula.whole_view(width, height)?,
+        };
+        self.go_to(next, formula)?;
+        self.picked_in = formula.julia().map(|_| view);
+        Ok(())
+    }
+
+    fn go_to(&mut self, view: Viewport, formula: Formula) -> Result<()> {
         let (old, mut coloring) = (self.scene.viewport(), self.scene.coloring().clone());
-        let view = change(old)?;
         let has_moved = (view.center(), view.span()) != (old.center(), old.span());
-        let mut scene = self.scene.clone().with_viewport(view);
+        let mut scene = self.scene.clone().with_viewport(view).with_formula(formula);
+        if formula != Formula::MANDELBROT {
+            // Only the Mandelbrot set goes past `f64`, so the zoom stops here.
+            Renderer::new(&Cpu::new()).check(&scene, scene.viewport().region())?;
+        }
         if has_moved && self.follows {
             scene = scene.with_auto_iterations();
         }
@@ -220,6 +256,7 @@ impl Explorer {
                     .home
                     .clone()
                     .with_viewport(self.home.viewport().resized(view.width(), view.height())?);
+                self.picked_in = None;
                 self.follows |= self.home.has_auto_iterations();
                 self.look =
                     Look::ALL.iter().copied().find(|&look| *self.home.coloring() == look.into());

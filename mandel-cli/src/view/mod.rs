@@ -6,6 +6,7 @@
 
 mod canvas;
 mod explorer;
+mod preview;
 mod samples;
 mod window;
 mod worker;

@@ -15,6 +15,7 @@ use winit::window::{Window, WindowId};
 
 use super::canvas::Canvas;
 use super::explorer::{Explorer, HELP};
+use super::preview::Preview;
 use super::worker::{Frame, Report, Worker};
 use crate::failure::{Failure, Outcome};
 use crate::terminal::duration;
@@ -46,7 +47,9 @@ struct App {
     shows_status: bool,
     shows_help: bool,
     pointer: PhysicalPosition<f64>,
+    is_pointing: bool,
     is_dragging: bool,
+    preview: Preview,
     failure: Option<Box<dyn Error>>,
 }
 
@@ -64,7 +67,9 @@ pub(super) fn run(events: EventLoop<Report>, explorer: Explorer, worker: Worker)
         shows_status: true,
         shows_help: false,
         pointer: PhysicalPosition::default(),
+        is_pointing: false,
         is_dragging: false,
+        preview: Preview::new().map_err(|error| Failure::other(format!("no thread: {error}")))?,
         failure: None,
     };
     let failure = events.run_app(&mut app).err().map(Into::into).or(app.failure);
@@ -113,6 +118,10 @@ impl App {
         let mut pixels = screen.buffer_mut()?;
         let mut canvas = Canvas { pixels: &mut pixels, view };
         canvas.show(self.coarse.as_ref(), self.full.as_ref());
+        let julia = self.explorer.julia_at(self.pointer.x, self.pointer.y);
+        if let Some(julia) = julia.filter(|_| self.shows_status && self.is_pointing) {
+            canvas.inset(self.preview.of(julia)?);
+        }
         let parts = [(self.shows_status, status.as_str()), (self.shows_help, HELP)];
         canvas.write(&parts.map(|(shown, text)| if shown { text } else { "" }).join("\n"));
         Ok(pixels.present()?)
@@ -133,6 +142,10 @@ impl App {
         match if key == 'P' { key } else { key.to_ascii_lowercase() } {
             'x' => events.exit(),
             'h' | '?' => self.shows_help ^= true,
+            'j' => {
+                self.explorer.switch_julia(self.pointer.x, self.pointer.y)?;
+                (self.coarse, self.full) = (None, None);
+            }
             't' => self.shows_status ^= true,
             'c' => self.worker.save(if self.is_busy {
                 self.explorer.scene()
@@ -166,11 +179,13 @@ impl App {
                 // Whole pixels, so that the samples of the last frame can be used again.
                 let to = PhysicalPosition::new(position.x.round(), position.y.round());
                 let from = std::mem::replace(&mut self.pointer, to);
+                self.is_pointing = true;
                 if !self.is_dragging {
-                    return Ok(false);
+                    return Ok(self.shows_status);
                 }
                 self.explorer.navigate(|view| view.panned(from.x - to.x, from.y - to.y))?;
             }
+            WindowEvent::CursorLeft { .. } => self.is_pointing = false,
             WindowEvent::MouseWheel { delta, .. } => {
                 let notches = match delta {
                     MouseScrollDelta::LineDelta(_, lines) => lines.into(),

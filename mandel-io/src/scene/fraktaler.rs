@@ -1,9 +1,10 @@
 //! Fraktaler 3's `.f3.toml`.
 
-use mandel_core::{Decimal, Params, Point, Result, Scene, Viewport, limits};
+use mandel_core::{Decimal, Formula, Params, Point, Result, Scene, Viewport, limits};
 
 use super::document::{Document, Value, scalar};
 use super::file::{Chosen, SceneFile};
+use crate::kalles::{of_power, other_formula};
 use crate::text::{self, at_line, number};
 
 pub(super) fn is_location(document: &Document<'_>) -> bool {
@@ -14,13 +15,7 @@ pub(super) fn is_location(document: &Document<'_>) -> bool {
 }
 
 pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
-    if let Some(formulas) = document.get("formula") {
-        let list =
-            formulas.get_ref().as_array().map_or(std::slice::from_ref(formulas), |list| &list[..]);
-        for formula in list {
-            check_formula(formula).map_err(|error| at_line(document.line(formula))(error))?;
-        }
-    }
+    let formula = document.get("formula").map(|list| only_formula(document, list)).transpose()?;
     let decimal = |key: &str, default: &str| setting(document, key, default, str::parse::<Decimal>);
     let real =
         |key: &str, default: &str| setting(document, key, default, |text| number::<f64>(key, text));
@@ -67,7 +62,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         zoom: Some(zoom),
         warnings,
         chosen,
-        ..Scene::new(view).with_params(params).into()
+        ..Scene::new(view).with_params(params).with_formula(formula.unwrap_or_default()).into()
     })
 }
 
@@ -83,25 +78,54 @@ fn setting<T>(
     text.and_then(|text| parse(&text)).map_err(at_line(document.line(value)))
 }
 
-fn check_formula(formula: &Value<'_>) -> Result<()> {
-    let get = |key: &str| formula.get_ref().get(key).map(|value| scalar(key, value)).transpose();
+/// The program takes the formulas of a list in turn, so they must all be the same.
+fn only_formula(document: &Document<'_>, list: &Value<'_>) -> Result<Formula> {
+    let mut first = None;
+    for entry in list.get_ref().as_array().map_or(std::slice::from_ref(list), |list| &list[..]) {
+        let same = formula(entry).and_then(|formula| match *first.get_or_insert(formula) {
+            first if first == formula => Ok(()),
+            first => Err(other_formula(format!(
+                "a hybrid of power {} and power {}",
+                first.power(),
+                formula.power()
+            ))),
+        });
+        same.map_err(at_line(document.line(entry)))?;
+    }
+    Ok(first.unwrap_or_default())
+}
+
+fn formula(entry: &Value<'_>) -> Result<Formula> {
+    let get = |key: &str| entry.get_ref().get(key).map(|value| scalar(key, value)).transpose();
     let is = |key: &str| get(key).map(|value| value.as_deref() == Some("true"));
-    let name = match (get("opcodes")?, get("power")?.filter(|power| power != "2")) {
-        _ if !formula.get_ref().is_table() => scalar("formula", formula)?,
+    let fold = ["abs_x", "abs_y", "neg_x", "neg_y"].into_iter().find(|key| is(key).unwrap_or(true));
+    let found = match (get("opcodes")?, fold) {
+        _ if !entry.get_ref().is_table() => Err(scalar("formula", entry)?),
         (Some(opcodes), _) => match opcodes.split_whitespace().collect::<Vec<_>>()[..] {
-            [] | ["sqr", "add"] => return Ok(()),
-            ["absx", "absy", "sqr", "add"] => "Burning Ship".to_owned(),
-            _ => opcodes,
+            [] => Ok(Formula::MANDELBROT),
+            ["absx", "absy", "sqr", "add"] => Err("Burning Ship".to_owned()),
+            ref words => power_of(words).and_then(of_power).ok_or_else(|| opcodes.clone()),
         },
-        (None, Some(power)) => format!("power {power}"),
-        _ if is("abs_x")? && is("abs_y")? => "Burning Ship".to_owned(),
-        _ => match ["abs_x", "abs_y", "neg_x", "neg_y"]
-            .into_iter()
-            .find(|key| is(key).unwrap_or(true))
-        {
-            Some(key) => format!("{key} = true"),
-            None => return Ok(()),
-        },
+        _ if is("abs_x")? && is("abs_y")? => Err("Burning Ship".to_owned()),
+        (None, Some(key)) => Err(format!("{key} = true")),
+        (None, None) => {
+            let power = get("power")?.unwrap_or_else(|| "2".to_owned());
+            power.parse().ok().and_then(of_power).ok_or_else(|| format!("power {power}"))
+        }
     };
-    Err(crate::kalles::other_formula(name))
+    found.map_err(other_formula)
+}
+
+/// The power to which these opcodes raise z before they add c, if that is all that they do.
+fn power_of(opcodes: &[&str]) -> Option<f64> {
+    let (mut power, mut stored) = (1.0, None);
+    for &opcode in opcodes.strip_suffix(&["add"])? {
+        match opcode {
+            "store" => stored = Some(power),
+            "sqr" => power *= 2.0,
+            "mul" => power += stored?,
+            _ => return None,
+        }
+    }
+    Some(power)
 }

@@ -4,6 +4,7 @@ mod colors;
 mod document;
 mod embedded;
 mod file;
+mod formula;
 mod fraktaler;
 mod native;
 mod open;

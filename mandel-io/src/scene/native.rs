@@ -15,7 +15,9 @@ use crate::text::{self, at_line};
 /// The newest version that is read.
 const VERSION: u64 = 2;
 /// The keys that came with version 2. They are written only where the scene would be another without them.
-const KEYS_OF_2: [&str; 9] = [
+const KEYS_OF_2: [&str; 11] = [
+    "power",
+    "julia",
     "gradient",
     "adaptive",
     "fit",
@@ -47,7 +49,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
                 settings.set_coloring(Coloring::new(Gradient::new(stops, Interpolation::Linear)?));
                 Ok(())
             }
-            ("center" | "anchor" | "size" | "region", Some(parts)) => {
+            ("center" | "julia" | "anchor" | "size" | "region", Some(parts)) => {
                 let parts =
                     parts.iter().map(|part| scalar(key, part)).collect::<Result<Vec<_>>>()?;
                 settings.set_at(key, &parts.join(if key == "size" { "x" } else { "," }), Some(line))
@@ -119,7 +121,10 @@ impl fmt::Display for SceneFile {
             most if most == *limits::ITERATIONS.end() => quoted(&"auto"),
             most => quoted(&format!("auto:{most}")),
         };
+        let formula = params.formula();
         let entries = [
+            ("power", (formula.power() != 2).then(|| formula.power().to_string())),
+            ("julia", formula.julia().and_then(|c| quoted(&format!("{:?},{:?}", c.re, c.im)))),
             ("center", quoted(view.center())),
             ("span", quoted(view.span())),
             ("size", quoted(&format!("{}x{}", view.width(), view.height()))),

@@ -9,11 +9,14 @@ use mandel_core::{
 
 use super::colors::replaced;
 use super::file::{QUALITY, SceneFile};
+use super::formula;
 use crate::palette;
 use crate::text::{self, number, whole};
 
 /// Every key, in the order in which they take effect, except that `look` comes before a palette file.
-const KEYS: [&str; 34] = [
+const KEYS: [&str; 36] = [
+    "power",
+    "julia",
     "size",
     "center",
     "span",
@@ -55,7 +58,8 @@ const KEYS: [&str; 34] = [
 ///
 /// A new palette comes with its own mapping, period and offset, and a new mapping with its own
 /// period and offset, unless these are given too. A fitted mapping stays with a new palette, and is
-/// fitted anew to a new centre or span. No value ever names a file.
+/// fitted anew to a new centre, span or formula. A new formula brings its whole view if the old view was
+/// whole, or if it leads to or from a Julia set. No value ever names a file.
 ///
 /// ```
 /// let mut settings = mandel_io::Settings::new();
@@ -161,7 +165,7 @@ impl Settings {
                 None => error,
             })
         };
-        let is_moved = ["center", "span", "zoom"].iter().any(|key| self.has(key));
+        let is_moved = ["center", "span", "zoom", "power", "julia"].iter().any(|key| self.has(key));
         if is_moved && file.scene.coloring().fit().is_some() {
             let unfitted = file.scene.coloring().clone().with_mapping(Mapping::Fitted);
             file.scene = file.scene.clone().with_coloring(unfitted);
@@ -173,7 +177,13 @@ impl Settings {
             file.warnings.extend_from_slice(&self.coloring_warnings);
             file.chosen.coloring = true;
         }
-        KEYS.into_iter().filter(|&key| key != "look").try_for_each(|key| apply(&mut file, key))?;
+        let before = file.scene.clone();
+        for key in KEYS.into_iter().filter(|&key| key != "look") {
+            apply(&mut file, key)?;
+            if key == "size" {
+                file.scene = formula::framed(file.scene, &before)?;
+            }
+        }
         Ok(file)
     }
 
@@ -183,6 +193,9 @@ impl Settings {
         match key {
             "size" | "center" | "span" | "zoom" | "scale" | "rotate" | "anchor" | "anchor_bits" => {
                 file.scene = scene.with_viewport(self.changed_view(file, key, value)?);
+            }
+            "power" | "julia" => {
+                file.scene = scene.with_formula(formula::changed(params.formula(), key, value)?)
             }
             "region" => {
                 let region = value.parse()?;

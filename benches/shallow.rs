@@ -1,4 +1,5 @@
-//! The CPU back end on the six shallow scenes, beside a plain AVX2 loop and the machine's peak.
+//! The CPU back end on the six shallow scenes, beside a plain AVX2 loop and the machine's peak, and
+//! on a Julia set.
 //!
 //! `cargo bench --bench shallow` prints the table of ratios. Every contender's counts are checked.
 
@@ -38,7 +39,30 @@ fn main() {
             );
         }
     }
+    #[cfg(target_arch = "x86_64")]
+    julia(&mut timings);
     report(&timings, &scenes);
+}
+
+/// All of a Julia set whose c lies just outside the Mandelbrot set, so that every orbit escapes, late.
+#[cfg(target_arch = "x86_64")]
+fn julia(timings: &mut Timings) {
+    use mandel::reference::Reference;
+    use mandel::{Complex, Formula, Job, Params};
+
+    let formula = Formula::MANDELBROT.with_julia(Complex::new(-0.75, 0.002)).unwrap();
+    let (view, cpu) = (formula.whole_view(960, 540).unwrap(), Cpu::new());
+    let job = Job::view(&view, Params::new(1_000_000).unwrap().with_formula(formula));
+    let expected = Reference.compute(&job).unwrap();
+    assert!(expected.counts().all(|count| count > 0));
+    timings.measure(
+        ("julia", "f64"),
+        Field::new(),
+        |field| cpu.compute_into(&job, field).unwrap(),
+        |field| assert!(*field == expected),
+    );
+    let iterations = expected.counts().sum();
+    timings.measure(("julia", "peak"), (), |()| baseline::peak(iterations, cpu.threads()), |()| {});
 }
 
 #[cfg(target_arch = "x86_64")]
@@ -75,10 +99,10 @@ fn report(timings: &Timings, scenes: &[Known]) {
         "of peak",
     ];
     let mut rows = vec![heads.map(String::from).to_vec()];
-    for scene in scenes {
-        let time = |contender: &str| timings.seconds(&scene.name, contender);
+    for name in scenes.iter().map(|scene| scene.name.as_str()).chain(["julia"]) {
+        let time = |contender: &str| timings.seconds(name, contender);
         rows.push(vec![
-            scene.name.clone(),
+            name.to_owned(),
             format!("{:.1} ms", 1e3 * time("baseline")),
             format!("{:.1} ms", 1e3 * time("f64")),
             format!("{:.1}x", time("baseline") / time("f64")),

@@ -50,7 +50,7 @@ fn julia(timings: &mut Timings) {
     use mandel::reference::Reference;
     use mandel::{Complex, Formula, Job, Params};
 
-    let formula = Formula::MANDELBROT.with_julia(Complex::new(-0.75, 0.002)).unwrap();
+    let formula = Formula::MANDELBROT.with_julia(Complex::new(-0.75, 0.005)).unwrap();
     let (view, cpu) = (formula.whole_view(960, 540).unwrap(), Cpu::new());
     let job = Job::view(&view, Params::new(1_000_000).unwrap().with_formula(formula));
     let expected = Reference.compute(&job).unwrap();

@@ -3,8 +3,8 @@
 
 use mandel_core::reference::Reference;
 use mandel_core::{
-    Backend, Batch, Description, Escape, Job, Params, Precision, Region, Result, Samples, Slope,
-    Viewport,
+    Backend, Batch, Complex, Description, Escape, Formula, Job, Params, Precision, Region, Result,
+    Samples, Slope, Viewport,
 };
 use mandel_deep::{Cache, Offsets};
 use proptest::prelude::*;
@@ -131,12 +131,16 @@ proptest! {
     fn the_direct_kernel_takes_any_tiles_in_any_order(
         dealt in dealt(),
         distance in any::<bool>(),
-        (view, region) in view(vec![("-0.7,0.1", "2.7"), ("-0.75,0", "1"), ("-2,0", "0.1"), ("-0.7435,0.1315", "0.002")]),
+        (view, region) in view(vec![("-0.7,0.1", "2.7"), ("-0.75,0", "1"), ("-2,0", "0.1"), ("-0.7435,0.1315", "0.002"), ("0.2925,0.0149", "0.004")]),
         precision in prop::sample::select(vec![Precision::F32, Precision::F64]),
         bailout in prop::sample::select(vec![2.0, 256.0]),
-        limit in 1..400_u64,
+        limit in prop_oneof![3 => 1..400_u64, 1 => 400..1500_u64],
+        power in prop_oneof![3 => Just(2), 1 => 3..=8_u32],
+        julia in prop::option::weighted(0.3, (-1.0..0.4, -0.3..0.3)),
     ) {
-        let params = Params::new(limit)?.with_bailout(bailout)?.with_precision(precision);
+        let formula = Formula::MANDELBROT.with_power(power)?;
+        let formula = julia.map_or(Ok(formula), |(re, im)| formula.with_julia(Complex::new(re, im)))?;
+        let params = Params::new(limit)?.with_bailout(bailout)?.with_precision(precision).with_formula(formula);
         let job = Job::region(&view, region, params).with_distance(distance);
         prop_assert!(dealt.compute(&job)? == Reference.compute(&job)?);
     }

@@ -1,14 +1,17 @@
 //! The kernel for `f32` and `f64`, which iterates each point directly.
 //!
 //! An iteration is four operations and a test three more, so tests are rare: a [`group`] of
-//! vectors runs a chunk of iterations blind, and a point found outside is replayed, with tests,
+//! vectors runs a chunk of iterations blind, and a point found outside gets a [`replay`], with tests,
 //! from its last good state. Neighbours mostly escape together, so a group starts as a small block
-//! of pixels and its results are stored whole. The stragglers go on a [`stack`], to fill the lanes
-//! of later groups. [`worker`] moves the points between those stages.
+//! of pixels, leaps most of the way that the block before it went, and has its results stored whole.
+//! The stragglers go on a [`stack`], to fill the lanes of later groups. [`worker`] moves the points
+//! between those stages.
 #![allow(clippy::needless_range_loop, reason = "one index picks a vector from several arrays")]
 
 mod group;
 mod power;
+mod replay;
+mod rules;
 mod source;
 mod stack;
 mod trap;

@@ -23,15 +23,15 @@ impl<V: Vector> Source<V> {
         Self { isa, grid, lane_numbers: V::load(isa, &numbers) }
     }
 
-    /// The fresh group whose vectors begin at `slots`, and its lanes that are in use.
+    /// Loads the points of the vectors that begin at `slots` as the c of `group`. Returns its lanes that are in use.
     #[inline(always)]
     pub(super) fn load<const N: usize, const D: usize>(
         &self,
         strips: &[Strip<'_>],
         slots: &[u32],
-    ) -> (Group<V, N, D>, [u32; N]) {
+        group: &mut Group<V, N, D>,
+    ) -> [u32; N] {
         let (isa, center, step) = (self.isa, self.grid.center(), self.grid.step());
-        let mut group = Group::zero(isa);
         if let Some((u, v)) = self.block::<N>(strips, slots) {
             let u = V::constant(isa, u) + self.lane_numbers;
             for i in 0..N {
@@ -41,7 +41,7 @@ impl<V: Vector> Source<V> {
                 group.ci[i] =
                     u.fma(V::splat(isa, step.im), V::splat(isa, v.fma(step.re, center.im)));
             }
-            return (group, [V::ALL; N]);
+            return [V::ALL; N];
         }
         let (mut re, mut im) =
             ([[V::T::default(); MAX_LANES]; N], [[V::T::default(); MAX_LANES]; N]);
@@ -58,7 +58,7 @@ impl<V: Vector> Source<V> {
         for i in 0..N {
             (group.cr[i], group.ci[i]) = (V::load(isa, &re[i]), V::load(isa, &im[i]));
         }
-        (group, lanes)
+        lanes
     }
 
     /// If the vectors are full and lie one below the other, the offset of the top left pixel.

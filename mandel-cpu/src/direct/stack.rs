@@ -3,9 +3,11 @@
 use super::group::Group;
 use crate::simd::{MAX_LANES, Vector};
 
-/// A stack is emptied whenever it holds a group, so it never holds three. One more vector leaves
-/// room for the unused lanes of a store.
-const CAPACITY: usize = (3 * 6 + 1) * MAX_LANES;
+/// A stack is emptied whenever it holds a group, so it never holds three. This is a power of two, so
+/// that a remainder takes the place of a bounds check.
+const CAPACITY: usize = (3 * 6 * MAX_LANES).next_power_of_two();
+/// With room for the unused lanes of a store.
+const COLUMN: usize = CAPACITY + MAX_LANES;
 
 /// A group, and for each lane two words: its iterations so far, and where its result goes.
 #[derive(Clone, Copy)]
@@ -16,14 +18,14 @@ pub(super) struct Tagged<V, const N: usize, const D: usize> {
 }
 
 pub(super) struct Stack<V: Vector> {
-    columns: [[V::T; CAPACITY]; 6],
-    derivatives: [[V::T; CAPACITY]; 2],
+    columns: [[V::T; COLUMN]; 6],
+    derivatives: [[V::T; COLUMN]; 2],
     len: usize,
 }
 
 impl<V: Vector> Stack<V> {
     pub(super) fn new() -> Self {
-        let empty = [V::T::default(); CAPACITY];
+        let empty = [V::T::default(); COLUMN];
         Self { columns: [empty; 6], derivatives: [empty; 2], len: 0 }
     }
 
@@ -36,35 +38,35 @@ impl<V: Vector> Stack<V> {
     pub(super) fn push<const N: usize, const D: usize>(
         &mut self,
         from: &Tagged<V, N, D>,
-        lanes: [u32; N],
+        lanes: &[u32; N],
     ) {
         let Tagged { group, age, slot } = from;
         for i in 0..N {
+            let at = self.len % CAPACITY;
             let values = [group.x[i], group.y[i], group.cr[i], group.ci[i], age[i], slot[i]];
             for (column, value) in self.columns.iter_mut().zip(values) {
-                value.pack(lanes[i]).store(&mut column[self.len..]);
+                value.pack(lanes[i]).store(&mut column[at..]);
             }
             if D > 0 {
-                group.dx[i].pack(lanes[i]).store(&mut self.derivatives[0][self.len..]);
-                group.dy[i].pack(lanes[i]).store(&mut self.derivatives[1][self.len..]);
+                group.dx[i].pack(lanes[i]).store(&mut self.derivatives[0][at..]);
+                group.dy[i].pack(lanes[i]).store(&mut self.derivatives[1][at..]);
             }
             self.len += lanes[i].count_ones() as usize;
         }
     }
 
-    /// Takes a group off the top, or all there is. Returns it with its lanes that are in use.
+    /// Takes a group off the top, or all there is. Returns its lanes that are in use.
     #[inline(always)]
     pub(super) fn pop<const N: usize, const D: usize>(
         &mut self,
         isa: V::Isa,
-    ) -> (Tagged<V, N, D>, [u32; N]) {
+        top: &mut Tagged<V, N, D>,
+    ) -> [u32; N] {
         let taken = self.len.min(N * V::LANES);
         self.len -= taken;
-        let group = Group::zero(isa);
-        let mut top = Tagged { group, age: group.x, slot: group.x };
         let mut lanes = [0; N];
         for i in 0..N {
-            let at = self.len + i * V::LANES;
+            let at = (self.len + i * V::LANES) % CAPACITY;
             let [x, y, cr, ci, age, slot] = &self.columns;
             lanes[i] = (1 << taken.saturating_sub(i * V::LANES).min(V::LANES)) - 1;
             top.group.x[i] = V::load(isa, &x[at..]);
@@ -75,9 +77,10 @@ impl<V: Vector> Stack<V> {
                 top.group.dx[i] = V::load(isa, &self.derivatives[0][at..]);
                 top.group.dy[i] = V::load(isa, &self.derivatives[1][at..]);
             }
-            top.age[i] = V::load(isa, &age[at..]).when(V::mask(isa, lanes[i]), top.age[i]);
+            top.age[i] =
+                V::load(isa, &age[at..]).when(V::mask(isa, lanes[i]), V::splat_word(isa, 0));
             top.slot[i] = V::load(isa, &slot[at..]);
         }
-        (top, lanes)
+        lanes
     }
 }

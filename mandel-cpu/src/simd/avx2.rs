@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{intrinsics, operators, packing_table};
+use super::vector::{apart, intrinsics, operators, packing_table};
 use super::{Doubles, Isa, Mask, Task, Vector};
 
 #[derive(Clone, Copy)]
@@ -11,6 +11,8 @@ pub(crate) struct Avx2(());
 impl Isa for Avx2 {
     type F32 = F32x8;
     type F64 = F64x4;
+
+    apart!("avx2,fma,popcnt");
 }
 
 /// The orbits of six vectors fit the 16 registers; their points are read from memory.

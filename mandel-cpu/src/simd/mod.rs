@@ -35,7 +35,7 @@ pub(crate) use four_times;
 /// Work that is generic over the instruction set.
 ///
 /// `run`, and all that it calls with vectors, must be `#[inline(always)]` and free of closures:
-/// only code inlined into the dispatcher is compiled with the instruction set switched on.
+/// only code inlined into the dispatcher, or into [`Isa::apart`], has the instruction set switched on.
 pub(crate) trait Task {
     type Output;
 

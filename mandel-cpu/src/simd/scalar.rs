@@ -8,6 +8,12 @@ pub(crate) struct Scalar;
 impl Isa for Scalar {
     type F32 = f32;
     type F64 = f64;
+
+    /// The token does not say whether there is FMA, so the stage stays with a caller that knows.
+    #[inline(always)]
+    fn apart<R>(self, stage: impl FnOnce() -> R) -> R {
+        stage()
+    }
 }
 
 #[inline(always)]

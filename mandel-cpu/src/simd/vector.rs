@@ -11,6 +11,10 @@ pub(crate) const MAX_LANES: usize = 16;
 pub(crate) trait Isa: Copy {
     type F32: Vector<T = f32, Isa = Self>;
     type F64: Doubles<Isa = Self>;
+
+    /// Runs `stage`, which must be `#[inline(always)]`, as a function of its own with the instruction
+    /// set switched on. It then has all registers to itself, and is compiled once for all its callers.
+    fn apart<R>(self, stage: impl FnOnce() -> R) -> R;
 }
 
 /// The number in a lane. A lane can also carry a `u32` in its bits, so that counts and places move
@@ -148,6 +152,27 @@ macro_rules! intrinsics {
     )+};
 }
 
+/// Implements [`Isa::apart`] with these target features.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! apart {
+    ($features:literal) => {
+        #[inline(always)]
+        fn apart<R>(self, stage: impl FnOnce() -> R) -> R {
+            #[target_feature(enable = $features)]
+            fn enabled<R>(stage: impl FnOnce() -> R) -> R {
+                stage()
+            }
+            // Without the features, so that `enabled` cannot be inlined into it.
+            #[inline(never)]
+            fn call<R>(stage: impl FnOnce() -> R) -> R {
+                // SAFETY: the token proves the features.
+                unsafe { enabled(stage) }
+            }
+            call(stage)
+        }
+    };
+}
+
 /// Implements `+`, `-` and `*` with the given intrinsics.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 macro_rules! operators {
@@ -168,7 +193,7 @@ macro_rules! operators {
 }
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-pub(super) use {intrinsics, operators};
+pub(super) use {apart, intrinsics, operators};
 
 /// For each set of lanes, the shuffle that packs them. A vector has `UNITS` shuffled units, and
 /// `SETS` is 2 to the number of lanes.

@@ -89,24 +89,32 @@ impl Formula {
 
     /// How far the shape reaches from 0 along each axis, or a little more.
     fn reach(&self) -> Complex<f64> {
-        const PATHS: u32 = 2000;
-        let power = f64::from(self.power);
-        let Some(c) = self.julia else {
-            return Complex::new(1.0, 1.0) * (1.0 / (power - 1.0)).exp2();
-        };
-        // Backwards from a circle around the set, the steps close in on it, on its tips most often.
-        let back = |path: u32| {
-            let start = Complex::from_polar(c.norm().max(2.0), path.into());
-            let branches = (1..=6)
-                .map(|step: u32| path.wrapping_mul(0x9e37_79b9).rotate_left(5 * step) % self.power);
-            let turn =
-                |branch: u32| Complex::cis(std::f64::consts::TAU * f64::from(branch) / power);
-            branches.fold(start, |z, branch| (z - c).powf(1.0 / power) * turn(branch))
-        };
         let widen = |reach: Complex<f64>, z: Complex<f64>| {
             Complex::new(reach.re.max(z.re.abs()), reach.im.max(z.im.abs()))
         };
-        (0..PATHS).map(back).fold(Complex::default(), widen)
+        let outline = |path: u32| match self.julia {
+            Some(c) => self.near_julia_set(c, path),
+            None => self.near_set(path.into()),
+        };
+        (0..2000).map(outline).fold(Complex::default(), widen)
+    }
+
+    /// The outermost point in the direction of `angle` that is slow to escape.
+    fn near_set(&self, angle: f64) -> Complex<f64> {
+        let stays =
+            |c: &Complex<f64>| (0..7).fold(*c, |z, _| z.powu(self.power) + c).norm_sqr() <= 4.0;
+        let mut inwards = (0..75).rev().map(|step| Complex::cis(angle) * (0.02 * f64::from(step)));
+        inwards.find(stays).unwrap_or_default()
+    }
+
+    /// One of many points just outside the Julia set of `c`.
+    fn near_julia_set(&self, c: Complex<f64>, path: u32) -> Complex<f64> {
+        let power = f64::from(self.power);
+        // Backwards from a circle around the set, the steps close in on it, on its tips most often.
+        let start = Complex::from_polar(c.norm().max(2.0), path.into());
+        let branches = (0..6).map(|step: u32| path * 7919 / self.power.pow(step) % self.power);
+        let turn = |branch: u32| Complex::cis(std::f64::consts::TAU * f64::from(branch) / power);
+        branches.fold(start, |z, branch| (z - c).powf(1.0 / power) * turn(branch))
     }
 
     /// Refuses a view whose pixels only deep precision would tell apart, unless the formula has that.

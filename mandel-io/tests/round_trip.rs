@@ -1,8 +1,8 @@
 //! Every scene that the API can build is the same after it is written and read.
 
 use mandel_core::{
-    Anchor, BorderTracing, Coloring, Gradient, Interpolation, Mapping, Palette, Params, Precision,
-    Region, Renderer, Rgb, Scene, Shading, Slopes, Viewport,
+    Anchor, BorderTracing, Coloring, Complex, Formula, Gradient, Interpolation, Mapping, Palette,
+    Params, Precision, Region, Renderer, Rgb, Scene, Shading, Slopes, Viewport,
 };
 use mandel_cpu::Cpu;
 use mandel_io::{Export, Format, SceneFile};
@@ -165,6 +165,18 @@ fn seeded(cases: u32) -> ProptestConfig {
 
 proptest! {
     #![proptest_config(seeded(600))]
+
+    #[test]
+    fn any_formula_comes_back_equal(
+        scene in scene(any_view(), (1000, 1)),
+        power in 2..=8_u32,
+        julia in option::of((finite(), finite())),
+    ) {
+        let formula = Formula::MANDELBROT.with_power(power)?;
+        let of_julia = julia.and_then(|(re, im)| formula.with_julia(Complex::new(re, im)).ok());
+        let scene = scene.with_formula(of_julia.unwrap_or(formula));
+        prop_assert_eq!(text(&scene).parse::<SceneFile>()?.into_scene(), scene);
+    }
 
     #[test]
     fn any_scene_comes_back_equal(scene in scene(any_view(), (u32::MAX.into(), 32))) {

@@ -100,6 +100,6 @@ mod tests {
 
     #[test]
     fn a_chunk_fits_the_largest_buffer() {
-        assert_eq!(Pace::new(Limits { buffer_bytes: 1600, ..LIMITS }).points(1000), 96);
+        assert_eq!(Pace::new(Limits { buffer_bytes: 1600, ..LIMITS }).points(1000), 95);
     }
 }

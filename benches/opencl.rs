@@ -118,6 +118,19 @@ fn main() {
             .concat(),
         );
     }
+    for scene in &scenes::deep()[..3] {
+        for (name, backend) in [("opencl", &opencl as &dyn Backend), ("cpu", &Cpu::new())] {
+            let work = |field: &mut Field| {
+                backend.compute_into(&scene.job(Precision::Auto), field).unwrap()
+            };
+            timings.measure((&scene.name, name), Field::new(), work, |field| {
+                assert_eq!(scene.misses(field), 0)
+            });
+        }
+        let [ours, cpu] = ["opencl", "cpu"].map(|name| 1e3 * timings.seconds(&scene.name, name));
+        let (none, share) = ("-".to_owned(), format!("{:.0}%", 100.0 * cpu / ours));
+        rows.push(vec![scene.name.clone(), none.clone(), format!("{ours:.0} ms"), none, share]);
+    }
     println!("\nBest times of {}:", opencl.describe());
     print_table(&rows);
 }

@@ -13,12 +13,12 @@ mod timings;
 
 use mandel::{Backend, Cpu, Field, Precision, Simd};
 use scenes::Known;
-use timings::{Timings, print_table};
+use timings::{ROUNDS, Timings, print_table};
 
 fn main() {
     let mut timings = Timings::new();
     let scenes = scenes::shallow();
-    for scene in &scenes {
+    for scene in (0..ROUNDS).flat_map(|_| &scenes) {
         #[cfg(target_arch = "x86_64")]
         yardsticks(&mut timings, scene);
         let mut contenders = vec![
@@ -55,14 +55,17 @@ fn julia(timings: &mut Timings) {
     let job = Job::view(&view, Params::new(1_000_000).unwrap().with_formula(formula));
     let expected = Reference.compute(&job).unwrap();
     assert!(expected.counts().all(|count| count > 0));
-    timings.measure(
-        ("julia", "f64"),
-        Field::new(),
-        |field| cpu.compute_into(&job, field).unwrap(),
-        |field| assert!(*field == expected),
-    );
     let iterations = expected.counts().sum();
-    timings.measure(("julia", "peak"), (), |()| baseline::peak(iterations, cpu.threads()), |()| {});
+    for _ in 0..ROUNDS {
+        let work = |field: &mut Field| cpu.compute_into(&job, field).unwrap();
+        timings.measure(("julia", "f64"), Field::new(), work, |field| assert!(*field == expected));
+        timings.measure(
+            ("julia", "peak"),
+            (),
+            |()| baseline::peak(iterations, cpu.threads()),
+            |()| {},
+        );
+    }
 }
 
 #[cfg(target_arch = "x86_64")]

@@ -1,41 +1,47 @@
 //! The back end that chooses for itself.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
 
 use mandel_core::{
-    Backend, Batch, BorderTracing, Complex, Description, DeviceChoice, DeviceKind, Error, Escape,
-    Job, Precision, Result, Samples, Slope, limits,
+    Backend, Batch, BorderTracing, Description, Escape, Job, Precision, Region, Result, Samples,
+    Slope, Team,
 };
 use mandel_cpu::Cpu;
 
-use crate::kind::BackendKind;
+use crate::devices;
 use crate::options::BackendOptions;
 
 /// Iterations that one CPU thread does in about the second that it takes to start a GPU.
 const START_COST: u64 = 4_000_000_000;
 /// A batch below this share of that is done on the CPU before a running GPU could answer.
 const LAUNCH_SHARE: u64 = 100;
-/// The side of the grid of points from which a batch's iterations are estimated.
-const SURVEY_SIDE: u32 = 12;
+/// The points from which a batch's iterations are estimated.
+const SURVEY_POINTS: u32 = 144;
+/// In a deep view counts say nothing of the work, so it is timed on so many pixels, if they are few
+/// among those of the batch.
+const TIMED_PIXELS: u32 = 1024;
+const FEWEST_DEEP_PIXELS: u64 = 100 * TIMED_PIXELS as u64;
+/// Pixels that are far apart go different ways, and take about so many times as long as neighbours.
+const SCATTERING: f64 = 3.0;
 /// The survey's own iteration limit.
 const SURVEY_LIMIT: u64 = 50_000;
 /// A point inside counts as this share of the limit, since most are caught by a shortcut.
 const INSIDE_SHARE: u64 = 16;
 
-type Finder = fn(&BackendOptions) -> Option<Box<dyn Backend>>;
+type Finder = fn(&Cpu, &BackendOptions) -> Vec<Box<dyn Backend>>;
 
-/// The CPU, and a GPU for work that is large enough to repay starting one.
+/// The CPU, in a [`Team`] with the GPUs once the work is large enough to repay starting them.
 ///
-/// It takes only a real GPU that is exact, so the choice never changes a bit; if that fails, the
-/// CPU takes over. Small jobs and deep views never look for a GPU.
+/// It takes only real GPUs that are exact, so the choice never changes a bit. A slow one holds nothing
+/// up, and one that fails is left out. Small jobs never look for a GPU.
 pub struct Auto {
     cpu: Cpu,
     options: BackendOptions,
-    /// `None` in a build with no GPU back end.
+    /// `None` in a build with no GPU back end, or if the team has every job.
     find: Option<Finder>,
-    gpu: OnceLock<Option<Box<dyn Backend>>>,
-    gpu_has_failed: AtomicBool,
+    team: OnceLock<Option<Team>>,
     /// The estimated iterations of all batches that a GPU could have had.
     work: AtomicU64,
 }
@@ -56,119 +62,103 @@ impl Auto {
         Ok(Self::from_parts(options.cpu()?, options.clone()))
     }
 
+    /// What [`BackendKind::All`](crate::BackendKind::All) opens.
+    pub(crate) fn with_all_devices(options: &BackendOptions) -> Result<Self> {
+        let cpu = options.cpu()?;
+        let team = Some(team_of(&cpu, devices::all(&cpu, options)?)?).into();
+        Ok(Self { find: None, team, ..Self::from_parts(cpu, options.clone()) })
+    }
+
     fn from_parts(cpu: Cpu, options: BackendOptions) -> Self {
         let find = cfg!(any(feature = "cuda", feature = "opencl", feature = "wgpu"))
-            .then_some(find_gpu as Finder);
-        Self {
-            cpu,
-            options,
-            find,
-            gpu: OnceLock::new(),
-            gpu_has_failed: false.into(),
-            work: 0.into(),
-        }
+            .then_some(devices::gpus as Finder);
+        Self { cpu, options, find, team: OnceLock::new(), work: 0.into() }
     }
 
-    /// The GPU, if it should have this batch. The bands of a poster or the frames of a zoom add up
-    /// until they have cost as much as starting it.
-    fn gpu_for(&self, batch: &Batch<'_>) -> Result<Option<&dyn Backend>> {
+    fn team(&self) -> Option<&Team> {
+        self.team.get()?.as_ref()
+    }
+
+    /// See [`Team::wait`].
+    pub(crate) fn wait(&self) {
+        self.team().into_iter().for_each(Team::wait);
+    }
+
+    /// Who should have this batch. The bands of a poster or the frames of a zoom add up until they have
+    /// cost as much as starting the GPUs.
+    fn choose(&self, batch: &Batch<'_>) -> Result<&dyn Backend> {
         let (params, start_cost) = (batch.params(), START_COST * self.cpu.threads() as u64);
         let least = start_cost / LAUNCH_SHARE;
-        let is_possible = params.precision() != Precision::Deep
-            && params.border_tracing() == BorderTracing::Off
-            && batch.samples().count().saturating_mul(params.iterations()) >= least
-            && self.gpu.get().is_none_or(Option::is_some)
-            && !self.gpu_has_failed.load(Ordering::Relaxed);
-        let Some(find) = self.find.filter(|_| is_possible) else { return Ok(None) };
-        let estimate = self.estimate(batch)?.min(start_cost);
-        if estimate < least
-            || self.work.fetch_add(estimate, Ordering::Relaxed) + estimate < start_cost
-        {
-            return Ok(None);
+        if let Some(find) = self.find {
+            let is_possible = params.border_tracing() == BorderTracing::Off
+                && batch.samples().count().saturating_mul(params.iterations()) >= least
+                && self.team.get().is_none_or(Option::is_some);
+            let estimate = if is_possible { self.estimate(batch)?.min(start_cost) } else { 0 };
+            if estimate < least
+                || self.work.fetch_add(estimate, Ordering::Relaxed) + estimate < start_cost
+            {
+                return Ok(&self.cpu);
+            }
+            self.team.get_or_init(|| {
+                let gpus = Some(find(&self.cpu, &self.options)).filter(|gpus| !gpus.is_empty())?;
+                team_of(&self.cpu, gpus).ok()
+            });
         }
-        let gpu = self.gpu.get_or_init(|| find(&self.options)).as_deref();
-        Ok(gpu.filter(|gpu| {
-            gpu.describe().supports(params.precision())
-                && gpu.describe().has_formula(params.formula())
-        }))
+        Ok(self.team().map_or(&self.cpu, |team| team as &dyn Backend))
     }
 
+    /// About the iterations that `batch` costs.
     fn estimate(&self, batch: &Batch<'_>) -> Result<u64> {
-        let points: Vec<Complex<f64>> = match batch.samples() {
-            Samples::Points(points) => points
-                .iter()
-                .copied()
-                .step_by(points.len().div_ceil(SURVEY_SIDE.pow(2) as usize))
-                .collect(),
-            Samples::Pixels { viewport, region, .. } => {
-                let cells = region.tiles(
-                    region.width().div_ceil(SURVEY_SIDE),
-                    region.height().div_ceil(SURVEY_SIDE),
-                );
-                let grid = viewport.grid::<f64>();
-                cells
-                    .map(|cell| {
-                        grid.point(cell.x() + cell.width() / 2, cell.y() + cell.height() / 2)
-                    })
-                    .collect()
+        let (params, count) = (*batch.params(), batch.samples().count());
+        let compute = |job: Job<'_>| self.cpu.compute(&job.with_control(&batch.control().child()));
+        let survey = params.with_iterations(params.iterations().min(SURVEY_LIMIT))?;
+        let field = match batch.samples() {
+            Samples::Points(points) => {
+                let every = points.len().div_ceil(SURVEY_POINTS as usize);
+                compute(Job::points(
+                    &points.iter().copied().step_by(every).collect::<Vec<_>>(),
+                    survey,
+                ))?
+            }
+            Samples::Pixels { viewport, region, .. } if params.precision() != Precision::Deep => {
+                compute(Job::pixels(viewport, &spread(region, SURVEY_POINTS), survey))?
+            }
+            Samples::Pixels { viewport, region, .. } if count >= FEWEST_DEEP_PIXELS => {
+                self.cpu.prepare(batch)?;
+                let (pixels, start) = (spread(region, TIMED_PIXELS), Instant::now());
+                compute(Job::pixels(viewport, &pixels, params))?;
+                let seconds =
+                    start.elapsed().as_secs_f64() / SCATTERING * count as f64 / pixels.len() as f64;
+                return Ok((seconds * START_COST as f64) as u64);
             }
             _ => return Ok(0),
         };
-        let limit = batch.params().iterations();
-        let field = self.cpu.compute(&Job::points(
-            &points,
-            batch.params().with_iterations(limit.min(SURVEY_LIMIT))?,
-        ))?;
-        let sum: u64 =
-            field.counts().map(|count| if count == 0 { limit / INSIDE_SHARE } else { count }).sum();
-        Ok((sum / points.len() as u64).saturating_mul(batch.samples().count()))
+        let inside = params.iterations() / INSIDE_SHARE;
+        let sum: u64 = field.counts().map(|count| if count == 0 { inside } else { count }).sum();
+        Ok((sum / field.counts().len() as u64).saturating_mul(count))
     }
 }
 
-fn find_gpu(options: &BackendOptions) -> Option<Box<dyn Backend>> {
-    [BackendKind::Cuda, BackendKind::OpenCl, BackendKind::Wgpu].into_iter().find_map(|kind| {
-        let device = DeviceChoice::Index(best(&kind.devices().ok()?)?);
-        kind.open_named(&BackendOptions { device, ..options.clone() }).ok()
-    })
+fn team_of(cpu: &Cpu, mut others: Vec<Box<dyn Backend>>) -> Result<Team> {
+    others.insert(0, Box::new(cpu.clone()));
+    Team::new(others)
 }
 
-/// The first exact GPU with `f64`, or else the first exact GPU.
-fn best(devices: &[Description]) -> Option<usize> {
-    let is_fit = |device: &Description| device.kind() == DeviceKind::Gpu && device.is_exact();
-    let with_f64 =
-        devices.iter().position(|device| is_fit(device) && device.supports(Precision::F64));
-    with_f64.or_else(|| devices.iter().position(is_fit))
+/// At most `most` pixels, spread evenly over `region`.
+fn spread(region: Region, most: u32) -> Vec<(u32, u32)> {
+    let side = most.isqrt();
+    let cells = region.tiles(region.width().div_ceil(side), region.height().div_ceil(side));
+    cells.map(|cell| (cell.x() + cell.width() / 2, cell.y() + cell.height() / 2)).collect()
 }
 
 impl Backend for Auto {
     fn describe(&self) -> Description {
-        let cpu = self.cpu.describe();
-        let gpu = self
-            .gpu
-            .get()
-            .and_then(Option::as_ref)
-            .filter(|_| !self.gpu_has_failed.load(Ordering::Relaxed));
-        let device = gpu.map_or_else(
-            || cpu.device().to_owned(),
-            |gpu| format!("{}; {}", gpu.describe(), cpu.device()),
-        );
-        Description::new("auto", cpu.precisions())
-            .with_device(device, DeviceKind::Cpu)
-            .with_border_tracing(true)
-            .with_self_paced(true)
-            .with_distance(true)
-            .with_scattered_pixels(true)
-            .with_julia(true)
-            .with_highest_power(*limits::POWER.end())
+        let name = if self.find.is_none() && self.team().is_some() { "all" } else { "auto" };
+        self.team().map_or_else(|| self.cpu.describe(), Team::describe).renamed(name)
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        match self.gpu_for(batch)?.map(|gpu| gpu.run(batch, out)) {
-            Some(result @ (Ok(()) | Err(Error::Cancelled))) => return result,
-            Some(Err(_)) => self.gpu_has_failed.store(true, Ordering::Relaxed),
-            None => {}
-        }
-        self.cpu.run(batch, out)
+        self.choose(batch)?.run(batch, out)
     }
 
     fn run_with_slopes(
@@ -177,7 +167,7 @@ impl Backend for Auto {
         out: &mut [Escape],
         slopes: &mut [Slope],
     ) -> Result<()> {
-        self.cpu.run_with_slopes(batch, out, slopes)
+        self.choose(batch)?.run_with_slopes(batch, out, slopes)
     }
 }
 
@@ -189,57 +179,32 @@ impl std::fmt::Debug for Auto {
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::{Field, Params, Viewport};
+    use mandel_core::reference::Reference;
+    use mandel_core::{Params, Viewport};
 
     use super::*;
 
-    /// Marks all that it computes with a count of 77, or fails.
-    struct Marker(bool);
-
-    impl Backend for Marker {
-        fn describe(&self) -> Description {
-            Description::new("marker", &[Precision::F64])
-        }
-
-        fn run(&self, _: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-            out.fill(Escape::new(77, 5.0));
-            if self.0 { Ok(()) } else { Err(Error::device("marker", "on purpose")) }
-        }
-    }
-
-    fn interior(find: Finder, span: f64, iterations: u64) -> Field {
+    /// What `auto` describes after a job inside the set.
+    fn after(find: Finder, span: f64, iterations: u64) -> String {
         let auto = Auto { find: Some(find), ..Auto::new() };
         let view = Viewport::new((0.0, 0.0), span, 200, 200).unwrap();
-        auto.compute(&Job::view(&view, Params::new(iterations).unwrap())).unwrap()
+        let field = auto.compute(&Job::view(&view, Params::new(iterations).unwrap())).unwrap();
+        assert!(field.counts().all(|count| count == 0));
+        auto.describe().to_string()
     }
 
     #[test]
-    fn a_large_job_goes_to_the_gpu_and_comes_back_if_that_fails() {
-        assert!(
-            interior(|_| Some(Box::new(Marker(true))), 0.1, 4_000_000_000)
-                .counts()
-                .all(|n| n == 77)
-        );
-        assert!(
-            interior(|_| Some(Box::new(Marker(false))), 0.1, 4_000_000_000)
-                .counts()
-                .all(|n| n == 0)
-        );
+    fn a_large_job_is_shared_with_the_gpus_if_there_are_any() {
+        assert!(after(|_, _| vec![Box::new(Cpu::new())], 0.1, 4_000_000_000).contains("; cpu"));
+        assert!(!after(|_, _| Vec::new(), 0.1, 4_000_000_000).contains("cpu"));
     }
 
     #[test]
-    fn small_jobs_and_deep_views_do_not_look_for_a_gpu() {
+    fn small_jobs_do_not_look_for_a_gpu() {
         for (span, iterations) in [(0.1, 1000), (0.1, 100_000), (1e-30, 4_000_000_000)] {
-            assert!(interior(|_| panic!("it looked"), span, iterations).counts().all(|n| n == 0));
+            assert!(
+                !after(|_, _| vec![Box::new(Reference)], span, iterations).contains("reference")
+            );
         }
-    }
-
-    #[test]
-    fn software_and_inexact_devices_are_passed_over() {
-        let device =
-            |kind| Description::new("x", &[Precision::F32, Precision::F64]).with_device("x", kind);
-        let unfit = [device(DeviceKind::Software), device(DeviceKind::Gpu).with_exact(false)];
-        assert_eq!(best(&unfit), None);
-        assert_eq!(best(&[&unfit[..], &[device(DeviceKind::Gpu)]].concat()), Some(2));
     }
 }

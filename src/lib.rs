@@ -55,6 +55,7 @@
 #![forbid(unsafe_code)]
 
 mod auto;
+mod devices;
 mod kind;
 mod open;
 mod options;
@@ -67,7 +68,7 @@ pub use mandel_core::{
     Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Field, Fit, Float, Formula,
     Gradient, Grid, Image, Interpolation, Job, Look, Mapping, Palette, Params, Point, Precision,
     Progress, Region, Renderer, Result, Rgb, Samples, Scene, Shading, Slope, Slopes, Stage, Stop,
-    Viewport, Zoom, limits, reference, shortcuts,
+    Team, Viewport, Zoom, limits, reference, shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};
@@ -91,16 +92,23 @@ pub use crate::options::BackendOptions;
 /// The back end of [`render`] and `save`. It keeps its devices and orbits between calls.
 static SHARED: std::sync::LazyLock<Auto> = std::sync::LazyLock::new(Auto::new);
 
+/// It is never dropped, so no device may be left busy in case the program ends.
+fn with_shared<T>(work: impl FnOnce(Renderer<'_>) -> T) -> T {
+    let outcome = work(Renderer::new(&*SHARED));
+    SHARED.wait();
+    outcome
+}
+
 /// Draws a scene with the [`Auto`] back end.
 pub fn render(scene: &Scene) -> Result<Image> {
-    Renderer::new(&*SHARED).render(scene)
+    with_shared(|renderer| renderer.render(scene))
 }
 
 /// Draws a scene with the [`Auto`] back end and saves it in the [format](io::Format) that the
 /// extension names.
 #[cfg(feature = "io")]
 pub fn save(scene: &Scene, path: impl AsRef<std::path::Path>) -> Result<()> {
-    io::Export::new(scene).save(&Renderer::new(&*SHARED), path).map(drop)
+    with_shared(|renderer| io::Export::new(scene).save(&renderer, path).map(drop))
 }
 
 #[cfg(all(doctest, feature = "io"))]

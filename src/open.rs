@@ -17,6 +17,7 @@ impl BackendKind {
     pub fn open_with(self, options: &BackendOptions) -> Result<Box<dyn Backend>> {
         match self {
             Self::Auto => Ok(Box::new(Auto::with_options(options)?)),
+            Self::All => Ok(Box::new(Auto::with_all_devices(options)?)),
             named => named.open_named(options),
         }
     }

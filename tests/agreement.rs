@@ -88,6 +88,13 @@ fn opencl_agrees() {
     );
 }
 
+#[cfg(feature = "opencl")]
+#[test]
+#[ignore = "needs an OpenCL device"]
+fn opencl_gives_the_bits_of_the_cpu_in_deep_views() {
+    agreement::assert_deep_agreement(&mandel::OpenCl::new().unwrap(), 150, 30);
+}
+
 #[cfg(feature = "wgpu")]
 #[test]
 #[ignore = "needs a wgpu adapter"]

@@ -14,14 +14,37 @@ from pathlib import Path
 
 SOURCES = Path(__file__).resolve().parent.parent / "mandel-cuda" / "src"
 NVIDIA = Path(sysconfig.get_path("purelib")) / "nvidia"
-OPTIONS = [b"--gpu-architecture=compute_50", b"--fmad=false", b"--std=c++14"]
+INCLUDED = SOURCES.parent.parent / "mandel-opencl" / "src"
+OPTIONS = ["--gpu-architecture=compute_50", "--fmad=false", "--std=c++14", f"-I{INCLUDED}"]
 # The compiler writes its own version, which older drivers refuse. This is the first with sm_50, and
 # ptxas refuses any instruction that came later.
 VERSION = "4.0"
 ARCHITECTURES = ["sm_50", "sm_75", "sm_80", "sm_90", "sm_120"]
 
 
-def compile_to_ptx(source: bytes) -> str:
+def variants(higher_power: int) -> dict[str, list[str]]:
+    """Each kernel's name and definitions. With a `higher_power` of 0, one kernel has all."""
+    kinds = [(kind, bits) for kind in ["square", "power"] for bits in [32, 64]] + [("deep", 64)]
+    return {
+        f"{kind}_f{bits}{'_slopes' * slopes}": [
+            f"-DF64={int(bits == 64)}",
+            f"-DDEEP={int(kind == 'deep')}",
+            f"-DSLOPES={slopes}",
+            f"-DPOWER={higher_power if kind == 'power' else 2}",
+        ]
+        for kind, bits in kinds
+        for slopes in [0, 1]
+    }
+
+
+def compile_all() -> str:
+    source = (SOURCES / "kernel.cu").read_bytes()
+    kernels = variants(0).items()
+    first, *rest = (compile_to_ptx(source, [f"-DNAME={name}", *flags]) for name, flags in kernels)
+    return first + "".join(module.partition(".address_size 64\n")[2] for module in rest)
+
+
+def compile_to_ptx(source: bytes, definitions: list[str]) -> str:
     libraries = NVIDIA / "cuda_nvrtc" / "lib"
     ctypes.CDLL(str(libraries / "libnvrtc-builtins.so.11.8"))
     nvrtc = ctypes.CDLL(str(libraries / "libnvrtc.so.11.2"))
@@ -35,8 +58,8 @@ def compile_to_ptx(source: bytes) -> str:
         return text.value.decode()
 
     nvrtc.nvrtcCreateProgram(ctypes.byref(program), source, b"kernel.cu", 0, None, None)
-    options = (ctypes.c_char_p * len(OPTIONS))(*OPTIONS)
-    if nvrtc.nvrtcCompileProgram(program, len(OPTIONS), options) != 0:
+    words = [word.encode() for word in OPTIONS + definitions]
+    if nvrtc.nvrtcCompileProgram(program, len(words), (ctypes.c_char_p * len(words))(*words)) != 0:
         sys.exit(fetch("ProgramLog"))
     return re.sub(r"(?m)^\.version .*$", f".version {VERSION}", fetch("PTX"))
 
@@ -54,7 +77,7 @@ def assemble(ptx: Path, architecture: str) -> None:
 
 def main() -> None:
     ptx = SOURCES / "kernel.ptx"
-    fresh = compile_to_ptx((SOURCES / "kernel.cu").read_bytes())
+    fresh = compile_all()
     if sys.argv[1:] == ["--write"]:
         ptx.write_text(fresh)
     if ptx.read_text() != fresh:

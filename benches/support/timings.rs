@@ -5,6 +5,9 @@ use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
 
+#[allow(dead_code, reason = "the slow benchmarks have one round")]
+pub(crate) const ROUNDS: usize = 4;
+
 pub(crate) struct Timings {
     criterion: Criterion,
     best: HashMap<String, f64>,
@@ -15,12 +18,13 @@ impl Timings {
         let criterion = Criterion::default()
             .sample_size(10)
             .warm_up_time(Duration::from_millis(100))
-            .measurement_time(Duration::from_millis(600))
+            .measurement_time(Duration::from_millis(300))
             .configure_from_args();
         Self { criterion, best: HashMap::new() }
     }
 
-    /// Benchmarks `work` as `scene/contender`, then lets `check` see what it left in `state`.
+    /// Benchmarks `work` as `scene/contender`, then lets `check` see what it left in `state`. A second
+    /// call adds a few runs, so that rounds of all contenders meet the same load on the machine.
     pub(crate) fn measure<S>(
         &mut self,
         (scene, contender): (&str, &str),
@@ -28,6 +32,15 @@ impl Timings {
         work: impl Fn(&mut S),
         check: impl FnOnce(&S),
     ) {
+        if let Some(best) = self.best.get_mut(&format!("{scene}/{contender}")) {
+            let round = Instant::now();
+            while round.elapsed() < Duration::from_millis(200) {
+                let start = Instant::now();
+                work(&mut state);
+                *best = best.min(start.elapsed().as_secs_f64());
+            }
+            return;
+        }
         let mut best = f64::INFINITY;
         let mut group = self.criterion.benchmark_group(scene);
         group.sampling_mode(SamplingMode::Flat).bench_function(contender, |bencher| {

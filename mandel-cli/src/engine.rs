@@ -12,8 +12,8 @@ use crate::terminal;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Back end")]
 pub(crate) struct EngineArgs {
-    /// auto takes the CPU, and a real GPU for large jobs; a named one never falls back to another
-    #[arg(long, value_name = "auto|cpu|opencl|cuda|wgpu", default_value = "auto")]
+    /// auto takes the CPU, and the real GPUs for large jobs; all takes every exact device; a named one never falls back to another
+    #[arg(long, value_name = "auto|cpu|opencl|cuda|wgpu|all", default_value = "auto")]
     pub(crate) backend: BackendKind,
     /// The device of a named back end, by index or name (see `mandel backends`)
     #[arg(long, value_name = "N|NAME")]
@@ -42,6 +42,11 @@ pub(crate) struct EngineArgs {
 }
 
 impl EngineArgs {
+    /// Whether the back end is one interface.
+    fn is_named(&self) -> bool {
+        !matches!(self.backend, BackendKind::Auto | BackendKind::All)
+    }
+
     /// The options. It also sizes this program's pool of threads.
     pub(crate) fn options(&self) -> Outcome<BackendOptions> {
         if let Some(threads) = self.threads {
@@ -49,9 +54,9 @@ impl EngineArgs {
             // This fails only if it was done before.
             let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
         }
-        if self.backend == BackendKind::Auto && self.device.is_some() {
+        if !self.is_named() && self.device.is_some() {
             return Err(Failure::usage(
-                "--device needs --backend, since each back end numbers its own",
+                "--device needs --backend opencl, cuda or wgpu, since each back end numbers its own",
             ));
         }
         let mut options = BackendOptions::default();
@@ -80,7 +85,7 @@ impl EngineArgs {
         let mut options = self.options()?;
         let chosen = std::mem::take(&mut options.device);
         let mut backends = vec![BackendKind::Cpu.open_with(&options)?];
-        let is_named = self.backend != BackendKind::Auto;
+        let is_named = self.is_named();
         for &kind in BackendKind::ALL
             .iter()
             .filter(|&&kind| kind != BackendKind::Cpu && (!is_named || kind == self.backend))
@@ -98,6 +103,9 @@ impl EngineArgs {
                 Err(error) if !is_named => terminal::say(format_args!("note: {error}")),
                 other => other?,
             }
+        }
+        if self.backend == BackendKind::All {
+            backends.push(self.open()?);
         }
         Ok(backends)
     }

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::escape::Escape;
 use crate::field::Field;
 use crate::job::Job;
-use crate::params::{Params, Precision};
+use crate::params::Precision;
 use crate::slope::Slope;
 use crate::view::Region;
 
@@ -88,47 +88,58 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
     field: &mut Field,
 ) -> Result<()> {
     let result = job.resolve().and_then(|(params, width, height)| {
-        let description = backend.describe();
-        description.admit(&params, job.distance)?;
+        backend.describe().admit(&params, job.distance)?;
         meter.control.check()?;
-        let (mut escapes, mut slopes) = field.reshape((width, height), &params, job.distance)?;
-        let most = if description.is_self_paced() {
-            u64::MAX
-        } else {
-            (BATCH_ITERATIONS / params.iterations()).max(1)
-        };
-        let mut run = |samples: Samples<'_>| {
-            let (batch, len) = (Batch::new(samples, params, meter), samples.count() as usize);
-            let out = escapes.split_off_mut(..len).unwrap_or_default();
-            match slopes.split_off_mut(..len) {
-                Some(slopes) => backend.run_with_slopes(&batch, out, slopes)?,
-                None => backend.run(&batch, out)?,
-            }
-            // A back end that saw the cancellation may have left without finishing.
-            batch.check().map(|()| batch.advance(u64::MAX))
-        };
-        job.samples.runs(most).try_for_each(|samples| match samples {
-            Samples::Scattered { viewport, pixels } if !description.has_scattered_pixels() => {
-                match points_of(samples, &params).filter(|_| !job.distance) {
-                    Some(points) => run(Samples::Points(&points)),
-                    None => pixels.iter().try_for_each(|&(x, y)| {
-                        run(Samples::Pixels { viewport, region: Region::new(x, y, 1, 1) })
-                    }),
-                }
-            }
-            _ => run(samples),
-        })
+        let (escapes, slopes) = field.reshape((width, height), &params, job.distance)?;
+        feed(backend, &Batch::new(job.samples, params, meter), escapes, slopes)
     });
     result.inspect_err(|_| field.clear())
 }
 
+/// Hands `whole` to `backend` in the batches that it takes, with `slopes` unless that is empty.
+pub(crate) fn feed<B: Backend + ?Sized>(
+    backend: &B,
+    whole: &Batch<'_>,
+    mut escapes: &mut [Escape],
+    mut slopes: &mut [Slope],
+) -> Result<()> {
+    let (description, params, has_slopes) =
+        (backend.describe(), whole.params(), !slopes.is_empty());
+    let most = if description.is_self_paced() {
+        u64::MAX
+    } else {
+        (BATCH_ITERATIONS / params.iterations()).max(1)
+    };
+    let mut run = |samples: Samples<'_>| {
+        let (batch, len) = (whole.part(samples, whole.control()), samples.count() as usize);
+        let out = escapes.split_off_mut(..len).unwrap_or_default();
+        match slopes.split_off_mut(..len) {
+            Some(slopes) => backend.run_with_slopes(&batch, out, slopes)?,
+            None => backend.run(&batch, out)?,
+        }
+        // A back end that saw the cancellation may have left without finishing.
+        batch.check().map(|()| batch.advance(u64::MAX))
+    };
+    whole.samples().runs(most).try_for_each(|samples| match samples {
+        Samples::Scattered { viewport, pixels } if !description.has_scattered_pixels() => {
+            match points_of(samples, params.precision()).filter(|_| !has_slopes) {
+                Some(points) => run(Samples::Points(&points)),
+                None => pixels.iter().try_for_each(|&(x, y)| {
+                    run(Samples::Pixels { viewport, region: Region::new(x, y, 1, 1) })
+                }),
+            }
+        }
+        _ => run(samples),
+    })
+}
+
 /// The points that give the results of scattered pixels, unless the precision is deep.
-pub(crate) fn points_of(samples: Samples<'_>, params: &Params) -> Option<Vec<Complex<f64>>> {
+fn points_of(samples: Samples<'_>, precision: Precision) -> Option<Vec<Complex<f64>>> {
     let Samples::Scattered { viewport, pixels } = samples else { return None };
     let (narrow, wide) = (viewport.grid::<f32>(), viewport.grid::<f64>());
-    let point = |&(x, y): &(u32, u32)| match params.precision() {
+    let point = |&(x, y): &(u32, u32)| match precision {
         Precision::F32 => Complex::new(narrow.point(x, y).re.into(), narrow.point(x, y).im.into()),
         _ => wide.point(x, y),
     };
-    (params.precision() != Precision::Deep).then(|| pixels.iter().map(point).collect())
+    (precision != Precision::Deep).then(|| pixels.iter().map(point).collect())
 }

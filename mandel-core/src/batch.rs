@@ -47,6 +47,23 @@ impl<'a> Samples<'a> {
         }
     }
 
+    /// Those at these places of the output, which for pixels have to make a rectangle.
+    pub(crate) fn slice(self, range: std::ops::Range<usize>) -> Self {
+        match self {
+            Self::Pixels { viewport, region } => {
+                let width = region.width() as usize;
+                let (x, y) = ((range.start % width) as u32, (range.start / width) as u32);
+                let size = (range.len().min(width) as u32, range.len().div_ceil(width) as u32);
+                let region = Region::new(region.x() + x, region.y() + y, size.0, size.1);
+                Self::Pixels { viewport, region }
+            }
+            Self::Points(points) => Self::Points(&points[range]),
+            Self::Scattered { viewport, pixels } => {
+                Self::Scattered { viewport, pixels: &pixels[range] }
+            }
+        }
+    }
+
     /// Cuts them into pieces of at most `most` points that follow one another in the output.
     pub(crate) fn runs(self, most: u64) -> Box<dyn Iterator<Item = Self> + 'a> {
         let listed = most.try_into().unwrap_or(usize::MAX);
@@ -69,12 +86,21 @@ pub struct Batch<'a> {
     samples: Samples<'a>,
     params: Params,
     meter: &'a Meter,
+    control: &'a Control,
+    /// The batch that it is a part of, through which it reports.
+    whole: Option<&'a Batch<'a>>,
     unreported: AtomicU64,
 }
 
 impl<'a> Batch<'a> {
     pub(crate) fn new(samples: Samples<'a>, params: Params, meter: &'a Meter) -> Self {
-        Self { samples, params, meter, unreported: AtomicU64::new(samples.count()) }
+        let unreported = AtomicU64::new(samples.count());
+        Self { samples, params, meter, control: &meter.control, whole: None, unreported }
+    }
+
+    /// Some of its `samples`, which `control` cancels.
+    pub(crate) fn part<'p>(&'p self, samples: Samples<'p>, control: &'p Control) -> Batch<'p> {
+        Batch { control, whole: Some(self), ..Batch::new(samples, self.params, self.meter) }
     }
 
     /// Where the points lie.
@@ -114,12 +140,12 @@ impl<'a> Batch<'a> {
 
     /// The job's control, for loops that poll it.
     pub fn control(&self) -> &'a Control {
-        &self.meter.control
+        self.control
     }
 
     /// Fails with [`Error::Cancelled`](crate::Error::Cancelled) if the job was cancelled.
     pub fn check(&self) -> Result<()> {
-        self.meter.control.check()
+        self.control.check()
     }
 
     /// Reports that `samples` more points are finished. What is left unreported is added when the
@@ -128,8 +154,10 @@ impl<'a> Batch<'a> {
         let take = |left: u64| Some(left.saturating_sub(samples));
         let (Ok(left) | Err(left)) =
             self.unreported.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take);
-        if samples.min(left) > 0 {
-            self.meter.advance(samples.min(left));
+        match (samples.min(left), self.whole) {
+            (0, _) => {}
+            (samples, Some(whole)) => whole.advance(samples),
+            (samples, None) => self.meter.advance(samples),
         }
     }
 

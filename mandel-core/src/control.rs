@@ -47,6 +47,8 @@ impl Progress {
 #[derive(Clone, Default)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
+    /// Those of the controls that it is a child of.
+    inherited: Vec<Arc<AtomicBool>>,
     callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -71,7 +73,16 @@ impl Control {
     /// Whether [`cancel`](Self::cancel) was called.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.cancelled.load(Ordering::Relaxed)
+        let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
+        is_set(&self.cancelled) || self.inherited.iter().any(is_set)
+    }
+
+    /// A control that reports to nobody, and is cancelled with this one or on its own.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn child(&self) -> Self {
+        let inherited = self.inherited.iter().chain([&self.cancelled]).cloned().collect();
+        Self { inherited, ..Self::new() }
     }
 
     /// Fails with [`Error::Cancelled`] once [`cancel`](Self::cancel) was called.

@@ -11,9 +11,10 @@ pub enum DeviceKind {
     /// The host's processor, used directly.
     #[default]
     Cpu,
-    /// A real GPU or other accelerator.
+    /// A real GPU.
     Gpu,
-    /// A GPU interface that runs on the host's processor, such as PoCL or lavapipe.
+    /// Any other device behind a GPU interface. Mostly it runs on the host's processor, as PoCL and
+    /// lavapipe do.
     Software,
 }
 
@@ -60,6 +61,27 @@ impl Description {
             julia: false,
             highest_power: 2,
         }
+    }
+
+    /// A self-paced one with every ability that one of `all` has.
+    pub(crate) fn union(name: &str, all: &[Self]) -> Self {
+        let any = |has: &dyn Fn(&Self) -> bool| all.iter().any(has);
+        let mut precisions = vec![Precision::F32, Precision::F64, Precision::Deep];
+        precisions.retain(|&precision| any(&|one| one.supports(precision)));
+        Self::new(name, &precisions)
+            .with_self_paced(true)
+            .with_scattered_pixels(true)
+            .with_border_tracing(any(&Self::has_border_tracing))
+            .with_distance(any(&Self::has_distance))
+            .with_julia(any(&|one| one.julia))
+            .with_highest_power(all.iter().map(|one| one.highest_power).fold(2, u32::max))
+    }
+
+    /// The same abilities under another name.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn renamed(self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self }
     }
 
     /// Names the device.

@@ -25,6 +25,15 @@ impl Escape {
         Self { packed: if count == 0 { 0 } else { packed } }
     }
 
+    /// Like [`new`](Self::new), from the bits of an `f32`.
+    #[cfg(feature = "gpu")]
+    #[inline(always)]
+    pub(crate) fn from_bits(count: u32, norm: u32) -> Self {
+        let norm =
+            if f32::from_bits(norm) < f32::INFINITY { norm } else { f32::INFINITY.to_bits() };
+        Self { packed: u64::from(if count == 0 { 0 } else { norm }) << 32 | u64::from(count) }
+    }
+
     /// Like [`new`](Self::new) for z^`power` + c, given also the norm `before` the last step. A high
     /// power can take z from within the radius to beyond the range of `f32`; the norm before then
     /// gives the smooth value and the distance.

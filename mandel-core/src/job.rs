@@ -40,7 +40,7 @@ impl<'a> Job<'a> {
         Self::new(Samples::Points(points), params)
     }
 
-    fn new(samples: Samples<'a>, params: Params) -> Self {
+    pub(crate) fn new(samples: Samples<'a>, params: Params) -> Self {
         Self { samples, params, distance: false, control: Control::new() }
     }
 

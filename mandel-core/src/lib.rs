@@ -41,6 +41,7 @@ mod render;
 mod scene;
 pub mod shortcuts;
 mod slope;
+mod team;
 mod view;
 mod zoom;
 
@@ -66,5 +67,6 @@ pub use crate::params::{BorderTracing, Params, Precision};
 pub use crate::render::Renderer;
 pub use crate::scene::Scene;
 pub use crate::slope::{Distance, Slope};
+pub use crate::team::Team;
 pub use crate::view::{Anchor, Decimal, Grid, Point, Region, Viewport};
 pub use crate::zoom::Zoom;

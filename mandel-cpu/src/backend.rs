@@ -96,6 +96,18 @@ impl Cpu {
         }
     }
 
+    /// Its reference orbits, for back ends that work beside it.
+    #[doc(hidden)]
+    pub fn orbits(&self) -> Arc<Cache> {
+        Arc::clone(&self.orbits)
+    }
+
+    /// Computes the orbit of a deep `batch`, so that it is at hand.
+    #[doc(hidden)]
+    pub fn prepare(&self, batch: &Batch<'_>) -> Result<()> {
+        self.kernel(batch, false).map(drop)
+    }
+
     /// The kernel that computes `batch`, with or without `slopes`.
     pub(crate) fn kernel<'a>(
         &self,

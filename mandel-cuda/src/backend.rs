@@ -1,7 +1,10 @@
 //! The back end and its settings.
 
+use std::sync::Arc;
+
 use mandel_core::gpu::Driver;
-use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result};
+use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result, Slope};
+use mandel_deep::Cache;
 
 use crate::device::{CudaDevice, Shape};
 use crate::discovery;
@@ -17,6 +20,7 @@ pub struct Cuda {
     description: Description,
     shape: Shape,
     shortcuts: bool,
+    orbits: Arc<Cache>,
 }
 
 impl Cuda {
@@ -41,6 +45,7 @@ impl Cuda {
             driver: Driver::new(device),
             description,
             shortcuts: true,
+            orbits: Arc::default(),
         })
     }
 
@@ -50,7 +55,8 @@ impl Cuda {
         self.with_shape(shape)
     }
 
-    /// Sets the threads in a block, from 1 to the device's limit.
+    /// Sets the threads in a block, from 1 to the device's limit. A kernel that cannot have so many
+    /// gets as many as it can.
     pub fn with_threads_per_block(self, threads: u32) -> Result<Self> {
         let shape = Shape { threads, ..self.shape };
         self.with_shape(shape)
@@ -61,7 +67,15 @@ impl Cuda {
         Ok(Self { shape, ..self })
     }
 
-    /// Switches the cardioid and bulb tests and cycle detection on or off. They change no bit.
+    /// Shares the reference orbits of another back end.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_orbits(self, orbits: Arc<Cache>) -> Self {
+        Self { orbits, ..self }
+    }
+
+    /// Switches the cardioid and bulb tests and cycle detection on or off, and in deep views the
+    /// detection of the interior.
     #[must_use]
     pub fn with_shortcuts(self, shortcuts: bool) -> Self {
         Self { shortcuts, ..self }
@@ -84,6 +98,15 @@ impl Backend for Cuda {
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.driver.run(batch, self.shortcuts, out)
+        self.run_with_slopes(batch, out, &mut [])
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        mandel_deep::gpu::run((&self.driver, &self.orbits), (batch, self.shortcuts), out, slopes)
     }
 }

@@ -16,8 +16,6 @@ use mandel_core::{Error, Precision, Result, limits};
 use crate::{NAME, status};
 
 const PTX: &str = include_str!("kernel.ptx");
-/// For the power 2 and for the others, each in `f32` and `f64`.
-const KERNELS: [[&str; 2]; 2] = [["square_f32", "square_f64"], ["power_f32", "power_f64"]];
 /// Four warps: small enough that a slow pixel holds few others up.
 const DEFAULT_THREADS: u32 = 128;
 /// The default launch is this many times what the device holds at once, to even out the load.
@@ -84,15 +82,10 @@ impl CudaDevice {
         let attribute =
             |what: DeviceAttribute| device.get_attribute(what).map(|value| value as u32);
         let module = Module::from_ptx(PTX, &[])?;
-        let mut largest = Shape {
+        let largest = Shape {
             blocks: attribute(DeviceAttribute::MaxGridDimX)?,
             threads: attribute(DeviceAttribute::MaxThreadsPerBlock)?,
         };
-        for name in KERNELS.as_flattened() {
-            let threads =
-                module.get_function(name)?.get_attribute(FunctionAttribute::MaxThreadsPerBlock)?;
-            largest.threads = largest.threads.min(threads as u32);
-        }
         let resident = attribute(DeviceAttribute::MultiprocessorCount)?
             * attribute(DeviceAttribute::MaxThreadsPerMultiprocessor)?;
         let threads = DEFAULT_THREADS.min(largest.threads);
@@ -117,6 +110,18 @@ impl CudaDevice {
         self.shape = shape;
         Ok(())
     }
+}
+
+/// The name that `tools/ptx.py` gives the kernel. One serves all higher powers.
+fn name_of(variant: Variant) -> String {
+    let kind = match variant {
+        Variant { precision: Precision::Deep, .. } => "deep",
+        Variant { power: 2, .. } => "square",
+        _ => "power",
+    };
+    let (bits, slopes) =
+        (if variant.is_f64() { 64 } else { 32 }, if variant.slopes { "_slopes" } else { "" });
+    format!("{kind}_f{bits}{slopes}")
 }
 
 fn head(buffer: &Owned<DeviceBuffer<u32>>, words: usize) -> DeviceSlice<u32> {
@@ -157,35 +162,42 @@ impl Device for CudaDevice {
         queued.and(stream.synchronize()).map_err(failed)
     }
 
-    fn launch(&mut self, launch: &Launch<'_, Self::Buffer>) -> Result<u32> {
+    fn start_launch(&mut self, launch: &Launch<'_, Self::Buffer>) -> Result<()> {
         let Handles { compute, module, .. } = &self.handles.value;
-        let Variant { precision, power, .. } = launch.variant;
-        let kernel = module
-            .get_function(KERNELS[usize::from(power > 2)][usize::from(precision == Precision::F64)])
-            .map_err(failed)?;
+        let kernel = module.get_function(name_of(launch.variant)).map_err(failed)?;
         let mut addresses = launch.buffers.map(|buffer| buffer.value.as_device_ptr().as_raw());
         let arguments = addresses.each_mut().map(|address| std::ptr::from_mut(address).cast());
-        let blocks = self.shape.blocks.min(launch.count.div_ceil(self.shape.threads));
-        let mut survivors = [0];
-        // SAFETY: the arguments are the kernel's four pointers, it stays within the buffers that the
-        // driver sized for `count`, and the stream has finished before `survivors` is read.
-        let queued = unsafe {
-            let launched = compute.launch(&kernel, blocks, self.shape.threads, 0, &arguments);
-            launched
-                .and_then(|()| head(launch.buffers[0], 1).async_copy_to(&mut survivors, compute))
-        };
+        // A kernel with many registers does not fit the largest block.
+        let most = kernel.get_attribute(FunctionAttribute::MaxThreadsPerBlock).map_err(failed)?;
+        let threads = self.shape.threads.min(most as u32);
+        let blocks = self.shape.blocks.min(launch.count.div_ceil(threads));
+        // SAFETY: the arguments are the kernel's five pointers, and it stays within the buffers that the
+        // driver sized for `count`.
+        unsafe { compute.launch(&kernel, blocks, threads, 0, &arguments) }.map_err(failed)
+    }
+
+    fn finish_launch(&mut self, words: &Self::Buffer) -> Result<u32> {
+        let (compute, mut survivors) = (&self.handles.value.compute, [0]);
+        // SAFETY: the stream has finished before `survivors` is read.
+        let queued = unsafe { head(words, 1).async_copy_to(&mut survivors, compute) };
         queued.and(compute.synchronize()).map_err(failed).map(|()| survivors[0])
     }
 
-    fn start_read(&mut self, buffer: &Self::Buffer, words: usize) -> Result<()> {
+    fn start_read(&mut self, parts: &[(&Self::Buffer, usize)]) -> Result<()> {
         let Handles { transfer, fetched, .. } = &mut self.handles.value;
         transfer.synchronize().map_err(failed)?;
-        let to = match fetched {
-            Some(locked) if locked.len() >= words => locked,
-            _ => fetched.insert(LockedBuffer::new(&0, words).map_err(failed)?),
-        };
-        // SAFETY: `fetched` is next touched, or dropped, only after the stream has finished.
-        unsafe { head(buffer, words).async_copy_to(&mut to[..words], transfer) }.map_err(failed)
+        let total = parts.iter().map(|part| part.1).sum();
+        let mut rest = &mut match fetched {
+            Some(locked) if locked.len() >= total => locked,
+            _ => fetched.insert(LockedBuffer::new(&0, total).map_err(failed)?),
+        }[..];
+        let queued = parts.iter().try_for_each(|&(buffer, words)| {
+            let to = rest.split_off_mut(..words).unwrap_or_default();
+            // SAFETY: `fetched` is next touched, or dropped, only after the stream has finished.
+            unsafe { head(buffer, words).async_copy_to(to, transfer) }
+        });
+        // After a failure the buffers are freed, so no part may still be on its way.
+        queued.inspect_err(|_| _ = transfer.synchronize()).map_err(failed)
     }
 
     fn finish_read(&mut self, take: &mut dyn FnMut(&[u32])) -> Result<()> {

@@ -3,7 +3,7 @@
 use cust::CudaFlags;
 use cust::device::Device;
 use cust::error::CudaResult;
-use mandel_core::{Description, DeviceKind, Error, Precision, Result};
+use mandel_core::{Description, DeviceKind, Error, Precision, Result, gpu};
 
 use crate::{NAME, status};
 
@@ -28,11 +28,8 @@ pub(crate) fn devices() -> Result<Vec<(Device, Description)>> {
 fn discover() -> CudaResult<Vec<(Device, Description)>> {
     cust::init(CudaFlags::empty())?;
     let describe = |device: CudaResult<Device>| {
-        let description = Description::new(NAME, &[Precision::F32, Precision::F64])
-            .with_self_paced(true)
-            .with_julia(true)
-            .with_highest_power(*mandel_core::limits::POWER.end());
-        Ok((device?, description.with_device(device?.name()?, DeviceKind::Gpu)))
+        let precisions = [Precision::F32, Precision::F64, Precision::Deep];
+        Ok((device?, gpu::describe(NAME, device?.name()?, DeviceKind::Gpu, &precisions)))
     };
     Device::devices()?.map(describe).collect()
 }

@@ -1,4 +1,4 @@
-//! The CUDA back end of `mandel`. It gives the same bits as the CPU in `f32` and `f64`.
+//! The CUDA back end of `mandel`. It gives the same bits as the CPU in every precision.
 //!
 //! Its PTX is tested on an interpreter and assembled by `ptxas`; it has not yet run on NVIDIA
 //! hardware. When it is a dependency, `cust`'s build script wants a CUDA toolkit; the README of

@@ -12,6 +12,8 @@
 
 mod cache;
 mod decimal;
+#[cfg(feature = "gpu")]
+pub mod gpu;
 mod offsets;
 mod orbit;
 mod plan;
@@ -26,4 +28,4 @@ pub use crate::cache::Cache;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{Jump, Plan};
-pub use crate::scalar::{escape, unit_factor};
+pub use crate::scalar::{escape, times, unit_factor};

@@ -3,6 +3,7 @@
 use mandel_core::{Complex, Viewport};
 
 use crate::decimal;
+use crate::scalar::times;
 use crate::wide::{exp2, exponent_of, rough_log2};
 
 /// A view whose centre or span is larger than this lies almost wholly past any bailout radius.
@@ -64,6 +65,7 @@ impl Offsets {
     /// A pixel's dc, without the exponent.
     #[inline]
     pub fn at(&self, column: u32, row: u32) -> Complex<f64> {
-        Complex::new(f64::from(column) - self.origin.0, self.origin.1 - f64::from(row)) * self.step
+        let way = Complex::new(f64::from(column) - self.origin.0, self.origin.1 - f64::from(row));
+        times(way, self.step)
     }
 }

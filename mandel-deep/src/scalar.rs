@@ -53,10 +53,11 @@ fn take(jump: &Jump, z: Dual, dc: Dual) -> Dual {
     let (offset, Complex { re: x, im: y }) =
         (times_plus(dc.value, jump.drift, jump.shift), z.value);
     let t = Complex::new(x.fma(x, (-y).fma(y, offset.re)), (x + x).fma(y, offset.im));
-    let t_derivative = times_plus(z.derivative, z.value + z.value, dc.derivative * jump.drift);
+    let t_derivative =
+        times_plus(z.derivative, z.value + z.value, times(dc.derivative, jump.drift));
     let row = |row: &Vec<Complex<f64>>| {
         let (value, slope) = horner(row, t);
-        Dual { value, derivative: slope * t_derivative }
+        Dual { value, derivative: times(slope, t_derivative) }
     };
     let by_dc = |sum: Dual, row: Dual| Dual {
         value: times_plus(sum.value, dc.value, row.value),
@@ -77,6 +78,12 @@ fn horner(terms: &[Complex<f64>], t: Complex<f64>) -> (Complex<f64>, Complex<f64
         sum = times_plus(sum, t, term);
     }
     (sum, slope)
+}
+
+/// `a·b`.
+#[inline]
+pub fn times(a: Complex<f64>, b: Complex<f64>) -> Complex<f64> {
+    Complex::new((-a.im).fma(b.im, a.re * b.re), a.im.fma(b.re, a.re * b.im))
 }
 
 /// `a·b + c`.

@@ -1,7 +1,10 @@
 //! The back end and its settings.
 
+use std::sync::Arc;
+
 use mandel_core::gpu::Driver;
-use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result};
+use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result, Slope};
+use mandel_deep::Cache;
 
 use crate::device::ClDevice;
 use crate::discovery;
@@ -14,13 +17,23 @@ pub struct OpenCl {
     description: Description,
     work_group_size: u32,
     shortcuts: bool,
+    orbits: Arc<Cache>,
 }
 
 impl OpenCl {
-    /// The devices of all platforms, in the order of their indices. If there are none, the error
-    /// says what to install.
+    /// The devices of all platforms, in the order of their indices. Each is tried, to find out if it is
+    /// exact. If there are none, the error says what to install.
     pub fn devices() -> Result<Vec<Description>> {
-        Ok(discovery::devices()?.iter().map(|found| found.description.clone()).collect())
+        Ok(discovery::devices()?
+            .iter()
+            .map(|found| found.candidate.describe(|| found.open()))
+            .collect())
+    }
+
+    /// The same with no trial, so that each claims to be exact.
+    #[doc(hidden)]
+    pub fn untried_devices() -> Result<Vec<Description>> {
+        Ok(discovery::devices()?.iter().map(|found| found.candidate.untried().clone()).collect())
     }
 
     /// The back end on the first real GPU, or else on the first device.
@@ -30,10 +43,10 @@ impl OpenCl {
 
     /// The back end on the device of this index or name.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
-        let found = &discovery::devices()?[device.into().pick(&Self::devices()?)?];
-        let device = ClDevice::open(found.platform, found.device)?;
-        let (description, work_group_size) = (found.description.clone(), device.work_group_size());
-        Ok(Self { driver: Driver::new(device), description, work_group_size, shortcuts: true })
+        let found = &discovery::devices()?[device.into().pick(&Self::untried_devices()?)?];
+        let (mut driver, description) = found.candidate.open(|| found.open())?;
+        let work_group_size = driver.configure(|device| device.work_group_size());
+        Ok(Self { driver, description, work_group_size, shortcuts: true, orbits: Arc::default() })
     }
 
     /// Sets the work items in a work-group, from 1 to the device's limit.
@@ -42,7 +55,15 @@ impl OpenCl {
         Ok(Self { work_group_size: size, ..self })
     }
 
-    /// Switches the cardioid and bulb tests and cycle detection on or off. They change no bit.
+    /// Shares the reference orbits of another back end.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_orbits(self, orbits: Arc<Cache>) -> Self {
+        Self { orbits, ..self }
+    }
+
+    /// Switches the cardioid and bulb tests and cycle detection on or off, and in deep views the
+    /// detection of the interior.
     #[must_use]
     pub fn with_shortcuts(self, shortcuts: bool) -> Self {
         Self { shortcuts, ..self }
@@ -60,6 +81,15 @@ impl Backend for OpenCl {
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.driver.run(batch, self.shortcuts, out)
+        self.run_with_slopes(batch, out, &mut [])
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        mandel_deep::gpu::run((&self.driver, &self.orbits), (batch, self.shortcuts), out, slopes)
     }
 }

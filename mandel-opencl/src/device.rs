@@ -13,6 +13,11 @@ use ocl::flags::DeviceType;
 use crate::NAME;
 
 const SOURCE: &str = include_str!("kernel.cl");
+const INCLUDED: [(&str, &str); 3] = [
+    ("contract.cl", include_str!("contract.cl")),
+    ("deep.cl", include_str!("deep.cl")),
+    ("direct.cl", include_str!("direct.cl")),
+];
 /// On a CPU a work item iterates this many vectors of 64 bytes, which keeps its units busy.
 const CPU_VECTORS: u32 = 4;
 /// Work items in a group: a few warps on a GPU, and on a CPU enough to repay a thread's turn.
@@ -93,30 +98,33 @@ impl ClDevice {
     }
 
     /// The lanes of a vector, and the vectors of a work item.
-    fn shape(&self, precision: Precision) -> (u32, u32) {
-        match (self.is_cpu, precision) {
-            (false, _) => (1, 1),
-            (true, Precision::F32) => (16, CPU_VECTORS),
-            (true, _) => (8, CPU_VECTORS),
+    fn shape(&self, variant: Variant) -> (u32, u32) {
+        // A derivative takes as many registers again.
+        let vectors = CPU_VECTORS >> u32::from(variant.slopes);
+        match (self.is_cpu, variant.precision) {
+            (false, _) | (_, Precision::Deep) => (1, 1),
+            (true, Precision::F32) => (16, vectors),
+            (true, _) => (8, vectors),
         }
     }
 
     /// A failure's message has the compiler's log.
-    fn build(
-        &self,
-        source: &str,
-        Variant { precision, power, .. }: Variant,
-    ) -> Result<(Kernel, usize)> {
-        let (lanes, vectors) = self.shape(precision);
+    fn build(&self, source: &str, variant: Variant) -> Result<(Kernel, usize)> {
+        let (Variant { precision, power, slopes }, (lanes, vectors)) =
+            (variant, self.shape(variant));
+        let [f64, deep, slopes] =
+            [variant.is_f64(), precision == Precision::Deep, slopes].map(u8::from);
         let options = format!(
-            "-w -DF64={} -DPOWER={power} -DLANES={lanes} -DVECTORS={vectors}",
-            u8::from(precision == Precision::F64)
+            "-w -DF64={f64} -DDEEP={deep} -DSLOPES={slopes} -DPOWER={power} -DLANES={lanes} -DVECTORS={vectors}"
         );
+        let source = INCLUDED.iter().fold(source.to_owned(), |source, (name, text)| {
+            source.replace(&format!("#include \"{name}\""), text)
+        });
         let (source, options) =
             (CString::new(source).map_err(failed)?, CString::new(options).map_err(failed)?);
         let program = cl::create_program_with_source(&self.context, &[source]).map_err(failed)?;
         cl::build_program(&program, Some(&[self.device]), &options, None, None).map_err(failed)?;
-        let kernel = cl::create_kernel(&program, "iterate").map_err(failed)?;
+        let kernel = cl::create_kernel(&program, "launch").map_err(failed)?;
         match cl::get_kernel_work_group_info(
             &kernel,
             self.device,
@@ -168,19 +176,17 @@ impl Device for ClDevice {
         .map_err(failed)
     }
 
-    fn launch(&mut self, launch: &Launch<'_, Mem>) -> Result<u32> {
+    fn start_launch(&mut self, launch: &Launch<'_, Mem>) -> Result<()> {
         let (kernel, most) =
             self.kernels.get(&launch.variant).ok_or_else(|| failed("no kernel"))?;
         for (index, buffer) in (0..).zip(launch.buffers) {
             cl::set_kernel_arg(kernel, index, ArgVal::mem(buffer)).map_err(failed)?;
         }
-        let (lanes, vectors) = self.shape(launch.variant.precision);
+        let (lanes, vectors) = self.shape(launch.variant);
         let group = (self.group as usize).min(*most);
         let global =
             [(launch.count.div_ceil(lanes * vectors) as usize).next_multiple_of(group), 1, 1];
-        let mut survivors = [0_u32];
-        // SAFETY: the kernel stays within the buffers that the driver sized for `count`, and the
-        // read blocks, so `survivors` outlives it.
+        // SAFETY: the kernel stays within the buffers that the driver sized for `count`.
         unsafe {
             cl::enqueue_kernel(
                 &self.compute,
@@ -192,37 +198,49 @@ impl Device for ClDevice {
                 AT_ONCE,
                 None::<&mut Event>,
             )
-            .map_err(failed)?;
+        }
+        .map_err(failed)?;
+        cl::flush(&self.compute).map_err(failed)
+    }
+
+    fn finish_launch(&mut self, words: &Mem) -> Result<u32> {
+        let mut survivors = [0_u32];
+        // SAFETY: the read blocks, so `survivors` outlives it.
+        unsafe {
             cl::enqueue_read_buffer(
                 &self.compute,
-                launch.buffers[0],
+                words,
                 true,
                 0,
                 &mut survivors,
                 AT_ONCE,
                 None::<&mut Event>,
             )
-            .map_err(failed)?;
         }
+        .map_err(failed)?;
         Ok(survivors[0])
     }
 
-    fn start_read(&mut self, buffer: &Mem, words: usize) -> Result<()> {
+    fn start_read(&mut self, parts: &[(&Mem, usize)]) -> Result<()> {
         cl::finish(&self.transfer).map_err(failed)?;
-        self.fetched.resize(words, 0);
-        // SAFETY: `fetched` is next touched, or dropped, only after the queue has finished.
-        unsafe {
-            cl::enqueue_read_buffer(
-                &self.transfer,
-                buffer,
-                false,
-                0,
-                &mut self.fetched,
-                AT_ONCE,
-                None::<&mut Event>,
-            )
+        self.fetched.resize(parts.iter().map(|part| part.1).sum(), 0);
+        let mut rest = &mut self.fetched[..];
+        for &(buffer, words) in parts {
+            let to = rest.split_off_mut(..words).unwrap_or_default();
+            // SAFETY: `fetched` is next touched, or dropped, only after the queue has finished.
+            unsafe {
+                cl::enqueue_read_buffer(
+                    &self.transfer,
+                    buffer,
+                    false,
+                    0,
+                    to,
+                    AT_ONCE,
+                    None::<&mut Event>,
+                )
+            }
+            .map_err(failed)?;
         }
-        .map_err(failed)?;
         cl::flush(&self.transfer).map_err(failed)
     }
 
@@ -245,14 +263,10 @@ mod tests {
     #[test]
     #[ignore = "needs an OpenCL device"]
     fn a_failed_build_carries_the_compilers_log() {
-        let found = &crate::discovery::devices().unwrap()[0];
-        let device = ClDevice::open(found.platform, found.device).unwrap();
-        let error = device
-            .build(
-                "kernel void iterate() { no_such_name = 1; }",
-                Variant::of(&mandel_core::Params::default()),
-            )
-            .unwrap_err();
+        let device = crate::discovery::devices().unwrap()[0].open().unwrap();
+        let variant = Variant { precision: Precision::F32, power: 2, slopes: false };
+        let error =
+            device.build("kernel void launch() { no_such_name = 1; }", variant).unwrap_err();
         assert!(error.to_string().contains("no_such_name"), "{error}");
     }
 }

@@ -2,13 +2,14 @@
 
 use std::sync::LazyLock;
 
+use mandel_core::gpu::{self, Candidate};
 use mandel_core::{Description, DeviceKind, Error, Precision, Result};
 use ocl::enums::{DeviceInfo, DeviceInfoResult};
 use ocl::flags::DeviceType;
 use ocl::{Device, Platform};
 
 use crate::NAME;
-use crate::device::platform_count;
+use crate::device::{ClDevice, platform_count};
 
 const ADVICE: &str = if cfg!(target_os = "linux") {
     "install your GPU maker's OpenCL driver, or PoCL (pocl-opencl-icd) for the CPU"
@@ -16,11 +17,16 @@ const ADVICE: &str = if cfg!(target_os = "linux") {
     "install your GPU maker's driver"
 };
 
-#[derive(Clone, Debug)]
 pub(crate) struct Found {
-    pub(crate) platform: Platform,
-    pub(crate) device: Device,
-    pub(crate) description: Description,
+    platform: Platform,
+    device: Device,
+    pub(crate) candidate: Candidate<ClDevice>,
+}
+
+impl Found {
+    pub(crate) fn open(&self) -> Result<ClDevice> {
+        ClDevice::open(self.platform, self.device)
+    }
 }
 
 /// The devices of all platforms. They are looked for once, since two first looks at the same time
@@ -45,7 +51,9 @@ fn discover() -> Result<Vec<Found>, String> {
         .flat_map(|platform| {
             let devices = Device::list_all(platform).unwrap_or_default().into_iter();
             devices.filter_map(move |device| {
-                Some(Found { platform, device, description: describe(platform, device).ok()? })
+                // The other powers have no sum that a compiler could fuse either.
+                let candidate = Candidate::new(describe(platform, device).ok()?, &[2]);
+                Some(Found { platform, device, candidate })
             })
         })
         .collect();
@@ -58,16 +66,39 @@ fn discover() -> Result<Vec<Found>, String> {
 
 fn describe(platform: Platform, device: Device) -> ocl::Result<Description> {
     let has_f64 = device.info(DeviceInfo::Extensions)?.to_string().contains("cl_khr_fp64");
-    let precisions = &[Precision::F32, Precision::F64][..1 + usize::from(has_f64)];
-    // A simulator claims to be every kind of device at once.
+    let precisions: &[Precision] = if has_f64 {
+        &[Precision::F32, Precision::F64, Precision::Deep]
+    } else {
+        &[Precision::F32]
+    };
     let kind = match device.info(DeviceInfo::Type)? {
-        DeviceInfoResult::Type(kind) if !kind.contains(DeviceType::CPU) => DeviceKind::Gpu,
+        DeviceInfoResult::Type(kind) => kind_of(kind),
         _ => DeviceKind::Software,
     };
     let name = format!("{} on {}", device.name()?.trim(), platform.name()?.trim());
-    Ok(Description::new(NAME, precisions)
-        .with_device(name, kind)
-        .with_self_paced(true)
-        .with_julia(true)
-        .with_highest_power(*mandel_core::limits::POWER.end()))
+    Ok(gpu::describe(NAME, name, kind, precisions))
+}
+
+/// A simulator claims to be every kind of device at once, and an emulator of an FPGA an accelerator.
+fn kind_of(kind: DeviceType) -> DeviceKind {
+    if kind - DeviceType::DEFAULT == DeviceType::GPU {
+        DeviceKind::Gpu
+    } else {
+        DeviceKind::Software
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_gpu_is_a_gpu() {
+        assert_eq!(kind_of(DeviceType::GPU | DeviceType::DEFAULT), DeviceKind::Gpu);
+        for other in
+            [DeviceType::ACCELERATOR, DeviceType::CUSTOM, DeviceType::GPU | DeviceType::CPU]
+        {
+            assert_eq!(kind_of(other), DeviceKind::Software);
+        }
+    }
 }

@@ -86,9 +86,20 @@ fn oclgrind_finds_no_race_and_no_access_out_of_bounds() {
     for precision in [Precision::F32, Precision::F64] {
         let params = Params::new(800).unwrap().with_bailout(2.0).unwrap().with_precision(precision);
         for job in [Job::view(&view, params), Job::points(&points, params)] {
+            for job in [job.clone(), job.with_distance(true)] {
+                assert_eq!(opencl.compute(&job).unwrap(), Reference.compute(&job).unwrap());
+            }
+        }
+    }
+    let minibrot = "-0.743643887037158870778064543493642575,0.131825904205312292821097354874767265";
+    for (center, span, bailout) in [(minibrot, "3e-15", 256.0), ("-1.99999,0", "1e-14", 2.0)] {
+        let view = Viewport::new(center, span, 5, 3).unwrap().with_rotation(10.0).unwrap();
+        let params = Params::new(20_000).unwrap().with_bailout(bailout).unwrap();
+        for distance in [false, true] {
+            let job = Job::view(&view, params).with_distance(distance);
             assert_eq!(
-                opencl.compute(&job).unwrap().escapes(),
-                Reference.compute(&job).unwrap().escapes()
+                opencl.compute(&job).unwrap(),
+                mandel_cpu::Cpu::new().compute(&job).unwrap()
             );
         }
     }

@@ -5,7 +5,7 @@ use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, OnceLock};
 
 use mandel_core::gpu::{Device, Launch, Limits, Variant};
-use mandel_core::{Error, Precision, Result};
+use mandel_core::{Error, Result};
 use wgpu::{
     Buffer, BufferAsyncError, BufferUsages, CommandEncoder, ComputePipeline, MapMode, PollType,
 };
@@ -17,8 +17,9 @@ const SOURCE: &str = include_str!("kernel.wgsl");
 const GROUP: u32 = 64;
 /// Mesa's software driver leaves a shader's loops after 65,535 rounds in all.
 const MAX_STEPS: u32 = 48_000;
-/// An adapter does not say how many points it iterates at once, so this is a small GPU's number.
-const LANES: u64 = 2048;
+/// An adapter does not say how many points it iterates at once, so these are for a discrete GPU and
+/// for any other.
+const LANES: [u64; 2] = [1 << 17, 2048];
 
 fn failed(error: impl std::fmt::Display) -> Error {
     Error::device(NAME, error)
@@ -28,6 +29,7 @@ fn failed(error: impl std::fmt::Display) -> Error {
 struct Fetch {
     staging: Buffer,
     bytes: u64,
+    submission: Option<wgpu::SubmissionIndex>,
     mapped: Receiver<Result<(), BufferAsyncError>>,
 }
 
@@ -39,7 +41,9 @@ pub(crate) struct ShaderDevice {
     pipelines: HashMap<Variant, ComputePipeline>,
     /// Buffers that the host can map, for the survivors' count and for results.
     staging: [Option<Buffer>; 2],
-    fetch: Option<Fetch>,
+    /// What is on its way to each.
+    fetches: [Option<Fetch>; 2],
+    lanes: u64,
 }
 
 impl ShaderDevice {
@@ -65,7 +69,9 @@ impl ShaderDevice {
             failure,
             pipelines: HashMap::new(),
             staging: [None, None],
-            fetch: None,
+            fetches: [None, None],
+            lanes: LANES
+                [usize::from(adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu)],
         })
     }
 
@@ -83,25 +89,32 @@ impl ShaderDevice {
         }))
     }
 
-    /// Submits `encoder`'s work and a copy of the start of `buffer` to staging buffer `slot`.
+    /// Submits `encoder`'s work, and a copy of the first so many words of each buffer to staging buffer `slot`.
     fn submit(
         &mut self,
         mut encoder: CommandEncoder,
-        buffer: &Buffer,
-        bytes: u64,
+        parts: &[(&Buffer, usize)],
         slot: usize,
-    ) -> Result<Fetch> {
+    ) -> Result<()> {
+        let bytes = parts.iter().map(|part| 4 * part.1 as u64).sum();
         let kept = self.staging[slot].take().filter(|staging| staging.size() >= bytes);
         let staging = kept.map_or_else(|| self.buffer(bytes, BufferUsages::MAP_READ), Ok)?;
-        encoder.copy_buffer_to_buffer(buffer, 0, &staging, 0, bytes);
-        self.queue.submit([self.checked(encoder.finish())?]);
+        let mut at = 0;
+        for &(buffer, words) in parts {
+            encoder.copy_buffer_to_buffer(buffer, 0, &staging, at, 4 * words as u64);
+            at += 4 * words as u64;
+        }
+        let submission = self.queue.submit([self.checked(encoder.finish())?]);
         let (sender, mapped) = channel();
         staging.map_async(MapMode::Read, ..bytes, move |result| _ = sender.send(result));
-        self.checked(Fetch { staging, bytes, mapped })
+        self.fetches[slot] = Some(self.checked(Fetch { staging, bytes, submission, mapped })?);
+        Ok(())
     }
 
-    fn receive(&mut self, fetch: Fetch, slot: usize, take: &mut dyn FnMut(&[u32])) -> Result<()> {
-        let polled = self.device.poll(PollType::wait_indefinitely());
+    fn receive(&mut self, slot: usize, take: &mut dyn FnMut(&[u32])) -> Result<()> {
+        let Some(fetch) = self.fetches[slot].take() else { return Ok(()) };
+        let polled =
+            self.device.poll(PollType::Wait { submission_index: fetch.submission, timeout: None });
         self.checked(polled)?.map_err(failed)?;
         fetch.mapped.try_recv().map_err(failed)?.map_err(failed)?;
         let view = fetch.staging.get_mapped_range(..fetch.bytes).map_err(failed)?;
@@ -118,20 +131,21 @@ impl Device for ShaderDevice {
 
     fn limits(&self) -> Limits {
         let limits = self.device.limits();
+        // A staging buffer takes two others.
         Limits {
-            buffer_bytes: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size),
+            buffer_bytes: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size / 2),
             points: limits.max_compute_workgroups_per_dimension.saturating_mul(GROUP),
             steps: MAX_STEPS,
-            lanes: LANES,
+            lanes: self.lanes,
         }
     }
 
     fn prepare(&mut self, variant: Variant) -> Result<()> {
         if !self.pipelines.contains_key(&variant) {
-            let Variant { precision, power, .. } = variant;
-            let extension = if precision == Precision::F32 { "" } else { "enable wgpu_f64;" };
+            let Variant { precision, power, slopes } = variant;
+            let extension = if variant.is_f64() { "enable wgpu_f64;" } else { "" };
             let source = format!(
-                "{extension}\nalias T = {precision};\nconst GROUP = {GROUP};\nconst POWER = {power}u;\n{SOURCE}"
+                "{extension}\nalias T = {precision};\nconst GROUP = {GROUP};\nconst POWER = {power}u;\nconst SLOPES = {slopes};\n{SOURCE}"
             );
             let source = wgpu::ShaderSource::Wgsl(source.into());
             let module = self
@@ -163,7 +177,7 @@ impl Device for ShaderDevice {
         self.checked(())
     }
 
-    fn launch(&mut self, launch: &Launch<'_, Buffer>) -> Result<u32> {
+    fn start_launch(&mut self, launch: &Launch<'_, Buffer>) -> Result<()> {
         let pipeline = self.pipelines.get(&launch.variant).ok_or_else(|| failed("no kernel"))?;
         let entry = |binding: u32| wgpu::BindGroupEntry {
             binding,
@@ -181,25 +195,27 @@ impl Device for ShaderDevice {
         pass.set_bind_group(0, &bindings, &[]);
         pass.dispatch_workgroups(launch.count.div_ceil(GROUP), 1, 1);
         drop(pass);
-        let (fetch, mut survivors) = (self.submit(encoder, launch.buffers[0], 4, 0)?, 0);
-        self.receive(fetch, 0, &mut |words| survivors = words[0]).map(|()| survivors)
+        self.submit(encoder, &[(launch.buffers[0], 1)], 0)
     }
 
-    fn start_read(&mut self, buffer: &Buffer, words: usize) -> Result<()> {
-        let encoder = self.device.create_command_encoder(&Default::default());
-        self.fetch = Some(self.submit(encoder, buffer, 4 * words as u64, 1)?);
-        Ok(())
+    fn finish_launch(&mut self, _: &Buffer) -> Result<u32> {
+        let mut survivors = 0;
+        self.receive(0, &mut |words| survivors = words[0]).map(|()| survivors)
+    }
+
+    fn start_read(&mut self, parts: &[(&Buffer, usize)]) -> Result<()> {
+        self.submit(self.device.create_command_encoder(&Default::default()), parts, 1)
     }
 
     fn finish_read(&mut self, take: &mut dyn FnMut(&[u32])) -> Result<()> {
-        self.fetch.take().map_or(Ok(()), |fetch| self.receive(fetch, 1, take))
+        self.receive(1, take)
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::gpu::Driver;
-    use mandel_core::{Backend, Batch, Description, Escape, Job, Params, Viewport};
+    use mandel_core::gpu::{Driver, Task};
+    use mandel_core::{Backend, Batch, Description, Escape, Job, Params, Precision, Viewport};
 
     use super::*;
 
@@ -211,14 +227,14 @@ mod tests {
         }
 
         fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-            self.0.run(batch, true, out)
+            self.0.run(Task { batch, shortcuts: true, table: None }, out, &mut [])
         }
     }
 
     #[test]
     #[ignore = "needs a wgpu adapter"]
     fn a_lost_device_is_an_error() {
-        let device = ShaderDevice::open(&crate::discovery::devices().unwrap()[0].0).unwrap();
+        let device = crate::discovery::devices().unwrap()[0].open().unwrap();
         let (handle, backend) = (device.device.clone(), Bare(Driver::new(device)));
         let view = Viewport::default().resized(32, 32).unwrap();
         let job = Job::view(&view, Params::default().with_precision(Precision::F32));

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use mandel_core::gpu::{self, Candidate};
 use mandel_core::{Description, DeviceKind, Error, Precision, Result};
 use wgpu::{
     Adapter, Backends, DeviceType, DownlevelFlags, Features, Instance, InstanceDescriptor,
@@ -9,13 +10,29 @@ use wgpu::{
 };
 
 use crate::NAME;
+use crate::device::ShaderDevice;
 
-/// The adapters that can run compute shaders. Their descriptions do not yet say if they are exact.
-pub(crate) fn devices() -> Result<&'static [(Adapter, Description)]> {
-    static FOUND: LazyLock<Vec<(Adapter, Description)>> = LazyLock::new(|| {
+pub(crate) struct Found {
+    adapter: Adapter,
+    pub(crate) candidate: Candidate<ShaderDevice>,
+}
+
+impl Found {
+    pub(crate) fn open(&self) -> Result<ShaderDevice> {
+        ShaderDevice::open(&self.adapter)
+    }
+
+    pub(crate) fn is_discrete(&self) -> bool {
+        self.adapter.get_info().device_type == DeviceType::DiscreteGpu
+    }
+}
+
+/// The adapters that can run compute shaders.
+pub(crate) fn devices() -> Result<&'static [Found]> {
+    static FOUND: LazyLock<Vec<Found>> = LazyLock::new(|| {
         let mut found = discover(Backends::PRIMARY);
         // OpenGL is slow to start, and would list the same GPUs again.
-        if found.iter().all(|(_, description)| description.kind() != DeviceKind::Gpu) {
+        if found.iter().all(|found| found.candidate.untried().kind() != DeviceKind::Gpu) {
             found.extend(discover(Backends::GL));
         }
         found
@@ -28,7 +45,7 @@ pub(crate) fn devices() -> Result<&'static [(Adapter, Description)]> {
     Ok(&FOUND)
 }
 
-fn discover(backends: Backends) -> Vec<(Adapter, Description)> {
+fn discover(backends: Backends) -> Vec<Found> {
     // `WGPU_BACKEND` narrows the choice, as in any program on wgpu.
     let backends = backends
         & Backends::from_env().unwrap_or(Backends::all())
@@ -46,16 +63,19 @@ fn discover(backends: Backends) -> Vec<(Adapter, Description)> {
     let computes = |adapter: &Adapter| {
         adapter.get_downlevel_capabilities().flags.contains(DownlevelFlags::COMPUTE_SHADERS)
     };
-    adapters.filter(computes).map(|adapter| (adapter.clone(), describe(&adapter))).collect()
+    // The power 7 has every kind of product.
+    let found = |adapter: Adapter| Found {
+        candidate: Candidate::new(describe(&adapter), &[2, 7]),
+        adapter,
+    };
+    adapters.filter(computes).map(found).collect()
 }
 
 fn describe(adapter: &Adapter) -> Description {
     let (info, has_f64) = (adapter.get_info(), adapter.features().contains(Features::SHADER_F64));
     let kind =
         if info.device_type == DeviceType::Cpu { DeviceKind::Software } else { DeviceKind::Gpu };
-    Description::new(NAME, &[Precision::F32, Precision::F64][..1 + usize::from(has_f64)])
-        .with_device(format!("{} on {}", info.name, info.backend), kind)
-        .with_self_paced(true)
-        .with_julia(true)
-        .with_highest_power(*mandel_core::limits::POWER.end())
+    let precisions: &[Precision] =
+        if has_f64 { &[Precision::F32, Precision::F64] } else { &[Precision::F32] };
+    gpu::describe(NAME, format!("{} on {}", info.name, info.backend), kind, precisions)
 }

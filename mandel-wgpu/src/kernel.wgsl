@@ -1,5 +1,5 @@
 // The shader. Its contract with the host is documented in `mandel_core::gpu`; the host puts the
-// definitions of T, GROUP and POWER before it.
+// definitions of T, GROUP, POWER and SLOPES before it.
 //
 // An invocation takes one point. It runs CHUNK iterations between tests; a point found outside is
 // replayed from its last good state with a test at every iteration.
@@ -34,35 +34,69 @@ fn square(z: vec2<T>) -> vec2<T> {
     return vec2<T>(fma(-z.y, z.y, z.x * z.x), (z.x + z.x) * z.y);
 }
 
-// z^POWER + c: z is raised to half the power or to one less, and the last product is fused with c.
-fn once(z: vec2<T>, c: vec2<T>) -> vec2<T> {
-    var w = z;
-    if POWER > 2u {
-        w = square(w);
-    }
-    if POWER == 6u || POWER == 7u {
-        w = vec2<T>(fma(-w.y, z.y, w.x * z.x), fma(w.y, z.x, w.x * z.y));
-    }
-    if POWER == 5u || POWER >= 7u {
-        w = square(w);
-    }
-    if POWER % 2u == 1u {
-        return vec2<T>(fma(w.x, z.x, fma(-w.y, z.y, c.x)), fma(w.x, z.y, fma(w.y, z.x, c.y)));
-    }
-    return vec2<T>(fma(w.x, w.x, fma(-w.y, w.y, c.x)), fma(w.x + w.x, w.y, c.y));
+fn times(a: vec2<T>, b: vec2<T>) -> vec2<T> {
+    return vec2<T>(fma(-a.y, b.y, a.x * b.x), fma(a.y, b.x, a.x * b.y));
 }
 
-fn four_times(z: vec2<T>, c: vec2<T>) -> vec2<T> {
+fn times_plus(a: vec2<T>, b: vec2<T>, c: vec2<T>) -> vec2<T> {
+    return vec2<T>(fma(a.x, b.x, fma(-a.y, b.y, c.x)), fma(a.x, b.y, fma(a.y, b.x, c.y)));
+}
+
+// z^power, up to 7.
+fn raised(z: vec2<T>, power: u32) -> vec2<T> {
+    var w = z;
+    if power >= 2u {
+        w = square(w);
+    }
+    if power == 3u || power >= 6u {
+        w = times(w, z);
+    }
+    if power >= 4u {
+        w = square(w);
+    }
+    if power == 5u || power == 7u {
+        w = times(w, z);
+    }
+    return w;
+}
+
+// A number, and its derivative by the position.
+struct Dual {
+    value: vec2<T>,
+    derivative: vec2<T>,
+}
+
+// z^POWER + c: z is raised to half the power or to one less, and the last product is fused with c.
+fn once(z: Dual, c: Dual) -> Dual {
+    var derivative = z.derivative;
+    if SLOPES {
+        derivative = times_plus(T(POWER) * raised(z.value, POWER - 1u), derivative, c.derivative);
+    }
+    if POWER % 2u == 1u {
+        return Dual(times_plus(raised(z.value, POWER - 1u), z.value, c.value), derivative);
+    }
+    let w = raised(z.value, POWER / 2u);
+    return Dual(vec2<T>(fma(w.x, w.x, fma(-w.y, w.y, c.value.x)), fma(w.x + w.x, w.y, c.value.y)), derivative);
+}
+
+fn four_times(z: Dual, c: Dual) -> Dual {
     return once(once(once(once(z, c), c), c), c);
 }
 
 fn point(index: u32) -> vec2<T> {
     let width = word(WIDTH);
+    var u: T;
+    var v: T;
     if width == 0u {
-        return vec2<T>(numbers[LIST + 2u * index], numbers[LIST + 2u * index + 1u]);
+        u = numbers[LIST + 2u * index];
+        v = numbers[LIST + 2u * index + 1u];
+        if word(LEFT) == 0u {
+            return vec2<T>(u, v);
+        }
+    } else {
+        u = T(bitcast<i32>(word(LEFT) + 2u * (index % width))) * T(0.5);
+        v = T(bitcast<i32>(word(TOP) - 2u * (index / width))) * T(0.5);
     }
-    let u = T(bitcast<i32>(word(LEFT) + 2u * (index % width))) * T(0.5);
-    let v = T(bitcast<i32>(word(TOP) - 2u * (index / width))) * T(0.5);
     return vec2<T>(
         fma(u, numbers[STEP_RE], fma(-v, numbers[STEP_IM], numbers[CENTER_RE])),
         fma(u, numbers[STEP_IM], fma(v, numbers[STEP_RE], numbers[CENTER_IM])),
@@ -87,55 +121,65 @@ fn iterate(@builtin(global_invocation_id) id: vec3<u32>) {
     let shortcuts = word(SHORTCUTS) != 0u;
     let r2 = numbers[R2];
     var index = id.x;
-    var z = vec2<T>(T(0), T(0));
     if done != 0u {
         index = word(word(FROM) + id.x);
-        z = orbits[index];
     }
-    var c = point(index);
+    let orbit = index * select(1u, 2u, SLOPES);
+    var z = Dual();
+    var c = Dual(point(index), vec2<T>(numbers[STEP_RE], numbers[STEP_IM]));
     if word(JULIA) != 0u {
-        z = select(z, c, done == 0u);
-        c = vec2<T>(numbers[JULIA_RE], numbers[JULIA_IM]);
+        z = c;
+        c = Dual(vec2<T>(numbers[JULIA_RE], numbers[JULIA_IM]), vec2<T>());
     }
-    let off_rim = norm_of(c) - T(4);
-    var inside = word(CARDIOID) != 0u && done == 0u && is_interior(c);
+    if done != 0u {
+        z = Dual(orbits[orbit], orbits[orbit + u32(SLOPES)]);
+    }
+    let off_rim = norm_of(c.value) - T(4);
+    var inside = word(CARDIOID) != 0u && done == 0u && is_interior(c.value);
     var clock = 0u;
     if !(off_rim * off_rim < numbers[RIM]) {
         // Brent's method: the mark moves on ever more rarely.
-        var mark = z;
+        var mark = z.value;
         var marked = 0u;
         while !inside && steps - clock >= CHUNK {
             let ahead = four_times(four_times(four_times(z, c), c), c);
-            if !is_within(norm_of(ahead), r2) {
+            if !is_within(norm_of(ahead.value), r2) {
                 break;
             }
             z = ahead;
             clock += CHUNK;
-            inside = shortcuts && all(z == mark);
+            inside = shortcuts && all(z.value == mark);
             if clock - marked >= marked {
                 marked = clock;
-                mark = z;
+                mark = z.value;
             }
         }
     }
     var norm = T(0);
-    var before = T(0);
+    var before = z;
     var escaped = false;
     while !inside && !escaped && clock < steps {
-        before = norm_of(z);
+        before = z;
         z = once(z, c);
-        norm = norm_of(z);
+        norm = norm_of(z.value);
         escaped = !is_within(norm, r2);
         clock++;
     }
-    if POWER > 2u && !is_within(norm, T(0x1.fffffep127f)) && before > T(4) {
-        norm = -before;
+    if POWER > 2u && !is_within(norm, T(0x1.fffffep127f)) && norm_of(before.value) > T(4) {
+        norm = -norm_of(before.value);
+        z = before;
     }
     if escaped || done == 0u {
         results[index] = vec2<u32>(select(0u, done + clock, escaped), bitcast<u32>(f32(norm)));
     }
-    if !escaped && !inside {
-        orbits[index] = z;
+    let survives = !escaped && !inside;
+    if SLOPES || survives {
+        orbits[orbit] = z.value;
+    }
+    if SLOPES {
+        orbits[orbit + 1u] = z.derivative;
+    }
+    if survives {
         atomicStore(&words[word(TO) + atomicAdd(&words[SURVIVORS], 1u)], index);
     }
 }

@@ -1,9 +1,9 @@
 //! The tests of the CUDA back end that hold on any driver. The test that includes them opens it.
 
-use mandel::{Backend, Cpu, Cuda, Error, Job, Region};
+use mandel::{Backend, Cpu, Cuda, Job, Region};
 use proptest::prelude::*;
 
-use crate::agreement::assert_agreement;
+use crate::agreement::{assert_agreement, assert_deep_agreement};
 use crate::{open, scenes};
 
 #[test]
@@ -55,10 +55,20 @@ fn a_wrong_shape_or_device_names_the_limit() {
 }
 
 #[test]
-fn it_says_that_it_lacks_deep_precision() {
-    let scene = &scenes::deep()[0];
-    assert!(matches!(
-        open().compute(&scene.job(mandel::Precision::Auto)),
-        Err(Error::Unsupported { .. })
-    ));
+fn it_gives_the_bits_of_the_cpu_in_deep_views() {
+    assert_deep_agreement(
+        &open().with_blocks(3).unwrap().with_threads_per_block(5).unwrap(),
+        40,
+        8,
+    );
+    for scene in &scenes::deep()[..3] {
+        let job = Job::region(&scene.view, Region::new(300, 200, 20, 2), scene.params)
+            .with_distance(true);
+        assert_eq!(
+            open().compute(&job).unwrap(),
+            Cpu::new().compute(&job).unwrap(),
+            "{}",
+            scene.name
+        );
+    }
 }

@@ -1,7 +1,7 @@
 //! The few things that differ between GPU interfaces.
 
 use crate::error::Result;
-use crate::params::{Params, Precision};
+use crate::params::Precision;
 
 /// What a device can take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,18 +18,25 @@ pub struct Limits {
 
 /// What a kernel may be compiled for. All else about a job is in its buffers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub struct Variant {
-    /// `F32` or `F64`.
+    /// Not `Auto`.
     pub precision: Precision,
     /// N in z^N + c.
     pub power: u32,
+    /// Whether it follows the derivative too.
+    pub slopes: bool,
 }
 
 impl Variant {
-    /// The one for a batch with these parameters.
-    pub fn of(params: &Params) -> Self {
-        Self { precision: params.precision(), power: params.formula().power() }
+    /// Whether its numbers are `f64`, and not `f32`.
+    pub fn is_f64(self) -> bool {
+        self.precision != Precision::F32
+    }
+
+    /// The words of a point in `orbits`.
+    pub(super) fn orbit_words(self) -> usize {
+        let pairs = 1 + usize::from(self.slopes) + usize::from(self.precision == Precision::Deep);
+        pairs * if self.is_f64() { 4 } else { 2 }
     }
 }
 
@@ -41,8 +48,8 @@ pub struct Launch<'a, B> {
     pub variant: Variant,
     /// The header's `count`.
     pub count: u32,
-    /// `words`, `numbers`, `orbits` and `results`.
-    pub buffers: [&'a B; 4],
+    /// `words`, `numbers`, `orbits`, `results` and `table`.
+    pub buffers: [&'a B; 5],
 }
 
 /// One device of a GPU interface. The [`Driver`](super::Driver) calls it from one thread at a time,
@@ -63,11 +70,15 @@ pub trait Device: Send {
     /// Overwrites the start of a buffer.
     fn write(&mut self, buffer: &Self::Buffer, words: &[u32]) -> Result<()>;
 
-    /// Runs the kernel to its end, and returns `survivors`.
-    fn launch(&mut self, launch: &Launch<'_, Self::Buffer>) -> Result<u32>;
+    /// Starts the kernel.
+    fn start_launch(&mut self, launch: &Launch<'_, Self::Buffer>) -> Result<()>;
 
-    /// Starts to fetch the first `words` of a buffer, alongside the launches that follow.
-    fn start_read(&mut self, buffer: &Self::Buffer, words: usize) -> Result<()>;
+    /// Waits for the kernel, and returns `survivors` from its buffer `words`.
+    fn finish_launch(&mut self, words: &Self::Buffer) -> Result<u32>;
+
+    /// Starts to fetch the first so many words of each buffer, one after the other, alongside the launches
+    /// that follow.
+    fn start_read(&mut self, parts: &[(&Self::Buffer, usize)]) -> Result<()>;
 
     /// Waits for the one read that was started, and shows its words to `take`.
     fn finish_read(&mut self, take: &mut dyn FnMut(&[u32])) -> Result<()>;

@@ -4,16 +4,10 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::Instant;
 
-use num_complex::Complex;
-
 use super::device::{Device, Launch, Variant};
+use super::layout::{self, Chunk, HEADER};
 use super::pace::Pace;
-use crate::backend::points_of;
-use crate::{Batch, Error, Escape, Float, Formula, Precision, Result, Samples, shortcuts};
-
-/// Words in the header of `words`, and constants at the start of `numbers`.
-const HEADER: usize = 16;
-const CONSTANTS: usize = 10;
+use crate::{Batch, Error, Escape, Precision, Result, Samples, Slope};
 
 /// Runs batches on a [`Device`], one at a time.
 pub struct Driver<D: Device> {
@@ -26,10 +20,22 @@ impl<D: Device> std::fmt::Debug for Driver<D> {
     }
 }
 
+/// A batch, and how to compute it.
+#[derive(Clone, Copy, Debug)]
+pub struct Task<'a> {
+    /// The points.
+    pub batch: &'a Batch<'a>,
+    /// Whether the exact shortcuts are used.
+    pub shortcuts: bool,
+    /// The table for the deep kernel. With none, a deep batch is computed in `f64`.
+    pub table: Option<&'a [u32]>,
+}
+
 impl<D: Device> Driver<D> {
     /// Takes charge of `device`. No memory is taken before the first batch.
     pub fn new(device: D) -> Self {
-        Self { session: Mutex::new(Session { buffers: None, device, paces: HashMap::new() }) }
+        let session = Session { buffers: None, table: None, device, paces: HashMap::new() };
+        Self { session: Mutex::new(session) }
     }
 
     /// Changes the device's settings, and forgets what was learnt of its speed.
@@ -40,17 +46,20 @@ impl<D: Device> Driver<D> {
         result
     }
 
-    /// What a self-paced [`Backend::run`](crate::Backend::run) does. After a failure of the device
-    /// its buffers are freed.
-    pub fn run(&self, batch: &Batch<'_>, shortcuts: bool, out: &mut [Escape]) -> Result<()> {
-        let session = &mut *batch.control().lock(&self.session)?;
-        let variant = Variant::of(batch.params());
-        let result = session.device.prepare(variant).and_then(|()| match variant.precision {
-            Precision::F32 => session.run::<f32>(batch, shortcuts, out),
-            _ => session.run::<f64>(batch, shortcuts, out),
-        });
+    /// What a self-paced [`Backend::run`](crate::Backend::run) does, with `slopes` unless that is empty.
+    /// After a failure of the device its buffers are freed.
+    pub fn run(&self, task: Task<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
+        let session = &mut *task.batch.control().lock(&self.session)?;
+        let params = task.batch.params();
+        let precision = match params.precision() {
+            Precision::Deep if task.table.is_none() => Precision::F64,
+            precision => precision,
+        };
+        let variant =
+            Variant { precision, power: params.formula().power(), slopes: !slopes.is_empty() };
+        let result = session.run(task, variant, out, slopes);
         if result.as_ref().is_err_and(|error| !matches!(error, Error::Cancelled)) {
-            session.buffers = None;
+            (session.buffers, session.table) = (None, None);
         }
         result
     }
@@ -59,184 +68,227 @@ impl<D: Device> Driver<D> {
 struct Session<D: Device> {
     /// Before the device, so that they are freed first.
     buffers: Option<Buffers<D::Buffer>>,
+    /// With its words.
+    table: Option<(D::Buffer, usize)>,
     device: D,
     paces: HashMap<Variant, Pace>,
 }
 
 struct Buffers<B> {
-    capacity: usize,
+    /// The points that they hold, and the words of each in `orbits`.
+    capacity: (usize, usize),
     words: B,
     numbers: B,
-    orbits: B,
-    /// One is fetched while the other is filled.
+    /// Of these, one is fetched while the other is filled.
+    orbits: [B; 2],
     results: [B; 2],
 }
 
+/// A chunk that is on its way back.
+struct Fetch<'a> {
+    out: &'a mut [Escape],
+    slopes: &'a mut [Slope],
+    unreported: u64,
+}
+
 impl<D: Device> Session<D> {
-    fn run<T: Float>(
+    fn run(
         &mut self,
-        batch: &Batch<'_>,
-        shortcuts: bool,
+        task: Task<'_>,
+        variant: Variant,
         mut out: &mut [Escape],
+        mut slopes: &mut [Slope],
     ) -> Result<()> {
-        let most =
-            Self::pace(&mut self.paces, &self.device, batch).points(batch.params().iterations());
-        self.reserve(out.len().min(most as usize))?;
-        // The chunk that is on its way back, and how much of it is yet to be reported.
-        let mut fetching: Option<(&mut [Escape], u64)> = None;
-        let mut outcome = Ok(());
-        for (index, chunk) in batch.samples().runs(most).enumerate() {
-            let computed = self.compute::<T>(batch, chunk, shortcuts, index % 2);
-            let collected = self.collect(batch, fetching.take());
-            outcome = collected.and(computed).and_then(|unreported| {
-                let to = out.split_off_mut(..chunk.count() as usize).unwrap_or_default();
-                let results = self.buffers.as_ref().map(|buffers| &buffers.results[index % 2]);
-                results.map_or(Ok(()), |results| self.device.start_read(results, 2 * to.len()))?;
-                fetching = Some((to, unreported));
+        self.device.prepare(variant)?;
+        let limits = self.device.limits();
+        let pace = self.paces.entry(variant).or_insert_with(|| Pace::new(limits));
+        let fit = layout::points_within(limits.buffer_bytes, variant);
+        let most = pace.points(steps_in_all(task).into()).min(fit).max(1);
+        self.reserve(out.len().min(most as usize), variant)?;
+        task.table.map_or(Ok(()), |table| self.upload(table))?;
+        let mut fetch = None;
+        let outcome = task.batch.samples().runs(most).zip([0, 1].into_iter().cycle()).try_for_each(
+            |(samples, slot)| {
+                let unreported = self.compute(task, variant, (samples, slot), &mut fetch)?;
+                let len = samples.count() as usize;
+                self.start_read(variant, len, slot)?;
+                let out = out.split_off_mut(..len).unwrap_or_default();
+                fetch = Some(Fetch {
+                    out,
+                    slopes: slopes.split_off_mut(..len).unwrap_or_default(),
+                    unreported,
+                });
                 Ok(())
-            });
-            if outcome.is_err() {
-                break;
-            }
-        }
-        outcome.and(self.collect(batch, fetching))
+            },
+        );
+        outcome.and(collect(&mut self.device, task.batch, variant, fetch))
     }
 
-    fn pace<'a>(
-        paces: &'a mut HashMap<Variant, Pace>,
-        device: &D,
-        batch: &Batch<'_>,
-    ) -> &'a mut Pace {
-        paces.entry(Variant::of(batch.params())).or_insert_with(|| Pace::new(device.limits()))
-    }
-
-    fn reserve(&mut self, capacity: usize) -> Result<()> {
-        if self.buffers.as_ref().is_none_or(|buffers| buffers.capacity < capacity) {
+    fn reserve(&mut self, points: usize, variant: Variant) -> Result<()> {
+        let orbit_words = variant.orbit_words().max(4);
+        let fits = |&Buffers { capacity, .. }: &Buffers<D::Buffer>| {
+            capacity.0 >= points && capacity.1 >= orbit_words
+        };
+        if !self.buffers.as_ref().is_some_and(fits) {
             self.buffers = None;
             let mut allocate = |words: usize| self.device.allocate(words);
             self.buffers = Some(Buffers {
-                capacity,
-                words: allocate(HEADER + 2 * capacity)?,
-                numbers: allocate(2 * (CONSTANTS + 2 * capacity))?,
-                orbits: allocate(4 * capacity)?,
-                results: [allocate(2 * capacity)?, allocate(2 * capacity)?],
+                capacity: (points, orbit_words),
+                words: allocate(HEADER + 2 * points)?,
+                numbers: allocate(layout::number_words(points))?,
+                orbits: [allocate(orbit_words * points)?, allocate(orbit_words * points)?],
+                results: [allocate(2 * points)?, allocate(2 * points)?],
             });
         }
         Ok(())
     }
 
-    /// Decides all points of a chunk. Returns how many of them it has not reported.
-    fn compute<T: Float>(
+    fn upload(&mut self, table: &[u32]) -> Result<()> {
+        let (bytes, most) = (size_of_val(table) as u64, self.device.limits().buffer_bytes);
+        if bytes > most {
+            let what = format!("this view's table on a device whose buffers hold {most} bytes");
+            return Err(Error::out_of_memory(what, bytes));
+        }
+        self.table.take_if(|(_, words)| *words < table.len());
+        let (buffer, _) = match &mut self.table {
+            Some(kept) => kept,
+            none => none.insert((self.device.allocate(table.len())?, table.len())),
+        };
+        self.device.write(buffer, table)
+    }
+
+    /// Decides all points of a chunk, and unpacks the one before it during the first launch. Returns how
+    /// many of them it has not reported.
+    fn compute(
         &mut self,
-        batch: &Batch<'_>,
-        chunk: Samples<'_>,
-        shortcuts: bool,
-        slot: usize,
+        task: Task<'_>,
+        variant: Variant,
+        (samples, slot): (Samples<'_>, usize),
+        before: &mut Option<Fetch<'_>>,
     ) -> Result<u64> {
-        let Some(Buffers { capacity, words, numbers, orbits, results }) = &self.buffers else {
+        let (Some(buffers), Some(pace)) = (&self.buffers, self.paces.get_mut(&variant)) else {
             return Ok(0);
         };
-        let (params, pace) = (batch.params(), Self::pace(&mut self.paces, &self.device, batch));
-        let formula = params.formula();
-        let (cardioid, julia) =
-            (shortcuts && formula == Formula::MANDELBROT, formula.julia().is_some());
-        let ([width, left, top], constants) = describe::<T>(batch, chunk);
-        self.device.write(numbers, &constants)?;
-        let (mut from, mut to) = (HEADER as u32, (HEADER + capacity) as u32);
-        let (mut count, mut done, limit) = (chunk.count() as u32, 0, params.iterations() as u32);
+        let Buffers { capacity, words, numbers, orbits, results } = buffers;
+        let table = self.table.as_ref().map_or(numbers, |(table, _)| table);
+        let buffers = [words, numbers, &orbits[slot], &results[slot], table];
+        let chunk = Chunk::new(task.batch, samples, variant, task.shortcuts);
+        self.device.write(numbers, &chunk.numbers)?;
+        let (mut from, mut to) = (HEADER as u32, (HEADER + capacity.0) as u32);
+        let (mut count, mut done, limit) = (samples.count() as u32, 0, steps_in_all(task));
         loop {
-            batch.check()?;
+            task.batch.check()?;
             let steps = pace.steps(count, done, limit);
             self.device.write(
                 words,
-                &[
-                    0,
-                    count,
-                    done,
-                    steps,
-                    from,
-                    to,
-                    width,
-                    left,
-                    top,
-                    shortcuts.into(),
-                    cardioid.into(),
-                    julia.into(),
-                    formula.power(),
-                ],
+                &[&[0, count, done, steps, from, to][..], &chunk.settings].concat(),
             )?;
-            let launch = Launch {
-                variant: Variant::of(params),
-                count,
-                buffers: [words, numbers, orbits, &results[slot]],
-            };
             let start = Instant::now();
-            let survivors = self.device.launch(&launch)?;
+            self.device.start_launch(&Launch { variant, count, buffers })?;
+            let collected = collect(&mut self.device, task.batch, variant, before.take());
+            let survivors = collected.and(self.device.finish_launch(words))?;
             if survivors > count {
-                return Err(Error::device(
-                    "GPU",
-                    format!("the kernel kept {survivors} of {count} points"),
-                ));
+                let message = format!("the kernel kept {survivors} of {count} points");
+                return Err(Error::device("GPU", message));
             }
             pace.record(steps, survivors, start.elapsed());
             done += steps;
+            if task.table.is_some() {
+                done = done.min(limit / 2);
+            }
             if survivors == 0 || done == limit {
                 return Ok(count.into());
             }
-            batch.advance((count - survivors).into());
+            task.batch.advance((count - survivors).into());
             (count, from, to) = (survivors, to, from);
         }
     }
 
-    fn collect(&mut self, batch: &Batch<'_>, fetching: Option<(&mut [Escape], u64)>) -> Result<()> {
-        let Some((out, unreported)) = fetching else { return Ok(()) };
-        self.device.finish_read(&mut |words| {
-            for (escape, &[count, norm]) in out.iter_mut().zip(words.as_chunks().0) {
-                *escape = Escape::new(count.into(), f32::from_bits(norm).into());
-            }
-        })?;
-        batch.advance(unreported);
-        Ok(())
+    fn start_read(&mut self, variant: Variant, points: usize, slot: usize) -> Result<()> {
+        let Some(Buffers { orbits, results, .. }) = &self.buffers else { return Ok(()) };
+        let parts = [(&results[slot], 2 * points), (&orbits[slot], variant.orbit_words() * points)];
+        self.device.start_read(&parts[..1 + usize::from(variant.slopes)])
     }
 }
 
-/// The header's `width`, `left` and `top`, and the content of `numbers`.
-fn describe<T: Float>(batch: &Batch<'_>, chunk: Samples<'_>) -> ([u32; 3], Vec<u32>) {
-    let (nowhere, listed) =
-        ([Complex::new(T::default(), T::default()); 2], points_of(chunk, batch.params()));
-    let (place, [center, step], points) = match chunk {
-        Samples::Pixels { viewport, region } => {
-            let grid = viewport.grid::<T>();
-            let (u, v) = grid.offset(region.x(), region.y());
-            let place = [region.width(), (2.0 * u) as i32 as u32, (2.0 * v) as i32 as u32];
-            (place, [grid.center(), grid.step()], &[][..])
+/// The steps after which a point is inside. The deep kernel counts its iterations itself, and its steps
+/// are only a measure of work.
+fn steps_in_all(task: Task<'_>) -> u32 {
+    if task.table.is_some() { u32::MAX } else { task.batch.params().iterations() as u32 }
+}
+
+fn collect(
+    device: &mut impl Device,
+    batch: &Batch<'_>,
+    variant: Variant,
+    fetch: Option<Fetch<'_>>,
+) -> Result<()> {
+    let Some(Fetch { out, slopes, unreported }) = fetch else { return Ok(()) };
+    device.finish_read(&mut |words| layout::unpack(words, variant, out, slopes))?;
+    batch.advance(unreported);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::control::Meter;
+    use crate::gpu::Limits;
+    use crate::{Control, Params, Viewport};
+
+    /// Its buffers hold 1600 bytes, and every point is inside at once.
+    struct Small;
+
+    impl Device for Small {
+        type Buffer = ();
+
+        fn limits(&self) -> Limits {
+            Limits { buffer_bytes: 1600, points: u32::MAX, steps: u32::MAX, lanes: 2048 }
         }
-        Samples::Points(points) => ([0; 3], nowhere, points),
-        Samples::Scattered { .. } => ([0; 3], nowhere, listed.as_deref().unwrap_or_default()),
-    };
-    let params = batch.params();
-    let (r2, rim) = (T::from_f64(params.bailout() * params.bailout()), shortcuts::rim(params));
-    let julia = params.formula().julia().unwrap_or_default();
-    let constants: [T; CONSTANTS] = [
-        center.re,
-        center.im,
-        step.re,
-        step.im,
-        r2,
-        rim,
-        shortcuts::interior_margin(),
-        T::default(),
-        T::from_f64(julia.re),
-        T::from_f64(julia.im),
-    ];
-    let numbers =
-        constants.into_iter().map(Into::into).chain(points.iter().flat_map(|c| [c.re, c.im]));
-    let words = if size_of::<T>() == size_of::<f32>() {
-        numbers.map(|number: f64| (number as f32).to_bits()).collect()
-    } else {
-        numbers
-            .flat_map(|number| [number.to_bits() as u32, (number.to_bits() >> 32) as u32])
-            .collect()
-    };
-    (place, words)
+        fn prepare(&mut self, _: Variant) -> Result<()> {
+            Ok(())
+        }
+        fn allocate(&mut self, words: usize) -> Result<()> {
+            if words <= 400 { Ok(()) } else { Err(Error::device("small", words)) }
+        }
+        fn write(&mut self, (): &(), _: &[u32]) -> Result<()> {
+            Ok(())
+        }
+        fn start_launch(&mut self, _: &Launch<'_, ()>) -> Result<()> {
+            Ok(())
+        }
+        fn finish_launch(&mut self, (): &()) -> Result<u32> {
+            Ok(0)
+        }
+        fn start_read(&mut self, _: &[(&(), usize)]) -> Result<()> {
+            Ok(())
+        }
+        fn finish_read(&mut self, take: &mut dyn FnMut(&[u32])) -> Result<()> {
+            take(&[0; 800]);
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn chunks_fit_the_largest_buffer_and_a_table_that_does_not_is_refused() {
+        let (view, meter) =
+            (Viewport::default().resized(50, 40).unwrap(), Meter::new(Control::new(), 0));
+        let samples = Samples::Pixels { viewport: &view, region: view.region() };
+        let batch = &Batch::new(samples, Params::default().with_precision(Precision::Deep), &meter);
+        let run = |table: Option<&[u32]>, slopes: usize| {
+            let task = Task { batch, shortcuts: true, table };
+            Driver::new(Small).run(
+                task,
+                &mut [Escape::INSIDE; 2000],
+                &mut [Slope::NONE; 2000][..slopes],
+            )
+        };
+        for slopes in [0, 2000] {
+            run(None, slopes).and_then(|()| run(Some(&[0; 400]), slopes)).unwrap();
+            assert!(matches!(
+                run(Some(&[0; 401]), slopes),
+                Err(Error::OutOfMemory { bytes: 1604, .. })
+            ));
+        }
+    }
 }

@@ -17,8 +17,12 @@ const FIRST_STEPS: u32 = 1200;
 const LANE_STEPS: u64 = 1 << 14;
 /// The bounds of the first guess at a launch's iterations in all.
 const FIRST_WORK: (u64, u64) = (1 << 18, 1 << 27);
-/// Points in a chunk: enough to fill any device, in 56 MB of its memory.
+/// Points in a chunk: enough to fill any device, in 72 to 136 MB of its memory.
 const MAX_POINTS: u64 = 1 << 20;
+/// A chunk should fill the device so many times, or most of it idles while the slowest points finish.
+const FILLS: u64 = 8;
+/// For that, the first launch may be as short as this. Many points then survive it, and prove the speed.
+const FEWEST_FIRST_STEPS: u64 = 96;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
@@ -36,10 +40,10 @@ impl Pace {
 
     /// Points in the next chunk of a job with this iteration limit.
     pub(super) fn points(&self, iterations: u64) -> u64 {
-        // The largest buffer has two f64 a point, after the ten constants.
-        let fit = (self.limits.buffer_bytes / 16).saturating_sub(5);
-        let within_budget = self.work / iterations.min(FIRST_STEPS.into());
-        within_budget.min(fit).min(self.limits.points.into()).clamp(1, MAX_POINTS)
+        let within_budget = |steps: u64| self.work / iterations.min(steps);
+        let filling = (FILLS * self.limits.lanes).min(within_budget(FEWEST_FIRST_STEPS));
+        let points = within_budget(FIRST_STEPS.into()).max(filling);
+        points.min(self.limits.points.into()).clamp(1, MAX_POINTS)
     }
 
     /// Iterations for `count` points that have `done` behind them. They at most triple in a
@@ -98,8 +102,50 @@ mod tests {
         assert_eq!(pace.points(1000), before);
     }
 
+    /// Takes a 4K view through a modelled device, where `alive` is the share of points that outlive a
+    /// count. Returns the chunks, the seconds of the longest launch, and the share of the time in use.
+    fn model(lanes: u64, per_second: f64, alive: impl Fn(u32) -> f64) -> (u64, f64, f64) {
+        const LIMIT: u32 = 10_000;
+        const LATENCY: f64 = 20e-6;
+        let mut pace = Pace::new(Limits { lanes, ..LIMITS });
+        let points = pace.points(LIMIT.into());
+        let (chunks, mut longest, mut total, mut useful) =
+            ((3840 * 2160_u64).div_ceil(points), 0.0, 0.0, 0.0);
+        for _ in 0..chunks {
+            let (mut count, mut done) = (points as u32, 0);
+            while count > 0 && done < LIMIT {
+                let steps = pace.steps(count, done, LIMIT);
+                let work = points as f64 * (done..done + steps).map(&alive).sum::<f64>();
+                let seconds = LATENCY + work.max(f64::from(steps) * lanes as f64) / per_second;
+                done += steps;
+                count = (points as f64 * alive(done)) as u32;
+                pace.record(steps, count, Duration::from_secs_f64(seconds));
+                (longest, total, useful) =
+                    (seconds.max(longest), total + seconds, useful + work / per_second);
+            }
+        }
+        (chunks, longest, useful / total)
+    }
+
+    /// A median count of 100, and a long tail.
+    fn typical(count: u32) -> f64 {
+        1.0 / (1.0 + (f64::from(count) / 100.0).powi(2))
+    }
+
     #[test]
-    fn a_chunk_fits_the_largest_buffer() {
-        assert_eq!(Pace::new(Limits { buffer_bytes: 1600, ..LIMITS }).points(1000), 95);
+    fn a_large_gpu_gets_a_typical_view_in_few_chunks() {
+        let (chunks, longest, _) = model(221_184, 1.2e12, typical);
+        assert!(chunks <= 8 && longest < TARGET.as_secs_f64(), "{chunks} chunks, {longest} s");
+    }
+
+    #[test]
+    fn a_slow_gpu_that_claims_many_lanes_stays_far_from_its_watchdog() {
+        for (lanes, per_second) in [(2048, 2e8), (49_152, 1e9), (221_184, 2e10)] {
+            for alive in [typical, |_| 1.0] {
+                let (_, longest, in_use) = model(lanes, per_second, alive);
+                assert!(longest < 0.3, "{lanes} lanes: {longest} s");
+                assert!(alive(500) < 1.0 || in_use > 0.9, "{lanes} lanes: {in_use} in use");
+            }
+        }
     }
 }

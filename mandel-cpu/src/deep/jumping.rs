@@ -63,8 +63,10 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
     let (drift, shift) = (Complexes::splat(isa, jump.drift), Complexes::splat(isa, jump.shift));
     let (low, high) = (V::splat(isa, jump.again.0), V::splat(isa, jump.again.1));
     let (mut offset, mut live) = ([shift; WIDTH], [V::mask(isa, 0); WIDTH]);
-    let (mut z, moved) =
-        (Duals { value: offset, derivative: offset }, Complexes::splat(isa, step * jump.drift));
+    let (mut z, moved) = (
+        Duals { value: offset, derivative: offset },
+        Complexes::splat(isa, mandel_deep::times(step, jump.drift)),
+    );
     for i in 0..WIDTH {
         z.value[i] = group.complexes(isa, Z, i);
         if SLOPES {

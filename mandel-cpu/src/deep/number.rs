@@ -26,10 +26,10 @@ impl<V: Doubles> Complexes<V> {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
-    /// Rounded as the product of two `Complex` is.
+    /// `self * a`.
     #[inline(always)]
     pub(super) fn times(self, a: Self) -> Self {
-        Self { re: self.re * a.re - self.im * a.im, im: self.re * a.im + self.im * a.re }
+        Self { re: self.im.fnma(a.im, self.re * a.re), im: self.im.fma(a.re, self.re * a.im) }
     }
 
     /// `self * a + b`.

@@ -188,11 +188,25 @@ fn operation(opcode: &str) -> Option<Operation> {
 fn arithmetic(opcode: &str) -> Option<Arithmetic> {
     Some(match opcode {
         "ld.param.u64" | "cvta.to.global.u64" => |a, _, _| a,
-        "mov.b32" | "mov.u32" | "mov.u16" | "mov.f32" | "mov.f64" => |a, _, _| a,
+        "mov.b32" | "mov.b64" | "cvt.u32.u64" | "mov.u32" | "mov.u16" | "mov.f32" | "mov.f64" => {
+            |a, _, _| a
+        }
         "mov.pred" => |a, _, _| (a != 0).into(),
-        "selp.b32" | "selp.u16" | "selp.f32" | "selp.f64" => |a, b, c| if c != 0 { a } else { b },
-        "and.pred" | "and.b32" => |a, b, _| a & b,
-        "or.pred" | "or.b32" => |a, b, _| a | b,
+        "selp.b32" | "selp.u32" | "selp.u16" | "selp.f32" | "selp.f64" => {
+            |a, b, c| if c != 0 { a } else { b }
+        }
+        "and.pred" | "and.b16" | "and.b32" => |a, b, _| a & b,
+        "or.pred" | "or.b16" | "or.b32" => |a, b, _| a | b,
+        "xor.pred" | "xor.b32" => |a, b, _| a ^ b,
+        "min.s32" => |a, b, _| (a as i32).min(b as i32) as u64,
+        "max.s32" => |a, b, _| (a as i32).max(b as i32) as u64,
+        "shl.b64" => |a, b, _| a.checked_shl(b as u32).unwrap_or(0),
+        "shr.u32" => |a, b, _| (a as u32).checked_shr(b as u32).unwrap_or(0).into(),
+        "shr.u64" => |a, b, _| a.checked_shr(b as u32).unwrap_or(0),
+        "cvt.u64.u32" => |a, _, _| (a as u32).into(),
+        "cvt.rn.f32.u32" => |a, _, _| (a as u32 as f32).to_bits().into(),
+        "cvt.rn.f64.u32" => |a, _, _| f64::from(a as u32).to_bits(),
+        "cvt.rzi.u32.f64" => |a, _, _| (f64::from_bits(a) as u32).into(),
         "not.pred" => |a, _, _| a ^ 1,
         "add.s32" | "add.s64" => |a, b, _| a.wrapping_add(b),
         "sub.s32" => |a, b, _| a.wrapping_sub(b),
@@ -201,8 +215,10 @@ fn arithmetic(opcode: &str) -> Option<Arithmetic> {
         "mul.wide.u32" => |a, b, _| u64::from(a as u32) * u64::from(b as u32),
         "div.u32" => |a, b, _| (a as u32).checked_div(b as u32).unwrap_or(u32::MAX).into(),
         "shl.b32" => |a, b, _| (a as u32).checked_shl(b as u32).unwrap_or(0).into(),
-        "setp.eq.s32" => |a, b, _| (a as u32 == b as u32).into(),
+        "setp.eq.s32" | "setp.eq.b32" => |a, b, _| (a as u32 == b as u32).into(),
         "setp.ne.s32" => |a, b, _| (a as u32 != b as u32).into(),
+        "setp.eq.s16" => |a, b, _| (a as u16 == b as u16).into(),
+        "setp.le.u32" => |a, b, _| (a as u32 <= b as u32).into(),
         "setp.ne.s16" => |a, b, _| (a as u16 != b as u16).into(),
         "setp.lt.u32" => |a, b, _| ((a as u32) < b as u32).into(),
         "setp.gt.u32" => |a, b, _| (a as u32 > b as u32).into(),
@@ -226,6 +242,7 @@ macro_rules! float_arithmetic {
             }
             Some(match opcode {
                 "add.rn" => |a, b, _| (f(a) + f(b)).to_bits().into(),
+                "sub.rn" => |a, b, _| (f(a) - f(b)).to_bits().into(),
                 "mul.rn" => |a, b, _| (f(a) * f(b)).to_bits().into(),
                 "fma.rn" => |a, b, c| libm::Libm::<$float>::fma(f(a), f(b), f(c)).to_bits().into(),
                 "neg" => |a, _, _| (-f(a)).to_bits().into(),
@@ -233,6 +250,8 @@ macro_rules! float_arithmetic {
                 "setp.lt" => |a, b, _| (f(a) < f(b)).into(),
                 "setp.gt" => |a, b, _| (f(a) > f(b)).into(),
                 "setp.le" => |a, b, _| (f(a) <= f(b)).into(),
+                "setp.ge" => |a, b, _| (f(a) >= f(b)).into(),
+                "setp.geu" => |a, b, _| order(a, b).is_none_or(std::cmp::Ordering::is_ge).into(),
                 "setp.ltu" => |a, b, _| order(a, b).is_none_or(std::cmp::Ordering::is_lt).into(),
                 "setp.gtu" => |a, b, _| order(a, b).is_none_or(std::cmp::Ordering::is_gt).into(),
                 _ => return None,

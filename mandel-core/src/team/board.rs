@@ -1,0 +1,163 @@
+//! Who computes which samples of a job.
+//!
+//! It needs no clock: all members have been busy since the job began, so what each has done is in
+//! proportion to its speed. Pieces shrink with the work that is left, so that all finish together.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use crate::{Control, Escape, Field, Samples};
+
+/// The smallest piece is this share of the job, which is also a helper's first.
+const SMALLEST_SHARE: usize = 256;
+/// A piece is at most so many times all that its member has done, in case that was a stroke of luck.
+const GROWTH: usize = 3;
+/// Large pieces end at a multiple of this row, where the tiles of the CPU do.
+const ROW_GRID: usize = 12;
+/// What a sample costs besides its iterations, in iterations. Inside, shortcuts hide the rest.
+const SAMPLE_COST: u64 = 30;
+/// The results from which the cost of a piece is judged.
+const JUDGED: usize = 64;
+/// A member leads the next job if it has done so many times the leader's work.
+const CLEARLY: f64 = 2.0;
+
+/// Samples that a member is computing.
+#[derive(Clone)]
+pub(super) struct Piece {
+    /// Their places in the output.
+    pub(super) range: Range<usize>,
+    /// It is cancelled if another member is first with them.
+    pub(super) control: Control,
+    member: usize,
+    number: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Record {
+    samples: usize,
+    cost: f64,
+}
+
+pub(super) struct Board {
+    /// The width and the first row of a rectangle; a list is one long row.
+    width: usize,
+    top: usize,
+    smallest: usize,
+    waiting: VecDeque<Range<usize>>,
+    in_hand: Vec<Piece>,
+    pieces: u64,
+    records: Vec<Record>,
+    /// The helpers' results that are not yet in the output, each with its place there.
+    pub(super) finished: Vec<(usize, Field)>,
+}
+
+impl Board {
+    /// For `samples` without the `skipped` rows, which count from their own top.
+    pub(super) fn new(samples: Samples<'_>, skipped: &Range<usize>, members: usize) -> Self {
+        let count = samples.count() as usize;
+        let (width, top) = match samples {
+            Samples::Pixels { region, .. } => (region.width() as usize, region.y() as usize),
+            _ => (count, 0),
+        };
+        let parts = [0..skipped.start * width, skipped.end * width..count];
+        Self {
+            width,
+            top,
+            smallest: (count - skipped.len() * width).div_ceil(SMALLEST_SHARE),
+            waiting: parts.into_iter().filter(|part| !part.is_empty()).collect(),
+            in_hand: Vec::new(),
+            pieces: 0,
+            records: vec![Record::default(); members],
+            finished: Vec::new(),
+        }
+    }
+
+    /// The next piece for `member`. If none is waiting, it is one that a slower member holds, or for the
+    /// leader one that any does.
+    pub(super) fn take(&mut self, member: usize, leads: bool, control: &Control) -> Option<Piece> {
+        let left: usize = self.waiting.iter().map(Range::len).sum();
+        let range = match self.waiting.pop_front() {
+            Some(part) => {
+                let end = self.cut(&part, self.size(member, leads, left));
+                if end < part.end {
+                    self.waiting.push_front(end..part.end);
+                }
+                part.start..end
+            }
+            None => {
+                let cost = |piece: &&Piece| self.records[piece.member].cost;
+                let slowest = self.in_hand.iter().min_by(|a, b| cost(a).total_cmp(&cost(b)));
+                slowest
+                    .filter(|piece| leads || cost(piece) < self.records[member].cost)?
+                    .range
+                    .clone()
+            }
+        };
+        self.pieces += 1;
+        self.in_hand.push(Piece { range, control: control.child(), member, number: self.pieces });
+        self.in_hand.last().cloned()
+    }
+
+    /// The samples that `member` should take of those `left`.
+    fn size(&self, member: usize, leads: bool, left: usize) -> usize {
+        let (own, members) = (self.records[member], self.records.len());
+        if members == 1 {
+            return left;
+        }
+        if own.samples == 0 {
+            return if leads { left / (8 * members) } else { 0 }.max(self.smallest);
+        }
+        // A piece in hand counts as half done, at the mean cost of a sample.
+        let done: f64 = self.records.iter().map(|record| record.cost).sum();
+        let samples: usize = self.records.iter().map(|record| record.samples).sum();
+        let in_hand: usize = self.in_hand.iter().map(|piece| piece.range.len()).sum();
+        let share = own.cost / (done * (1.0 + 0.5 * in_hand as f64 / samples as f64));
+        // One that does nearly all may take nearly all. Equals take little, as some rows cost far more.
+        let part = share * (share * share).max(0.25);
+        ((part * left as f64) as usize).min(GROWTH * own.samples).max(self.smallest)
+    }
+
+    /// The end of a rectangle of about `size` samples at the start of `part`.
+    fn cut(&self, part: &Range<usize>, size: usize) -> usize {
+        let (row, size) = (part.start / self.width, size.min(part.len()));
+        let rows = size / self.width;
+        if !part.start.is_multiple_of(self.width) || rows == 0 {
+            (part.start + size).min((row + 1) * self.width)
+        } else if rows >= 2 * ROW_GRID && size < part.len() {
+            ((self.top + row + rows) / ROW_GRID * ROW_GRID - self.top) * self.width
+        } else {
+            (row + rows) * self.width
+        }
+    }
+
+    /// Records the `results` of a piece, and stops the others that hold it. Returns whether it was first.
+    pub(super) fn finish(&mut self, piece: &Piece, results: &[Escape]) -> bool {
+        let is_first = self.in_hand.iter().any(|held| held.number == piece.number);
+        if is_first {
+            for held in self.in_hand.extract_if(.., |held| held.range == piece.range) {
+                held.control.cancel();
+            }
+            let judged = results.iter().step_by(results.len().div_ceil(JUDGED));
+            let sum: u64 = judged.clone().map(|escape| SAMPLE_COST + escape.count()).sum();
+            let record = &mut self.records[piece.member];
+            record.samples += results.len();
+            record.cost += sum as f64 / judged.len() as f64 * results.len() as f64;
+        }
+        is_first
+    }
+
+    /// Lets a piece wait again, unless another member holds it or has finished it.
+    pub(super) fn hand_back(&mut self, piece: &Piece) {
+        let was_held = self.in_hand.extract_if(.., |held| held.number == piece.number).count() > 0;
+        if was_held && self.in_hand.iter().all(|held| held.range != piece.range) {
+            self.waiting.push_front(piece.range.clone());
+        }
+    }
+
+    /// The member that has done the most, if that is far more than the first.
+    pub(super) fn clearly_fastest(&self) -> Option<usize> {
+        let costs = self.records.iter().map(|record| record.cost).enumerate();
+        let (member, most) = costs.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        (most > CLEARLY * self.records[0].cost).then_some(member)
+    }
+}

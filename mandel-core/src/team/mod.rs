@@ -1,0 +1,231 @@
+//! Several back ends on one job.
+//!
+//! One member, the leader, works on the calling thread and writes its results in place. Each of the others
+//! has a thread that owns a copy of the job, so that nobody has to wait for it: when no work is left, the
+//! leader does again what a helper still holds, and the first to finish stops the other.
+
+mod board;
+mod helper;
+mod mirror;
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::JoinHandle;
+
+use crate::backend::{Backend, feed};
+use crate::{Batch, Description, Error, Escape, Precision, Result, Slope};
+use board::Board;
+use helper::{Shared, Spare};
+
+/// A job with fewer samples does not repay a thread.
+const FEWEST_SHARED: u64 = 1024;
+
+/// A back end that shares each job among others. Each takes work as fast as it proves to be, a job never
+/// waits for a slow one, and one that fails hands its work back. Since all are exact, who computes a
+/// pixel changes no bit.
+///
+/// It has every ability that a member has; members that lack what a job needs sit it out. A member whose
+/// device has failed is not used again while another can do the job.
+///
+/// ```
+/// use mandel_core::{Backend, Job, Params, Team, Viewport, reference::Reference};
+///
+/// let team = Team::new(vec![Box::new(Reference), Box::new(Reference)])?;
+/// let view = Viewport::default().resized(160, 120)?;
+/// let job = Job::view(&view, Params::default());
+/// assert_eq!(team.compute(&job)?, Reference.compute(&job)?);
+/// # Ok::<(), mandel_core::Error>(())
+/// ```
+pub struct Team {
+    members: Vec<Arc<Member>>,
+    /// The member that has been clearly the fastest; at first, the first.
+    leader: AtomicUsize,
+    helpers: Mutex<Vec<JoinHandle<()>>>,
+    spare: Arc<Spare>,
+}
+
+struct Member {
+    backend: Box<dyn Backend>,
+    has_failed: AtomicBool,
+    /// Held by its helper, which may still be busy with a job that is over.
+    turn: Mutex<()>,
+}
+
+impl Member {
+    fn note(&self, error: &Error) {
+        if matches!(error, Error::Device { .. } | Error::Unavailable { .. }) {
+            self.has_failed.store(true, Ordering::Relaxed);
+        }
+    }
+
+    fn is_sound(&self) -> bool {
+        !self.has_failed.load(Ordering::Relaxed)
+    }
+}
+
+impl Team {
+    /// A team of one or more [exact](Description::is_exact) back ends. Put the one first that is likely
+    /// to be the fastest, or else the CPU.
+    pub fn new(members: Vec<Box<dyn Backend>>) -> Result<Self> {
+        if members.is_empty() {
+            return Err(Error::invalid("number of back ends in a team", 0, "must be at least 1"));
+        }
+        if let Some(inexact) = members.iter().map(Backend::describe).find(|d| !d.is_exact()) {
+            let reason = "it is not exact, so the picture would depend on who was quicker";
+            return Err(Error::invalid("member of a team", inexact, reason));
+        }
+        let member = |backend: Box<dyn Backend>| {
+            Arc::new(Member { backend, has_failed: false.into(), turn: Mutex::new(()) })
+        };
+        let members = members.into_iter().map(member).collect();
+        Ok(Self { members, leader: 0.into(), helpers: Mutex::default(), spare: Arc::default() })
+    }
+
+    /// Waits for members that are still busy with work that another has finished. Dropping the team does
+    /// this too. Call it before a program ends with a team alive, since a driver may not survive that.
+    pub fn wait(&self) {
+        let helpers =
+            std::mem::take(&mut *self.helpers.lock().unwrap_or_else(PoisonError::into_inner));
+        // A helper that panicked has had its work done by another.
+        helpers.into_iter().for_each(|helper| _ = helper.join());
+    }
+
+    /// The members that can do `batch`, the leader first.
+    fn fit_for(&self, batch: &Batch<'_>, slopes: bool) -> Result<Vec<usize>> {
+        let admit = |at: usize| self.members[at].backend.describe().admit(batch.params(), slopes);
+        let mut fit: Vec<usize> = (0..self.members.len()).filter(|&at| admit(at).is_ok()).collect();
+        if fit.is_empty() {
+            admit(0)?;
+        }
+        if fit.iter().any(|&at| self.members[at].is_sound()) {
+            fit.retain(|&at| self.members[at].is_sound());
+        }
+        let leader = self.leader.load(Ordering::Relaxed);
+        fit.sort_by_key(|&at| at != leader);
+        Ok(fit)
+    }
+
+    fn share(&self, batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
+        let fit = self.fit_for(batch, !slopes.is_empty())?;
+        let is_shared = fit.len() > 1 && batch.samples().count() >= FEWEST_SHARED;
+        let mirrored = if is_shared { mirror::rows(batch) } else { 0..0 };
+        let board = Board::new(batch.samples(), &mirrored, if is_shared { fit.len() } else { 1 });
+        let shared = Arc::new(Shared::new(batch, !slopes.is_empty(), board, &self.spare));
+        // The first piece of a deep view waits for the orbit, and only the leader reports its progress.
+        let mut invite =
+            is_shared.then_some(u32::from(batch.params().precision() == Precision::Deep));
+        let mut outcome = Ok(());
+        for (place, &at) in fit.iter().enumerate() {
+            let mut between_pieces = || {
+                if invite == Some(0) {
+                    self.start_helpers(&shared, &fit, place + 1);
+                }
+                invite = invite.and_then(|pieces| pieces.checked_sub(1));
+            };
+            let place = if is_shared { place } else { 0 };
+            outcome = lead(
+                &self.members[at],
+                (&shared, place),
+                batch,
+                (out, slopes),
+                &mut between_pieces,
+            );
+            if matches!(outcome, Ok(()) | Err(Error::Cancelled)) {
+                break;
+            }
+        }
+        shared.control.cancel();
+        outcome?;
+        if let Some(place) = shared.board().clearly_fastest() {
+            self.leader.store(fit[place], Ordering::Relaxed);
+        }
+        mirror::fill(batch.samples(), mirrored, out, slopes);
+        Ok(())
+    }
+
+    fn start_helpers(&self, shared: &Arc<Shared>, fit: &[usize], from: usize) {
+        let mut helpers = self.helpers.lock().unwrap_or_else(PoisonError::into_inner);
+        helpers.retain(|helper| !helper.is_finished());
+        for (place, &at) in fit.iter().enumerate().skip(from) {
+            let (shared, member) = (Arc::clone(shared), Arc::clone(&self.members[at]));
+            // Without a thread there is only less help.
+            helpers.extend(std::thread::Builder::new().spawn(move || shared.help(&member, place)));
+        }
+    }
+}
+
+/// Has `member` work, and take in the helpers' results, until the job is done or it fails.
+fn lead(
+    member: &Member,
+    (shared, place): (&Shared, usize),
+    batch: &Batch<'_>,
+    (out, slopes): (&mut [Escape], &mut [Slope]),
+    between_pieces: &mut dyn FnMut(),
+) -> Result<()> {
+    loop {
+        let (piece, finished) = {
+            let mut board = shared.board();
+            (board.take(place, true, &shared.control), std::mem::take(&mut board.finished))
+        };
+        between_pieces();
+        for (start, field) in finished {
+            out[start..][..field.escapes().len()].copy_from_slice(field.escapes());
+            if let Some(slopes) = slopes.get_mut(start..start + field.slopes().len()) {
+                slopes.copy_from_slice(field.slopes());
+            }
+            batch.advance(field.escapes().len() as u64);
+            shared.spare.keep(field);
+        }
+        let Some(piece) = piece else { return batch.check() };
+        let (out, slopes) = (
+            &mut out[piece.range.clone()],
+            slopes.get_mut(piece.range.clone()).unwrap_or_default(),
+        );
+        let part = batch.part(batch.samples().slice(piece.range.clone()), &piece.control);
+        match feed(&member.backend, &part, out, slopes) {
+            Ok(()) => _ = shared.board().finish(&piece, out),
+            Err(error) => {
+                batch.check()?;
+                shared.board().hand_back(&piece);
+                if !piece.control.is_cancelled() {
+                    member.note(&error);
+                    return Err(error);
+                }
+            }
+        }
+    }
+}
+
+impl Backend for Team {
+    fn describe(&self) -> Description {
+        let all: Vec<Description> = self.members.iter().map(|m| m.backend.describe()).collect();
+        let sound = all.iter().zip(&self.members).filter(|(_, member)| member.is_sound());
+        let devices: Vec<String> = sound.map(|(description, _)| description.to_string()).collect();
+        Description::union("team", &all).with_device(devices.join("; "), all[0].kind())
+    }
+
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        self.share(batch, out, &mut [])
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        self.share(batch, out, slopes)
+    }
+}
+
+impl Drop for Team {
+    fn drop(&mut self) {
+        self.wait();
+    }
+}
+
+impl std::fmt::Debug for Team {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Team").field(&self.describe().device()).finish()
+    }
+}

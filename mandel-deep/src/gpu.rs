@@ -1,0 +1,107 @@
+//! Deep views on a GPU: a plan as one table, for a kernel that does what [`escape`](crate::escape) does.
+//!
+//! The table is made of cells of two `f64` or four words. A jump is named by its first cell.
+//!
+//! | cell | content |
+//! |---|---|
+//! | 0, 1 | the [`Offsets`]' origin and step |
+//! | 2 | the iteration limit; the norm below which z counts as 0 |
+//! | 3 | words: the top key; the last place in the list of keys |
+//! | 4 | words: the first jump |
+//! | 5 on | words: the jump for each key |
+//!
+//! | cell of a [`Jump`] | content |
+//! |---|---|
+//! | 0 | `length`, `bailout` |
+//! | 1, 2, 3 | `again`, `drift`, `shift` |
+//! | 4 | the step times `drift` |
+//! | 5 | words: `unit_in`, `unit_out` |
+//! | 6 | words: the number of rows, or 0 if it is plain; `shorter`, or 0 |
+//! | 7 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
+
+use mandel_core::gpu::{Device, Driver, Task, words_of};
+use mandel_core::{Batch, Complex, Escape, Precision, Result, Samples, Slope};
+
+use crate::plan::{CANCELLED, Jump, Plan};
+use crate::scalar::times;
+use crate::{Cache, Offsets};
+
+type Cell = [u32; 4];
+
+/// Computes a batch of any precision on `driver`, with `slopes` unless that is empty.
+pub fn run<D: Device>(
+    (driver, orbits): (&Driver<D>, &Cache),
+    (batch, shortcuts): (&Batch<'_>, bool),
+    out: &mut [Escape],
+    slopes: &mut [Slope],
+) -> Result<()> {
+    let mut table = None;
+    if let Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } = batch.samples()
+        && batch.params().precision() == Precision::Deep
+        && let Some(offsets) = Offsets::new(viewport)
+    {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        let Some(plan) = orbits.plan(viewport.anchor(), &offsets, (shortcuts, threads), batch)?
+        else {
+            out.fill(Escape::INSIDE);
+            slopes.fill(Slope::NONE);
+            return Ok(());
+        };
+        table = Some(cells(&plan, &offsets, batch.params().iterations()).into_flattened());
+    }
+    driver.run(Task { batch, shortcuts, table: table.as_deref() }, out, slopes)
+}
+
+fn numbers(first: f64, second: f64) -> Cell {
+    let ([a, b], [c, d]) = (words_of(first), words_of(second));
+    [a, b, c, d]
+}
+
+fn complex(c: Complex<f64>) -> Cell {
+    numbers(c.re, c.im)
+}
+
+fn cells(plan: &Plan, offsets: &Offsets, limit: u64) -> Vec<Cell> {
+    const BY_KEY: usize = 5;
+    let (top_key, by_key) = plan.keys();
+    let (mut jumps, mut places) = (Vec::new(), Vec::new());
+    for jump in plan.jumps() {
+        places.push((BY_KEY + by_key.len().div_ceil(4) + jumps.len()) as u32);
+        jumps.extend(cells_of_jump(jump, offsets.step()));
+    }
+    let mut table = vec![
+        numbers(offsets.origin().0, offsets.origin().1),
+        complex(offsets.step()),
+        numbers(limit as f64, CANCELLED),
+        [top_key as u32, by_key.len() as u32 - 1, 0, 0],
+        [places[places.len() - 1], 0, 0, 0],
+    ];
+    let place = |keys: &[u32], at: usize| keys.get(at).map_or(0, |&jump| places[jump as usize]);
+    table.extend(by_key.chunks(4).map(|keys| [0, 1, 2, 3].map(|at| place(keys, at))));
+    table.extend(jumps);
+    for (jump, &place) in plan.jumps().iter().zip(&places) {
+        table[place as usize + 6][1] = jump.shorter.map_or(0, |shorter| places[shorter]);
+    }
+    table
+}
+
+fn cells_of_jump(jump: &Jump, step: Complex<f64>) -> Vec<Cell> {
+    let mut cells = vec![
+        numbers(jump.length as f64, jump.bailout),
+        numbers(jump.again.0, jump.again.1),
+        complex(jump.drift),
+        complex(jump.shift),
+        complex(times(step, jump.drift)),
+        [jump.unit_in as u32, jump.unit_out as u32, 0, 0],
+    ];
+    if jump.is_plain() {
+        cells.extend([[0; 4], complex(jump.rows[0][0])]);
+    } else {
+        cells.push([jump.rows.len() as u32, 0, 0, 0]);
+        for row in jump.rows.iter().rev() {
+            cells.push([row.len() as u32, 0, 0, 0]);
+            cells.extend(row.iter().rev().map(|&term| complex(term)));
+        }
+    }
+    cells
+}

@@ -1,0 +1,10 @@
+// The places in `words` and `numbers`, which are documented in `mandel_core::gpu`.
+
+enum { SURVIVORS, COUNT, DONE, STEPS, FROM, TO, WIDTH, LEFT, TOP, SHORTCUTS, CARDIOID, JULIA, EXPONENT };
+enum { CENTER_RE, CENTER_IM, STEP_RE, STEP_IM, R2, RIM, MARGIN, JULIA_RE = 8, JULIA_IM, LIST };
+
+#if F64
+#define REAL double
+#else
+#define REAL float
+#endif

@@ -1,0 +1,183 @@
+// The kernel for deep views: `mandel_deep::escape` for one pixel a work item, in OpenCL C and, through
+// the definitions in kernel.cu, in CUDA C. `mandel_deep::gpu` describes the table.
+//
+// A step is one term of a polynomial. Every sum of products is an `fma`, so that there is nothing that a
+// compiler could fuse.
+
+#define POINTS 1
+
+enum { ORIGIN, STEP, LIMIT, KEYS, FIRST, BY_KEY };
+enum { LENGTH, AGAIN, DRIFT, SHIFT, MOVED, UNITS, LINKS, ROWS };
+// The steps that a jump costs besides its terms, and what the look for the next one costs.
+enum { JUMP_STEPS = 3, SWITCH_STEPS = 12 };
+enum { ORBIT_PAIRS = 2 + SLOPES };
+
+typedef struct { double re, im; } pair;
+typedef struct { pair value, derivative; } dual;
+
+FUNCTION pair make_pair(double re, double im) {
+    pair made = {re, im};
+    return made;
+}
+
+FUNCTION pair pair_at(global const double *numbers, uint index) {
+    return make_pair(numbers[2 * index], numbers[2 * index + 1]);
+}
+
+FUNCTION void put_pair(global double *numbers, uint index, pair value) {
+    numbers[2 * index] = value.re;
+    numbers[2 * index + 1] = value.im;
+}
+
+// Word `part` of a cell of the table.
+FUNCTION int word_at(global const double *table, uint cell, uint part) {
+    return ((global const int *)table)[4 * cell + part];
+}
+
+FUNCTION pair times(pair a, pair b) {
+    return make_pair(fma(-a.im, b.im, a.re * b.re), fma(a.im, b.re, a.re * b.im));
+}
+
+FUNCTION pair times_plus(pair a, pair b, pair c) {
+    return make_pair(fma(-a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im)));
+}
+
+FUNCTION double power_of_two(int exponent) {
+    return as_double((ulong)(min(max(exponent, -1023), 1023) + 1023) << 52);
+}
+
+FUNCTION dual scaled(dual z, int exponent) {
+    const double factor = power_of_two(exponent);
+    z.value = make_pair(z.value.re * factor, z.value.im * factor);
+    z.derivative = make_pair(z.derivative.re * factor, z.derivative.im * factor);
+    return z;
+}
+
+// The polynomial of the row at `cell`.
+FUNCTION dual row_at(global const double *table, uint cell, uint terms, dual t) {
+    dual sum = {pair_at(table, cell + 1), {0, 0}};
+#pragma unroll 1
+    for (uint k = 2; k <= terms; k++) {
+        sum.derivative = k == 2 ? sum.value : times_plus(sum.derivative, t.value, sum.value);
+        sum.value = times_plus(sum.value, t.value, pair_at(table, cell + k));
+    }
+    sum.derivative = times(sum.derivative, t.derivative);
+    return sum;
+}
+
+// The polynomial of the `rows` from `cell` on. It adds their terms to `spent`.
+FUNCTION dual rows_at(global const double *table, uint cell, uint rows, dual t, dual dc, uint *spent) {
+    dual sum = t;
+    for (uint m = 0; m < rows; m++) {
+        const uint terms = word_at(table, cell, 0);
+        dual row = row_at(table, cell, terms, t);
+        if (m > 0) {
+            row.derivative = times_plus(sum.derivative, dc.value, times_plus(sum.value, dc.derivative, row.derivative));
+            row.value = times_plus(sum.value, dc.value, row.value);
+        }
+        sum = row;
+        cell += terms + 1;
+        *spent += terms;
+    }
+    return sum;
+}
+
+FUNCTION uint next_jump(global const double *table, double norm, int unit) {
+    const int key = (int)(as_ulong(norm) >> 50) + 4 * (2 * unit - 1023), last = word_at(table, KEYS, 1);
+    const int place = norm < table[2 * LIMIT + 1] ? last : min(max(word_at(table, KEYS, 0) - key, 0), last);
+    return word_at(table, BY_KEY, place);
+}
+
+FUNCTION dual offset_of(global const uint *words, global const double *numbers, global const double *table, uint index) {
+    const uint width = words[WIDTH];
+    const pair pixel = width == 0 ? pair_at(numbers + LIST, index)
+                                  : make_pair((int)(words[LEFT] + index % width), (int)(words[TOP] + index / width));
+    const pair origin = pair_at(table, ORIGIN), step = pair_at(table, STEP);
+    const dual dc = {times(make_pair(pixel.re - origin.re, origin.im - pixel.im), step), step};
+    return dc;
+}
+
+FUNCTION void iterate(uint item, global uint *words, global const double *numbers, global double *orbits,
+                      global uint *results, global const double *table) {
+    const bool is_fresh = words[DONE] == 0, shortcuts = words[SHORTCUTS];
+    const uint index = is_fresh ? item : words[words[FROM] + item], steps = words[STEPS];
+    const uint orbit = ORBIT_PAIRS * index;
+    const double limit = table[2 * LIMIT];
+    const dual dc = offset_of(words, numbers, table, index);
+
+    // z is always in the unit that `jump` takes.
+    dual z = {{0, 0}, {0, 0}};
+    double count = 0, norm = 0;
+    uint jump = word_at(table, FIRST, 0);
+    if (!is_fresh) {
+        z.value = pair_at(orbits, orbit);
+        if (SLOPES) z.derivative = pair_at(orbits, orbit + 1);
+        count = orbits[2 * (orbit + ORBIT_PAIRS - 1)];
+        jump = (uint)as_ulong(orbits[2 * (orbit + ORBIT_PAIRS - 1) + 1]);
+    }
+
+    bool escaped = false, inside = false;
+    pair mark = z.value;
+    for (uint spent = 0, marked = 0, marked_jump = jump; !escaped && !inside && spent < steps;) {
+        const pair again = pair_at(table, jump + AGAIN), constant_term = pair_at(table, jump + ROWS);
+        const pair offset = times_plus(dc.value, pair_at(table, jump + DRIFT), pair_at(table, jump + SHIFT));
+        const double length = table[2 * (jump + LENGTH)];
+        const uint rows = word_at(table, jump + LINKS, 0);
+        // So many steps lie between two looks for a cycle, or a few more.
+        const uint until = spent + 360;
+        dual after;
+        for (;;) {
+            const double x = z.value.re, y = z.value.im;
+            after.value = make_pair(fma(x, x, fma(-y, y, offset.re)), fma(x + x, y, offset.im));
+            after.derivative = times_plus(z.derivative, make_pair(x + x, y + y), pair_at(table, jump + MOVED));
+            if (rows == 0) {
+                after.value = make_pair(after.value.re + constant_term.re, after.value.im + constant_term.im);
+            } else {
+                after = rows_at(table, jump + ROWS, rows, after, dc, &spent);
+            }
+            norm = fma(after.value.re, after.value.re, after.value.im * after.value.im);
+            spent += JUMP_STEPS;
+            if (!(again.re <= norm && norm <= again.im) || spent >= until) break;
+            z = after;
+            count += length;
+        }
+
+        const int unit = word_at(table, jump + UNITS, 1);
+        const uint shorter = word_at(table, jump + LINKS, 1);
+        if (norm <= table[2 * (jump + LENGTH) + 1]) {
+            count += length;
+            jump = next_jump(table, norm, unit);
+            z = scaled(after, unit - word_at(table, jump + UNITS, 0));
+            inside = count >= limit
+                || (shortcuts && jump == marked_jump && z.value.re == mark.re && z.value.im == mark.im);
+            // Brent's method: the mark moves on ever more rarely.
+            if (spent - marked >= marked) {
+                mark = z.value;
+                marked = spent;
+                marked_jump = jump;
+            }
+        } else if (shorter != 0) {
+            z = scaled(z, word_at(table, jump + UNITS, 0) - word_at(table, shorter + UNITS, 0));
+            jump = shorter;
+        } else {
+            count += length;
+            escaped = count <= limit;
+            inside = !escaped;
+            z = scaled(after, unit);
+            norm *= power_of_two(2 * unit);
+        }
+        spent += SWITCH_STEPS;
+    }
+
+    if (escaped || is_fresh) {
+        results[2 * index] = escaped ? (uint)count : 0;
+        results[2 * index + 1] = as_uint((float)norm);
+    }
+    const bool survives = !escaped && !inside;
+    if (SLOPES || survives) {
+        put_pair(orbits, orbit, z.value);
+        if (SLOPES) put_pair(orbits, orbit + 1, z.derivative);
+        put_pair(orbits, orbit + ORBIT_PAIRS - 1, make_pair(count, as_double((ulong)jump)));
+    }
+    if (survives) words[words[TO] + atomic_add(words + SURVIVORS, 1)] = index;
+}

@@ -233,3 +233,14 @@ fn ffmpeg_reads_the_stream_of_a_zoom() {
             == *folder.render("--center 0,1 --span 1e-40 --size 32x18").into_raw()
     );
 }
+
+#[test]
+#[cfg(all(feature = "serve", feature = "view"))]
+fn every_released_flag_is_still_there() {
+    for line in include_str!("released-flags.txt").lines() {
+        let (command, flags) = line.split_once(' ').unwrap();
+        let help = Folder::new().text(&format!("{command} --help"));
+        let words: Vec<&str> = help.split([' ', ',', '[', ']', '\n']).collect();
+        assert_eq!(flags.split(' ').find(|flag| !words.contains(flag)), None, "{command}");
+    }
+}

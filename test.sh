@@ -22,6 +22,10 @@ tools/browser/node_modules/.bin/tsc -p tools/browser
 "$python" tools/pins.py
 shellcheck test.sh .ci/run tools/*.sh
 
+step "The egui example"
+cargo fmt --check --manifest-path examples/egui/Cargo.toml
+cargo clippy --locked --manifest-path examples/egui/Cargo.toml --target-dir target/egui -- -D warnings
+
 step "Each feature alone"
 check_alone() {
     local package=$1
@@ -30,7 +34,7 @@ check_alone() {
         cargo clippy --locked -p "$package" --no-default-features --features "$feature" -- -D warnings
     done
 }
-check_alone mandel io opencl cuda wgpu conformance image
+check_alone mandel io opencl cuda wgpu conformance image serde
 check_alone mandel-cli opencl cuda wgpu serve view
 check_alone mandel-opencl
 check_alone mandel-cuda

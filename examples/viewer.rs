@@ -1,15 +1,13 @@
 //! The library in a window of your own: `w` `a` `s` `d` move, `e` and `q` zoom, `x` exits. It takes
-//! the arguments of `cuda_benchmark`, and uses CUDA if it can. For one that never blocks, see
-//! `mandel view`.
+//! the arguments of `cuda_benchmark`, and uses CUDA if it can.
 
 #[path = "support/arguments.rs"]
 mod arguments;
 
 use std::error::Error;
 use std::rc::Rc;
-use std::time::Instant;
 
-use mandel::{Backend, BackendKind, Renderer, Scene};
+use mandel::{BackendKind, Canvas, Explorer};
 use winit::application::ApplicationHandler;
 use winit::dpi::PhysicalSize;
 use winit::event::WindowEvent;
@@ -17,15 +15,15 @@ use winit::event_loop::{ActiveEventLoop, EventLoop};
 use winit::window::{Window, WindowId};
 
 struct Viewer {
-    backend: Box<dyn Backend>,
-    scene: Scene,
+    explorer: Explorer,
+    side: u32,
     surface: Option<softbuffer::Surface<Rc<Window>, Rc<Window>>>,
     outcome: Result<(), Box<dyn Error>>,
 }
 
 impl Viewer {
     fn open(&mut self, events: &ActiveEventLoop) -> Result<(), Box<dyn Error>> {
-        let side = self.scene.viewport().width();
+        let side = self.side;
         let attributes =
             Window::default_attributes().with_inner_size(PhysicalSize::new(side, side));
         let window = Rc::new(events.create_window(attributes.with_resizable(false))?);
@@ -35,32 +33,31 @@ impl Viewer {
     }
 
     fn draw(&mut self) -> Result<(), Box<dyn Error>> {
-        let (surface, start) = (self.surface.as_mut().ok_or("no window")?, Instant::now());
-        let image = Renderer::new(&self.backend).render(&self.scene)?;
-        surface.window().set_title(&format!(
-            "{}: {:.1?}",
-            self.backend.describe(),
-            start.elapsed()
-        ));
-        let mut buffer = surface.buffer_mut()?;
-        for (pixel, &[r, g, b]) in buffer.iter_mut().zip(image.pixels()) {
-            *pixel = u32::from_be_bytes([0, r, g, b]);
+        let surface = self.surface.as_mut().ok_or("no window")?;
+        if let Some(frame) = self.explorer.poll()? {
+            surface.window().set_title(&format!("{:.1?}", frame.time()));
         }
+        let mut buffer = surface.buffer_mut()?;
+        self.explorer.draw(&mut Canvas::xrgb(
+            &mut buffer,
+            self.side,
+            self.side,
+            self.side as usize,
+        )?);
         Ok(buffer.present()?)
     }
 
     fn press(&mut self, key: &str) -> Result<(), Box<dyn Error>> {
-        let (view, step) = (self.scene.viewport(), f64::from(self.scene.viewport().width() / 8));
-        let view = match key {
-            "w" => view.panned(0.0, -step),
-            "a" => view.panned(-step, 0.0),
-            "s" => view.panned(0.0, step),
-            "d" => view.panned(step, 0.0),
-            "e" => view.zoomed_in(1.5),
-            "q" => view.zoomed_out(1.5),
+        let (step, middle) = (f64::from(self.side) / 8.0, f64::from(self.side) / 2.0);
+        match key {
+            "w" => self.explorer.pan(0.0, -step)?,
+            "a" => self.explorer.pan(-step, 0.0)?,
+            "s" => self.explorer.pan(0.0, step)?,
+            "d" => self.explorer.pan(step, 0.0)?,
+            "e" => self.explorer.zoom_at(middle, middle, 1.5)?,
+            "q" => self.explorer.zoom_at(middle, middle, 1.0 / 1.5)?,
             _ => return Ok(()),
-        };
-        self.scene = self.scene.clone().with_viewport(view?);
+        }
         self.draw()
     }
 }
@@ -68,6 +65,10 @@ impl Viewer {
 impl ApplicationHandler for Viewer {
     fn resumed(&mut self, events: &ActiveEventLoop) {
         self.outcome = self.open(events).inspect_err(|_| events.exit());
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.surface.iter().for_each(|surface| surface.window().request_redraw());
     }
 
     fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
@@ -96,10 +97,11 @@ fn main() -> std::process::ExitCode {
             }
             cuda => cuda?,
         };
-        let mut viewer = Viewer { backend, scene, surface: None, outcome: Ok(()) };
-        EventLoop::new()
-            .map_err(|_| "there is no display to open a window on")?
-            .run_app(&mut viewer)?;
+        let events = EventLoop::new().map_err(|_| "there is no display to open a window on")?;
+        let (window, side) = (events.create_proxy(), scene.viewport().width());
+        let explorer = Explorer::new(backend, scene, move || _ = window.send_event(()))?;
+        let mut viewer = Viewer { explorer, side, surface: None, outcome: Ok(()) };
+        events.run_app(&mut viewer)?;
         viewer.outcome
     })
 }

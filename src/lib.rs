@@ -16,6 +16,11 @@
 //! | an [`Image`] | a [`Scene`] | [`render`], or a [`Renderer`] for regions, progress and a back end of your choice |
 //! | a [`Field`] of counts | a [`Viewport`] or a list of points | a [`Job`] and [`Backend::compute`] |
 //! | an [`Image`] | a [`Field`] | [`Coloring::paint`] |
+//! | pixels in your own buffer | a [`Scene`] | [`Renderer::render_to`] and a [`Canvas`] |
+//! | frames for a window | pans and zooms | an [`Explorer`] |
+//! | the fate of one point | its coordinates | [`escape`] |
+//!
+//! `docs/guide.md` in the repository goes through these task by task.
 //!
 //! # Tiles, from many threads
 //!
@@ -51,6 +56,7 @@
 //! | `io` (default) | `save` and the module `io`: image, data, scene and palette files |
 //! | `opencl`, `cuda`, `wgpu` | the back ends `OpenCl`, `Cuda` and `Wgpu` |
 //! | `conformance` | the module `conformance`, to test a back end of your own |
+//! | `serde` | `Serialize` and `Deserialize` for a [`Scene`], a [`Viewport`] and a [`Coloring`] |
 //! | `image` | conversion of an [`Image`] to the `image` crate's buffers |
 #![forbid(unsafe_code)]
 
@@ -59,16 +65,17 @@ mod devices;
 mod kind;
 mod open;
 mod options;
+mod shorthand;
 
 #[cfg(feature = "conformance")]
 pub use mandel_core::conformance;
 #[doc(inline)]
 pub use mandel_core::{
-    Agreement, Anchor, Backend, Batch, BorderTracing, Channel, Coloring, Complex, Control, Decimal,
-    Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Field, Fit, Float, Formula,
-    Gradient, Grid, Image, Interpolation, Job, Look, Mapping, Palette, Params, Point, Precision,
-    Progress, Region, Renderer, Result, Rgb, Samples, Scene, Shading, Slope, Slopes, Stage, Stop,
-    Team, Viewport, Zoom, limits, reference, shortcuts,
+    Agreement, Anchor, Backend, Batch, BorderTracing, Canvas, Channel, Coloring, Complex, Control,
+    Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer, Field, Fit,
+    Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, Look, Mapping, Palette,
+    Params, Point, Precision, Progress, Region, Renderer, Result, Rgb, Sample, Samples, Scene,
+    Shading, Slope, Slopes, Stage, Stop, Team, Viewport, Zoom, limits, reference, shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};
@@ -88,29 +95,14 @@ pub use mandel_wgpu::Wgpu;
 pub use crate::auto::Auto;
 pub use crate::kind::BackendKind;
 pub use crate::options::BackendOptions;
-
-/// The back end of [`render`] and `save`. It keeps its devices and orbits between calls.
-static SHARED: std::sync::LazyLock<Auto> = std::sync::LazyLock::new(Auto::new);
-
-/// It is never dropped, so no device may be left busy in case the program ends.
-fn with_shared<T>(work: impl FnOnce(Renderer<'_>) -> T) -> T {
-    let outcome = work(Renderer::new(&*SHARED));
-    SHARED.wait();
-    outcome
-}
-
-/// Draws a scene with the [`Auto`] back end.
-pub fn render(scene: &Scene) -> Result<Image> {
-    with_shared(|renderer| renderer.render(scene))
-}
-
-/// Draws a scene with the [`Auto`] back end and saves it in the [format](io::Format) that the
-/// extension names.
 #[cfg(feature = "io")]
-pub fn save(scene: &Scene, path: impl AsRef<std::path::Path>) -> Result<()> {
-    with_shared(|renderer| io::Export::new(scene).save(&renderer, path).map(drop))
-}
+pub use crate::shorthand::save;
+pub use crate::shorthand::{escape, render, render_with_control};
 
 #[cfg(all(doctest, feature = "io"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "io", feature = "serde"))]
+#[doc = include_str!("../docs/guide.md")]
+struct Guide;

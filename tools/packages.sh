@@ -51,6 +51,8 @@ unpack_rust() {
 # cargo if it has the standard library for that, and else Debian's, which builds it.
 cargo_for() {
     local target=$1 rust=$PWD/target/debian-rust
+    local panic=panic_unwind
+    [[ $target != wasm* ]] || panic=panic_abort
     local command=(cargo "$2" --locked --target "$target" --target-dir target/cross)
     shift 2
     if [[ -d $(rustc --print target-libdir --target "$target") ]]; then
@@ -59,5 +61,5 @@ cargo_for() {
     fi
     unpack_rust "$rust"
     PATH=$rust/usr/bin:$PATH LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -print-multiarch) RUSTC_BOOTSTRAP=1 \
-        "${command[@]}" -Zbuild-std=std,panic_unwind "$@"
+        "${command[@]}" "-Zbuild-std=std,$panic" "$@"
 }

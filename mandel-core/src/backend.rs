@@ -60,6 +60,13 @@ pub trait Backend: Send + Sync {
     }
 }
 
+/// Prints its [description](Backend::describe).
+impl std::fmt::Debug for dyn Backend + '_ {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Backend").field(&format_args!("{}", self.describe())).finish()
+    }
+}
+
 macro_rules! forward {
     ($($pointer:ty),+) => {$(
         impl<B: Backend + ?Sized> Backend for $pointer {

@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::fmt::Display;
+use std::io::ErrorKind;
 use std::path::PathBuf;
 
 /// A result whose error is this library's [`Error`].
@@ -48,6 +49,8 @@ pub enum Error {
         backend: String,
         /// What the driver reported, with the compiler's log after a failed build.
         message: String,
+        /// The driver's own error, if there is one.
+        source: Option<Box<dyn std::error::Error + Send + Sync>>,
     },
     /// An allocation failed.
     #[error("not enough memory for {what} ({bytes} bytes)")]
@@ -68,6 +71,7 @@ pub enum Error {
         /// What was tried, with the path if there is one.
         action: String,
         /// The operating system's error.
+        #[source]
         cause: std::io::Error,
     },
     /// The content of a scene or palette file is wrong.
@@ -124,7 +128,19 @@ impl Error {
 
     /// An [`Error::Device`].
     pub fn device(backend: impl Display, message: impl Display) -> Self {
-        Self::Device { backend: backend.to_string(), message: message.to_string() }
+        Self::Device { backend: backend.to_string(), message: message.to_string(), source: None }
+    }
+
+    /// Gives an [`Error::Device`] its [`source`](std::error::Error::source). Other errors pass through.
+    #[must_use]
+    pub fn with_source(
+        mut self,
+        cause: impl Into<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
+        if let Self::Device { source, .. } = &mut self {
+            *source = Some(cause.into());
+        }
+        self
     }
 
     /// An [`Error::OutOfMemory`].
@@ -159,6 +175,29 @@ impl Error {
 impl From<Infallible> for Error {
     fn from(never: Infallible) -> Self {
         match never {}
+    }
+}
+
+/// An error of this library that was turned into an `io::Error` comes back as itself.
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        error.downcast().unwrap_or_else(|cause| Self::io("read or write", cause))
+    }
+}
+
+/// It keeps the message, and gets the nearest kind.
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match &error {
+            Error::Invalid { .. } => ErrorKind::InvalidInput,
+            Error::Parse { .. } => ErrorKind::InvalidData,
+            Error::Unsupported { .. } => ErrorKind::Unsupported,
+            Error::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Error::Io { cause, .. } => cause.kind(),
+            // Not `Interrupted`, which readers and writers try again.
+            Error::Cancelled | Error::Unavailable { .. } | Error::Device { .. } => ErrorKind::Other,
+        };
+        Self::new(kind, error)
     }
 }
 

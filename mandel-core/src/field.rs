@@ -1,8 +1,11 @@
 //! A rectangle of results.
 
+use crate::backend::Backend;
+use crate::batch::Samples;
 use crate::error::{Error, Result};
 use crate::escape::Escape;
 use crate::formula::Formula;
+use crate::job::Job;
 use crate::params::Params;
 use crate::slope::{Distance, Slope};
 use crate::{limits, memory};
@@ -116,6 +119,61 @@ impl Field {
     /// The same, to be moved about with the results.
     pub fn slopes_mut(&mut self) -> &mut [Slope] {
         &mut self.slopes
+    }
+
+    /// Makes it the field of `job` by computing only the points that are inside so far, at any depth. `job`
+    /// has to be the one that it was computed with, but for a higher limit. After an error it is unchanged.
+    pub fn raise_limit(&mut self, backend: &(impl Backend + ?Sized), job: &Job<'_>) -> Result<()> {
+        let (params, width, height) = job.resolve()?;
+        let least = self.iterations.max(1);
+        limits::check(
+            "raised iteration limit",
+            params.iterations(),
+            least..=*limits::ITERATIONS.end(),
+        )?;
+        let has_slopes = job.distance && width > 0;
+        if (width, height, params.formula(), has_slopes)
+            != (self.width, self.height, self.formula, !self.slopes.is_empty())
+        {
+            let reason =
+                "it has another size or formula than the field, or differs in having distances";
+            return Err(Error::invalid(
+                "job for a raised limit",
+                format!("{width}x{height}"),
+                reason,
+            ));
+        }
+        let inside: Vec<usize> =
+            (0..self.escapes.len()).filter(|&at| self.escapes[at].is_inside()).collect();
+        let compute = |part: Job<'_>| {
+            backend.compute(&part.with_distance(job.distance).with_control(&job.control))
+        };
+        let raised = match job.samples {
+            Samples::Pixels { viewport, region } => {
+                let columns = width as usize;
+                let pixel = |&at: &usize| {
+                    (region.x() + (at % columns) as u32, region.y() + (at / columns) as u32)
+                };
+                compute(Job::pixels(
+                    viewport,
+                    &inside.iter().map(pixel).collect::<Vec<_>>(),
+                    params,
+                ))?
+            }
+            Samples::Scattered { viewport, pixels } => compute(Job::pixels(
+                viewport,
+                &inside.iter().map(|&at| pixels[at]).collect::<Vec<_>>(),
+                params,
+            ))?,
+            Samples::Points(points) => compute(Job::points(
+                &inside.iter().map(|&at| points[at]).collect::<Vec<_>>(),
+                params,
+            ))?,
+        };
+        inside.iter().zip(raised.escapes).for_each(|(&at, escape)| self.escapes[at] = escape);
+        inside.iter().zip(raised.slopes).for_each(|(&at, slope)| self.slopes[at] = slope);
+        self.iterations = params.iterations();
+        Ok(())
     }
 
     /// Gives the field a new shape, with or without slopes. Returns its content, which is stale.

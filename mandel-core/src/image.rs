@@ -1,6 +1,6 @@
 //! Pictures in memory.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory;
 
 pub(crate) mod sealed {
@@ -56,6 +56,17 @@ impl<C: Channel> Image<C> {
     pub fn new(width: u32, height: u32) -> Result<Self> {
         let mut image = Self::default();
         image.reshape(width, height)?;
+        Ok(image)
+    }
+
+    /// A picture from its channels in one run: R, G, B, R, G, B, …
+    pub fn from_raw(channels: &[C], width: u32, height: u32) -> Result<Self> {
+        if channels.len() as u128 != 3 * u128::from(width) * u128::from(height) {
+            let reason = format!("must be 3 x {width} x {height}");
+            return Err(Error::invalid("number of channels", channels.len(), reason));
+        }
+        let mut image = Self::new(width, height)?;
+        image.pixels.copy_from_slice(channels.as_chunks().0);
         Ok(image)
     }
 

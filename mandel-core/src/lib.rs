@@ -16,6 +16,7 @@
 mod agreement;
 mod backend;
 mod batch;
+mod canvas;
 mod color;
 #[cfg(feature = "conformance")]
 pub mod conformance;
@@ -31,7 +32,10 @@ mod formula;
 pub mod gpu;
 mod image;
 mod job;
+#[doc(hidden)]
+pub mod keys;
 pub mod limits;
+mod live;
 mod logarithm;
 #[doc(hidden)]
 pub mod memory;
@@ -39,6 +43,8 @@ mod params;
 pub mod reference;
 mod render;
 mod scene;
+#[cfg(feature = "serde")]
+mod serde;
 pub mod shortcuts;
 mod slope;
 mod team;
@@ -50,8 +56,10 @@ pub use num_complex::Complex;
 pub use crate::agreement::Agreement;
 pub use crate::backend::Backend;
 pub use crate::batch::{Batch, Samples};
+pub use crate::canvas::Canvas;
 pub use crate::color::{
-    Coloring, Fit, Gradient, Interpolation, Look, Mapping, Palette, Rgb, Shading, Slopes, Stop,
+    Coloring, Fit, Gradient, Interpolation, Look, Mapping, Palette, Rgb, Sample, Shading, Slopes,
+    Stop,
 };
 pub use crate::control::{Control, Progress, Stage};
 pub use crate::description::{Description, DeviceKind};
@@ -63,6 +71,7 @@ pub use crate::float::Float;
 pub use crate::formula::Formula;
 pub use crate::image::{Channel, Image};
 pub use crate::job::Job;
+pub use crate::live::{Explorer, Frame};
 pub use crate::params::{BorderTracing, Params, Precision};
 pub use crate::render::Renderer;
 pub use crate::scene::Scene;

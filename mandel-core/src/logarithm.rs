@@ -2,6 +2,7 @@
 
 use crate::escape::Escape;
 use crate::field::Field;
+use crate::formula::Formula;
 
 /// log2 of a positive number, to about 1e-7; 128 for infinity.
 #[inline(always)]
@@ -35,7 +36,11 @@ pub(crate) struct Smoothing {
 
 impl Smoothing {
     pub(crate) fn of(field: &Field) -> Self {
-        Self { scale: log2(field.formula().power() as f32).recip() }
+        Self::for_formula(field.formula())
+    }
+
+    pub(crate) fn for_formula(formula: Formula) -> Self {
+        Self { scale: log2(formula.power() as f32).recip() }
     }
 
     /// The natural logarithm of the power.

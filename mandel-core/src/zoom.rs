@@ -1,5 +1,7 @@
 //! The frames of a zoom.
 
+use std::sync::{Arc, Mutex, PoisonError};
+
 use crate::color::{Fit, Mapping};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -16,6 +18,35 @@ pub struct Zoom {
     target: Scene,
     start: Decimal,
     frames: u32,
+    fits: Fits,
+}
+
+/// The last fits that were surveyed, each with its key. They change no result, so all are equal.
+#[derive(Clone, Debug, Default)]
+struct Fits(Arc<Mutex<Vec<(f64, Fit)>>>);
+
+impl PartialEq for Fits {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Fits {
+    const KEPT: usize = 32;
+
+    fn at(&self, key: f64, survey: impl FnOnce() -> Result<Fit>) -> Result<Fit> {
+        let fits = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = fits().iter().find(|known| known.0 == key).map(|known| known.1);
+        known.map_or_else(
+            || {
+                let (fit, mut fits) = (survey()?, fits());
+                fits.truncate(Self::KEPT - 1);
+                fits.insert(0, (key, fit));
+                Ok(fit)
+            },
+            Ok,
+        )
+    }
 }
 
 impl Zoom {
@@ -33,7 +64,7 @@ impl Zoom {
         let halvings =
             (start.log10() - target.viewport().span().log10()).abs() * std::f64::consts::LOG2_10;
         let frames = (halvings * FRAMES_PER_HALVING).round() as u32 + 1;
-        Ok(Self { target, start, frames: frames.min(Self::MAX_FRAMES) })
+        Ok(Self { target, start, frames: frames.min(Self::MAX_FRAMES), fits: Fits::default() })
     }
 
     /// Sets the number of frames.
@@ -72,16 +103,15 @@ impl Zoom {
         let frame = target.clone().with_viewport(self.frame(index)?.viewport().clone());
         let Some(own) = target.coloring().fit() else { return Ok(frame) };
         let end = target.viewport().span().log10();
-        let fit_at = |key: f64| {
+        let survey = |key: f64| {
             let unfitted = target.coloring().clone().with_mapping(Mapping::Fitted);
             let view = target.viewport().with_span(span_of(end + key * KEY_DECADES)?)?;
-            let scene = || target.clone().with_viewport(view).with_coloring(unfitted);
-            Ok(if key == 0.0 {
-                own
-            } else {
-                renderer.settle(&scene())?.coloring().fit().map_or(own, Fit::evened)
-            })
+            let scene =
+                renderer.settle(&target.clone().with_viewport(view).with_coloring(unfitted))?;
+            Ok(scene.coloring().fit().map_or(own, Fit::evened))
         };
+        let fit_at =
+            |key: f64| if key == 0.0 { Ok(own) } else { self.fits.at(key, || survey(key)) };
         // In coarse steps, so that the last bit of a platform's logarithm does not show.
         let keys =
             ((frame.viewport().span().log10() - end) / KEY_DECADES * 4096.0).round() / 4096.0;

@@ -22,7 +22,7 @@ const DEFAULT_THREADS: u32 = 128;
 const WAVES: u32 = 4;
 
 fn failed(error: CudaError) -> Error {
-    Error::device(NAME, format!("the driver reports {}", status::explain(error)))
+    Error::device(NAME, format!("the driver reports {}", status::explain(error))).with_source(error)
 }
 
 #[derive(Clone, Copy, Debug)]

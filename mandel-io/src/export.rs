@@ -2,13 +2,14 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Channel, Control, Error, Field, Image, Region, Renderer, Result, Scene};
 
 use crate::format::Format;
 use crate::scene::SceneFile;
+use crate::stopwatch::Stopwatch;
 use crate::write::{self, Header, Sink};
 use crate::{kalles, output};
 
@@ -88,7 +89,7 @@ impl Export {
     /// Writes the file. It appears only when it is complete, and until then an earlier file stays
     /// as it is. A device or a pipe is written to, not replaced.
     pub fn save(&self, renderer: &Renderer<'_>, path: impl AsRef<Path>) -> Result<Timings> {
-        let (start, format) = (Instant::now(), self.format_for(&path)?);
+        let (start, format) = (Stopwatch::start(), self.format_for(&path)?);
         self.check(renderer, format)?;
         let write = |out: &mut dyn Write| self.settle_and_encode(renderer, format, out);
         let compute = output::write_whole(path.as_ref(), self.replace, write)?;
@@ -97,7 +98,7 @@ impl Export {
 
     /// Writes to any stream, as PNG unless another format was chosen.
     pub fn write(&self, renderer: &Renderer<'_>, mut out: impl Write) -> Result<Timings> {
-        let (start, format) = (Instant::now(), self.format.unwrap_or(Format::Png));
+        let (start, format) = (Stopwatch::start(), self.format.unwrap_or(Format::Png));
         self.check(renderer, format)?;
         let compute = self.settle_and_encode(renderer, format, &mut out)?;
         out.flush().map_err(write::failed)?;
@@ -124,7 +125,7 @@ impl Export {
         format: Format,
         out: &mut dyn Write,
     ) -> Result<Duration> {
-        let (start, mut settled) = (Instant::now(), self.clone());
+        let (start, mut settled) = (Stopwatch::start(), self.clone());
         if format.has_colors() {
             settled.file.scene = renderer.settle(self.file.scene())?;
         }
@@ -168,9 +169,9 @@ impl Export {
         let quality = self.file.quality.unwrap_or(QUALITY);
         let header =
             Header { width: region.width(), height: region.height(), scene: Some(text), quality };
-        let (start, mut saving) = (Instant::now(), Duration::ZERO);
+        let (start, mut saving) = (Stopwatch::start(), Duration::ZERO);
         let mut timed = |work: &mut dyn FnMut() -> Result<()>| {
-            let start = Instant::now();
+            let start = Stopwatch::start();
             work().map(|()| saving += start.elapsed())
         };
         match format {

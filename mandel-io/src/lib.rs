@@ -17,6 +17,7 @@ mod name;
 mod output;
 mod palette;
 mod scene;
+mod stopwatch;
 mod text;
 mod write;
 

@@ -54,6 +54,24 @@ fn a_region_that_could_not_be_read_back_is_not_written() {
     assert!(error.to_string().contains("within the 1600x1200 view"), "{error}");
 }
 
+#[test]
+fn serde_fills_in_what_a_scene_file_does_and_names_a_wrong_key() {
+    for text in ["version = 1", "span = 0.5\nsize = \"30x20\"", "julia = \"0,1\"\niterations = \"auto\""] {
+        assert_eq!(
+            toml::from_str::<Scene>(text).unwrap(),
+            text.parse::<SceneFile>().unwrap().into_scene()
+        );
+    }
+    for (json, cause) in
+        [(r#"{"zom": 1}"#, "zom"), (r#"{"version": 3}"#, "version"), (r#"{"span": -1}"#, "span")]
+    {
+        assert!(
+            serde_json::from_str::<Scene>(json).unwrap_err().to_string().contains(cause),
+            "{json}"
+        );
+    }
+}
+
 fn color() -> impl Strategy<Value = Rgb> {
     any::<[u8; 3]>().prop_map(Rgb::from)
 }
@@ -176,6 +194,20 @@ proptest! {
         let of_julia = julia.and_then(|(re, im)| formula.with_julia(Complex::new(re, im)).ok());
         let scene = scene.with_formula(of_julia.unwrap_or(formula));
         prop_assert_eq!(text(&scene).parse::<SceneFile>()?.into_scene(), scene);
+    }
+
+    #[test]
+    fn serde_has_the_form_of_a_scene_file_and_works_in_any_format(
+        scene in scene(any_view(), (u32::MAX.into(), 32)),
+        (power, c) in (2..5_u32, option::of(-1.0..1.0)),
+    ) {
+        let formula = Formula::MANDELBROT.with_power(power)?;
+        let scene = scene.with_formula(c.map_or(Ok(formula), |c| formula.with_julia(Complex::new(c, 0.1)))?);
+        prop_assert_eq!(toml::to_string(&scene)?.parse::<SceneFile>()?.into_scene(), scene.clone());
+        prop_assert_eq!(text(&toml::from_str(&text(&scene))?), text(&scene));
+        let all = (scene.clone(), scene.viewport().clone(), scene.coloring().clone());
+        prop_assert_eq!(&serde_json::from_str::<(Scene, Viewport, Coloring)>(&serde_json::to_string(&all)?)?, &all);
+        prop_assert_eq!(postcard::from_bytes(&postcard::to_allocvec(&all).unwrap()), Ok(all));
     }
 
     #[test]

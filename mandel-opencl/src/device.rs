@@ -29,8 +29,9 @@ const UNIT_LANES: u64 = 2048;
 /// No events to wait for, and none to make.
 const AT_ONCE: Option<&Event> = None;
 
-fn failed(error: impl std::fmt::Display) -> Error {
-    Error::device(NAME, error.to_string().trim())
+fn failed(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
+    let error = error.into();
+    Error::device(NAME, error.to_string().trim()).with_source(error)
 }
 
 pub(crate) fn platform_count() -> u32 {

@@ -21,8 +21,9 @@ const MAX_STEPS: u32 = 48_000;
 /// for any other.
 const LANES: [u64; 2] = [1 << 17, 2048];
 
-fn failed(error: impl std::fmt::Display) -> Error {
-    Error::device(NAME, error)
+fn failed(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
+    let error = error.into();
+    Error::device(NAME, &error).with_source(error)
 }
 
 /// A copy to the host that is under way.
@@ -118,7 +119,7 @@ impl ShaderDevice {
         self.checked(polled)?.map_err(failed)?;
         fetch.mapped.try_recv().map_err(failed)?.map_err(failed)?;
         let view = fetch.staging.get_mapped_range(..fetch.bytes).map_err(failed)?;
-        take(bytemuck::try_cast_slice(&view).map_err(failed)?);
+        take(bytemuck::try_cast_slice(&view).map_err(|error| failed(error.to_string()))?);
         drop(view);
         fetch.staging.unmap();
         self.staging[slot] = Some(fetch.staging);
@@ -153,7 +154,7 @@ impl Device for ShaderDevice {
                 .create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source });
             if let Err(error) = self.checked(()) {
                 let log = pollster::block_on(module.get_compilation_info()).messages;
-                return Err(log.first().map_or(error, |first| failed(&first.message)));
+                return Err(log.first().map_or(error, |first| failed(first.message.as_str())));
             }
             let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: None,

@@ -1,15 +1,13 @@
 //! `mandel view`: a window that never waits for a frame.
 //!
-//! [`window`] turns events into changes of the [`explorer`]'s scene, and hands each new scene to
-//! the [`worker`]'s thread. Until that answers, the [`canvas`] shows the frames it has, moved and
-//! scaled to where they now belong.
+//! [`window`] turns events into changes of the scene in its [`controls`], and hands each new scene to the
+//! library's explorer.
 
-mod canvas;
-mod explorer;
+mod controls;
+mod overlay;
 mod preview;
-mod samples;
+mod tasks;
 mod window;
-mod worker;
 
 use mandel::{Scene, Viewport};
 use winit::event_loop::EventLoop;
@@ -17,12 +15,12 @@ use winit::event_loop::EventLoop;
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
-use explorer::Explorer;
+use controls::Controls;
 
 const DEFAULT_SIZE: (u32, u32) = (1024, 768);
 
 #[derive(clap::Args)]
-#[command(after_help = explorer::HELP)]
+#[command(after_help = controls::HELP)]
 pub(crate) struct Args {
     /// Play a zoom to the scene; with no scene, the zoom of `mandel bench`
     #[arg(long)]
@@ -41,16 +39,14 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let (options, backend) = (args.engine.options()?, args.engine.open()?);
     engine::fit(file.scene(), &backend);
     let follows = !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();
-    let mut explorer = Explorer::new(file, args.engine.backend, follows);
+    let mut controls = Controls::new(file, args.engine.backend, follows);
     if args.play {
-        explorer.play()?;
+        controls.play()?;
     }
     let events = EventLoop::with_user_event().build().map_err(|_| {
         Failure::other(
             "there is no display to open a window on (is DISPLAY set?); `mandel serve` needs none",
         )
     })?;
-    let worker =
-        worker::Worker::start(args.engine.backend, backend.into(), options, events.create_proxy());
-    window::run(events, explorer, worker)
+    window::run(events, controls, backend.into(), options)
 }

@@ -3,8 +3,10 @@
 use std::error::Error;
 use std::num::NonZeroU32;
 use std::rc::Rc;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use mandel::{Backend, BackendKind, BackendOptions, Canvas, Explorer, Scene};
 use softbuffer::{Context, Surface};
 use winit::application::ApplicationHandler;
 use winit::dpi::{PhysicalPosition, PhysicalSize};
@@ -13,10 +15,11 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::keyboard::{Key, NamedKey};
 use winit::window::{Window, WindowId};
 
-use super::canvas::Canvas;
-use super::explorer::{Explorer, HELP};
+use super::controls::{Controls, HELP};
+use super::overlay::Overlay;
 use super::preview::Preview;
-use super::worker::{Frame, Report, Worker};
+use super::tasks::{Report, Tasks};
+use crate::engine;
 use crate::failure::{Failure, Outcome};
 use crate::terminal::duration;
 
@@ -33,14 +36,13 @@ const MAX_DIGITS: usize = 40;
 type Screen = Surface<Rc<Window>, Rc<Window>>;
 
 struct App {
+    controls: Controls,
     explorer: Explorer,
-    worker: Worker,
+    backend: Arc<dyn Backend>,
+    tasks: Tasks,
     screen: Option<Screen>,
-    coarse: Option<Frame>,
-    full: Option<Frame>,
-    /// The scene and back end last asked for, and when.
-    asked: Option<((mandel::Scene, mandel::BackendKind), Instant)>,
-    is_busy: bool,
+    /// The scene and the back end last asked for, and when.
+    asked: (Scene, BackendKind, Instant),
     /// How the last frame was computed, and the last message.
     how: String,
     message: String,
@@ -53,15 +55,22 @@ struct App {
     failure: Option<Box<dyn Error>>,
 }
 
-pub(super) fn run(events: EventLoop<Report>, explorer: Explorer, worker: Worker) -> Outcome {
+pub(super) fn run(
+    events: EventLoop<Report>,
+    controls: Controls,
+    backend: Arc<dyn Backend>,
+    options: BackendOptions,
+) -> Outcome {
+    let (scene, kind, window) =
+        (controls.scene().clone(), controls.backend(), events.create_proxy());
+    let wake = move || _ = window.send_event(Report::Drawn);
     let mut app = App {
-        explorer,
-        worker,
+        controls,
+        explorer: Explorer::new(Arc::clone(&backend), fitted(&scene, &backend), wake)?,
+        tasks: Tasks::new((kind, Arc::clone(&backend)), options, events.create_proxy()),
+        backend,
         screen: None,
-        coarse: None,
-        full: None,
-        asked: None,
-        is_busy: false,
+        asked: (scene, kind, Instant::now()),
         how: String::new(),
         message: "h for help".to_owned(),
         shows_status: true,
@@ -73,14 +82,19 @@ pub(super) fn run(events: EventLoop<Report>, explorer: Explorer, worker: Worker)
         failure: None,
     };
     let failure = events.run_app(&mut app).err().map(Into::into).or(app.failure);
-    drop(app.screen);
-    app.worker.finish();
+    drop((app.screen, app.explorer));
+    app.tasks.finish();
     failure.map_or(Ok(()), |error| Err(Failure::other(format!("the window failed: {error}"))))
+}
+
+/// `scene` in a precision that `backend` has, if one serves.
+fn fitted(scene: &Scene, backend: &dyn Backend) -> Scene {
+    engine::in_f32(scene, backend).unwrap_or_else(|| scene.clone())
 }
 
 impl App {
     fn open(&mut self, events: &ActiveEventLoop) -> Result<(), Box<dyn Error>> {
-        let view = self.explorer.scene().viewport();
+        let view = self.controls.scene().viewport();
         let (width, height) = (f64::from(view.width()), f64::from(view.height()));
         let room =
             events.primary_monitor().map(|monitor| monitor.size()).filter(|room| room.width > 0);
@@ -88,7 +102,7 @@ impl App {
         let shrink = (f64::from(room.width) / width).min(f64::from(room.height) / height).min(1.0);
         let size =
             PhysicalSize::new(((width * shrink) as u32).max(1), ((height * shrink) as u32).max(1));
-        self.explorer.resize(size.width, size.height, true)?;
+        self.controls.resize(size.width, size.height, true)?;
         let window = Rc::new(events.create_window(
             Window::default_attributes().with_title("mandel").with_inner_size(size),
         )?);
@@ -97,33 +111,38 @@ impl App {
     }
 
     fn status(&self) -> String {
-        let view = self.explorer.scene().viewport();
+        let view = self.controls.scene().viewport();
         let digits = ((6.0 - view.span().log10()).max(4.0) as usize).min(MAX_DIGITS);
-        let busy = if self.is_busy { "  computing..." } else { "" };
+        let busy = if self.explorer.is_busy() { "  computing..." } else { "" };
         format!(
             "centre {:.digits$}  span {:.4}\n{}\n{}{busy}\n{}",
             view.center(),
             view.span(),
-            self.explorer.summary(),
+            self.controls.summary(),
             self.how,
             self.message
         )
     }
 
     fn redraw(&mut self) -> Result<(), Box<dyn Error>> {
-        let (status, view) = (self.status(), self.explorer.scene().viewport());
+        let (status, view) = (self.status(), self.controls.scene().viewport());
         let Some(screen) = &mut self.screen else { return Ok(()) };
         screen.window().set_title(&format!("mandel: {}", status.trim_end().replace('\n', " | ")));
         screen.resize(NonZeroU32::try_from(view.width())?, NonZeroU32::try_from(view.height())?)?;
         let mut pixels = screen.buffer_mut()?;
-        let mut canvas = Canvas { pixels: &mut pixels, view };
-        canvas.show(self.coarse.as_ref(), self.full.as_ref());
-        let julia = self.explorer.julia_at(self.pointer.x, self.pointer.y);
+        self.explorer.draw(&mut Canvas::xrgb(
+            &mut pixels,
+            view.width(),
+            view.height(),
+            view.width() as usize,
+        )?);
+        let mut overlay = Overlay { pixels: &mut pixels, view };
+        let julia = self.controls.julia_at(self.pointer.x, self.pointer.y);
         if let Some(julia) = julia.filter(|_| self.shows_status && self.is_pointing) {
-            canvas.inset(self.preview.of(julia)?);
+            overlay.inset(self.preview.of(julia)?);
         }
         let parts = [(self.shows_status, status.as_str()), (self.shows_help, HELP)];
-        canvas.write(&parts.map(|(shown, text)| if shown { text } else { "" }).join("\n"));
+        overlay.write(&parts.map(|(shown, text)| if shown { text } else { "" }).join("\n"));
         Ok(pixels.present()?)
     }
 
@@ -142,17 +161,17 @@ impl App {
         match if key == 'P' { key } else { key.to_ascii_lowercase() } {
             'x' => events.exit(),
             'h' | '?' => self.shows_help ^= true,
-            'j' => {
-                self.explorer.switch_julia(self.pointer.x, self.pointer.y)?;
-                (self.coarse, self.full) = (None, None);
-            }
+            'j' => self.controls.switch_julia(self.pointer.x, self.pointer.y)?,
             't' => self.shows_status ^= true,
-            'c' => self.worker.save(if self.is_busy {
-                self.explorer.scene()
-            } else {
-                self.explorer.settled()
-            }),
-            key => self.explorer.press(key)?,
+            'c' => {
+                let scene = if self.explorer.is_busy() {
+                    self.controls.scene()
+                } else {
+                    self.controls.settled()
+                };
+                self.tasks.save(fitted(scene, &self.backend), Arc::clone(&self.backend));
+            }
+            key => self.controls.press(key)?,
         }
         Ok(())
     }
@@ -162,9 +181,9 @@ impl App {
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
             WindowEvent::Resized(PhysicalSize { width, height }) if width > 0 && height > 0 => {
-                let view = self.explorer.scene().viewport();
+                let view = self.controls.scene().viewport();
                 if (width, height) != (view.width(), view.height()) {
-                    self.explorer.resize(width, height, false)?;
+                    self.controls.resize(width, height, false)?;
                 }
             }
             WindowEvent::KeyboardInput { event, is_synthetic: false, .. }
@@ -183,7 +202,7 @@ impl App {
                 if !self.is_dragging {
                     return Ok(self.shows_status);
                 }
-                self.explorer.navigate(|view| view.panned(from.x - to.x, from.y - to.y))?;
+                self.controls.navigate(|view| view.panned(from.x - to.x, from.y - to.y))?;
             }
             WindowEvent::CursorLeft { .. } => self.is_pointing = false,
             WindowEvent::MouseWheel { delta, .. } => {
@@ -192,9 +211,40 @@ impl App {
                     MouseScrollDelta::PixelDelta(pixels) => pixels.y / NOTCH_PIXELS,
                 };
                 let PhysicalPosition { x, y } = self.pointer;
-                self.explorer.navigate(|view| view.zoomed_in_at(x, y, WHEEL_ZOOM.powf(notches)))?;
+                self.controls.navigate(|view| view.zoomed_in_at(x, y, WHEEL_ZOOM.powf(notches)))?;
             }
             _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Takes in what the explorer has drawn. Returns whether it is to be shown at once.
+    fn poll(&mut self, events: &ActiveEventLoop) -> mandel::Result<bool> {
+        let Some(frame) = self.explorer.poll()? else { return Ok(false) };
+        if frame.is_coarse() {
+            events.set_control_flow(ControlFlow::WaitUntil(self.asked.2 + COARSE_DELAY));
+            return Ok(false);
+        }
+        let scene = frame.scene();
+        let coarseness = if scene.is_resolved_by(scene.precision()) { "" } else { " (too coarse)" };
+        let (backend, time) = (self.backend.describe(), duration(frame.time()));
+        self.how = format!("{backend}, {}{coarseness}: {time}", scene.precision());
+        let params = scene.params().with_precision(self.controls.scene().params().precision());
+        self.controls.set_shown(scene.clone().with_params(params));
+        if !self.explorer.is_busy() {
+            let next = self.controls.playing().map(|_| self.asked.2 + FRAME_TIME);
+            events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        }
+        Ok(true)
+    }
+
+    /// Asks the explorer for the scene of the controls.
+    fn order(&mut self) -> mandel::Result<bool> {
+        let scene = self.controls.scene();
+        self.asked = (scene.clone(), self.asked.1, Instant::now());
+        match self.controls.playing().filter(|_| fitted(scene, &self.backend) == *scene) {
+            Some((zoom, frame)) => self.explorer.set_zoom_frame(zoom, *frame)?,
+            None => self.explorer.set_scene(fitted(scene, &self.backend)),
         }
         Ok(true)
     }
@@ -222,7 +272,7 @@ impl ApplicationHandler<Report> for App {
     fn new_events(&mut self, events: &ActiveEventLoop, cause: StartCause) {
         if matches!(cause, StartCause::ResumeTimeReached { .. }) {
             events.set_control_flow(ControlFlow::Wait);
-            let outcome = if self.is_busy { Ok(()) } else { self.explorer.advance() };
+            let outcome = if self.explorer.is_busy() { Ok(()) } else { self.controls.advance() };
             self.conclude(outcome.map(|()| true));
         }
     }
@@ -237,35 +287,33 @@ impl ApplicationHandler<Report> for App {
     }
 
     fn user_event(&mut self, events: &ActiveEventLoop, report: Report) {
-        match report {
-            Report::Coarse(frame) => {
-                self.coarse = Some(frame);
-                let since = self.asked.as_ref().map_or_else(Instant::now, |asked| asked.1);
-                return events.set_control_flow(ControlFlow::WaitUntil(since + COARSE_DELAY));
-            }
-            Report::Full { frame, scene, settled, time, how } => {
-                self.explorer.set_shown(*settled);
-                (self.full, self.how) = (Some(frame), format!("{how}: {}", duration(time)));
-                if let Some((_, since)) =
-                    self.asked.as_ref().filter(|((asked, _), _)| *asked == *scene)
-                {
-                    (self.is_busy, self.coarse) = (false, None);
-                    let next = self.explorer.playing().map(|_| *since + FRAME_TIME);
-                    events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        let outcome = match report {
+            Report::Drawn => self.poll(events),
+            Report::Opened(kind, backend) => {
+                self.tasks.opened.insert(kind, Arc::clone(&backend));
+                if kind == self.controls.backend() {
+                    self.explorer.set_backend(Arc::clone(&backend));
+                    self.backend = backend;
                 }
+                self.order()
             }
-            Report::Message(message) => (self.message, self.is_busy) = (message, false),
-        }
-        self.conclude(Ok(true));
+            Report::Message(message) => {
+                self.message = message;
+                Ok(true)
+            }
+        };
+        self.conclude(outcome);
     }
 
     /// All waiting events have been seen, so one frame is ordered for the lot.
     fn about_to_wait(&mut self, _: &ActiveEventLoop) {
-        let wanted = (self.explorer.scene().clone(), self.explorer.backend());
-        if self.asked.as_ref().is_none_or(|(asked, _)| *asked != wanted) {
-            self.worker.draw(&wanted.0, self.explorer.playing().cloned(), wanted.1);
-            (self.asked, self.is_busy) = (Some((wanted, Instant::now())), true);
-            self.conclude(Ok(true));
+        if self.asked.1 != self.controls.backend() {
+            self.asked.1 = self.controls.backend();
+            self.tasks.open(self.asked.1);
+        }
+        if self.asked.0 != *self.controls.scene() {
+            let outcome = self.order();
+            self.conclude(outcome);
         }
     }
 }

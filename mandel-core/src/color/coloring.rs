@@ -3,14 +3,17 @@
 use super::fit::Fit;
 use super::histogram::Histogram;
 use super::mapping::{Mapping, Placement};
-use super::painter::{Frame, Painter};
+use super::painter::{Layout, Painter};
 use super::palette::Palette;
 use super::rgb::Rgb;
 use super::shading::{Shading, Slopes};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::escape::Escape;
 use crate::field::Field;
 use crate::image::{Channel, Image};
 use crate::limits;
+use crate::logarithm::Smoothing;
+use crate::params::Params;
 
 /// A palette and how values land on it: `position = fract((mapping(v) + offset) / period)`, where
 /// `v` is the smooth value (at least 0), or the count if the colouring is banded.
@@ -205,10 +208,32 @@ impl Coloring {
     /// Like [`paint`](Self::paint), into an image of either depth, which keeps its memory.
     pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
         image.reshape(field.width(), field.height())?;
-        let frame =
-            Frame { corner: (0, 0), width: field.width() as usize, factor: 1, is_patchwork: false };
-        self.painter(field.iterations(), field).paint(field, frame, (0, 0), image.pixels_mut());
+        let layout = Layout::whole(field, 1);
+        self.painter(field.iterations(), field).paint(field, layout, (0, 0), image.pixels_mut());
         Ok(())
+    }
+
+    /// The colour of one result that was computed with `params`, without outline, light or dither. It fails
+    /// for a mapping that needs more than that: a histogram, distances, or a fit that is not yet known.
+    pub fn color_of(&self, escape: Escape, params: Params) -> Result<Rgb> {
+        let mapping = self.mapping();
+        if matches!(
+            (mapping, self.fit),
+            (Mapping::Histogram | Mapping::Distance, _) | (Mapping::Fitted, None)
+        ) {
+            return Err(Error::invalid(
+                "mapping for one result",
+                mapping,
+                "it needs a whole field; use `paint`",
+            ));
+        }
+        let (mut color, smoothing) = ([[0; 3]], Smoothing::for_formula(params.formula()));
+        self.painter(params.iterations(), &Field::new()).look_up::<u8>(
+            &[escape],
+            smoothing,
+            &mut color,
+        );
+        Ok(color[0].into())
     }
 
     /// Prepares to paint. `survey` is read only for a histogram or a missing fit.
@@ -222,6 +247,7 @@ impl Coloring {
             period: self.period(iterations),
             histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth),
             fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted))),
+            custom: None,
             shader: self.shading.shader(self.interior()),
         }
     }

@@ -2,6 +2,7 @@
 
 mod builtin;
 mod coloring;
+mod custom;
 mod distances;
 mod encoding;
 mod fit;
@@ -15,13 +16,15 @@ mod rgb;
 mod shading;
 
 pub use coloring::Coloring;
+pub(crate) use custom::Custom;
+pub use custom::Sample;
 pub(crate) use encoding::encode;
 pub use fit::Fit;
 pub use gradient::{Gradient, Interpolation, Stop};
 pub(crate) use histogram::Histogram;
 pub use look::Look;
 pub use mapping::Mapping;
-pub(crate) use painter::{Frame, Painter};
+pub(crate) use painter::{Layout, Painter};
 pub use palette::Palette;
 pub use rgb::Rgb;
 pub use shading::{Shading, Slopes};

@@ -7,6 +7,7 @@ use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::coloring::Coloring;
+use super::custom::Custom;
 use super::distances::{self, Distances};
 use super::encoding;
 use super::fit::Fit;
@@ -32,7 +33,7 @@ const INTERIOR: u32 = u32::MAX;
 
 /// Where the samples of some pixels lie in a field.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Frame {
+pub(crate) struct Layout {
     /// The first sample. Any around the pixels' own serve as neighbours.
     pub(crate) corner: (usize, usize),
     /// Pixels in a row.
@@ -43,8 +44,14 @@ pub(crate) struct Frame {
     pub(crate) is_patchwork: bool,
 }
 
+impl Layout {
+    /// All of `field`.
+    pub(crate) fn whole(field: &Field, factor: usize) -> Self {
+        Self { corner: (0, 0), width: field.width() as usize / factor, factor, is_patchwork: false }
+    }
+}
+
 /// A colouring that is ready for one picture.
-#[derive(Debug)]
 pub(crate) struct Painter<'a> {
     pub(super) coloring: &'a Coloring,
     pub(super) placement: Placement,
@@ -52,6 +59,8 @@ pub(crate) struct Painter<'a> {
     pub(super) histogram: Histogram,
     pub(super) fit: Fit,
     pub(super) shader: Option<Shader>,
+    /// It takes the place of all else but the dither.
+    pub(crate) custom: Option<Custom<'a>>,
 }
 
 impl Painter<'_> {
@@ -59,35 +68,35 @@ impl Painter<'_> {
     pub(crate) fn paint<C: Channel>(
         &self,
         field: &Field,
-        frame: Frame,
+        layout: Layout,
         (left, top): (u32, u32),
         pixels: &mut [[C; 3]],
     ) {
         let is_plain = !self.coloring.needs_distance() && !self.coloring.is_dithered();
-        if is_plain && frame.factor == 1 && C::NARROW {
+        if is_plain && self.custom.is_none() && layout.factor == 1 && C::NARROW {
             let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
             return tasks
                 .for_each(|(pixels, escapes)| self.look_up(escapes, Smoothing::of(field), pixels));
         }
-        self.paint_with(field, frame, pixels, |light, (x, y)| {
+        self.paint_with(field, layout, pixels, |light, (x, y)| {
             self.encode(light, (left + x, top + y))
         });
     }
 
-    /// Sets each of `pixels` to what `encode` makes of its linear light and its place in the frame.
+    /// Sets each of `pixels` to what `encode` makes of its linear light and its place in the layout.
     pub(crate) fn paint_with<P: Send>(
         &self,
         field: &Field,
-        frame: Frame,
+        layout: Layout,
         pixels: &mut [P],
         encode: impl Fn([f32; 3], (u32, u32)) -> P + Sync,
     ) {
-        let per_block = BLOCK / frame.factor;
-        let rows = pixels.par_chunks_mut(frame.width.max(1)).enumerate();
+        let per_block = BLOCK / layout.factor;
+        let rows = pixels.par_chunks_mut(layout.width.max(1)).enumerate();
         rows.for_each_init(Distances::new, |distances, (y, pixels)| {
             for (pixels, x) in pixels.chunks_mut(per_block).zip((0..).step_by(per_block)) {
-                let sums = self.sum(field, frame, (x, y), pixels.len(), distances);
-                let weight = 1.0 / (frame.factor * frame.factor) as f32;
+                let sums = self.sum(field, layout, (x, y), pixels.len(), distances);
+                let weight = 1.0 / (layout.factor * layout.factor) as f32;
                 for ((pixel, sum), x) in pixels.iter_mut().zip(sums).zip(x as u32..) {
                     *pixel = encode(sum.map(|sum| sum * weight), (x, y as u32));
                 }
@@ -105,7 +114,12 @@ impl Painter<'_> {
         }
     }
 
-    fn look_up<C: Channel>(&self, escapes: &[Escape], smoothing: Smoothing, pixels: &mut [[C; 3]]) {
+    pub(super) fn look_up<C: Channel>(
+        &self,
+        escapes: &[Escape],
+        smoothing: Smoothing,
+        pixels: &mut [[C; 3]],
+    ) {
         let (table, interior) = (self.coloring.palette().bytes(), self.coloring.interior().into());
         let mut steps = [0; BLOCK];
         for (escapes, pixels) in escapes.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
@@ -117,24 +131,29 @@ impl Painter<'_> {
         }
     }
 
-    /// For `count` pixels from (`x`, `y`) of the frame on, the sum of their samples in linear light.
+    /// For `count` pixels from (`x`, `y`) of the layout on, the sum of their samples in linear light.
     fn sum(
         &self,
         field: &Field,
-        frame: Frame,
+        layout: Layout,
         (x, y): (usize, usize),
         count: usize,
         distances: &mut Distances,
     ) -> [[f32; 3]; BLOCK] {
-        let (table, factor) = (self.coloring.palette().light(), frame.factor);
+        let (table, factor) = (self.coloring.palette().light(), layout.factor);
         let interior = self.coloring.interior().to_unit().map(rgb::to_linear);
         let (x, y, len) =
-            (frame.corner.0 + x * factor, frame.corner.1 + y * factor, count * factor);
+            (layout.corner.0 + x * factor, layout.corner.1 + y * factor, count * factor);
         let (mut sums, mut steps) = ([[0.0_f32; 3]; BLOCK], [0; BLOCK]);
         for y in y..y + factor {
-            let escapes = &field.escapes()[y * field.width() as usize + x..][..len];
+            let start = y * field.width() as usize + x;
+            if let Some(custom) = &self.custom {
+                add_up(&mut sums, len, factor, |at| custom.light(field, start + at, factor));
+                continue;
+            }
+            let escapes = &field.escapes()[start..][..len];
             if self.coloring.needs_distance() {
-                self.measure(field, frame, (x, y), len, distances);
+                self.measure(field, layout, (x, y), len, distances);
             }
             place(self, (escapes, Smoothing::of(field)), &distances.length, &mut steps);
             match &self.shader {
@@ -157,12 +176,12 @@ impl Painter<'_> {
     fn measure(
         &self,
         field: &Field,
-        frame: Frame,
+        layout: Layout,
         (x, y): (usize, usize),
         len: usize,
         to: &mut Distances,
     ) {
-        let (start, size) = (y * field.width() as usize + x, 1.0 / frame.factor as f32);
+        let (start, size) = (y * field.width() as usize + x, 1.0 / layout.factor as f32);
         match field.slopes().get(start..start + len) {
             Some(slopes) if self.coloring.shading().slopes() != Some(Slopes::Neighbours) => {
                 distances::by_derivative(to, &field.escapes()[start..][..len], slopes, size);
@@ -172,7 +191,7 @@ impl Painter<'_> {
                 (x, y),
                 len,
                 size,
-                if frame.is_patchwork { frame.factor } else { usize::MAX },
+                if layout.is_patchwork { layout.factor } else { usize::MAX },
             ),
         }
     }

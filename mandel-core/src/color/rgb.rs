@@ -1,6 +1,9 @@
 //! Colours, and the way between sRGB and linear light.
 
-/// An sRGB colour with 8 bits a channel. It prints as `#rrggbb`.
+use crate::error::{Error, Result};
+
+/// An sRGB colour with 8 bits a channel. It prints as `#rrggbb`, and parses from that or from
+/// `#rgb`, with or without the `#`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Rgb {
     /// Red.
@@ -46,6 +49,23 @@ impl From<[u8; 3]> for Rgb {
 impl From<Rgb> for [u8; 3] {
     fn from(color: Rgb) -> Self {
         [color.r, color.g, color.b]
+    }
+}
+
+impl std::str::FromStr for Rgb {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let hex = text.trim().strip_prefix('#').unwrap_or(text.trim());
+        let digits: Option<Vec<u8>> =
+            hex.chars().map(|digit| Some(digit.to_digit(16)? as u8)).collect();
+        match digits.as_deref() {
+            Some(&[r, g, b]) => Ok([r, g, b].map(|digit| 17 * digit).into()),
+            Some(six @ [_, _, _, _, _, _]) => {
+                Ok([0, 2, 4].map(|at| 16 * six[at] + six[at + 1]).into())
+            }
+            _ => Err(Error::invalid("colour", text, "expected #rrggbb or #rgb, such as #00d4ff")),
+        }
     }
 }
 

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::drawing::{Drawing, TILE_SAMPLES};
-use crate::color::{Frame, encode};
+use crate::color::{Layout, encode};
 use crate::error::Result;
 use crate::image::Channel;
 use crate::job::Job;
@@ -29,9 +29,9 @@ pub(super) fn draw<C: Channel>(
 ) -> Result<()> {
     let factor = drawing.scene.supersample();
     let around = region.grown(1, drawing.scene.viewport().region());
-    let frame = drawing.compute_region(around, 1, region.area())?;
+    let layout = drawing.compute_region(around, 1, region.area())?;
     let mut light = vec![[0.0; 3]; around.area() as usize];
-    drawing.painter.paint_with(&drawing.field, frame, &mut light, |light, _| light);
+    drawing.painter.paint_with(drawing.field, layout, &mut light, |light, _| light);
 
     let rough = rough_pixels(&light, around, region);
     let index = |(x, y): (u32, u32)| ((y - around.y()) * around.width() + x - around.x()) as usize;
@@ -105,8 +105,8 @@ fn supersample(
     }
     drawing.compute(Job::pixels(&view, &samples, drawing.scene.effective_params()), progress)?;
     drawing.field.fold((ACROSS * side) as u32);
-    let frame = Frame { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
+    let layout = Layout { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
     let mut light = vec![[0.0; 3]; rows * ACROSS];
-    drawing.painter.paint_with(&drawing.field, frame, &mut light, |light, _| light);
+    drawing.painter.paint_with(drawing.field, layout, &mut light, |light, _| light);
     Ok(light)
 }

@@ -1,9 +1,9 @@
 //! One picture in the making.
 
-use super::adaptive;
+use super::{Renderer, adaptive};
 use crate::backend::{Backend, compute_metered};
-use crate::color::{Frame, Histogram, Mapping, Painter, Slopes};
-use crate::control::{Control, Meter};
+use crate::color::{Custom, Histogram, Layout, Mapping, Painter, Slopes};
+use crate::control::Meter;
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Channel, Image};
@@ -15,22 +15,30 @@ use crate::view::Region;
 /// the supersampling.
 pub(super) const TILE_SAMPLES: u64 = 1 << 22;
 
+/// Whether the colours of `scene`, or the `custom` ones in their place, take distances from the derivative.
+pub(crate) fn needs_derivative(scene: &Scene, custom: Option<Custom<'_>>) -> bool {
+    custom.map_or(scene.coloring().slopes_in_use() == Some(Slopes::Derivative), |custom| {
+        custom.needs_distance
+    })
+}
+
 pub(super) struct Drawing<'a> {
     backend: &'a dyn Backend,
     pub(super) scene: &'a Scene,
     pub(super) painter: Painter<'a>,
     pub(super) meter: Meter,
-    pub(super) field: Field,
+    pub(super) field: &'a mut Field,
 }
 
 impl<'a> Drawing<'a> {
-    /// `scene` is settled.
+    /// `scene` is settled, and `field` is working memory.
     pub(super) fn start(
-        backend: &'a dyn Backend,
-        control: &Control,
+        renderer: &Renderer<'a>,
         scene: &'a Scene,
         region: Region,
+        field: &'a mut Field,
     ) -> Result<Self> {
+        let Renderer { backend, ref control, custom } = *renderer;
         let (params, coloring) = (scene.effective_params(), scene.coloring());
         // The histogram comes from a small copy of the whole view, so all regions share it.
         let survey = match coloring.mapping() {
@@ -40,11 +48,11 @@ impl<'a> Drawing<'a> {
         let total = region.scaled(scene.supersample()).area()
             + survey.as_ref().map_or(0, |view| view.region().area());
         let meter = Meter::new(control.clone(), total);
-        let mut field = Field::new();
         if let Some(view) = &survey {
-            compute_metered(backend, &Job::view(view, params), &meter, &mut field)?;
+            compute_metered(backend, &Job::view(view, params), &meter, field)?;
         }
-        let painter = coloring.painter(params.iterations(), &field);
+        let mut painter = coloring.painter(params.iterations(), field);
+        painter.custom = custom;
         Ok(Self { backend, scene, painter, meter, field })
     }
 
@@ -62,8 +70,8 @@ impl<'a> Drawing<'a> {
             if is_adaptive {
                 adaptive::draw(self, run, pixels)?;
             } else {
-                let frame = self.compute_region(run, factor, run.scaled(factor).area())?;
-                self.painter.paint(&self.field, frame, (run.x(), run.y()), pixels);
+                let layout = self.compute_region(run, factor, run.scaled(factor).area())?;
+                self.painter.paint(self.field, layout, (run.x(), run.y()), pixels);
             }
         }
         Ok(())
@@ -76,14 +84,14 @@ impl<'a> Drawing<'a> {
         region: Region,
         factor: u32,
         progress: u64,
-    ) -> Result<Frame> {
+    ) -> Result<Layout> {
         let view = self.scene.viewport().sampled(factor);
         let wanted = region.scaled(factor);
         let margin = u32::from(self.scene.coloring().slopes_in_use() == Some(Slopes::Neighbours));
         let whole = wanted.grown(margin, view.region());
         self.compute(Job::region(&view, whole, self.scene.effective_params()), progress)?;
         let (x, y) = (wanted.x() - whole.x(), wanted.y() - whole.y());
-        Ok(Frame {
+        Ok(Layout {
             corner: (x as usize, y as usize),
             width: region.width() as usize,
             factor: factor as usize,
@@ -93,9 +101,8 @@ impl<'a> Drawing<'a> {
 
     /// Computes the field, which counts as so much `progress`.
     pub(super) fn compute(&mut self, job: Job<'_>, progress: u64) -> Result<()> {
-        let job =
-            job.with_distance(self.scene.coloring().slopes_in_use() == Some(Slopes::Derivative));
+        let job = job.with_distance(needs_derivative(self.scene, self.painter.custom));
         self.meter.count_next(job.samples.count(), progress);
-        compute_metered(self.backend, &job, &self.meter, &mut self.field)
+        compute_metered(self.backend, &job, &self.meter, self.field)
     }
 }

@@ -2,10 +2,12 @@
 
 mod adaptive;
 mod drawing;
+mod scratch;
 mod survey;
 
 use crate::backend::{Backend, compute_metered};
-use crate::color::{Fit, Mapping, Slopes};
+use crate::canvas::Canvas;
+use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Rgb, Sample, Slopes};
 use crate::control::{Control, Meter};
 use crate::error::Result;
 use crate::field::Field;
@@ -14,6 +16,7 @@ use crate::job::Job;
 use crate::scene::Scene;
 use crate::view::Region;
 use drawing::Drawing;
+pub(crate) use drawing::needs_derivative;
 use survey::Survey;
 
 /// The most pixels in a band of a streamed picture.
@@ -26,18 +29,41 @@ const BAND_PIXELS: u64 = 1 << 22;
 pub struct Renderer<'a> {
     backend: &'a dyn Backend,
     control: Control,
+    custom: Option<Custom<'a>>,
 }
 
 impl<'a> Renderer<'a> {
     /// A renderer that computes with `backend`, and colours on the current rayon pool.
     pub fn new(backend: &'a dyn Backend) -> Self {
-        Self { backend, control: Control::new() }
+        Self { backend, control: Control::new(), custom: None }
     }
 
     /// Reports progress to `control` and stops when it is cancelled.
     #[must_use]
     pub fn with_control(self, control: &Control) -> Self {
         Self { control: control.clone(), ..self }
+    }
+
+    /// Gives each sample the colour that `color` returns, in place of the scene's colouring. Supersampling,
+    /// regions and `Export` work as ever. A file's scene cannot hold the function, and keeps its own colours.
+    ///
+    /// ```
+    /// use mandel_core::{Renderer, Rgb, Sample, Scene, Viewport, reference::Reference};
+    ///
+    /// let stripes = |sample: Sample| if sample.escape.count() % 2 == 1 { Rgb::WHITE } else { Rgb::BLACK };
+    /// let scene = Scene::new(Viewport::default().resized(80, 60)?).with_supersample(3)?;
+    /// let image = Renderer::new(&Reference).with_colors(&stripes).render(&scene)?;
+    /// # Ok::<(), mandel_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_colors(self, color: &'a (dyn Fn(Sample) -> Rgb + Sync)) -> Self {
+        Self { custom: Some(Custom { color, needs_distance: false }), ..self }
+    }
+
+    /// Like [`with_colors`](Self::with_colors), and each sample has its [`distance`](Sample::distance).
+    #[must_use]
+    pub fn with_colors_by_distance(self, color: &'a (dyn Fn(Sample) -> Rgb + Sync)) -> Self {
+        Self { custom: Some(Custom { color, needs_distance: true }), ..self }
     }
 
     /// The control that it reports to.
@@ -50,7 +76,7 @@ impl<'a> Renderer<'a> {
         scene.viewport().check_region(region)?;
         let samples = scene.viewport().sampled(scene.supersample());
         scene.params().formula().check_depth(&samples, scene.params().precision())?;
-        let distance = scene.coloring().slopes_in_use() == Some(Slopes::Derivative);
+        let distance = needs_derivative(scene, self.custom);
         self.backend.describe().admit(&scene.effective_params(), distance)
     }
 
@@ -86,7 +112,12 @@ impl<'a> Renderer<'a> {
     }
 
     fn check_and_settle(&self, scene: &Scene, region: Region) -> Result<Scene> {
-        self.check(scene, region).and_then(|()| self.settle(scene))
+        self.check(scene, region)?;
+        if self.custom.is_none() {
+            return self.settle(scene);
+        }
+        let plain = Coloring::default().with_dither(scene.coloring().is_dithered());
+        self.settle(&scene.clone().with_coloring(plain))
     }
 
     /// Draws the scene with 8 bits a channel.
@@ -96,13 +127,16 @@ impl<'a> Renderer<'a> {
 
     /// Draws a rectangle of the scene with 8 bits a channel.
     pub fn render_region(&self, scene: &Scene, region: Region) -> Result<Image> {
-        let mut image = Image::default();
-        self.render_into(scene, region, &mut image)?;
+        let (scene, mut image) = (self.check_and_settle(scene, region)?, Image::default());
+        Drawing::start(self, &scene, region, &mut Field::new())?.draw(region, &mut image)?;
         Ok(image)
     }
 
     /// Draws a rectangle of the scene into an image of either depth, which takes the rectangle's
     /// shape and keeps its memory.
+    ///
+    /// The working memory is kept too, for the next call in this process, so that only adaptive
+    /// supersampling allocates anything large once it is warm.
     pub fn render_into<C: Channel>(
         &self,
         scene: &Scene,
@@ -110,7 +144,41 @@ impl<'a> Renderer<'a> {
         image: &mut Image<C>,
     ) -> Result<()> {
         let scene = self.check_and_settle(scene, region)?;
-        Drawing::start(self.backend, &self.control, &scene, region)?.draw(region, image)
+        scratch::reusing(|scratch| {
+            Drawing::start(self, &scene, region, &mut scratch.field)?.draw(region, image)
+        })
+    }
+
+    /// Like [`render_into`](Self::render_into), into memory of your own that has the rectangle's size.
+    pub fn render_to(&self, scene: &Scene, region: Region, canvas: &mut Canvas<'_>) -> Result<()> {
+        canvas.check_size(region.width(), region.height())?;
+        let scene = self.check_and_settle(scene, region)?;
+        scratch::reusing(|scratch| {
+            let mut drawing = Drawing::start(self, &scene, region, &mut scratch.field)?;
+            bands(region).try_for_each(|band| {
+                drawing.draw(band, &mut scratch.band)?;
+                for (row, y) in scratch.band.rows().zip((band.y() - region.y()) as usize..) {
+                    canvas.put((0, y), row.iter().copied());
+                }
+                Ok(())
+            })
+        })
+    }
+
+    /// The picture of a settled scene, from the `samples` of all of it.
+    pub(crate) fn paint(&self, scene: &Scene, samples: &Field) -> Result<Image> {
+        let (region, mut survey) = (scene.viewport().region(), Field::new());
+        let (mut image, layout) = (
+            Image::new(region.width(), region.height())?,
+            Layout::whole(samples, scene.supersample() as usize),
+        );
+        Drawing::start(self, scene, region, &mut survey)?.painter.paint(
+            samples,
+            layout,
+            (0, 0),
+            image.pixels_mut(),
+        );
+        Ok(image)
     }
 
     /// Draws a rectangle of the scene in bands of whole rows, from the top, and hands each to
@@ -122,8 +190,8 @@ impl<'a> Renderer<'a> {
         mut sink: impl FnMut(&Image<C>) -> Result<()>,
     ) -> Result<()> {
         let scene = self.check_and_settle(scene, region)?;
-        let mut drawing = Drawing::start(self.backend, &self.control, &scene, region)?;
-        let mut image = Image::default();
+        let (mut field, mut image) = (Field::new(), Image::default());
+        let mut drawing = Drawing::start(self, &scene, region, &mut field)?;
         bands(region).try_for_each(|band| {
             drawing.draw(band, &mut image)?;
             sink(&image)

@@ -56,12 +56,13 @@ impl Viewport {
         self.with_rotation(self.rotation() + degrees)
     }
 
-    /// The same view with `factor` times the pixels on each side, rounded to whole pixels.
+    /// The same view with `factor` times the pixels on each side, rounded to whole pixels and at least 1.
     pub fn scaled(&self, factor: f64) -> Result<Self> {
         let factor = limits::positive("scale", factor)?;
         let side = |what: &str, side: u32| {
             let range = f64::from(*limits::SIDE.start())..=f64::from(*limits::SIDE.end());
-            limits::check(what, (f64::from(side) * factor).round(), range).map(|side| side as u32)
+            limits::check(what, (f64::from(side) * factor).round().max(1.0), range)
+                .map(|side| side as u32)
         };
         self.resized(side("scaled width", self.width())?, side("scaled height", self.height())?)
     }

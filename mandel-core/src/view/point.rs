@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 
 /// A point of the complex plane with exact decimal coordinates.
 ///
-/// It converts from `Complex<f64>`, from a pair of `f64` or of text, and from text as people paste
+/// It converts from `Complex<f64>`, from a pair of `f64`, of `i32` or of text, and from text as people paste
 /// it: `-0.75,0.1`, `(-0.75, 0.1)`, `-0.75 0.1` or `−0.75 + 0.1i`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Point {
@@ -127,6 +127,13 @@ impl TryFrom<(f64, f64)> for Point {
 
     fn try_from((re, im): (f64, f64)) -> Result<Self> {
         Ok(Self::new(Decimal::from_f64("real part", re)?, Decimal::from_f64("imaginary part", im)?))
+    }
+}
+
+impl From<(i32, i32)> for Point {
+    fn from((re, im): (i32, i32)) -> Self {
+        let part = |part: i32| Decimal::from_parts(part < 0, &part.unsigned_abs().to_string(), 0);
+        Self::new(part(re), part(im))
     }
 }
 

@@ -95,7 +95,7 @@ impl Viewport {
         let abs = |side: &Decimal| if side.is_negative() { -side } else { side.clone() };
         let across = abs(sides.re());
         let for_height = abs(sides.im()).times(&width.into()).over(&height.into());
-        let span = if across.minus(&for_height).is_negative() { for_height } else { across };
+        let span = across.max(for_height);
         Self::new(Point::new(sum.re().times(&half), sum.im().times(&half)), span, width, height)
     }
 

@@ -2,8 +2,10 @@
 
 use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Error, Result};
+use zlib_rs::crc32::crc32;
+use zlib_rs::{InflateConfig, ReturnCode};
 
-use crate::write::{JPEG_TAG, PNG_KEYWORD};
+use crate::write::{JPEG_TAG, PNG_KEYWORD, PNG_SIGNATURE};
 
 /// The scene comes before the pixels, so this much of a picture of any size is enough.
 pub(super) const MAX_HEAD: u64 = MAX_FILE_BYTES + (1 << 20);
@@ -41,26 +43,40 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
     Error::parse(None, format!("this picture is damaged: {cause}"))
 }
 
+/// Editors may compress the text, and move it behind the pixels.
 fn in_png(bytes: &[u8]) -> Result<Vec<u8>> {
-    let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().map_err(damaged)?;
-    let scene = |info: &png::Info<'_>| {
-        let plain = info.uncompressed_latin1_text.iter().find(|chunk| chunk.keyword == PNG_KEYWORD);
-        // Some editors keep the text but compress it.
-        let packed = || {
-            let mut chunk = info
-                .compressed_latin1_text
-                .iter()
-                .find(|chunk| chunk.keyword == PNG_KEYWORD)?
-                .clone();
-            chunk.decompress_text_with_limit(MAX_FILE_BYTES as usize).ok()?;
-            chunk.get_text().ok()
+    let mut rest =
+        bytes.strip_prefix(PNG_SIGNATURE).ok_or_else(|| damaged("its signature is wrong"))?;
+    let mut has_pixels = false;
+    while let Some((len, after)) = rest.split_first_chunk() {
+        has_pixels |= after.starts_with(b"IDAT");
+        let Some((chunk, after)) =
+            after.split_at_checked((u32::from_be_bytes(*len) as usize).saturating_add(4))
+        else {
+            break;
         };
-        plain.map(|chunk| chunk.text.clone()).or_else(packed)
-    };
-    // Some also move it behind the pixels.
-    let found =
-        scene(reader.info()).or_else(|| reader.finish().ok().and_then(|()| scene(reader.info())));
-    Ok(found.unwrap_or_default().into_bytes())
+        let (kind, data) = chunk.split_at(4);
+        if let Some([0, text @ ..]) = data.strip_prefix(PNG_KEYWORD.as_bytes()) {
+            if !after.starts_with(&crc32(0, chunk).to_be_bytes()) {
+                return Err(damaged("the checksum of its scene is wrong"));
+            }
+            match (kind, text) {
+                (b"tEXt", _) => return Ok(text.to_vec()),
+                (b"zTXt", [0, packed @ ..]) => return inflated(packed),
+                _ => {}
+            }
+        }
+        rest = after.get(4..).unwrap_or_default();
+    }
+    if has_pixels { Ok(Vec::new()) } else { Err(damaged("it is cut short")) }
+}
+
+fn inflated(packed: &[u8]) -> Result<Vec<u8>> {
+    let mut room = vec![0; MAX_FILE_BYTES as usize];
+    match zlib_rs::decompress_slice(&mut room, packed, InflateConfig::default()) {
+        (text, ReturnCode::Ok) => Ok(text.to_vec()),
+        _ => Err(damaged("its scene cannot be unpacked")),
+    }
 }
 
 /// `None` if the segments end before the pixels begin.

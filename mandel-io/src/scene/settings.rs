@@ -268,7 +268,11 @@ impl Settings {
             "scale" => {
                 let factor = number(key, value)?;
                 file.region.take_if(|_| factor != 1.0);
-                view.scaled(factor)
+                let scaled = view.scaled(factor)?;
+                if f64::from(view.width().max(view.height())) * factor < 0.5 {
+                    return Err(Error::invalid(key, value, "it leaves less than a pixel"));
+                }
+                Ok(scaled)
             }
             "rotate" => view.with_rotation(number("rotation", value)?),
             _ => {

@@ -12,7 +12,7 @@ use mandel_core::{Channel, Control, Error, Image, Result};
 
 pub(crate) use self::jpeg::TAG as JPEG_TAG;
 pub(crate) use self::npy::{band as npy_band, header as npy_header};
-pub(crate) use self::png::KEYWORD as PNG_KEYWORD;
+pub(crate) use self::png::{KEYWORD as PNG_KEYWORD, SIGNATURE as PNG_SIGNATURE};
 use crate::format::Format;
 
 /// What an encoder knows before the pixels come.

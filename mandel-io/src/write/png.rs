@@ -1,18 +1,20 @@
 //! PNG, compressed on all threads.
 //!
-//! The `png` crate writes the chunks but compresses on one thread, which takes longer than
-//! computing most pictures. So strips of rows are deflated side by side, each ending on a byte
-//! boundary, and joined into the one stream that the format asks for.
+//! An encoder that compresses on one thread takes longer than computing most pictures. So strips of rows
+//! are deflated side by side, each ending on a byte boundary, and joined into the one stream that the
+//! format asks for.
 
 use std::io::Write;
 
-use mandel_core::{Channel, Error, Image, Result};
+use mandel_core::{Channel, Image, Result};
 use rayon::prelude::*;
 use zlib_rs::adler32::{adler32, adler32_combine};
+use zlib_rs::crc32::crc32;
 use zlib_rs::{Deflate, DeflateFlush};
 
 use super::{Header, Sink, extend_big_endian, failed};
 
+pub(crate) const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// The keyword of the text chunk that holds the scene.
 pub(crate) const KEYWORD: &str = "mandel scene";
 /// Long enough that starting afresh costs next to nothing in size.
@@ -25,39 +27,34 @@ const ZLIB_HEADER: [u8; 2] = [0x78, 0x5e];
 const EMPTY_LAST_BLOCK: [u8; 2] = [0x03, 0x00];
 
 pub(super) struct Png<'a> {
-    writer: Option<png::Writer<&'a mut dyn Write>>,
+    out: &'a mut dyn Write,
     /// The row above the next band; empty at the top.
     above: Vec<u8>,
     checksum: u32,
 }
 
-fn encoding(error: png::EncodingError) -> Error {
-    failed(match error {
-        png::EncodingError::IoError(cause) => cause,
-        other => std::io::Error::other(other),
-    })
-}
-
 impl<'a> Png<'a> {
     pub(super) fn start<C: Channel>(header: &Header<'_>, out: &'a mut dyn Write) -> Result<Self> {
-        let mut encoder = png::Encoder::new(out, header.width, header.height);
-        encoder.set_color(png::ColorType::Rgb);
-        encoder.set_depth(if size_of::<C>() == 1 {
-            png::BitDepth::Eight
-        } else {
-            png::BitDepth::Sixteen
-        });
-        encoder.set_source_srgb(png::SrgbRenderingIntent::Perceptual);
+        const RGB: u8 = 2;
+        const PERCEPTUAL: u8 = 0;
+        out.write_all(SIGNATURE).map_err(failed)?;
+        let mut png = Self { out, above: Vec::new(), checksum: 1 };
+        let (width, height) = (header.width.to_be_bytes(), header.height.to_be_bytes());
+        png.chunk(
+            b"IHDR",
+            &[&width[..], &height, &[8 * size_of::<C>() as u8, RGB, 0, 0, 0]].concat(),
+        )?;
+        png.chunk(b"sRGB", &[PERCEPTUAL])?;
         if let Some(scene) = header.scene {
-            encoder.add_text_chunk(KEYWORD.to_owned(), scene.to_owned()).map_err(encoding)?;
+            png.chunk(b"tEXt", format!("{KEYWORD}\0{scene}").as_bytes())?;
         }
-        let writer = Some(encoder.write_header().map_err(encoding)?);
-        Ok(Self { writer, above: Vec::new(), checksum: 1 })
+        Ok(png)
     }
 
-    fn write(&mut self, data: &[u8]) -> Result<()> {
-        let write = |writer: &mut png::Writer<_>| writer.write_chunk(png::chunk::IDAT, data);
-        self.writer.as_mut().map_or(Ok(()), write).map_err(encoding)
+    fn chunk(&mut self, kind: &[u8; 4], data: &[u8]) -> Result<()> {
+        let (len, checksum) = (data.len() as u32, crc32(crc32(0, kind), data));
+        let parts = [&len.to_be_bytes(), kind, data, &checksum.to_be_bytes()];
+        parts.into_iter().try_for_each(|part| self.out.write_all(part)).map_err(failed)
     }
 }
 
@@ -102,17 +99,17 @@ impl<C: Channel> Sink<C> for Png<'_> {
             strips.map(|(index, rows)| compress(rows, row_len, row_before(index * strip_len)));
         let (strips, last_row) = (strips.collect::<Result<Vec<_>>>()?, row_before(channels.len()));
         if std::mem::replace(&mut self.above, last_row).is_empty() {
-            self.write(&ZLIB_HEADER)?;
+            self.chunk(b"IDAT", &ZLIB_HEADER)?;
         }
         for (data, checksum, len) in strips {
             self.checksum = adler32_combine(self.checksum, checksum, len as u64);
-            self.write(&data)?;
+            self.chunk(b"IDAT", &data)?;
         }
         Ok(())
     }
 
     fn finish(&mut self) -> Result<()> {
-        self.write(&[&EMPTY_LAST_BLOCK[..], &self.checksum.to_be_bytes()].concat())?;
-        self.writer.take().map_or(Ok(()), png::Writer::finish).map_err(encoding)
+        self.chunk(b"IDAT", &[&EMPTY_LAST_BLOCK[..], &self.checksum.to_be_bytes()].concat())?;
+        self.chunk(b"IEND", &[])
     }
 }

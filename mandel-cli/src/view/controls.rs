@@ -25,7 +25,7 @@ const KEY_ZOOM: f64 = 1.5;
 const OFFSET_SHARE: f64 = 1.0 / 32.0;
 const MAX_SUPERSAMPLE: u32 = 4;
 
-pub(super) struct Explorer {
+pub(super) struct Controls {
     /// What is asked for, and what the last frame was drawn with once that was settled.
     scene: Scene,
     shown: Scene,
@@ -43,7 +43,7 @@ pub(super) struct Explorer {
     picked_in: Option<Viewport>,
 }
 
-impl Explorer {
+impl Controls {
     /// A limit in `file` holds until the view moves, and after that too unless the limit `follows`.
     pub(super) fn new(file: SceneFile, backend: BackendKind, follows: bool) -> Self {
         let (is_guessing, has_limit) = (!file.sets_coloring(), file.sets_iterations());

@@ -1,0 +1,83 @@
+//! What takes too long for the window's thread: opening a back end, and saving a screenshot.
+
+use std::collections::HashMap;
+use std::io::ErrorKind;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use mandel::io::Export;
+use mandel::{Backend, BackendKind, BackendOptions, Error, Renderer, Result, Scene};
+use winit::event_loop::EventLoopProxy;
+
+use crate::terminal;
+
+/// What the window hears from other threads.
+pub(super) enum Report {
+    /// The explorer has something to be polled.
+    Drawn,
+    Opened(BackendKind, Arc<dyn Backend>),
+    Message(String),
+}
+
+pub(super) struct Tasks {
+    pub(super) opened: HashMap<BackendKind, Arc<dyn Backend>>,
+    options: BackendOptions,
+    window: EventLoopProxy<Report>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Tasks {
+    pub(super) fn new(
+        first: (BackendKind, Arc<dyn Backend>),
+        mut options: BackendOptions,
+        window: EventLoopProxy<Report>,
+    ) -> Self {
+        // The device that was chosen belongs to the first back end.
+        options.device = Default::default();
+        Self { opened: HashMap::from([first]), options, window, threads: Vec::new() }
+    }
+
+    fn start(&mut self, task: impl FnOnce() -> Result<Report> + Send + 'static) {
+        let window = self.window.clone();
+        self.threads.push(std::thread::spawn(move || {
+            let _ = window
+                .send_event(task().unwrap_or_else(|error| Report::Message(error.to_string())));
+        }));
+    }
+
+    pub(super) fn open(&mut self, kind: BackendKind) {
+        let (known, options) = (self.opened.get(&kind).cloned(), self.options.clone());
+        self.start(move || {
+            let backend = known.map_or_else(|| kind.open_with(&options).map(Arc::from), Ok)?;
+            Ok(Report::Opened(kind, backend))
+        });
+    }
+
+    pub(super) fn save(&mut self, scene: Scene, backend: Arc<dyn Backend>) {
+        self.start(move || {
+            let message =
+                screenshot(&scene, &*backend).unwrap_or_else(|error| format!("error: {error}"));
+            terminal::say(&message);
+            Ok(Report::Message(message))
+        });
+    }
+
+    /// Waits for the screenshots.
+    pub(super) fn finish(self) {
+        self.threads.into_iter().for_each(|thread| _ = thread.join());
+    }
+}
+
+/// Saves the scene under the first free name.
+fn screenshot(scene: &Scene, backend: &dyn Backend) -> Result<String> {
+    let export = Export::new(scene).with_replace(false);
+    let mut number: u64 = 0;
+    loop {
+        number += 1;
+        let name = format!("mandel-{number:03}.png");
+        match export.save(&Renderer::new(backend), &name) {
+            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::AlreadyExists => {}
+            saved => return saved.map(|_| format!("saved {name}")),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The samples of the last frame, so that a pan computes only the new strip and new colours nothing.
+
+use std::sync::{Arc, Weak};
+
+use crate::render::needs_derivative;
+use crate::{Backend, Control, Field, Job, Params, Region, Result, Scene, Viewport};
+
+/// A frame with more samples than this is not kept.
+const MAX_SAMPLES: u64 = 1 << 26;
+
+#[derive(Default)]
+pub(super) struct Kept {
+    field: Field,
+    /// The view whose pixels are the samples.
+    of: Option<(Viewport, Params)>,
+    /// Who computed them.
+    backend: Option<Weak<dyn Backend>>,
+}
+
+impl Kept {
+    /// Forgets the samples unless they are those of `backend`.
+    pub(super) fn use_backend(&mut self, backend: &Arc<dyn Backend>) {
+        let backend = Arc::downgrade(backend);
+        if self.backend.replace(backend.clone()).is_none_or(|last| !last.ptr_eq(&backend)) {
+            self.of = None;
+        }
+    }
+
+    /// `scene` with the limit of the kept samples, if that is about as high and lets a pan use them.
+    pub(super) fn with_same_limit(&self, scene: Scene) -> Scene {
+        let found = scene.params().iterations();
+        let kept = self.of.as_ref().map(|(_, params)| params.iterations());
+        let same = kept.filter(|kept| (found / 2..=found * 4).contains(kept));
+        let same = same.and_then(|limit| scene.clone().with_iterations(limit).ok());
+        same.filter(|same| self.shift_to(same).is_some()).unwrap_or(scene)
+    }
+
+    fn has_slopes(&self) -> bool {
+        !self.field.slopes().is_empty()
+    }
+
+    fn serves(&self, scene: &Scene) -> bool {
+        !scene.is_adaptive() && (self.has_slopes() || !needs_derivative(scene, None))
+    }
+
+    /// Whether `scene` differs from that of the samples only by a higher limit.
+    fn is_raised_in(&self, scene: &Scene, view: &Viewport) -> bool {
+        let params = scene.effective_params();
+        self.of.as_ref().is_some_and(|(old, kept)| {
+            old == view
+                && self.serves(scene)
+                && kept.iterations() < params.iterations()
+                && kept.with_iterations(params.iterations()).is_ok_and(|raised| raised == params)
+        })
+    }
+
+    /// How many whole samples the view has moved right and down, if that is all that has changed
+    /// and some are still in sight.
+    pub(super) fn shift_to(&self, scene: &Scene) -> Option<(i64, i64)> {
+        let (old, params) = self.of.as_ref()?;
+        let new = scene.viewport().sampled(scene.supersample());
+        let (x, y) = old.position_of(new.center());
+        let (width, height) = (f64::from(old.width()), f64::from(old.height()));
+        let whole = |shift: f64, side: f64| {
+            ((shift - shift.round()).abs() < 1e-6 && shift.abs() < side - 0.5)
+                .then_some(shift.round() as i64)
+        };
+        let same = *params == scene.effective_params()
+            && (old.span(), old.region(), old.rotation())
+                == (new.span(), new.region(), new.rotation())
+            && self.serves(scene);
+        whole(x - width / 2.0, width).zip(whole(y - height / 2.0, height)).filter(|_| same)
+    }
+
+    /// Brings the samples up to date, and returns them unless the scene's cannot be kept. A pan
+    /// that is cancelled leaves the old ones.
+    pub(super) fn update(
+        &mut self,
+        backend: &dyn Backend,
+        scene: &Scene,
+        control: &Control,
+    ) -> Result<Option<&Field>> {
+        let (view, params) =
+            (scene.viewport().sampled(scene.supersample()), scene.effective_params());
+        let job = |region: Region| Job::region(&view, region, params).with_control(control);
+        let Some((right, down)) = self.shift_to(scene) else {
+            if self.is_raised_in(scene, &view) {
+                self.field
+                    .raise_limit(backend, &job(view.region()).with_distance(self.has_slopes()))?;
+            } else {
+                self.of = None;
+                if view.region().area() > MAX_SAMPLES || scene.is_adaptive() {
+                    return Ok(None);
+                }
+                let job = job(view.region()).with_distance(needs_derivative(scene, None));
+                backend.compute_into(&job, &mut self.field)?;
+            }
+            self.of = Some((view, params));
+            return Ok(Some(&self.field));
+        };
+        let (width, height, columns, rows) =
+            (view.width(), view.height(), right.unsigned_abs() as u32, down.unsigned_abs() as u32);
+        let strips = [
+            Region::new(0, if down > 0 { height - rows } else { 0 }, width, rows),
+            Region::new(
+                if right > 0 { width - columns } else { 0 },
+                if down > 0 { 0 } else { rows },
+                columns,
+                height - rows,
+            ),
+        ];
+        let strips = strips.into_iter().filter(|strip| strip.area() > 0);
+        let strips = strips
+            .map(|strip| {
+                Ok((strip, backend.compute(&job(strip).with_distance(self.has_slopes()))?))
+            })
+            .collect::<Result<Vec<_>>>()?;
+        let distance = down * i64::from(width) + right;
+        let escapes = strips.iter().map(|(strip, field)| (*strip, field.escapes()));
+        shift(self.field.escapes_mut(), width, distance, escapes);
+        if self.has_slopes() {
+            let slopes = strips.iter().map(|(strip, field)| (*strip, field.slopes()));
+            shift(self.field.slopes_mut(), width, distance, slopes);
+        }
+        self.of = Some((view, params));
+        Ok(Some(&self.field))
+    }
+}
+
+/// Moves all rows by one `distance`, and fills in the new `strips`, where what wraps round lands.
+fn shift<'a, T: Copy + 'a>(
+    all: &mut [T],
+    width: u32,
+    distance: i64,
+    strips: impl Iterator<Item = (Region, &'a [T])>,
+) {
+    let (len, far) = (all.len(), distance.unsigned_abs() as usize);
+    if distance > 0 {
+        all.copy_within(far.., 0)
+    } else {
+        all.copy_within(..len - far, far)
+    }
+    for (strip, new) in strips {
+        let rows = all.chunks_mut(width as usize).skip(strip.y() as usize);
+        for (to, from) in rows.zip(new.chunks(strip.width() as usize)) {
+            to[strip.x() as usize..][..from.len()].copy_from_slice(from);
+        }
+    }
+}

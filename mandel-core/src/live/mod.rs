@@ -1,0 +1,172 @@
+//! Exploring live: an [`Explorer`] hands each new scene to its [`worker`]'s thread, which draws it from the
+//! samples that it has [`kept`] where it can. Until that answers, the older [`frame`]s stand in.
+
+mod frame;
+mod kept;
+mod worker;
+
+use std::sync::Arc;
+
+use crate::{Backend, Canvas, Coloring, Result, Rgb, Scene, Zoom};
+pub use frame::Frame;
+use worker::{Order, Worker};
+
+/// What no frame covers yet.
+const BACKGROUND: Rgb = Rgb::hex(0x10_1010);
+
+/// A view that follows its user and never makes the caller wait, for any window or game loop.
+///
+/// Each change cancels the work for the one before and starts a new frame on a thread of its own: first a
+/// coarse one, then the full one. A pan by whole pixels computes only the new strip, a higher limit only
+/// the points inside, and new colours nothing. With an [automatic limit](Scene::with_auto_iterations) or a
+/// fitted look, each view gets its own.
+///
+/// Frames have the pixels of a [`Renderer`](crate::Renderer), but for a few chaotic ones after a pan, since
+/// the kept samples were rounded around the old centre.
+///
+/// ```
+/// use mandel_core::{Canvas, Explorer, Scene, Viewport, reference::Reference};
+///
+/// let (wake, woken) = std::sync::mpsc::channel();
+/// let scene = Scene::new(Viewport::default().resized(80, 60)?);
+/// let mut explorer = Explorer::new(Reference, scene, move || _ = wake.send(()))?;
+/// explorer.zoom_at(20.0, 30.0, 2.0)?;
+///
+/// let mut window = vec![0; 80 * 60];
+/// while explorer.is_busy() {
+///     woken.recv().unwrap();
+///     explorer.poll()?;
+///     explorer.draw(&mut Canvas::xrgb(&mut window, 80, 60, 80)?);
+/// }
+/// # Ok::<(), mandel_core::Error>(())
+/// ```
+pub struct Explorer {
+    scene: Scene,
+    backend: Arc<dyn Backend>,
+    worker: Worker,
+    /// The number of the last order, and of the last that is done.
+    asked: u64,
+    answered: u64,
+    coarse: Option<Frame>,
+    full: Option<Frame>,
+}
+
+impl Explorer {
+    /// Starts to draw `scene`. `wake` is called on the explorer's thread whenever there is something to
+    /// [`poll`](Self::poll); it should only signal your own loop. It fails if no thread can be started.
+    pub fn new(
+        backend: impl Backend + 'static,
+        scene: Scene,
+        wake: impl Fn() + Send + 'static,
+    ) -> Result<Self> {
+        let (backend, worker) = (Arc::new(backend), Worker::start(wake)?);
+        let mut explorer =
+            Self { scene, backend, worker, asked: 0, answered: 0, coarse: None, full: None };
+        explorer.order(None);
+        Ok(explorer)
+    }
+
+    /// The scene that was asked for last.
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    /// Goes to any scene. The same scene again starts nothing.
+    pub fn set_scene(&mut self, scene: Scene) {
+        if scene != self.scene {
+            self.scene = scene;
+            self.order(None);
+        }
+    }
+
+    /// Goes to a frame of `zoom`, with [its steady colours](Zoom::settled_frame).
+    pub fn set_zoom_frame(&mut self, zoom: &Zoom, index: u32) -> Result<()> {
+        self.scene = zoom.frame(index)?;
+        self.order(Some((zoom.clone(), index)));
+        Ok(())
+    }
+
+    /// Draws the scene again, and all later ones, with another back end.
+    pub fn set_backend(&mut self, backend: impl Backend + 'static) {
+        self.backend = Arc::new(backend);
+        self.order(None);
+    }
+
+    /// Changes the colours alone.
+    pub fn set_coloring(&mut self, coloring: Coloring) {
+        self.set_scene(self.scene.clone().with_coloring(coloring));
+    }
+
+    /// Moves the view by so many pixels, rounded to whole ones. The picture moves the other way.
+    pub fn pan(&mut self, right: f64, down: f64) -> Result<()> {
+        self.show(self.scene.viewport().panned(right.round(), down.round())?)
+    }
+
+    /// Zooms in by `factor`, or out if that is below 1, keeping the point at this position where it is.
+    pub fn zoom_at(&mut self, x: f64, y: f64, factor: f64) -> Result<()> {
+        self.show(self.scene.viewport().zoomed_in_at(x, y, factor)?)
+    }
+
+    /// Follows the size of a window; a pixel keeps its size in the plane.
+    pub fn resize(&mut self, width: u32, height: u32) -> Result<()> {
+        let view = self.scene.viewport();
+        if (width, height) == (view.width(), view.height()) {
+            return Ok(());
+        }
+        self.show(view.reframed(width, height)?)
+    }
+
+    /// Refuses a view that is too deep for the formula, so that a zoom stops there.
+    fn show(&mut self, view: crate::Viewport) -> Result<()> {
+        let params = self.scene.params();
+        params
+            .formula()
+            .check_depth(&view.sampled(self.scene.supersample()), params.precision())?;
+        self.set_scene(self.scene.clone().with_viewport(view));
+        Ok(())
+    }
+
+    fn order(&mut self, zoom: Option<(Zoom, u32)>) {
+        self.asked += 1;
+        let (scene, backend) = (self.scene.clone(), Arc::clone(&self.backend));
+        self.worker.order(Order { number: self.asked, scene, zoom, backend });
+    }
+
+    /// Takes over what has been drawn since the last call, and returns the newest of those frames. If the
+    /// present scene cannot be drawn it fails, once, and the explorer goes on with the next change.
+    pub fn poll(&mut self) -> Result<Option<&Frame>> {
+        let news = self.worker.news();
+        let (has_full, has_coarse) = (news.full.is_some(), news.coarse.is_some());
+        if let Some((number, frame)) = news.full {
+            (self.answered, self.full, self.coarse) = (number, Some(frame), None);
+        }
+        self.coarse = news.coarse.or(self.coarse.take());
+        if let Some((number, error)) = news.failure.filter(|failure| failure.0 == self.asked) {
+            self.answered = number;
+            return Err(error);
+        }
+        Ok(self.coarse.as_ref().filter(|_| has_coarse).or(self.full.as_ref().filter(|_| has_full)))
+    }
+
+    /// Whether the last [`poll`](Self::poll) has not yet brought the full frame of the present scene.
+    pub fn is_busy(&self) -> bool {
+        self.answered != self.asked
+    }
+
+    /// Shows the frames that were polled, moved and scaled to where they belong in the present view, the
+    /// sharper over the other. The view is stretched to the size of `canvas`.
+    pub fn draw(&self, canvas: &mut Canvas<'_>) {
+        let formula = self.scene.params().formula();
+        let mut frames: Vec<&Frame> = self.coarse.iter().chain(&self.full).collect();
+        frames.retain(|frame| frame.scene().params().formula() == formula);
+        frames.sort_by(|a, b| b.pixel_size().total_cmp(&a.pixel_size()));
+        canvas.fill(BACKGROUND);
+        frames.into_iter().for_each(|frame| frame.place(self.scene.viewport(), canvas));
+    }
+}
+
+impl std::fmt::Debug for Explorer {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Explorer").field("scene", &self.scene).finish_non_exhaustive()
+    }
+}

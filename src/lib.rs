@@ -18,6 +18,8 @@
 //! | an [`Image`] | a [`Field`] | [`Coloring::paint`] |
 //! | pixels in your own buffer | a [`Scene`] | [`Renderer::render_to`] and a [`Canvas`] |
 //! | frames for a window | pans and zooms | an [`Explorer`] |
+//! | the frames of a film | a [`Zoom`] | [`Strips`], and `io::Video` for the file |
+//! | the next minibrot | a [`Viewport`] | [`Minibrot::find`] |
 //! | the fate of one point | its coordinates | [`escape`] |
 //!
 //! `docs/guide.md` in the repository goes through these task by task.
@@ -75,13 +77,16 @@ pub use mandel_core::{
     Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer, Field, Fit,
     Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, Look, Mapping, Palette,
     Params, Point, Precision, Progress, Region, Renderer, Result, Rgb, Sample, Samples, Scene,
-    Shading, Slope, Slopes, Stage, Stop, Team, Viewport, Zoom, limits, reference, shortcuts,
+    Shading, Slope, Slopes, Stage, Stop, Strips, Team, Viewport, Zoom, limits, reference,
+    shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};
 #[cfg(feature = "cuda")]
 #[doc(inline)]
 pub use mandel_cuda::Cuda;
+#[doc(inline)]
+pub use mandel_deep::Minibrot;
 #[cfg(feature = "io")]
 #[doc(inline)]
 pub use mandel_io as io;

@@ -1,9 +1,13 @@
 //! Criterion runs whose times are kept, so that a table of ratios can follow.
 
+#[path = "table.rs"]
+mod table;
+
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use criterion::{Criterion, SamplingMode};
+pub(crate) use table::print_table;
 
 #[allow(dead_code, reason = "the slow benchmarks have one round")]
 pub(crate) const ROUNDS: usize = 4;
@@ -63,23 +67,5 @@ impl Timings {
     /// left the benchmark out.
     pub(crate) fn seconds(&self, scene: &str, contender: &str) -> f64 {
         self.best.get(&format!("{scene}/{contender}")).copied().unwrap_or(f64::NAN)
-    }
-}
-
-/// Prints a Markdown table with straight columns.
-pub(crate) fn print_table(rows: &[Vec<String>]) {
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    println!();
-    for (index, row) in rows.iter().enumerate() {
-        let cells = row.iter().enumerate().map(|(i, cell)| {
-            format!(" {:>1$} |", if cell.contains("NaN") { "-" } else { cell }, width(i))
-        });
-        println!("|{}", cells.collect::<String>());
-        if index == 0 {
-            println!(
-                "|{}",
-                (0..row.len()).map(|i| "-".repeat(width(i) + 1) + ":|").collect::<String>()
-            );
-        }
     }
 }

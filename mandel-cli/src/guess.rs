@@ -8,6 +8,12 @@ pub(crate) fn look(scene: &Scene) -> Look {
     if is_deep(scene) { Look::Relief } else { Look::Classic }
 }
 
+/// `scene` in that look.
+pub(crate) fn with_look(scene: Scene) -> Scene {
+    let coloring = Coloring::from(look(&scene)).with_dither(scene.coloring().is_dithered());
+    scene.with_coloring(coloring)
+}
+
 /// A shallow view that is computed in deep precision on request is still shallow.
 fn is_deep(scene: &Scene) -> bool {
     !Precision::F64.resolves(scene.viewport())
@@ -20,8 +26,7 @@ pub(crate) fn fill_in(file: SceneFile) -> SceneFile {
         scene = scene.with_auto_iterations();
     }
     if !file.sets_coloring() {
-        let coloring = Coloring::from(look(&scene)).with_dither(scene.coloring().is_dithered());
-        scene = scene.with_coloring(coloring);
+        scene = with_look(scene);
     }
     file.with_scene(scene)
 }

@@ -6,6 +6,7 @@ mod bench;
 mod compare;
 mod engine;
 mod failure;
+mod find;
 mod guess;
 mod info;
 mod label;
@@ -42,7 +43,9 @@ enum Command {
     /// Serve pictures, map tiles and an explorer page over HTTP
     #[cfg(feature = "serve")]
     Serve(serve::Args),
-    /// Draw the frames of a zoom to a scene
+    /// Find the minibrot of the lowest period in a view
+    Find(find::Args),
+    /// Film a zoom to a scene, or draw its frames
     Zoom(zoom::Args),
     /// Print the scene in a scene file, a picture or another program's location
     Info(info::Args),
@@ -72,6 +75,7 @@ fn run(command: Command) -> Outcome {
         Command::View(args) => view::run(&args),
         #[cfg(feature = "serve")]
         Command::Serve(args) => serve::run(&args),
+        Command::Find(args) => find::run(&args),
         Command::Zoom(args) => zoom::run(&args),
         Command::Info(args) => info::run(&args),
         Command::Palettes(args) => palettes::run(&args),

@@ -54,13 +54,22 @@ impl OutputArgs {
         picture: &PictureArgs,
         region: Option<&String>,
     ) -> Outcome<SceneFile> {
+        self.unfilled_scene(picture, region).map(guess::fill_in)
+    }
+
+    /// The same without what is guessed for a deep view.
+    pub(crate) fn unfilled_scene(
+        &self,
+        picture: &PictureArgs,
+        region: Option<&String>,
+    ) -> Outcome<SceneFile> {
         let mut settings = picture.settings()?;
         for (key, value) in
             [("bits", self.bits.as_ref()), ("quality", self.quality.as_ref()), ("region", region)]
         {
             value.iter().try_for_each(|value| settings.set(key, value))?;
         }
-        picture.apply(&settings, Scene::default()).map(guess::fill_in)
+        picture.apply(&settings, Scene::default())
     }
 
     /// Refuses or mentions what was asked for and `format` lacks.

@@ -96,10 +96,13 @@ impl Bar {
     /// Makes `control` drive the bar.
     pub(crate) fn follow(self, control: Control) -> Control {
         control.on_progress(move |progress| {
-            self.show(
-                if progress.stage == Stage::Orbit { "reference orbit" } else { "pixels" },
-                progress.fraction(),
-            );
+            let label = match progress.stage {
+                Stage::Orbit => "reference orbit",
+                Stage::Period => "period",
+                Stage::Newton => "Newton's method",
+                _ => "pixels",
+            };
+            self.show(label, progress.fraction());
         })
     }
 }

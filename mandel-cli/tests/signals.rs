@@ -114,3 +114,15 @@ fn a_command_with_nothing_to_cancel_dies_by_the_signal() {
         assert_eq!(end(&mut server).signal(), Some(signal as i32));
     }
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn an_interrupted_video_leaves_nothing() {
+    let folder = Folder::new();
+    let job = start(&folder, "--default-signal", "zoom --size 64x36 --count 10000000 -o a.mkv");
+    let has_begun =
+        |name: &String| fs::metadata(folder.path(name)).is_ok_and(|file| file.len() > 0);
+    eventually("ffmpeg writes", || folder.names("").iter().any(has_begun));
+    assert_interrupted(job, SIGINT);
+    assert!(folder.names("").is_empty());
+}

@@ -84,6 +84,8 @@ fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
     eventually("the window shows the picture", || tool("ffmpeg", &grab) == expected);
     act("key r", "centre 0,0  span 4");
     assert!(title().contains("iterations (auto)  classic ultra"));
+    act("mousemove 26 160 key f", "period 3");
+    act("version", "centre -1.75488,0  span 0.1047");
     tool("xdotool", "key x");
     eventually("it exits", || viewer.0.try_wait().unwrap().is_some_and(|status| status.success()));
     assert_eq!(std::fs::read(folder.path("mandel-001.png")).unwrap(), b"earlier");

@@ -15,6 +15,11 @@ pub enum Stage {
     Orbit,
     /// Samples finished. The count never falls, and it ends at the total.
     Samples,
+    /// Iterations in the search for a minibrot's period. The total doubles as it goes on, and the count
+    /// starts again for each part of the view.
+    Period,
+    /// Iterations in one step of Newton's method, of which a nucleus takes several.
+    Newton,
 }
 
 /// How far the work has come.
@@ -75,6 +80,12 @@ impl Control {
     pub fn is_cancelled(&self) -> bool {
         let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
         is_set(&self.cancelled) || self.inherited.iter().any(is_set)
+    }
+
+    /// Reports the progress of work that has one thread.
+    #[doc(hidden)]
+    pub fn report(&self, stage: Stage, done: u64, total: u64) {
+        self.callback.iter().for_each(|callback| callback(Progress { stage, done, total }));
     }
 
     /// A control that reports to nobody, and is cancelled with this one or on its own.

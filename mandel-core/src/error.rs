@@ -61,6 +61,15 @@ pub enum Error {
         /// The size asked for.
         bytes: u64,
     },
+    /// A search has ended without a result.
+    #[error("no {what} found: {reason}")]
+    #[non_exhaustive]
+    NotFound {
+        /// What was looked for.
+        what: String,
+        /// Why there is none.
+        reason: String,
+    },
     /// [`Control::cancel`](crate::Control::cancel) stopped the work.
     #[error("cancelled")]
     Cancelled,
@@ -148,6 +157,11 @@ impl Error {
         Self::OutOfMemory { what: what.to_string(), bytes }
     }
 
+    /// An [`Error::NotFound`].
+    pub fn not_found(what: impl Display, reason: impl Display) -> Self {
+        Self::NotFound { what: what.to_string(), reason: reason.to_string() }
+    }
+
     /// An [`Error::Io`]; `action` completes "cannot …".
     pub fn io(action: impl Display, cause: std::io::Error) -> Self {
         Self::Io { action: action.to_string(), cause }
@@ -193,6 +207,7 @@ impl From<Error> for std::io::Error {
             Error::Parse { .. } => ErrorKind::InvalidData,
             Error::Unsupported { .. } => ErrorKind::Unsupported,
             Error::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Error::NotFound { .. } => ErrorKind::NotFound,
             Error::Io { cause, .. } => cause.kind(),
             // Not `Interrupted`, which readers and writers try again.
             Error::Cancelled | Error::Unavailable { .. } | Error::Device { .. } => ErrorKind::Other,

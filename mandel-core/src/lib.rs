@@ -26,6 +26,7 @@ mod device_choice;
 mod error;
 mod escape;
 mod field;
+mod film;
 mod float;
 mod formula;
 #[cfg(feature = "gpu")]
@@ -49,7 +50,6 @@ pub mod shortcuts;
 mod slope;
 mod team;
 mod view;
-mod zoom;
 
 pub use num_complex::Complex;
 
@@ -67,6 +67,7 @@ pub use crate::device_choice::DeviceChoice;
 pub use crate::error::{Error, Result};
 pub use crate::escape::Escape;
 pub use crate::field::Field;
+pub use crate::film::{Strips, Zoom};
 pub use crate::float::Float;
 pub use crate::formula::Formula;
 pub use crate::image::{Channel, Image};
@@ -78,4 +79,3 @@ pub use crate::scene::Scene;
 pub use crate::slope::{Distance, Slope};
 pub use crate::team::Team;
 pub use crate::view::{Anchor, Decimal, Grid, Point, Region, Viewport};
-pub use crate::zoom::Zoom;

@@ -1,8 +1,8 @@
-//! From decimal to binary.
+//! From decimal to binary, and back.
 
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
-use mandel_core::Decimal;
+use mandel_core::{Decimal, Result};
 
 use crate::wide::Wide;
 
@@ -17,6 +17,22 @@ pub(crate) fn scaled(number: &Decimal, bits: usize) -> IBig {
     let power = UBig::from(10_u8).pow(exponent.unsigned_abs() as usize);
     let size = if exponent < 0 { (digits << bits) / power } else { (digits << bits) * power };
     if number.is_negative() { -IBig::from(size) } else { size.into() }
+}
+
+/// `number` × 2^`by`, rounded down.
+pub(crate) fn shifted(number: &IBig, by: i64) -> IBig {
+    if by >= 0 { number << by as usize } else { number >> by.unsigned_abs() as usize }
+}
+
+/// `number` / 2^`bits`, rounded to so many decimal `places`.
+pub(crate) fn of_scaled(number: &IBig, bits: usize, places: usize) -> Result<Decimal> {
+    let units = (((number * UBig::from(10_u8).pow(places)) >> (bits - 1)) + IBig::ONE) >> 1;
+    format!("{units}e-{places}").parse()
+}
+
+/// 10^`log`, to seven digits.
+pub(crate) fn of_log10(log: f64) -> Result<Decimal> {
+    format!("{:.6}e{}", 10_f64.powf(log - log.floor()), log.floor()).parse()
 }
 
 /// A positive decimal of any size, to the precision of `f64`.

@@ -5,13 +5,14 @@
 //! for each size of z there is one [`Jump`]: a polynomial that does all those iterations at once, and
 //! ends where the pixel has drifted so far that `f64` can hold its z. A view's jumps are its [`Plan`],
 //! and a pixel takes one after the other, as [`escape`] shows. The orbit itself is not kept; a
-//! [`Cache`] keeps the series that plans are cut from.
+//! [`Cache`] keeps the series that plans are cut from. The same orbits find a [`Minibrot`].
 //!
 //! This crate is the machinery of the back ends. Programs reach it through `mandel`.
 #![allow(clippy::needless_range_loop, reason = "one index picks a lane from several arrays")]
 
 mod cache;
 mod decimal;
+mod find;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod offsets;
@@ -25,6 +26,7 @@ mod trail;
 mod wide;
 
 pub use crate::cache::Cache;
+pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{Jump, Plan};

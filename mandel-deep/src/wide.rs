@@ -12,6 +12,8 @@ pub(crate) struct Wide {
 
 impl Wide {
     pub(crate) const ONE: Self = Self { mantissa: Complex::new(1.0, 0.0), exponent: 0 };
+    /// It stands for 0 in sums, which need an exponent.
+    pub(crate) const TINY: Self = Self { exponent: i64::MIN / 8, ..Self::ONE };
 
     /// With the larger part of the mantissa from 1 up to 2.
     #[inline(always)]
@@ -24,6 +26,38 @@ impl Wide {
     #[inline(always)]
     pub(crate) fn in_units(self, unit: i64) -> Complex<f64> {
         self.mantissa * exp2(self.exponent - unit)
+    }
+
+    #[inline(always)]
+    pub(crate) fn normalized(self) -> Self {
+        Self::new(self.mantissa, self.exponent)
+    }
+
+    #[inline(always)]
+    pub(crate) fn times(self, other: Self) -> Self {
+        Self::new(self.mantissa * other.mantissa, self.exponent + other.exponent)
+    }
+
+    #[inline(always)]
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let unit = self.exponent.max(other.exponent);
+        Self::new(self.in_units(unit) + other.in_units(unit), unit)
+    }
+
+    #[inline(always)]
+    pub(crate) fn abs(self) -> Self {
+        Self { mantissa: self.mantissa.norm_sqr().sqrt().into(), ..self }
+    }
+
+    /// For two that are real.
+    #[inline(always)]
+    pub(crate) fn is_at_most(self, other: Self) -> bool {
+        self.in_units(other.exponent).re <= other.mantissa.re
+    }
+
+    /// log10 of the magnitude, with all the digits of `f64`.
+    pub(crate) fn log10(self) -> f64 {
+        self.mantissa.norm().log10() + self.exponent as f64 * std::f64::consts::LOG10_2
     }
 
     /// The quotient, with its mantissa left as it comes.

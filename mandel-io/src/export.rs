@@ -105,6 +105,21 @@ impl Export {
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
     }
 
+    /// Like [`save`](Self::save), for a picture of the scene that is already drawn, such as by
+    /// [`Strips`](mandel_core::Strips). It has the depth of `image`, if the format does.
+    pub fn save_drawn<C: Channel>(&self, image: &Image<C>, path: impl AsRef<Path>) -> Result<()> {
+        let export = self.clone().with_format(self.format_for(&path)?);
+        output::write_whole(path.as_ref(), self.replace, |out| export.write_drawn(image, out))
+    }
+
+    /// Like [`write`](Self::write), likewise.
+    pub fn write_drawn<C: Channel>(&self, image: &Image<C>, mut out: impl Write) -> Result<()> {
+        let (format, quality) =
+            (self.format.unwrap_or(Format::Png), self.file.quality.unwrap_or(QUALITY));
+        write_image(image, format, (Some(&self.text(format)?), quality), &mut out)?;
+        out.flush().map_err(write::failed)
+    }
+
     /// Fails at once if the back end or the format cannot take the scene. Saving does this too.
     pub fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<()> {
         let (scene, region) = (self.file.scene(), self.file.region());
@@ -228,22 +243,22 @@ fn stream<C: Channel>(
 /// Saves a picture that is already in memory as PNG, JPEG, BMP or PPM, by the extension. No scene
 /// goes into the file; [`Export`] writes one that has it.
 pub fn save_image<C: Channel>(image: &Image<C>, path: impl AsRef<Path>) -> Result<()> {
-    let (path, region) = (path.as_ref(), Region::new(0, 0, image.width(), image.height()));
-    let format = format_of(path)?;
-    if region.area() == 0 {
-        return Err(Error::invalid(
-            "size",
-            format!("{}x{}", image.width(), image.height()),
-            "it has no pixels",
-        ));
+    let format = format_of(path.as_ref())?;
+    output::write_whole(path.as_ref(), true, |out| write_image(image, format, (None, QUALITY), out))
+}
+
+fn write_image<C: Channel>(
+    image: &Image<C>,
+    format: Format,
+    (scene, quality): (Option<&str>, u8),
+    out: &mut dyn Write,
+) -> Result<()> {
+    let (width, height, control) = (image.width(), image.height(), Control::new());
+    if width.min(height) == 0 {
+        return Err(Error::invalid("size", format!("{width}x{height}"), "it has no pixels"));
     }
-    format.check_size(region)?;
-    let header =
-        Header { width: image.width(), height: image.height(), scene: None, quality: QUALITY };
-    output::write_whole(path, true, |out| {
-        let control = Control::new();
-        let mut sink = write::sink(format, &header, &control, out)?;
-        sink.band(image)?;
-        sink.finish()
-    })
+    format.check_size(Region::new(0, 0, width, height))?;
+    let mut sink = write::sink(format, &Header { width, height, scene, quality }, &control, out)?;
+    sink.band(image)?;
+    sink.finish()
 }

@@ -19,6 +19,7 @@ mod palette;
 mod scene;
 mod stopwatch;
 mod text;
+mod video;
 mod write;
 
 pub use crate::export::{Export, Timings, save_image};
@@ -29,3 +30,4 @@ pub use crate::palette::{
     PaletteFormat, open_palette, parse_color, parse_css_gradient, parse_palette,
 };
 pub use crate::scene::{SceneFile, Settings};
+pub use crate::video::Video;

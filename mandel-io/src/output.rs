@@ -7,6 +7,7 @@ use std::path::{self, Component, Path, PathBuf, Prefix};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use mandel_core::{Error, Result};
+use tempfile::NamedTempFile;
 
 /// Links followed in a row; a ring of them then fails to open.
 const MAX_LINKS: usize = 64;
@@ -48,6 +49,7 @@ pub fn remove_partial_files() {
 }
 
 /// A temporary file's place among the [`partial_files`].
+#[derive(Debug)]
 struct Listed(PathBuf);
 
 impl Listed {
@@ -66,6 +68,81 @@ impl Drop for Listed {
     }
 }
 
+fn failed(path: &Path, cause: io::Error) -> Error {
+    Error::io(format!("write {}", path.display()), cause)
+}
+
+/// A temporary file beside the one that it is to become. Dropping it removes it.
+#[derive(Debug)]
+pub(crate) struct Partial {
+    temporary: NamedTempFile<(File, Listed)>,
+    path: PathBuf,
+    /// Through a link, it is the file linked to that is replaced.
+    target: PathBuf,
+    replace: bool,
+    /// Those of the file that it replaces.
+    permissions: Option<fs::Permissions>,
+}
+
+impl Partial {
+    /// Fails if `path` cannot be written.
+    pub(crate) fn create(path: &Path, replace: bool) -> Result<Self> {
+        if is_stream(path) {
+            return Err(failed(
+                path,
+                io::Error::other("it is a device or a pipe, and this needs a file"),
+            ));
+        }
+        let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
+        let target =
+            successors(Some(path.to_owned()), follow).take(MAX_LINKS).last().unwrap_or_default();
+        let permissions =
+            match OpenOptions::new().write(true).open(&target).and_then(|file| file.metadata()) {
+                Ok(metadata) => Some(metadata.permissions()),
+                Err(error) if error.kind() == ErrorKind::NotFound => None,
+                Err(error) => return Err(failed(path, error)),
+            };
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+        let temporary = tempfile::Builder::new()
+            .prefix(".mandel-")
+            .suffix(".part")
+            .make_in(folder.unwrap_or(Path::new(".")), Listed::create)
+            .map_err(|cause| failed(path, cause))?;
+        Ok(Self { temporary, path: path.to_owned(), target, replace, permissions })
+    }
+
+    /// That of the temporary file.
+    pub(crate) fn path(&self) -> &Path {
+        self.temporary.path()
+    }
+
+    pub(crate) fn failed(&self, cause: io::Error) -> Error {
+        failed(&self.path, cause)
+    }
+
+    /// Renames it.
+    pub(crate) fn persist(self) -> Result<()> {
+        let Self { temporary, path, target, replace, permissions } = self;
+        if let Some(permissions) = permissions {
+            // The earlier file goes only when the new one is surely on the disk.
+            let (file, _) = temporary.as_file();
+            file.set_permissions(permissions)
+                .and_then(|()| file.sync_all())
+                .map_err(|cause| failed(&path, cause))?;
+        }
+        // On Windows a file that was removed while open can still be renamed, and then vanishes with the
+        // earlier one. The list is unlocked before the file is dropped, which takes the lock again.
+        let files = partial_files();
+        let placed = match (&*files, replace) {
+            (None, _) => return Err(failed(&path, ending())),
+            (Some(_), true) => temporary.persist(&target),
+            (Some(_), false) => temporary.persist_noclobber(&target),
+        };
+        drop(files);
+        placed.map(drop).map_err(|error| failed(&path, error.error))
+    }
+}
+
 /// Lets `write` fill a temporary file beside `path`, and renames that if all went well. A path
 /// that cannot be written fails before `write` is called.
 pub(crate) fn write_whole<T>(
@@ -73,7 +150,7 @@ pub(crate) fn write_whole<T>(
     replace: bool,
     write: impl FnOnce(&mut dyn Write) -> Result<T>,
 ) -> Result<T> {
-    let failed = |cause: io::Error| Error::io(format!("write {}", path.display()), cause);
+    let failed = |cause: io::Error| failed(path, cause);
     let fill = |file: &File| {
         let mut writer = BufWriter::with_capacity(1 << 16, file);
         let value = write(&mut writer).map_err(|error| match error {
@@ -88,37 +165,7 @@ pub(crate) fn write_whole<T>(
     if is_stream(path) {
         return fill(&OpenOptions::new().append(true).open(path).map_err(failed)?);
     }
-    // Through a link, it is the file linked to that is replaced.
-    let follow = |link: &PathBuf| Some(link.parent()?.join(fs::read_link(link).ok()?));
-    let target =
-        successors(Some(path.to_owned()), follow).take(MAX_LINKS).last().unwrap_or_default();
-    let earlier =
-        match OpenOptions::new().write(true).open(&target).and_then(|file| file.metadata()) {
-            Ok(metadata) => Some(metadata.permissions()),
-            Err(error) if error.kind() == ErrorKind::NotFound => None,
-            Err(error) => return Err(failed(error)),
-        };
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let temporary = tempfile::Builder::new()
-        .prefix(".mandel-")
-        .suffix(".part")
-        .make_in(folder.unwrap_or(Path::new(".")), Listed::create)
-        .map_err(failed)?;
-    let (file, _) = temporary.as_file();
-    let value = fill(file)?;
-    if let Some(permissions) = earlier {
-        // The earlier file goes only when the new one is surely on the disk.
-        file.set_permissions(permissions).map_err(failed)?;
-        file.sync_all().map_err(failed)?;
-    }
-    // On Windows a file that was removed while open can still be renamed, and then vanishes with the
-    // earlier one. The list is unlocked before the file is dropped, which takes the lock again.
-    let files = partial_files();
-    let placed = match (&*files, replace) {
-        (None, _) => return Err(failed(ending())),
-        (Some(_), true) => temporary.persist(&target),
-        (Some(_), false) => temporary.persist_noclobber(&target),
-    };
-    drop(files);
-    placed.map(|_| value).map_err(|error| failed(error.error))
+    let partial = Partial::create(path, replace)?;
+    let value = fill(&partial.temporary.as_file().0)?;
+    partial.persist().map(|()| value)
 }

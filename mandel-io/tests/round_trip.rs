@@ -56,7 +56,9 @@ fn a_region_that_could_not_be_read_back_is_not_written() {
 
 #[test]
 fn serde_fills_in_what_a_scene_file_does_and_names_a_wrong_key() {
-    for text in ["version = 1", "span = 0.5\nsize = \"30x20\"", "julia = \"0,1\"\niterations = \"auto\""] {
+    for text in
+        ["version = 1", "span = 0.5\nsize = \"30x20\"", "julia = \"0,1\"\niterations = \"auto\""]
+    {
         assert_eq!(
             toml::from_str::<Scene>(text).unwrap(),
             text.parse::<SceneFile>().unwrap().into_scene()

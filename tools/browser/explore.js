@@ -63,6 +63,10 @@ assertNear((await after(() => page.keyboard.press("j"))).slice(0, 2), [0, 0]);
 assert(page.url().includes("julia=-0.8,0.16") && (await page.isHidden("#preview")));
 assertNear(await after(() => page.keyboard.press("j")), [-0.8, 0.16, 1.6]);
 
+await after(() => page.goto(`${url}#center=-1.7,0&span=0.4`));
+await page.mouse.move(300, 305);
+assertNear((await after(() => page.keyboard.press("f"))).slice(0, 2), [-1.7548776662, 0]);
+
 await after(() => page.goto(`${url}#center=0,1&span=1e-300`));
 const saved = async () => {
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);

@@ -178,6 +178,19 @@ async function switchJulia() {
   redraw();
 }
 
+/** Goes to the minibrot near the cursor. Any gesture meanwhile ends the search. @type {() => Promise<void>} */
+async function findMinibrot() {
+  const { signal } = request;
+  tell("Looking for a minibrot…");
+  const response = await get(address("find", { size: `${innerWidth}x${innerHeight}`, ...cursor }), signal);
+  /** @type {{re: string, im: string, span: string}} */
+  const { re, im, span } = await response.json();
+  for (const key of ["zoom", "anchor", "anchor_bits", "fit", "iter"]) scene.delete(key);
+  scene.set("center", `${re},${im}`);
+  scene.set("span", span);
+  redraw();
+}
+
 /** @type {() => void} */
 function readAddress() {
   pickedFrom = null;
@@ -228,7 +241,8 @@ for (const control of controls) {
 }
 onkeydown = (event) => {
   const isPlain = !(event.ctrlKey || event.metaKey || event.altKey || event.repeat);
-  if (event.key.toLowerCase() === "j" && isPlain) switchJulia().catch((error) => tell(error.message, true));
+  const action = { j: switchJulia, f: findMinibrot }[event.key.toLowerCase()];
+  if (isPlain) action?.().catch((error) => error.name === "AbortError" || tell(error.message, true));
 };
 onresize = () => redraw(REST);
 onhashchange = readAddress;

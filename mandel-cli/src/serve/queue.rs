@@ -70,7 +70,7 @@ impl Queue {
         };
         let late = |_| {
             Refusal::busy(format!(
-                "the picture took longer than this server's limit of {} s",
+                "the work took longer than this server's limit of {} s",
                 self.timeout.as_secs()
             ))
         };

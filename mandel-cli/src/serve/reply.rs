@@ -32,6 +32,7 @@ impl From<Error> for Refusal {
             Error::Invalid { .. } | Error::Unsupported { .. } | Error::Parse { .. } => {
                 Self(StatusCode::BAD_REQUEST, error.to_string())
             }
+            Error::NotFound { .. } => Self(StatusCode::NOT_FOUND, error.to_string()),
             Error::OutOfMemory { .. } | Error::Cancelled => Self::busy(error),
             _ => Self::broken(error),
         }

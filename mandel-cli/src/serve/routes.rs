@@ -8,7 +8,9 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use axum::routing::get;
 use mandel::io::{Format, SceneFile, Settings};
-use mandel::{Decimal, Error, Look, Mapping, Palette, Point, Precision, Result, Scene};
+use mandel::{
+    Control, Decimal, Error, Look, Mapping, Minibrot, Palette, Point, Precision, Result, Scene,
+};
 
 use super::reply::{self, Refusal, Reply};
 use super::{Server, tiles};
@@ -29,13 +31,15 @@ pub(super) fn router(server: Arc<Server>) -> Router {
         ([(header::CONTENT_SECURITY_POLICY, PAGE_POLICY)], Html(include_str!("explorer.html")));
     let script =
         ([(header::CONTENT_TYPE, "text/javascript; charset=utf-8")], include_str!("explorer.js"));
-    let routes = "the routes are /, /render, /tiles/{z}/{x}/{y}.png, /navigate and /mandelbrot";
+    let routes =
+        "the routes are /, /render, /tiles/{z}/{x}/{y}.png, /navigate, /find and /mandelbrot";
     Router::new()
         .route("/", get(page))
         .route("/explorer.js", get(script))
         .route("/render", get(render))
         .route("/tiles/{z}/{x}/{y}", get(tile))
         .route("/navigate", get(navigate))
+        .route("/find", get(find))
         .route("/mandelbrot", get(mandelbrot))
         .fallback(async move || Refusal(StatusCode::NOT_FOUND, routes.to_owned()))
         .with_state(server)
@@ -44,6 +48,12 @@ pub(super) fn router(server: Arc<Server>) -> Router {
 /// Takes a parameter that is not a setting out of the query.
 fn take(query: &mut Pairs, name: &str) -> Option<String> {
     query.extract_if(.., |(key, _)| key == name).last().map(|(_, value)| value)
+}
+
+fn number(query: &mut Pairs, name: &str) -> Result<Option<f64>> {
+    let parse =
+        |text: String| text.parse().map_err(|_| Error::invalid(name, text, "expected a number"));
+    take(query, name).map(parse).transpose()
 }
 
 fn settings(server: &Server, query: &Pairs) -> Result<Settings> {
@@ -121,16 +131,41 @@ async fn mandelbrot(
 /// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then
 /// moved `right` and `down`. The page leaves all arithmetic on coordinates to this.
 async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
-    let mut number = |name: &str, default: f64| {
-        take(&mut query, name).map_or(Ok(default), |text| {
-            text.parse().map_err(|_| Error::invalid(name, text, "expected a number"))
-        })
-    };
+    let mut number =
+        |name: &str, default: f64| Ok::<f64, Error>(number(&mut query, name)?.unwrap_or(default));
     let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
     let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
     let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
     let has_coloring = server.has_coloring || file.sets_coloring();
     Ok(describe(&server, &file.into_scene().with_viewport(view), has_coloring))
+}
+
+/// The minibrot of the lowest period in the view, or that near the position `x`, `y`, and the view that
+/// frames it, as JSON.
+async fn find(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
+    let near = match (number(&mut query, "x")?, number(&mut query, "y")?) {
+        (Some(x), Some(y)) => Some((x, y)),
+        (None, None) => None,
+        _ => return Err(Error::invalid("position", "x, y", "give both or neither").into()),
+    };
+    let scene = settings(&server, &query)?.apply(server.base.clone())?.into_scene();
+    let view = crate::find::searched_view(&scene)?.clone();
+    let search = move |control: &Control| match near {
+        Some((x, y)) => Minibrot::find_near(&view, x, y, control),
+        None => Minibrot::find(&view, control),
+    };
+    let minibrot = server.queue.run(search).await?;
+    let framed = minibrot.framed(&scene)?;
+    let json = serde_json::json!({
+        "period": minibrot.period(),
+        "re": minibrot.nucleus().re().to_string(),
+        "im": minibrot.nucleus().im().to_string(),
+        "size": minibrot.size().to_string(),
+        "angle": minibrot.angle(),
+        "span": framed.viewport().span().to_string(),
+        "iterations": framed.params().iterations().min(server.limits.max_iterations),
+    });
+    Ok(([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response())
 }
 
 fn describe(server: &Server, scene: &Scene, has_coloring: bool) -> Response {

@@ -2,8 +2,8 @@
 
 use mandel::io::SceneFile;
 use mandel::{
-    BackendKind, Coloring, Cpu, Formula, Look, Mapping, Palette, Renderer, Result, Scene, Viewport,
-    Zoom, limits,
+    BackendKind, Coloring, Cpu, Formula, Look, Mapping, Minibrot, Palette, Renderer, Result, Scene,
+    Viewport, Zoom, limits,
 };
 
 use crate::guess;
@@ -17,6 +17,7 @@ l    next look                       m  supersampling
 b    back end                        j  Julia set of the cursor, and back
 c    save a screenshot               r  reset
 z    play a zoom to this view        t  show or hide the status
+f    go to the minibrot near the cursor
 h    this help                       x  exit";
 
 /// What one key press moves, as a share of the shorter side; zooms; and shifts, in turns.
@@ -142,6 +143,13 @@ impl Controls {
         };
         self.go_to(next, formula)?;
         self.picked_in = formula.julia().map(|_| view);
+        Ok(())
+    }
+
+    pub(super) fn go_to_minibrot(&mut self, minibrot: &Minibrot) -> Result<()> {
+        let framed = minibrot.framed(&self.scene)?;
+        self.go_to(framed.viewport().clone(), Formula::MANDELBROT)?;
+        self.scene = self.scene.clone().with_iterations(framed.params().iterations())?;
         Ok(())
     }
 

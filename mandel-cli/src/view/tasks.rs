@@ -1,4 +1,4 @@
-//! What takes too long for the window's thread: opening a back end, and saving a screenshot.
+//! What takes too long for the window's thread: opening a back end, finding a minibrot, and saving a screenshot.
 
 use std::collections::HashMap;
 use std::io::ErrorKind;
@@ -6,7 +6,10 @@ use std::sync::Arc;
 use std::thread::JoinHandle;
 
 use mandel::io::Export;
-use mandel::{Backend, BackendKind, BackendOptions, Error, Renderer, Result, Scene};
+use mandel::{
+    Backend, BackendKind, BackendOptions, Control, Error, Minibrot, Renderer, Result, Scene,
+    Viewport,
+};
 use winit::event_loop::EventLoopProxy;
 
 use crate::terminal;
@@ -16,6 +19,7 @@ pub(super) enum Report {
     /// The explorer has something to be polled.
     Drawn,
     Opened(BackendKind, Arc<dyn Backend>),
+    Found(Minibrot),
     Message(String),
 }
 
@@ -24,6 +28,7 @@ pub(super) struct Tasks {
     options: BackendOptions,
     window: EventLoopProxy<Report>,
     threads: Vec<JoinHandle<()>>,
+    search: Control,
 }
 
 impl Tasks {
@@ -34,14 +39,24 @@ impl Tasks {
     ) -> Self {
         // The device that was chosen belongs to the first back end.
         options.device = Default::default();
-        Self { opened: HashMap::from([first]), options, window, threads: Vec::new() }
+        Self {
+            opened: HashMap::from([first]),
+            options,
+            window,
+            threads: Vec::new(),
+            search: Control::new(),
+        }
     }
 
     fn start(&mut self, task: impl FnOnce() -> Result<Report> + Send + 'static) {
         let window = self.window.clone();
-        self.threads.push(std::thread::spawn(move || {
-            let _ = window
-                .send_event(task().unwrap_or_else(|error| Report::Message(error.to_string())));
+        self.threads.retain(|thread| !thread.is_finished());
+        self.threads.push(std::thread::spawn(move || match task() {
+            Err(Error::Cancelled) => {}
+            outcome => {
+                _ = window
+                    .send_event(outcome.unwrap_or_else(|error| Report::Message(error.to_string())))
+            }
         }));
     }
 
@@ -51,6 +66,17 @@ impl Tasks {
             let backend = known.map_or_else(|| kind.open_with(&options).map(Arc::from), Ok)?;
             Ok(Report::Opened(kind, backend))
         });
+    }
+
+    /// Looks for the minibrot near a position of `view`, in place of any search before.
+    pub(super) fn find(&mut self, view: Viewport, x: f64, y: f64) {
+        self.stop_finding();
+        let control = self.search.clone();
+        self.start(move || Minibrot::find_near(&view, x, y, &control).map(Report::Found));
+    }
+
+    pub(super) fn stop_finding(&mut self) {
+        std::mem::take(&mut self.search).cancel();
     }
 
     pub(super) fn save(&mut self, scene: Scene, backend: Arc<dyn Backend>) {
@@ -63,7 +89,8 @@ impl Tasks {
     }
 
     /// Waits for the screenshots.
-    pub(super) fn finish(self) {
+    pub(super) fn finish(mut self) {
+        self.stop_finding();
         self.threads.into_iter().for_each(|thread| _ = thread.join());
     }
 }

@@ -33,6 +33,8 @@ const COARSE_DELAY: Duration = Duration::from_millis(40);
 /// Digits of the centre in the status; a screenshot has them all.
 const MAX_DIGITS: usize = 40;
 
+const SEARCHING: &str = "looking for a minibrot...";
+
 type Screen = Surface<Rc<Window>, Rc<Window>>;
 
 struct App {
@@ -162,6 +164,13 @@ impl App {
             'x' => events.exit(),
             'h' | '?' => self.shows_help ^= true,
             'j' => self.controls.switch_julia(self.pointer.x, self.pointer.y)?,
+            'f' => {
+                let view = crate::find::searched_view(self.controls.scene())?.clone();
+                let middle = (f64::from(view.width()) / 2.0, f64::from(view.height()) / 2.0);
+                let (x, y) = if self.is_pointing { self.pointer.into() } else { middle };
+                self.tasks.find(view, x, y);
+                self.message = SEARCHING.to_owned();
+            }
             't' => self.shows_status ^= true,
             'c' => {
                 let scene = if self.explorer.is_busy() {
@@ -297,6 +306,10 @@ impl ApplicationHandler<Report> for App {
                 }
                 self.order()
             }
+            Report::Found(minibrot) => {
+                self.message = format!("period {}, size {:.3}", minibrot.period(), minibrot.size());
+                self.controls.go_to_minibrot(&minibrot).map(|()| true)
+            }
             Report::Message(message) => {
                 self.message = message;
                 Ok(true)
@@ -310,6 +323,12 @@ impl ApplicationHandler<Report> for App {
         if self.asked.1 != self.controls.backend() {
             self.asked.1 = self.controls.backend();
             self.tasks.open(self.asked.1);
+        }
+        if self.asked.0.viewport() != self.controls.scene().viewport() {
+            self.tasks.stop_finding();
+            if self.message == SEARCHING {
+                self.message.clear();
+            }
         }
         if self.asked.0 != *self.controls.scene() {
             let outcome = self.order();

@@ -10,10 +10,11 @@ use mandel::io::{Format, SceneFile};
 use mandel::limits::{self, MAX_FILE_BYTES};
 use mandel::{Decimal, Error, Result, Zoom};
 
-use super::PREFIX;
+use super::{Method, PREFIX};
 use crate::failure::{Failure, Outcome};
 
 const NAME: &str = "zoom.toml";
+const STRIPS: &str = "(strips)";
 const OPENING: &str = "# A zoom of ";
 
 /// What decides the frames besides the scene.
@@ -21,6 +22,7 @@ pub(super) struct Plan {
     pub(super) frames: u32,
     pub(super) format: Format,
     pub(super) start: Decimal,
+    pub(super) method: Method,
 }
 
 impl Plan {
@@ -46,7 +48,8 @@ impl Plan {
     /// None if the comment only begins like ours.
     fn parse(text: &str) -> Result<Option<Self>> {
         let words: Vec<&str> = text.split_whitespace().collect();
-        let [frames, "frames", "as", format, "from", "the", "span", start, "to:", ..] = words[..]
+        let [frames, "frames", "as", format, "from", "the", "span", start, "to:", ref rest @ ..] =
+            words[..]
         else {
             return Ok(None);
         };
@@ -58,6 +61,7 @@ impl Plan {
             frames,
             format: format.trim_end_matches(',').parse()?,
             start: start.parse()?,
+            method: if rest.starts_with(&[STRIPS]) { Method::Strips } else { Method::Frames },
         }))
     }
 }
@@ -69,8 +73,13 @@ pub(super) struct Manifest {
 
 impl Display for Manifest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Plan { frames, format, start } = &self.plan;
-        write!(f, "{OPENING}{frames} frames as {format}, from the span {start} to:\n{}", self.last)
+        let Plan { frames, format, start, method } = &self.plan;
+        let method = if *method == Method::Strips { format!(" {STRIPS}") } else { String::new() };
+        write!(
+            f,
+            "{OPENING}{frames} frames as {format}, from the span {start} to:{method}\n{}",
+            self.last
+        )
     }
 }
 
@@ -106,11 +115,12 @@ impl Manifest {
 
     /// What `found` has that this has not.
     fn difference(&self, found: &Self) -> Option<String> {
-        let Plan { frames, format, start } = &found.plan;
+        let Plan { frames, format, start, method } = &found.plan;
         let differences = [
             (found.last.to_string() != self.last.to_string(), "another scene".to_owned()),
             (*format != self.plan.format, format!("--format {format}")),
             (*start != self.plan.start, format!("--start-span {start}")),
+            (*method != self.plan.method, format!("--method {method:?}").to_lowercase()),
             (*frames != self.plan.frames, format!("--count {frames}")),
         ];
         differences.into_iter().find(|difference| difference.0).map(|difference| difference.1)

@@ -1,37 +1,63 @@
 //! `mandel zoom`.
 
 mod manifest;
+mod target;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use mandel::io::{Export, Format, SceneFile};
-use mandel::{Error, Renderer, Zoom};
+use mandel::io::{Export, Format, Video};
+use mandel::{Error, Renderer, Strips, Zoom, limits};
 
 use crate::engine::{self, EngineArgs};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
 use crate::render::OutputArgs;
 use crate::terminal::{self, Bar, duration};
 use manifest::{Manifest, Plan};
+use target::{Source, Target};
 
 /// Wide enough to show the whole set from any point of it that is worth a zoom.
 pub(crate) const START_SPAN: &str = "5";
 const PREFIX: &str = "frame-";
 
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Method {
+    /// Each frame is computed, with the pixels of `mandel render`
+    Frames,
+    /// All are resampled from one exponential map: far faster, and smoother
+    Strips,
+}
+
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The folder for frame-000000.png and so on, or - for a stream of PPM on standard output
-    #[arg(short, long, value_name = "FOLDER", default_value = "frames")]
+    /// A video (.mp4, .webm, .mkv or .gif; it needs ffmpeg), a folder for frame-000000.png and so on, or -
+    /// for a stream of PPM on standard output
+    #[arg(
+        short,
+        long,
+        visible_alias = "output",
+        value_name = "VIDEO|FOLDER",
+        default_value = "frames"
+    )]
     out: PathBuf,
+    /// How frames are made [default: strips for a video, and else frames]
+    #[arg(long)]
+    method: Option<Method>,
+    /// Frames a second
+    #[arg(long, value_name = "RATE", default_value_t = 30.0, allow_negative_numbers = true)]
+    fps: f64,
+    /// The length of the whole zoom, in place of --count
+    #[arg(long, value_name = "S", conflicts_with = "count", allow_negative_numbers = true)]
+    seconds: Option<f64>,
     /// The frames in the whole zoom [default: 30 each time that the span halves]
     #[arg(long, value_name = "N")]
     count: Option<u32>,
     /// Draw only the frames from A up to but not including B, counted from 0; a plain N is --count
     #[arg(long, value_name = "A..B")]
     frames: Option<String>,
-    /// The span of the first frame [default: 5]
+    /// The span of the first frame; one below the scene's zooms out [default: 5]
     #[arg(long, value_name = "W")]
     start_span: Option<String>,
     #[command(flatten)]
@@ -42,30 +68,75 @@ pub(crate) struct Args {
     engine: EngineArgs,
 }
 
+impl Args {
+    fn is_stream(&self) -> bool {
+        self.out == Path::new("-")
+    }
+
+    /// A folder that has such a name stays one.
+    fn is_video(&self) -> bool {
+        Video::is_named(&self.out) && !self.out.is_dir()
+    }
+
+    /// The format and the method, which a manifest has `recorded` if the options do not say.
+    fn format_and_method(&self, recorded: Option<&Plan>) -> Outcome<(Format, Method)> {
+        if self.is_video() && self.output.format.is_some() {
+            return Err(Failure::usage("--format is for frames; a video's comes from its name"));
+        }
+        let usual = if self.is_stream() || self.is_video() { Some(Format::Ppm) } else { None };
+        let format = self
+            .output
+            .format
+            .or(usual)
+            .or(recorded.map(|plan| plan.format))
+            .unwrap_or(Format::Png);
+        let method = self.method.or(self.is_video().then_some(Method::Strips));
+        let method = method.or(recorded.map(|plan| plan.method)).unwrap_or(Method::Frames);
+        if method == Method::Strips && !(format.has_colors() && format.has_pixels()) {
+            return Err(Failure::usage(format!(
+                "strips make pictures, not {format}; use --method frames"
+            )));
+        }
+        Ok((format, method))
+    }
+
+    /// `zoom` with its number of frames, and those that are to be drawn.
+    fn counted(&self, zoom: Zoom, recorded: Option<&Plan>) -> Outcome<(Zoom, Range<u32>)> {
+        limits::check("frame rate", self.fps, 0.01..=1000.0)?;
+        let seconds = self
+            .seconds
+            .map(|seconds| limits::check("seconds", seconds, 0.001..=1e9))
+            .transpose()?;
+        let count =
+            self.count.or(seconds.map(|seconds| ((seconds * self.fps).round() as u32).max(1)));
+        let plain_count =
+            self.frames.as_ref().and_then(|frames| frames.parse().ok()).filter(|_| count.is_none());
+        let count = count.or(plain_count).or(recorded.map(|plan| plan.frames));
+        let zoom = count.into_iter().try_fold(zoom, Zoom::with_frames)?;
+        let range = range(self.frames.as_deref().filter(|_| plain_count.is_none()), zoom.frames())?;
+        Ok((zoom, range))
+    }
+}
+
 pub(crate) fn run(args: &Args) -> Outcome {
     let (file, backend) = (args.output.scene(&args.picture, None)?, args.engine.open()?);
     let recorded = args.picture.file.as_deref().map(Plan::recorded_in).transpose()?.flatten();
     let start_span =
         args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
-    let is_stream = args.out == Path::new("-");
-    let usual = if is_stream {
-        Format::Ppm
-    } else {
-        recorded.as_ref().map_or(Format::Png, |plan| plan.format)
-    };
-    let format = args.output.format.unwrap_or(usual);
-    let renderer = Renderer::new(&backend).with_control(&crate::signals::control());
-    let target = engine::settle(&engine::fit(file.scene(), &backend), &renderer, format)?;
-    let mut zoom = Zoom::new(target, start_span.as_deref().unwrap_or(START_SPAN))?;
-    let plain_count = args
-        .frames
-        .as_ref()
-        .and_then(|frames| frames.parse().ok())
-        .filter(|_| args.count.is_none());
-    if let Some(count) = args.count.or(plain_count).or(recorded.as_ref().map(|plan| plan.frames)) {
-        zoom = zoom.with_frames(count)?;
+    let (format, method) = args.format_and_method(recorded.as_ref())?;
+    let (region, control) = (file.region(), crate::signals::control());
+    if method == Method::Strips && region != file.scene().viewport().region() {
+        return Err(Failure::usage(
+            "strips make whole frames, and the scene has a region; use --method frames",
+        ));
     }
-    let range = range(args.frames.as_deref().filter(|_| plain_count.is_none()), zoom.frames())?;
+    let video = args
+        .is_video()
+        .then(|| Video::create(&args.out, region.width(), region.height(), args.fps));
+    let (video, renderer) = (video.transpose()?, Renderer::new(&backend).with_control(&control));
+    let target = engine::settle(&engine::fit(file.scene(), &backend), &renderer, format)?;
+    let zoom = Zoom::new(target, start_span.as_deref().unwrap_or(START_SPAN))?;
+    let (zoom, range) = args.counted(zoom, recorded.as_ref())?;
     let frame = |index: u32| {
         let scene = if format.has_colors() {
             zoom.settled_frame(index, &renderer)
@@ -76,33 +147,49 @@ pub(crate) fn run(args: &Args) -> Outcome {
     };
     let last = frame(zoom.frames() - 1)?;
     args.output.check(format, &last)?;
-    Export::from(frame(range.end - 1)?).check(&renderer, format)?;
+    if video.is_some() && last.bits() == Some(16) {
+        terminal::say("warning: a video has 8 bits a channel");
+    }
+    for end in [range.start, range.end - 1] {
+        Export::from(frame(end)?).check(&renderer, format)?;
+    }
+    let strips = (method == Method::Strips).then(|| Strips::new(&zoom, &renderer)).transpose()?;
 
-    let mut stream = if is_stream { Some(terminal::binary_output()?) } else { None };
-    if !is_stream {
-        let start = zoom.frame(0)?.viewport().span().clone();
-        Manifest { plan: Plan { frames: zoom.frames(), format, start }, last }.claim(&args.out)?;
-    }
-    let (bar, start, mut kept) = (Bar::new(args.output.quiet), Instant::now(), 0);
-    let digits = (zoom.frames() - 1).to_string().len().max(6);
-    for index in range.clone() {
-        bar.show(&format!("frame {index}"), f64::from(index - range.start) / range.len() as f64);
-        let (frame, path) = (
-            frame(index)?,
-            args.out.join(format!("{PREFIX}{index:0digits$}.{}", format.extension())),
-        );
-        let export = Export::from(frame.clone()).with_format(format);
-        match &mut stream {
-            Some(stream) => drop(export.write(&renderer, stream)?),
-            None if is_done(&path, &frame, format)? => kept += 1,
-            None => drop(export.save(&renderer, path)?),
+    let mut target = match video {
+        Some(video) => Target::Video(video),
+        None if args.is_stream() => Target::Stream(Box::new(terminal::binary_output()?)),
+        None => {
+            let start = zoom.frame(0)?.viewport().span().clone();
+            Manifest { plan: Plan { frames: zoom.frames(), format, start, method }, last }
+                .claim(&args.out)?;
+            Target::Folder {
+                path: args.out.clone(),
+                digits: (zoom.frames() - 1).to_string().len().max(6),
+            }
         }
-    }
+    };
+    let mut source = Source { renderer: &renderer, strips, format };
+    let (bar, start, mut drawn) = (Bar::new(args.output.quiet), Instant::now(), 0);
+    let outcome = range.clone().try_for_each(|index| -> Outcome {
+        bar.show(&format!("frame {index}"), f64::from(index - range.start) / range.len() as f64);
+        target.put(&mut source, index, &frame(index)?).map(|is_new| drawn += usize::from(is_new))
+    });
+    // Ctrl-C ends `ffmpeg` too, which is then no fault of its own.
+    control.check()?;
+    outcome?;
+    target.finish()?;
     if !args.output.quiet {
-        let (drawn, total, time) = (range.len() - kept, zoom.frames(), duration(start.elapsed()));
-        terminal::say(format_args!(
-            "frames {range:?} of {total}: {drawn} drawn in {time}, {kept} already there"
-        ));
+        let (kept, total, time) = (range.len() - drawn, zoom.frames(), duration(start.elapsed()));
+        terminal::say(match args.is_video() {
+            true => format!(
+                "{}: {drawn} frames, {:.1} s of film, in {time}",
+                args.out.display(),
+                drawn as f64 / args.fps
+            ),
+            false => format!(
+                "frames {range:?} of {total}: {drawn} drawn in {time}, {kept} already there"
+            ),
+        });
     }
     Ok(())
 }
@@ -127,16 +214,4 @@ fn range(text: Option<&str>, frames: u32) -> Outcome<Range<u32>> {
         )
     };
     Ok(parsed.filter(|range| !range.is_empty()).ok_or_else(wrong)?)
-}
-
-/// Whether the frame is there. A file appears only when it is whole, so it need only be the right one.
-fn is_done(path: &Path, frame: &SceneFile, format: Format) -> Outcome<bool> {
-    if !path.exists() || !matches!(format, Format::Png | Format::Jpeg) {
-        return Ok(path.exists());
-    }
-    if SceneFile::open(path)?.to_string() == frame.to_string() {
-        Ok(true)
-    } else {
-        Err(manifest::foreign(path, "its scene is not this frame's"))
-    }
 }

@@ -5,7 +5,7 @@ use super::histogram::Histogram;
 use super::mapping::{Mapping, Placement};
 use super::painter::{Layout, Painter};
 use super::palette::Palette;
-use super::rgb::Rgb;
+use super::rgb::{self, Rgb};
 use super::shading::{Shading, Slopes};
 use crate::error::{Error, Result};
 use crate::escape::Escape;
@@ -247,6 +247,7 @@ impl Coloring {
             period: self.period(iterations),
             histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth),
             fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted))),
+            interior: self.interior().to_unit().map(rgb::to_linear),
             custom: None,
             shader: self.shading.shader(self.interior()),
         }

@@ -29,8 +29,8 @@ pub(crate) struct Custom<'a> {
 }
 
 impl Custom<'_> {
-    /// The linear light of result `index` of `field`, which has `factor` samples on a side of a pixel.
-    pub(super) fn light(&self, field: &Field, index: usize, factor: usize) -> [f32; 3] {
+    /// The linear light of result `index` of `field`, whose distances are in units of `size` pixels.
+    pub(super) fn light(&self, field: &Field, index: usize, size: f32) -> [f32; 3] {
         static LINEAR: LazyLock<[f32; 256]> =
             LazyLock::new(|| std::array::from_fn(|level| rgb::to_linear(level as f64 / 255.0)));
         let escape = field.escapes()[index];
@@ -38,7 +38,7 @@ impl Custom<'_> {
         let sample = Sample {
             escape,
             smooth: field.formula().smooth(escape),
-            distance: distance.map(|way| Distance { length: way.length / factor as f64, ..way }),
+            distance: distance.map(|way| Distance { length: way.length * f64::from(size), ..way }),
             iterations: field.iterations(),
         };
         <[u8; 3]>::from((self.color)(sample)).map(|level| LINEAR[usize::from(level)])

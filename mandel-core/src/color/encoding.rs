@@ -30,6 +30,23 @@ pub(crate) fn encode<C: Channel>(light: [f32; 3]) -> [C; 3] {
     }
 }
 
+/// The same for many pixels in eight bits, whose light has a fourth number.
+pub(super) fn encode_bytes<C: Channel>(light: &[[f32; 4]], pixels: &mut [[C; 3]]) {
+    /// Adding this leaves the nearest whole number in the low bits, without the checks of a cast.
+    const ROUNDER: f32 = (1 << 23) as f32;
+    let levels = &LEVELS[..=u16::MAX.into()];
+    for (pixels, light) in pixels.chunks_mut(64).zip(light.chunks(64)) {
+        let mut places = [[0_u32; 4]; 64];
+        for (place, &light) in places.as_flattened_mut().iter_mut().zip(light.as_flattened()) {
+            *place = ((if light < 1.0 { light } else { 1.0 }) * 65535.0 + ROUNDER).to_bits();
+        }
+        for (pixel, [r, g, b, _]) in pixels.iter_mut().zip(places) {
+            let level = |place: u32| C::from_byte(levels[usize::from(place as u16)]);
+            *pixel = [level(r), level(g), level(b)];
+        }
+    }
+}
+
 /// In eight bits, the level above or below, so that the pixels around have the right mean. The choice
 /// depends on the pixel's place in the whole view, so regions agree.
 #[inline]

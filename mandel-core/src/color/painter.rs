@@ -3,6 +3,8 @@
 //! Samples go through in blocks, one short branch-free pass for each step (value, mapping, place
 //! in the table), so that the compiler vectorises each. Only the final look-up is scalar.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -14,7 +16,6 @@ use super::fit::Fit;
 use super::histogram::Histogram;
 use super::mapping::{Mapping, Placement};
 use super::palette::STEPS;
-use super::rgb;
 use super::shading::{Shader, Slopes};
 use crate::escape::Escape;
 use crate::field::Field;
@@ -58,6 +59,8 @@ pub(crate) struct Painter<'a> {
     pub(super) period: f64,
     pub(super) histogram: Histogram,
     pub(super) fit: Fit,
+    /// In linear light.
+    pub(super) interior: [f32; 3],
     pub(super) shader: Option<Shader>,
     /// It takes the place of all else but the dither.
     pub(crate) custom: Option<Custom<'a>>,
@@ -114,6 +117,46 @@ impl Painter<'_> {
         }
     }
 
+    /// The same for many pixels, whose light has a fourth number, given the `place` of each.
+    pub(crate) fn encode_all<C: Channel>(
+        &self,
+        light: &[[f32; 4]],
+        place: impl Fn(usize) -> (u32, u32),
+        pixels: &mut [[C; 3]],
+    ) {
+        if C::NARROW && !self.coloring.is_dithered() {
+            return encoding::encode_bytes(light, pixels);
+        }
+        for (at, (pixel, &[r, g, b, _])) in pixels.iter_mut().zip(light).enumerate() {
+            *pixel = self.encode([r, g, b], place(at));
+        }
+    }
+
+    /// Hands `take` the linear light of each of a run of results. Their distances come from their slopes, in
+    /// units of `size` pixels.
+    pub(crate) fn for_each_light(
+        &self,
+        field: &Field,
+        run: Range<usize>,
+        size: f32,
+        mut take: impl FnMut([f32; 3]),
+    ) {
+        if let Some(custom) = &self.custom {
+            return run.for_each(|index| take(custom.light(field, index, size)));
+        }
+        let mut distances = Distances::new();
+        for start in run.clone().step_by(BLOCK) {
+            let block = start..run.end.min(start + BLOCK);
+            let escapes = &field.escapes()[block.clone()];
+            if let Some(slopes) = field.slopes().get(block) {
+                distances::by_derivative(&mut distances, escapes, slopes, size);
+            }
+            let mut light = [[0.0; 3]; BLOCK];
+            self.add_light(&mut light, (escapes, Smoothing::of(field)), &distances, 1);
+            light[..escapes.len()].iter().for_each(|&light| take(light));
+        }
+    }
+
     pub(super) fn look_up<C: Channel>(
         &self,
         escapes: &[Escape],
@@ -140,36 +183,51 @@ impl Painter<'_> {
         count: usize,
         distances: &mut Distances,
     ) -> [[f32; 3]; BLOCK] {
-        let (table, factor) = (self.coloring.palette().light(), layout.factor);
-        let interior = self.coloring.interior().to_unit().map(rgb::to_linear);
+        let factor = layout.factor;
         let (x, y, len) =
             (layout.corner.0 + x * factor, layout.corner.1 + y * factor, count * factor);
-        let (mut sums, mut steps) = ([[0.0_f32; 3]; BLOCK], [0; BLOCK]);
+        let mut sums = [[0.0_f32; 3]; BLOCK];
         for y in y..y + factor {
             let start = y * field.width() as usize + x;
             if let Some(custom) = &self.custom {
-                add_up(&mut sums, len, factor, |at| custom.light(field, start + at, factor));
+                add_up(&mut sums, len, factor, |at| {
+                    custom.light(field, start + at, 1.0 / factor as f32)
+                });
                 continue;
             }
             let escapes = &field.escapes()[start..][..len];
             if self.coloring.needs_distance() {
                 self.measure(field, layout, (x, y), len, distances);
             }
-            place(self, (escapes, Smoothing::of(field)), &distances.length, &mut steps);
-            match &self.shader {
-                None => add_up(&mut sums, len, factor, |at| {
-                    *table.get(steps[at] as usize).unwrap_or(&interior)
-                }),
-                Some(shader) => {
-                    let [own, white, outline] = shares(shader, distances);
-                    add_up(&mut sums, len, factor, |at| match table.get(steps[at] as usize) {
-                        Some(&light) => shader.mix(light, [own[at], white[at], outline[at]]),
-                        None => interior,
-                    });
-                }
-            }
+            self.add_light(&mut sums, (escapes, Smoothing::of(field)), distances, factor);
         }
         sums
+    }
+
+    /// Adds the light of at most `BLOCK` samples to the `sums` of their pixels, each of which has `factor`.
+    #[inline]
+    fn add_light(
+        &self,
+        sums: &mut [[f32; 3]; BLOCK],
+        samples: (&[Escape], Smoothing),
+        distances: &Distances,
+        factor: usize,
+    ) {
+        let (table, len, mut steps) =
+            (self.coloring.palette().light(), samples.0.len(), [0; BLOCK]);
+        place(self, samples, &distances.length, &mut steps);
+        match &self.shader {
+            None => add_up(sums, len, factor, |at| {
+                *table.get(steps[at] as usize).unwrap_or(&self.interior)
+            }),
+            Some(shader) => {
+                let [own, white, outline] = shares(shader, distances);
+                add_up(sums, len, factor, |at| match table.get(steps[at] as usize) {
+                    Some(&light) => shader.mix(light, [own[at], white[at], outline[at]]),
+                    None => self.interior,
+                });
+            }
+        }
     }
 
     /// Finds the distances of `len` samples from (`x`, `y`) of the field on.

@@ -38,7 +38,7 @@ impl<'a> Drawing<'a> {
         region: Region,
         field: &'a mut Field,
     ) -> Result<Self> {
-        let Renderer { backend, ref control, custom } = *renderer;
+        let Renderer { backend, ref control, .. } = *renderer;
         let (params, coloring) = (scene.effective_params(), scene.coloring());
         // The histogram comes from a small copy of the whole view, so all regions share it.
         let survey = match coloring.mapping() {
@@ -51,8 +51,7 @@ impl<'a> Drawing<'a> {
         if let Some(view) = &survey {
             compute_metered(backend, &Job::view(view, params), &meter, field)?;
         }
-        let mut painter = coloring.painter(params.iterations(), field);
-        painter.custom = custom;
+        let painter = renderer.painter(scene, field);
         Ok(Self { backend, scene, painter, meter, field })
     }
 

@@ -7,7 +7,7 @@ mod survey;
 
 use crate::backend::{Backend, compute_metered};
 use crate::canvas::Canvas;
-use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Rgb, Sample, Slopes};
+use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Painter, Rgb, Sample, Slopes};
 use crate::control::{Control, Meter};
 use crate::error::Result;
 use crate::field::Field;
@@ -76,7 +76,7 @@ impl<'a> Renderer<'a> {
         scene.viewport().check_region(region)?;
         let samples = scene.viewport().sampled(scene.supersample());
         scene.params().formula().check_depth(&samples, scene.params().precision())?;
-        let distance = needs_derivative(scene, self.custom);
+        let distance = self.needs_derivative(scene);
         self.backend.describe().admit(&scene.effective_params(), distance)
     }
 
@@ -111,7 +111,25 @@ impl<'a> Renderer<'a> {
         scene.clone().with_coloring(coloring).with_iterations(limit)
     }
 
-    fn check_and_settle(&self, scene: &Scene, region: Region) -> Result<Scene> {
+    pub(crate) fn backend(&self) -> &'a dyn Backend {
+        self.backend
+    }
+
+    pub(crate) fn needs_derivative(&self, scene: &Scene) -> bool {
+        needs_derivative(scene, self.custom)
+    }
+
+    /// For a settled scene. `survey` is read only for a histogram.
+    pub(crate) fn painter<'s>(&self, scene: &'s Scene, survey: &Field) -> Painter<'s>
+    where
+        'a: 's,
+    {
+        let mut painter = scene.coloring().painter(scene.params().iterations(), survey);
+        painter.custom = self.custom;
+        painter
+    }
+
+    pub(crate) fn check_and_settle(&self, scene: &Scene, region: Region) -> Result<Scene> {
         self.check(scene, region)?;
         if self.custom.is_none() {
             return self.settle(scene);

@@ -1,9 +1,7 @@
 //! High-precision numbers in fixed point.
 
 use dashu_int::{IBig, UBig};
-use mandel_core::Decimal;
 
-use crate::decimal;
 use crate::precise::{Precise, two_sum};
 use crate::wide::exp2;
 
@@ -26,9 +24,9 @@ impl Fixed {
         Self { whole: 0, padded: vec![0; len + 3 * BLOCK] }
     }
 
-    pub(super) fn new(number: &Decimal, len: usize) -> Self {
+    /// From the number times 2 to the bits of `len` limbs.
+    pub(super) fn new(scaled: IBig, len: usize) -> Self {
         let bits = LIMB_BITS as usize * len;
-        let scaled = decimal::scaled(number, bits);
         let whole: IBig = &scaled >> bits;
         let fraction = UBig::try_from(scaled - (&whole << bits)).unwrap_or_default();
         let mut bytes = fraction.to_le_bytes().into_vec();
@@ -39,6 +37,19 @@ impl Fixed {
             *limb = word >> (bit % 8) & LIMB_MASK;
         }
         fixed
+    }
+
+    /// The inverse of [`new`](Self::new).
+    pub(super) fn scaled(&self, len: usize) -> IBig {
+        // By halves, since limb by limb would take the square of their number.
+        fn joined(limbs: &[u64]) -> UBig {
+            let (high, low) = limbs.split_at(limbs.len() / 2);
+            match (high, low) {
+                ([], _) => low.first().map_or(UBig::ZERO, |&limb| limb.into()),
+                _ => (joined(high) << (LIMB_BITS as usize * low.len())) + joined(low),
+            }
+        }
+        (IBig::from(self.whole) << (LIMB_BITS as usize * len)) + joined(&self.limbs()[..len])
     }
 
     /// The limbs, followed by zeros.

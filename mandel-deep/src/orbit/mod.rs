@@ -10,8 +10,10 @@ mod multiplier;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-use mandel_core::Anchor;
+use dashu_int::IBig;
+use mandel_core::{Anchor, Point};
 
+use crate::decimal;
 use crate::precise::Precise;
 use crate::wide::Wide;
 use fixed::{Columns, Fixed, LIMB_BITS};
@@ -44,9 +46,23 @@ pub struct Orbit {
 impl Orbit {
     /// The orbit at Z₁, the anchor itself, whose parts must be below 2^50.
     pub fn new(anchor: &Anchor) -> Self {
-        let bits = i64::from(anchor.bits()).max(FEWEST_BITS);
+        Self::of_point(anchor.point(), anchor.bits().into())
+    }
+
+    pub(crate) fn of_point(c: &Point, bits: i64) -> Self {
+        Self::of_parts(bits, |places| [c.re(), c.im()].map(|part| decimal::scaled(part, places)))
+    }
+
+    /// That of the c whose parts are these multiples of 2^-`bits`.
+    pub(crate) fn of_scaled(c: &[IBig; 2], bits: usize) -> Self {
+        Self::of_parts(bits as i64, |places| c.each_ref().map(|part| part << (places - bits)))
+    }
+
+    /// `parts` gives those of c with so many binary places.
+    fn of_parts(bits: i64, parts: impl Fn(usize) -> [IBig; 2]) -> Self {
+        let bits = bits.max(FEWEST_BITS);
         let len = limbs_for(bits);
-        let c = [anchor.point().re(), anchor.point().im()].map(|part| Fixed::new(part, len));
+        let c = parts(LIMB_BITS as usize * len).map(|part| Fixed::new(part, len));
         let (mut z, columns) = ([(); 3].map(|()| Fixed::zero(len)), Columns::new(len));
         let c_len = columns.carry(&c, len, &mut z);
         let long = Long::available(len.min(FOURIER_LIMBS)).last().unwrap_or(Long::Plain);
@@ -64,6 +80,11 @@ impl Orbit {
     pub(crate) fn value(&self) -> Precise {
         fixed::to_precise(&self.z[0], &self.z[1], self.len)
             .unwrap_or(Wide { exponent: -self.bits - 256, ..Wide::ONE }.into())
+    }
+
+    /// The current value with all its bits: its parts as multiples of 2 to minus the number.
+    pub(crate) fn scaled_value(&self) -> ([IBig; 2], usize) {
+        ([self.z[0].scaled(self.len), self.z[1].scaled(self.len)], LIMB_BITS as usize * self.len)
     }
 
     /// The current value, roughly.
@@ -97,8 +118,6 @@ fn limbs_for(bits: i64) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use dashu_int::IBig;
-
     use super::*;
 
     /// Chaos magnifies any wrong limb, however far down, until it shows in the leading ones.

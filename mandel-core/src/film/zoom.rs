@@ -9,10 +9,11 @@ use crate::render::Renderer;
 use crate::scene::Scene;
 use crate::view::Decimal;
 
-/// A smooth zoom to a scene: each frame's span is the same fraction of the one before.
+/// A smooth zoom in or out to a scene: each frame's span is the same fraction of the one before.
 ///
 /// Only the span changes, so deep frames share one reference orbit, and a count has one colour
-/// throughout unless a [fit drifts](Self::settled_frame). A frame depends on its number alone, so any range of them can be drawn anywhere.
+/// throughout unless a [fit drifts](Self::settled_frame). A frame depends on its number alone, so any range
+/// of them can be drawn anywhere: each with a [`Renderer`], or far faster with [`Strips`](crate::Strips).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Zoom {
     target: Scene,
@@ -75,6 +76,11 @@ impl Zoom {
         })
     }
 
+    /// The same zoom to a target with the same view.
+    pub(super) fn with_target(&self, target: Scene) -> Self {
+        Self { target, start: self.start.clone(), frames: self.frames, fits: Fits::default() }
+    }
+
     /// The number of frames.
     pub fn frames(&self) -> u32 {
         self.frames
@@ -123,6 +129,6 @@ impl Zoom {
 }
 
 /// 10^`log` with few digits, so that the last bit of a platform's `powf` does not show.
-fn span_of(log: f64) -> Result<Decimal> {
+pub(super) fn span_of(log: f64) -> Result<Decimal> {
     format!("{:.7}e{}", 10_f64.powf(log - log.floor()), log.floor()).parse()
 }

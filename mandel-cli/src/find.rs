@@ -1,0 +1,86 @@
+//! `mandel find`.
+
+use std::path::{Path, PathBuf};
+
+use mandel::{Error, Formula, Minibrot, Scene, Viewport};
+
+use crate::engine::EngineArgs;
+use crate::failure::{Failure, Outcome};
+use crate::picture::PictureArgs;
+use crate::render::{self, OutputArgs};
+use crate::terminal::{self, Bar};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// Print the period, re, im, size and angle as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write a scene or a picture that frames the minibrot, with a fitting limit unless --iter is given
+    #[arg(short, long, visible_alias = "output", value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Stop where the shapes of the view have doubled N times: after half the way, three quarters, and so on
+    #[arg(long, value_name = "N", requires = "out", value_parser = clap::value_parser!(u32).range(1..=30))]
+    doublings: Option<u32>,
+    #[command(flatten)]
+    output: OutputArgs,
+    #[command(flatten)]
+    picture: PictureArgs,
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let file = args.output.unfilled_scene(&args.picture, None)?;
+    let is_stdout = args.out.as_deref() == Some(Path::new("-"));
+    if is_stdout && args.json {
+        return Err(Failure::usage("--json and -o - cannot both have standard output"));
+    }
+    if let (Some(out), None, false) = (&args.out, args.output.format, is_stdout) {
+        mandel::io::Export::new(file.scene()).format_for(out)?;
+    }
+    let control = Bar::new(args.output.quiet).follow(crate::signals::control());
+    let minibrot = Minibrot::find(searched_view(file.scene())?, &control)?;
+    match describe(&minibrot, args.json) {
+        text if is_stdout => terminal::say(text),
+        text => terminal::print(text)?,
+    }
+    let Some(out) = &args.out else { return Ok(()) };
+
+    let mut scene: Scene = match args.doublings {
+        Some(times) => minibrot.doubled(file.scene(), times)?,
+        None => minibrot.framed(file.scene())?,
+    };
+    if args.picture.settings()?.has("iter") {
+        scene = file
+            .scene()
+            .clone()
+            .with_viewport(scene.viewport().clone())
+            .with_coloring(scene.coloring().clone());
+    }
+    if !file.sets_coloring() {
+        scene = crate::guess::with_look(scene);
+    }
+    render::save(file.with_scene(scene), &*args.engine.open()?, out, &args.output, true)
+}
+
+/// The view of `scene`, if it is of the set that has a finder.
+pub(crate) fn searched_view(scene: &Scene) -> mandel::Result<&Viewport> {
+    match scene.params().formula() {
+        Formula::MANDELBROT => Ok(scene.viewport()),
+        other => Err(Error::invalid("formula", other, "only the Mandelbrot set has a finder")),
+    }
+}
+
+fn describe(minibrot: &Minibrot, as_json: bool) -> String {
+    let (period, size, angle) = (minibrot.period(), minibrot.size(), minibrot.angle());
+    let (re, im) = (minibrot.nucleus().re(), minibrot.nucleus().im());
+    if as_json {
+        format!(
+            r#"{{"period": {period}, "re": "{re}", "im": "{im}", "size": "{size}", "angle": {angle}}}"#
+        )
+    } else {
+        format!(
+            "period   {period}\nnucleus  {re},{im}\nsize     {size}\nangle    {angle:.2} degrees"
+        )
+    }
+}

@@ -1,0 +1,91 @@
+//! Where the frames of a zoom go.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use mandel::io::{Export, Format, SceneFile, Video};
+use mandel::{Channel, Image, Renderer, Result, Strips};
+
+use super::{PREFIX, manifest};
+use crate::failure::Outcome;
+
+pub(super) enum Target {
+    Folder { path: PathBuf, digits: usize },
+    Stream(Box<dyn Write>),
+    Video(Video),
+}
+
+/// What draws the frames.
+pub(super) struct Source<'a> {
+    pub(super) renderer: &'a Renderer<'a>,
+    pub(super) strips: Option<Strips<'a>>,
+    pub(super) format: Format,
+}
+
+impl Source<'_> {
+    fn image<C: Channel>(&mut self, index: u32, frame: &SceneFile) -> Result<Image<C>> {
+        let mut image = Image::default();
+        match &mut self.strips {
+            Some(strips) => strips.render_into(index, &mut image)?,
+            None => self.renderer.render_into(frame.scene(), frame.region(), &mut image)?,
+        }
+        Ok(image)
+    }
+}
+
+impl Target {
+    /// Draws and writes a frame, unless it is there already. Returns whether it drew it.
+    pub(super) fn put(
+        &mut self,
+        source: &mut Source<'_>,
+        index: u32,
+        frame: &SceneFile,
+    ) -> Outcome<bool> {
+        let format = source.format;
+        let (export, is_wide) =
+            (Export::from(frame.clone()).with_format(format), frame.bits() == Some(16));
+        match self {
+            Self::Video(video) => video.push(&source.image(index, frame)?)?,
+            Self::Stream(stream) if source.strips.is_none() => {
+                _ = export.write(source.renderer, stream)?
+            }
+            Self::Stream(stream) if is_wide => {
+                export.write_drawn(&source.image::<u16>(index, frame)?, stream)?
+            }
+            Self::Stream(stream) => {
+                export.write_drawn(&source.image::<u8>(index, frame)?, stream)?
+            }
+            Self::Folder { path, digits } => {
+                match path.join(format!(
+                    "{PREFIX}{index:0digits$}.{}",
+                    format.extension(),
+                    digits = *digits
+                )) {
+                    path if is_done(&path, frame, format)? => return Ok(false),
+                    path if source.strips.is_none() => _ = export.save(source.renderer, path)?,
+                    path if is_wide => {
+                        export.save_drawn(&source.image::<u16>(index, frame)?, path)?
+                    }
+                    path => export.save_drawn(&source.image::<u8>(index, frame)?, path)?,
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        if let Self::Video(video) = self { video.finish() } else { Ok(()) }
+    }
+}
+
+/// Whether the frame is there. A file appears only when it is whole, so it need only be the right one.
+fn is_done(path: &Path, frame: &SceneFile, format: Format) -> Outcome<bool> {
+    if !path.exists() || !matches!(format, Format::Png | Format::Jpeg) {
+        return Ok(path.exists());
+    }
+    if SceneFile::open(path)?.to_string() == frame.to_string() {
+        Ok(true)
+    } else {
+        Err(manifest::foreign(path, "its scene is not this frame's"))
+    }
+}

@@ -1,0 +1,137 @@
+//! `mandel find`, strips and videos.
+
+mod support;
+
+use std::fs;
+use std::process::Command;
+
+use mandel::io::SceneFile;
+use support::Folder;
+
+const ZOOM: &str = "zoom --center 0,1 --span 1e-14 --size 64x36";
+
+fn complaint(output: std::process::Output) -> (Option<i32>, String) {
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn find_prints_the_minibrot_and_frames_it() {
+    let folder = Folder::new();
+    let found = folder.text("find --center -1.76,0.01 --span 0.1 --size 40x30 --json -o a.toml");
+    let found: serde_json::Value = serde_json::from_str(&found).unwrap();
+    assert_eq!(
+        [&found["period"], &found["im"], &found["size"]].map(ToString::to_string),
+        ["3", "\"0\"", "\"0.01903552\""]
+    );
+    let scene = SceneFile::open(folder.path("a.toml")).unwrap().into_scene();
+    assert_eq!(
+        (scene.viewport().center().re().to_string(), scene.params().iterations()),
+        (found["re"].as_str().unwrap().into(), 3000)
+    );
+
+    folder.ok("find --center 0,1 --span 1e-20 --size 40x30 --doublings 1 --iter 900 -o b.png");
+    let scene = SceneFile::open(folder.path("b.png")).unwrap().into_scene();
+    assert!(
+        (-32.0..-29.0).contains(&scene.viewport().span().log10())
+            && scene.params().iterations() == 900
+    );
+    for (options, status, cause) in [
+        ("--center 1,1 --span 0.1", 1, "no minibrot found"),
+        ("--power 3", 2, "only the Mandelbrot"),
+    ] {
+        let (code, message) = complaint(folder.run(&format!("find {options}")));
+        assert!(code == Some(status) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn strips_resume_in_parts_and_keep_a_folder_to_themselves() {
+    let folder = Folder::new();
+    folder.ok(&format!("{ZOOM} --count 6 --method strips -o whole"));
+    folder.ok(&format!("{ZOOM} --count 6 --method strips --frames 2..4 -o part"));
+    folder.ok("zoom part/zoom.toml -o part");
+    for name in folder.names("whole") {
+        assert!(
+            fs::read(folder.path("whole").join(&name)).unwrap()
+                == fs::read(folder.path("part").join(&name)).unwrap()
+        );
+    }
+    assert!(
+        complaint(folder.run(&format!("{ZOOM} --count 6 -o part")))
+            .1
+            .contains("has --method strips")
+    );
+    assert_eq!(complaint(folder.run(&format!("{ZOOM} --method strips --format npy"))).0, Some(2));
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn each_kind_of_video_has_its_frames_at_their_rate() {
+    let folder = Folder::new();
+    folder.ok(&format!("{ZOOM} --count 10 --method strips -o frames"));
+    for (name, codec) in
+        [("a.mp4", "h264"), ("pipe:$(b);.MKV", "h264"), ("-c.webm", "vp9"), ("d.gif", "gif")]
+    {
+        let name = if cfg!(windows) { name.replace(':', "") } else { name.to_owned() };
+        folder.ok(&format!("{ZOOM} --fps 25 --seconds 0.4 --out={name}"));
+        let run = |program: &str, options: &str| {
+            let mut command = Command::new(program);
+            command
+                .args(["-v", "error", "-i"])
+                .arg(folder.path(&name))
+                .args(options.split(' '))
+                .output()
+                .unwrap()
+                .stdout
+        };
+        let facts = run(
+            "ffprobe",
+            "-count_frames -of csv=p=0 -show_entries stream=codec_name,width,height,r_frame_rate,nb_read_frames",
+        );
+        assert_eq!(String::from_utf8(facts).unwrap().trim(), format!("{codec},64,36,25/1,10"));
+        let (shown, drawn) = (
+            run("ffmpeg", "-f rawvideo -pix_fmt rgb24 -"),
+            folder.picture("frames/frame-000009.png").into_raw(),
+        );
+        let off: usize = shown[9 * drawn.len()..]
+            .iter()
+            .zip(&drawn)
+            .map(|(a, b)| usize::from(a.abs_diff(*b)))
+            .sum();
+        assert!(off < 15 * drawn.len(), "{name}: {}", off / drawn.len());
+    }
+    assert_eq!(folder.names("").len(), 5);
+}
+
+#[test]
+fn without_ffmpeg_or_with_odd_sides_nothing_is_begun() {
+    let folder = Folder::new();
+    let endless = "zoom --iter 4000000000 --no-shortcuts --backend cpu -o a.mp4";
+    let (code, message) =
+        complaint(folder.command(endless).env("PATH", folder.path("")).output().unwrap());
+    assert!(
+        code == Some(1) && message.contains("ffmpeg") && message.contains("install it"),
+        "{message}"
+    );
+    assert!(complaint(folder.run(&format!("{endless} --size 65x36"))).1.contains("even sides"));
+    assert!(folder.names("").is_empty());
+}
+
+#[test]
+#[cfg(unix)]
+fn a_failed_encode_leaves_only_the_earlier_file() {
+    let folder = Folder::new();
+    fs::create_dir(folder.path("bin")).unwrap();
+    // A script that this process wrote could be busy in another test's child; a link to `ls` fails as well.
+    std::os::unix::fs::symlink("/bin/ls", folder.path("bin/ffmpeg")).unwrap();
+    fs::write(folder.path("a.mp4"), "earlier").unwrap();
+    for count in [1, 200] {
+        let mut command = folder.command(&format!("{ZOOM} --count {count} -o a.mp4"));
+        let (code, message) = complaint(command.env("PATH", folder.path("bin")).output().unwrap());
+        assert!(code == Some(1) && message.contains("ffmpeg ended with"), "{message}");
+        assert_eq!(
+            (folder.names(""), fs::read(folder.path("a.mp4")).unwrap()),
+            (vec!["a.mp4".into(), "bin".into()], b"earlier".into())
+        );
+    }
+}

@@ -1,0 +1,181 @@
+//! The exponential map of a zoom: a column for each angle around the centre, and a row for each step in the
+//! logarithm of the radius, so that texels are square and a zoom only slides along it.
+//!
+//! Towards the middle of a frame a pixel covers ever more texels, so the map has levels, each with half the
+//! texels on a side of the one before. Each is computed in bands of rows, and only where a frame needs it.
+
+use std::f64::consts::{LN_10, TAU};
+
+use rayon::prelude::*;
+
+use super::zoom::span_of;
+use crate::backend::feed;
+use crate::color::Painter;
+use crate::control::Meter;
+use crate::{
+    Backend, Batch, Complex, Control, Field, Params, Precision, Result, Samples, Scene, Viewport,
+    limits, memory,
+};
+
+/// Red, green and blue in linear light, in 65,535ths, and a fourth number to fill eight bytes.
+pub(super) type Texel = [u16; 4];
+
+/// The texels that a pixel can touch along each axis. Each row ends with a copy of its first so many.
+pub(super) const TAPS: usize = 4;
+/// The fewest columns of a level.
+const NARROWEST: usize = 32;
+/// Samples are listed column by column within so many rows, so that those in a group are neighbours.
+const BLOCK_ROWS: usize = 8;
+/// A band has this share of the columns as its rows: about a quarter of a halving.
+const BAND_SHARE: usize = 36;
+/// The samples of a band are pixels of a square view of this side, which places them to a thousandth of a texel.
+const SIDE: u32 = *limits::SIDE.end();
+
+/// Row `r` of a level with `n` columns is at the radius of the target's span times e^(-(`r` + ½)·2π/`n`), and
+/// column `c` at the angle (`c` + ½)·2π/`n` from the right of the picture.
+pub(super) struct Map {
+    /// The view whose anchor all bands share.
+    base: Viewport,
+    /// The natural logarithm of the target's span.
+    origin: f64,
+    params: Params,
+    /// Whether a band that `f64` does not resolve is computed in deep precision.
+    may_be_deep: bool,
+    distance: bool,
+    /// Samples on a side of a texel.
+    factor: usize,
+    pub(super) columns: usize,
+    pub(super) levels: usize,
+}
+
+pub(super) struct Band {
+    field: Field,
+    /// The natural logarithm of the way between two pixels of the view that its distances are measured in.
+    unit: f64,
+    pub(super) texels: Vec<Texel>,
+}
+
+impl Map {
+    /// For a zoom whose `deepest` frame is at either end. At the sides of a frame, a texel is a pixel.
+    pub(super) fn new(target: &Scene, deepest: &Scene, distance: bool) -> Result<Self> {
+        let view = deepest.viewport();
+        let wanted = (TAU / 2.0 * f64::from(view.width().max(view.height()))) as usize;
+        let levels = (wanted / NARROWEST).max(1).ilog2() as usize + 1;
+        Ok(Self {
+            base: view.zoomed_in(f64::from(SIDE) * 16.0)?.reanchored(),
+            origin: target.viewport().span().log10() * LN_10,
+            params: deepest.effective_params().with_border_tracing(Default::default()),
+            may_be_deep: deepest.params().precision() == Precision::Auto
+                && deepest.precision() == Precision::Deep,
+            distance,
+            factor: target.supersample() as usize,
+            columns: wanted.max(NARROWEST).next_multiple_of(1 << levels),
+            levels,
+        })
+    }
+
+    /// The row of the first level, with its fraction, that is one pixel from the centre of a `view`.
+    pub(super) fn row_of_pixel(&self, view: &Viewport) -> f64 {
+        (self.origin - pixel_of(view)) * self.columns as f64 / TAU
+    }
+
+    /// The rows of a band.
+    pub(super) fn band_rows(&self, level: usize) -> usize {
+        ((self.columns >> level) / BAND_SHARE / self.factor.pow(2))
+            .max(1)
+            .next_multiple_of(BLOCK_ROWS)
+    }
+
+    /// Band `number` of a level, without its texels.
+    pub(super) fn compute(
+        &self,
+        (level, number): (usize, i64),
+        backend: &dyn Backend,
+        control: &Control,
+    ) -> Result<Band> {
+        let (columns, rows, factor) = (self.columns >> level, self.band_rows(level), self.factor);
+        let turn = TAU / columns as f64;
+        let outer = self.origin - turn * (number * rows as i64) as f64;
+        let view =
+            self.base.with_span(span_of((outer + 2_f64.ln()) / LN_10)?)?.resized(SIDE, SIDE)?;
+        let is_resolved =
+            (outer - turn * rows as f64).exp() * turn / factor as f64 >= Precision::F64_FINEST;
+        let params = if self.may_be_deep && is_resolved {
+            self.params.with_precision(Precision::F64)
+        } else {
+            self.params
+        };
+
+        let at = |sample: usize| turn * (sample as f64 + 0.5) / factor as f64;
+        let directions: Vec<Complex<f64>> =
+            (0..columns * factor).map(|x| Complex::cis(at(x))).collect();
+        let half = f64::from(SIDE) / 2.0;
+        let radii: Vec<f64> = (0..rows * factor).map(|y| half * (-at(y)).exp()).collect();
+        let (mut pixels, per_column) = (Vec::new(), BLOCK_ROWS * factor * factor);
+        memory::resize(
+            &mut pixels,
+            (rows * columns * factor * factor) as u64,
+            "the samples of a strip",
+        )?;
+        pixels
+            .par_chunks_mut(columns * per_column)
+            .zip(radii.par_chunks(BLOCK_ROWS * factor))
+            .for_each(|(block, radii)| {
+                for (column, directions) in
+                    block.chunks_mut(per_column).zip(directions.chunks(factor))
+                {
+                    for (samples, radius) in column.chunks_mut(factor).zip(radii) {
+                        for (pixel, direction) in samples.iter_mut().zip(directions) {
+                            *pixel = (
+                                (half + radius * direction.re) as u32,
+                                (half - radius * direction.im) as u32,
+                            );
+                        }
+                    }
+                }
+            });
+
+        let (mut field, meter) = (Field::new(), Meter::new(control.clone(), 0));
+        let (escapes, slopes) = field.reshape((pixels.len() as u32, 1), &params, self.distance)?;
+        let samples = Samples::Scattered { viewport: &view, pixels: &pixels };
+        feed(backend, &Batch::new(samples, params, &meter), escapes, slopes)?;
+        Ok(Band { field, unit: pixel_of(&view), texels: Vec::new() })
+    }
+
+    /// Gives a band of `level` its texels for a frame with this `view`. Unless it is to be painted `again`,
+    /// its samples go.
+    pub(super) fn paint(
+        &self,
+        band: &mut Band,
+        level: usize,
+        (painter, view): (&Painter<'_>, &Viewport),
+        again: bool,
+    ) {
+        let (columns, samples) = (self.columns >> level, self.factor.pow(2));
+        let (stride, size) = (columns + TAPS, (band.unit - pixel_of(view)).exp() as f32);
+        band.texels.resize(self.band_rows(level) * stride, [0; 4]);
+        band.texels.par_chunks_mut(BLOCK_ROWS * stride).enumerate().for_each(|(block, texels)| {
+            let len = BLOCK_ROWS * columns * samples;
+            let (mut sum, mut summed, mut at) = ([0.0_f32; 3], 0, 0);
+            let scale = f32::from(u16::MAX) / samples as f32;
+            painter.for_each_light(&band.field, block * len..(block + 1) * len, size, |light| {
+                (sum, summed) =
+                    ([0, 1, 2].map(|channel| sum[channel] + light[channel]), summed + 1);
+                if summed == samples {
+                    let [r, g, b] = sum.map(|sum| (sum * scale + 0.5) as u16);
+                    texels[at % BLOCK_ROWS * stride + at / BLOCK_ROWS] = [r, g, b, 0];
+                    (sum, summed, at) = ([0.0; 3], 0, at + 1);
+                }
+            });
+            texels.chunks_mut(stride).for_each(|row| row.copy_within(..TAPS, columns));
+        });
+        if !again {
+            band.field = Field::new();
+        }
+    }
+}
+
+/// The natural logarithm of the way between two pixels.
+fn pixel_of(view: &Viewport) -> f64 {
+    view.span().log10() * LN_10 - f64::from(view.width()).ln()
+}

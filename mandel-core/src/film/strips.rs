@@ -1,0 +1,133 @@
+//! The frames of a zoom from its exponential map.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::lens::{Lens, Window};
+use super::map::{Band, Map, TAPS};
+use super::zoom::Zoom;
+use crate::{Channel, Field, Image, Renderer, Result, Scene, Slopes};
+
+/// Draws the frames of a [`Zoom`] from strips of one exponential map, so that what many frames show is
+/// computed once. At 30 frames a halving that is a tenth of the samples, and each pixel is the mean of several.
+///
+/// A frame depends on its number alone, and memory does not grow with their count. It is fastest in their
+/// order. Outline and light come from the derivative, so the back end has to have that.
+///
+/// ```
+/// use mandel_core::{Image, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
+///
+/// let zoom = Zoom::new(Scene::new(Viewport::new((-0.75, 0.1), 2.5, 64, 36)?), 5.0)?;
+/// let mut strips = Strips::new(&zoom, &Renderer::new(&Reference))?;
+/// let mut image: Image = Image::default();
+/// for index in 0..zoom.frames() {
+///     strips.render_into(index, &mut image)?;
+/// }
+/// # Ok::<(), mandel_core::Error>(())
+/// ```
+pub struct Strips<'a> {
+    zoom: Zoom,
+    renderer: Renderer<'a>,
+    map: Map,
+    lens: Lens,
+    /// Those of the last frame, by level and number.
+    bands: HashMap<(usize, i64), Band>,
+    /// Whether a sample's colour changes from frame to frame.
+    repaints: bool,
+}
+
+impl<'a> Strips<'a> {
+    /// Settles the zoom's target, and fails at once if the back end cannot draw the zoom.
+    pub fn new(zoom: &Zoom, renderer: &Renderer<'a>) -> Result<Self> {
+        let target = zoom.frame(zoom.frames() - 1)?;
+        let mut coloring = target.coloring().clone();
+        if coloring.needs_distance() {
+            coloring =
+                coloring.clone().with_shading(coloring.shading().with_slopes(Slopes::Derivative));
+        }
+        let target = renderer.check_and_settle(
+            &target.clone().with_coloring(coloring),
+            target.viewport().region(),
+        )?;
+        let zoom = zoom.with_target(target.clone());
+        let first = zoom.frame(0)?;
+        renderer.check(&first, first.viewport().region())?;
+        let deepest =
+            if first.viewport().span() < target.viewport().span() { &first } else { &target };
+        let distance = renderer.needs_derivative(&target);
+        let map = Map::new(&target, deepest, distance)?;
+        let (lens, repaints) =
+            (Lens::new(target.viewport(), &map)?, distance || target.coloring().fit().is_some());
+        Ok(Self { zoom, renderer: renderer.clone(), map, lens, bands: HashMap::new(), repaints })
+    }
+
+    /// What frame `index` shows; see [`Zoom::settled_frame`].
+    pub fn scene(&self, index: u32) -> Result<Scene> {
+        self.zoom.settled_frame(index, &self.renderer)
+    }
+
+    /// Draws frame `index` into an image of either depth, which takes its shape and keeps its memory.
+    pub fn render_into<C: Channel>(&mut self, index: u32, image: &mut Image<C>) -> Result<()> {
+        self.renderer.control().check()?;
+        let scene = self.scene(index)?;
+        let (view, painter) = (scene.viewport(), self.renderer.painter(&scene, &Field::new()));
+        let origin = self.map.row_of_pixel(view);
+        let wanted: Vec<Range<i64>> =
+            (0..self.map.levels).map(|level| self.bands_at(level, origin)).collect();
+        self.bands.retain(|(level, number), _| wanted[*level].contains(number));
+        // The deepest first, so that one run of the reference orbit serves all.
+        for (level, numbers) in wanted.iter().enumerate().rev() {
+            for key in numbers.clone().rev().map(|number| (level, number)) {
+                if !self.bands.contains_key(&key) {
+                    self.bands.insert(
+                        key,
+                        self.map.compute(key, self.renderer.backend(), self.renderer.control())?,
+                    );
+                }
+            }
+        }
+        let stale =
+            self.bands.par_iter_mut().filter(|(_, band)| self.repaints || band.texels.is_empty());
+        stale.for_each(|(&(level, _), band)| {
+            self.map.paint(band, level, (&painter, view), self.repaints)
+        });
+
+        let windows: Vec<Window<'_>> = wanted
+            .into_iter()
+            .enumerate()
+            .map(|(level, numbers)| self.window(level, numbers, origin))
+            .collect();
+        image.reshape(view.width(), view.height())?;
+        self.lens.draw(&windows, &painter, image.pixels_mut());
+        Ok(())
+    }
+
+    /// The bands of a level that a frame needs, given the row of the first level that is one pixel from its centre.
+    fn bands_at(&self, level: usize, origin: f64) -> Range<i64> {
+        let (reach, rows) = (&self.lens.reach[level], self.map.band_rows(level) as f64);
+        let band =
+            |row: f32| ((origin / f64::from(1 << level) + f64::from(row)) / rows).floor() as i64;
+        if reach.is_empty() {
+            0..0
+        } else {
+            band(reach.start - 1.0)..band(reach.end + TAPS as f32) + 1
+        }
+    }
+
+    fn window(&self, level: usize, numbers: Range<i64>, origin: f64) -> Window<'_> {
+        let (columns, first) =
+            (self.map.columns >> level, numbers.start * self.map.band_rows(level) as i64);
+        let rows =
+            numbers.flat_map(|number| self.bands[&(level, number)].texels.chunks(columns + TAPS));
+        let origin = (origin / f64::from(1 << level) - first as f64) as f32;
+        Window { rows: rows.collect(), origin, columns: columns as f32 }
+    }
+}
+
+impl std::fmt::Debug for Strips<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Strips").field("zoom", &self.zoom).finish_non_exhaustive()
+    }
+}

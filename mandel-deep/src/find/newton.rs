@@ -1,0 +1,130 @@
+//! Newton's method for a nucleus: a root of z after `period` iterations, as a function of c.
+//!
+//! While few digits are known, the slope is the derivative in `f64`. Past its precision the slope is that
+//! between the last two points, which costs nothing; a derivative in high precision would cost more than
+//! the orbit itself. Each orbit has only the bits that the next step can use.
+
+use dashu_int::IBig;
+use mandel_core::{Control, Point, Result, Stage};
+
+use super::Minibrot;
+use super::walk::Walk;
+use crate::decimal;
+use crate::orbit::Orbit;
+use crate::wide::Wide;
+
+/// The bits that a derivative in `f64` is good for, after the roundings of a long orbit.
+const SLOPE_BITS: f64 = 36.0;
+/// An orbit has so many bits more than its result is expected to need, and is of no use with fewer than half.
+const GUARD_BITS: f64 = 128.0;
+/// It ends with a step that is so many bits below the minibrot's size.
+const LAST_STEP_BITS: f64 = 40.0;
+/// The digits of the nucleus below that size.
+const SPARE_DIGITS: f64 = 21.0;
+/// Far more than a million digits take.
+const MOST_STEPS: u32 = 100;
+
+/// A complex number as whole multiples of 2^-`bits`.
+#[derive(Clone)]
+struct Exact {
+    parts: [IBig; 2],
+    bits: usize,
+}
+
+impl Exact {
+    fn with_bits(&self, bits: usize) -> Self {
+        let part = |part: &IBig| decimal::shifted(part, bits as i64 - self.bits as i64);
+        Self { parts: self.parts.each_ref().map(part), bits }
+    }
+
+    fn of_wide(number: Wide, bits: usize) -> Self {
+        let Wide { mantissa, exponent } = number.normalized();
+        let part = |part: f64| {
+            decimal::shifted(&((part * 2_f64.powi(60)) as i64).into(), exponent - 60 + bits as i64)
+        };
+        Self { parts: [part(mantissa.re), part(mantissa.im)], bits }
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        let [re, im] = other.with_bits(self.bits).parts;
+        Self { parts: [&self.parts[0] - re, &self.parts[1] - im], bits: self.bits }
+    }
+
+    /// `self` · `top` / `bottom`, where those two have the same bits. `None` if `bottom` is 0.
+    fn scaled(&self, top: &Self, bottom: &Self) -> Option<Self> {
+        let times = |[a, b]: &[IBig; 2], [c, d]: &[IBig; 2]| [a * c - b * d, a * d + b * c];
+        let [re, im] = &bottom.parts;
+        let norm = Some(re * re + im * im).filter(|norm| *norm != IBig::ZERO)?;
+        let parts =
+            times(&times(&self.parts, &top.parts), &[re.clone(), -im]).map(|part| part / &norm);
+        Some(Self { parts, bits: self.bits })
+    }
+}
+
+/// The minibrot near `start` whose period is the count of `first`, the walk from there, and the work that it
+/// took. `bend` is log2 of the way over which the slope changes wholly. `None` if it does not converge.
+pub(super) fn refine(
+    start: &Point,
+    first: &Walk,
+    bend: f64,
+    control: &Control,
+) -> Result<Option<(Minibrot, usize)>> {
+    let period = first.count;
+    // The bits for a c that is 2^`way` from the nucleus, whose successor will be about the square of that.
+    let bits_for = |way: f64, walk: &Walk| (bend - 2.0 * way.min(bend)).min(-walk.size().log2());
+    let digits = -start.re().exponent().min(start.im().exponent());
+    let mut way = first.z.over(first.by_c).log2();
+    let most = -first.size().log2();
+    let wanted = bits_for(way, first).max((digits as f64 * std::f64::consts::LOG2_10).min(most));
+    let mut bits = (wanted.max(0.0) + GUARD_BITS) as usize;
+    let parts = [start.re(), start.im()].map(|part| decimal::scaled(part, bits));
+    let (mut c, mut last, mut work): (Exact, Option<(Exact, Exact)>, usize) =
+        (Exact { parts, bits }, None, 0);
+    for _ in 0..MOST_STEPS {
+        c = c.with_bits(bits);
+        let mut walk = Walk::new(Orbit::of_scaled(&c.parts, bits));
+        while walk.count < period && !walk.has_escaped() {
+            walk.step(control, Stage::Newton, period)?;
+        }
+        work += walk.work;
+        let (step, size) = (walk.z.over(walk.by_c), walk.size());
+        if walk.count < period || step.log2() > bend + 2.0 {
+            return Ok(None);
+        }
+        let needed = bits_for(step.log2(), &walk);
+        if (bits as f64) < needed + GUARD_BITS / 2.0 {
+            bits = (needed + GUARD_BITS) as usize;
+            continue;
+        }
+        if step.log2() < size.log2() - LAST_STEP_BITS {
+            let places = (SPARE_DIGITS - size.log10()).max(0.0) as usize;
+            let [re, im] = c
+                .minus(&Exact::of_wide(step, bits))
+                .parts
+                .map(|part| decimal::of_scaled(&part, bits, places));
+            return Ok(Some((Minibrot::new(period, Point::new(re?, im?), size)?, work)));
+        }
+        let (parts, z_bits) = walk.orbit.scaled_value();
+        let z = Exact { parts, bits: z_bits };
+        // A slope between two points is off by the way between them over the bend.
+        let is_between = way < bend - SLOPE_BITS;
+        let slope_error =
+            if is_between { way - bend } else { (step.log2() - bend).max(-SLOPE_BITS - 16.0) };
+        bits =
+            bits.max((bits_for(step.log2() + slope_error.min(0.0), &walk) + GUARD_BITS) as usize);
+        let between = last.filter(|_| is_between).and_then(|(last_c, last_z)| {
+            let z = z.with_bits(z.bits.max(last_z.bits));
+            c.with_bits(bits).minus(&last_c).scaled(&z, &z.minus(&last_z))
+        });
+        let next = c.with_bits(bits).minus(&between.unwrap_or_else(|| Exact::of_wide(step, bits)));
+        if next
+            .parts
+            .iter()
+            .any(|part| !(-4..4).contains(&i64::try_from(part >> bits).unwrap_or(4)))
+        {
+            return Ok(None);
+        }
+        (last, c, way) = (Some((c, z)), next, step.log2());
+    }
+    Ok(None)
+}

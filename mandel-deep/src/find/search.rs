@@ -1,0 +1,178 @@
+//! The lowest period in a view.
+//!
+//! Around the orbit of a cell's centre, that of any c within a radius r is z + z′·dc + e, where e has a bound
+//! that costs little to follow. Only if |z| ≤ r·|z′| + e can the cell hold a nucleus of that period. While e
+//! is small the straight line tells where, and Newton's method is sure to get there. If not, the cell is
+//! split. The cell that has come least far goes on first.
+
+use mandel_core::{Complex, Control, Error, Result, Stage, Viewport};
+
+use super::walk::Walk;
+use super::{Minibrot, newton};
+use crate::decimal;
+use crate::orbit::Orbit;
+use crate::wide::Wide;
+
+/// The highest period that is looked for, which takes some tens of seconds to reach.
+const HIGHEST_PERIOD: u64 = 200_000_000;
+/// log2 of the share of r·|z′| up to which e counts as small.
+const SMALL_ERROR: f64 = -2.0;
+/// An orbit whose gain falls below 2 to this power is drawn to a cycle, as in the test for the interior.
+const ATTRACTED: i64 = -80;
+/// The cells after which it gives up.
+const MOST_CELLS: usize = 20_000;
+/// Having found one, it spends so many nanoseconds on a lower period, or as many again as it has.
+const PATIENCE: usize = 300_000_000;
+/// A view that is larger or further out than this has no use for the orbits of its cells.
+const LARGEST: f64 = 1e9;
+
+/// A rectangle of the view, in pixels.
+#[derive(Clone, Copy)]
+struct Area {
+    center: Complex<f64>,
+    half: Complex<f64>,
+}
+
+impl Area {
+    fn has(&self, place: Complex<f64>, margin: f64) -> bool {
+        let way = place - self.center;
+        way.re.abs() <= self.half.re + margin && way.im.abs() <= self.half.im + margin
+    }
+
+    /// Across its longer side.
+    fn halves(self) -> [Self; 2] {
+        let Complex { re, im } = self.half / 2.0;
+        let way = if re >= im { Complex::new(re, 0.0) } else { Complex::new(0.0, im) };
+        [way, -way].map(|to| Self { center: self.center + to, half: self.half - way })
+    }
+}
+
+struct Cell {
+    area: Area,
+    /// It has no nucleus of a lower period.
+    least: u64,
+    /// `None` until it is first taken up. With the bound on e.
+    walk: Option<(Walk, Wide)>,
+}
+
+enum Outcome {
+    Paused,
+    Empty,
+    Unclear,
+    Found(Minibrot),
+}
+
+struct Search<'a> {
+    view: &'a Viewport,
+    control: &'a Control,
+    whole: Area,
+    /// The way to the next pixel on the right.
+    step: Wide,
+    work: usize,
+    /// The period of a nucleus that Newton's method did not reach.
+    failed: Option<u64>,
+}
+
+pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
+    let half = Complex::new(view.width().into(), view.height().into()) / 2.0;
+    let (whole, origin) = (Area { center: half, half }, view.position_of(&Default::default()));
+    if whole.has(Complex::new(origin.0, origin.1), 0.0) {
+        return Minibrot::new(1, Default::default(), Wide::ONE);
+    }
+    let none = |reason: &str| Error::not_found("minibrot", reason);
+    if view.span().to_f64().max(view.center().to_complex().l1_norm()) > LARGEST {
+        return Err(none("this view is far larger than the set, or far from it"));
+    }
+    let step = decimal::to_wide(view.span()).times(Wide::new(view.direction() / half.re, -1));
+    let mut search = Search { view, control, whole, step, work: 0, failed: None };
+    let mut cells = vec![Cell { area: whole, least: 2, walk: None }];
+    let (mut best, mut budget, mut made): (Option<Minibrot>, usize, usize) = (None, usize::MAX, 1);
+    while let Some(mut cell) = cells.pop() {
+        let end = best.as_ref().map_or(HIGHEST_PERIOD + 1, Minibrot::period);
+        if cell.least >= end || search.work > budget || made > MOST_CELLS {
+            let reason = match search.failed {
+                Some(period) => {
+                    format!("Newton's method does not converge for the period {period}")
+                }
+                None => {
+                    format!("none in this view has a period below {}; try another view", cell.least)
+                }
+            };
+            return best.ok_or_else(|| none(&reason));
+        }
+        let least = cell.least;
+        let more = match search.advance(&mut cell, (2 * least).min(end))? {
+            Outcome::Paused => vec![cell],
+            Outcome::Empty => Vec::new(),
+            Outcome::Unclear => {
+                made += 2;
+                cell.area.halves().map(|area| Cell { area, least: cell.least, walk: None }).into()
+            }
+            Outcome::Found(minibrot) => {
+                budget = budget.min(search.work + search.work.max(PATIENCE));
+                best = Some(minibrot);
+                Vec::new()
+            }
+        };
+        for cell in more {
+            cells.insert(cells.partition_point(|other| other.least >= cell.least), cell);
+        }
+    }
+    best.ok_or_else(|| none("all of this view escapes, or lies inside the set away from a nucleus"))
+}
+
+impl Search<'_> {
+    /// Looks at the periods of `cell` up to but not including `end`.
+    fn advance(&mut self, cell: &mut Cell, end: u64) -> Result<Outcome> {
+        let center = self.view.point_at(cell.area.center.re, cell.area.center.im)?;
+        let (walk, error) = cell.walk.get_or_insert_with(|| {
+            let bits = self.view.reanchored().anchor().bits().into();
+            (Walk::new(Orbit::of_point(&center, bits)), Wide::TINY)
+        });
+        let (radius, before) =
+            (self.step.abs().times(Wide::new(cell.area.half.norm().into(), 0)), walk.work);
+        let outcome = loop {
+            let (size, straight) = (walk.z.abs(), radius.times(walk.by_c.abs()));
+            let reach = straight.plus(*error);
+            if walk.has_escaped() {
+                let escapes = size.in_units(0).re - reach.in_units(0).re > 2.0;
+                break if escapes { Outcome::Empty } else { Outcome::Unclear };
+            }
+            if walk.count >= end {
+                break Outcome::Paused;
+            }
+            if walk.count >= cell.least && size.is_at_most(reach) {
+                let doubt = error.log2() - straight.log2();
+                if doubt > SMALL_ERROR {
+                    break Outcome::Unclear;
+                }
+                let way = -walk.z.over(walk.by_c.times(self.step)).in_units(0).conj();
+                if cell.area.has(cell.area.center + way, doubt.exp2() * cell.area.half.norm()) {
+                    let bend = (radius.log2() - doubt).min(0.0);
+                    let Some((minibrot, work)) = newton::refine(&center, walk, bend, self.control)?
+                    else {
+                        self.failed = Some(walk.count);
+                        break Outcome::Unclear;
+                    };
+                    self.work += work;
+                    let (x, y) = self.view.position_of(minibrot.nucleus());
+                    if self.whole.has(Complex::new(x, y), 0.0) {
+                        break Outcome::Found(minibrot);
+                    }
+                }
+            }
+            if walk.gain.exponent < ATTRACTED
+                && reach.exponent < size.exponent - 1
+                && error.is_at_most(straight)
+            {
+                break Outcome::Empty;
+            }
+            *error =
+                reach.times(reach).plus(error.times(Wide { exponent: size.exponent + 1, ..size }));
+            walk.step(self.control, Stage::Period, end)?;
+            cell.least = cell.least.max(walk.count);
+        };
+        self.work += walk.work - before;
+        Ok(outcome)
+    }
+}

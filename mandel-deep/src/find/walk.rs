@@ -1,0 +1,60 @@
+//! An orbit in high precision, with its derivatives in low.
+
+use mandel_core::{Control, Result, Stage};
+
+use crate::orbit::Orbit;
+use crate::wide::Wide;
+
+/// About the nanoseconds between two reports of progress.
+const REPORT_WORK: usize = 1 << 22;
+/// An orbit past this size has escaped, and could not be squared much longer.
+const ESCAPED: f64 = 2.5;
+
+pub(super) struct Walk {
+    pub(super) orbit: Orbit,
+    /// The iterations so far, and z after them.
+    pub(super) count: u64,
+    pub(super) z: Wide,
+    /// The derivatives of z by c, and by the first z.
+    pub(super) by_c: Wide,
+    pub(super) gain: Wide,
+    /// About the nanoseconds that it has taken.
+    pub(super) work: usize,
+}
+
+impl Walk {
+    pub(super) fn new(orbit: Orbit) -> Self {
+        Self {
+            z: orbit.value().rounded(),
+            orbit,
+            count: 1,
+            by_c: Wide::ONE,
+            gain: Wide::ONE,
+            work: 0,
+        }
+    }
+
+    pub(super) fn has_escaped(&self) -> bool {
+        self.z.exponent > 0 && self.z.in_units(0).norm_sqr() > ESCAPED * ESCAPED
+    }
+
+    /// One iteration. Now and then it reports its count as progress towards `total`.
+    #[inline]
+    pub(super) fn step(&mut self, control: &Control, stage: Stage, total: u64) -> Result<()> {
+        let twice = Wide { exponent: self.z.exponent + 1, ..self.z };
+        (self.by_c, self.gain) = (self.by_c.times(twice).plus(Wide::ONE), self.gain.times(twice));
+        self.orbit.step(self.gain.exponent);
+        (self.z, self.count) = (self.orbit.value().rounded(), self.count + 1);
+        let before = self.work;
+        self.work += self.orbit.cost();
+        if before / REPORT_WORK != self.work / REPORT_WORK {
+            control.report(stage, self.count, total);
+        }
+        control.check()
+    }
+
+    /// The size of a minibrot whose period is the count and whose nucleus is near, as a complex number.
+    pub(super) fn size(&self) -> Wide {
+        Wide::ONE.over(self.by_c.times(self.gain)).normalized()
+    }
+}

@@ -205,6 +205,8 @@ fn gather<'a>(spots: &[Spot], windows: &[Window<'a>], light: &mut [[[f32; 4]; 4]
                     * (1.0 / 65535.0);
             }
             light[quarter] = mean;
+            // Or the compiler makes vectors across spots, with gather instructions, which is slower.
+            std::hint::black_box(());
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::{Batch, BorderTracing, Escape, Precision, Samples, Slope};
 
 /// The rows of `batch`, from its own top, that are mirror images of others.
@@ -27,14 +29,29 @@ pub(super) fn fill(
     slopes: &mut [Slope],
 ) {
     let Samples::Pixels { viewport, region } = samples else { return };
-    let width = region.width() as usize;
-    for row in rows {
-        let opposite = (viewport.height() - 1 - 2 * region.y()) as usize - row;
-        let (from, to) = (opposite * width..(opposite + 1) * width, row * width);
-        out.copy_within(from.clone(), to);
-        if !slopes.is_empty() {
-            slopes.copy_within(from, to);
-            slopes[to..][..width].iter_mut().for_each(|slope| *slope = slope.mirrored());
-        }
+    if rows.is_empty() {
+        return;
     }
+    let width = region.width() as usize;
+    let opposite = (viewport.height() - 1 - 2 * region.y()) as usize - rows.start;
+    reflect(out, width, &rows, opposite, |escape| escape);
+    if !slopes.is_empty() {
+        reflect(slopes, width, &rows, opposite, Slope::mirrored);
+    }
+}
+
+/// Fills `rows` with the `image` of those from row `opposite` upwards. On one thread, this would take a third
+/// of a quick job.
+fn reflect<T: Copy + Send + Sync>(
+    all: &mut [T],
+    width: usize,
+    rows: &Range<usize>,
+    opposite: usize,
+    image: impl Fn(T) -> T + Sync,
+) {
+    let (above, below) = all[..rows.end * width].split_at_mut(rows.start * width);
+    let sources = above[..(opposite + 1) * width].par_chunks(width).rev();
+    below.par_chunks_mut(width).zip(sources).for_each(|(to, from)| {
+        to.iter_mut().zip(from).for_each(|(to, &from)| *to = image(from));
+    });
 }

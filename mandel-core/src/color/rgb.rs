@@ -80,5 +80,11 @@ pub(super) fn to_linear(value: f64) -> f32 {
 }
 
 pub(super) fn from_linear(light: f32) -> f32 {
-    if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * light.powf(1.0 / 2.4) - 0.055 }
+    const POWER: f32 = 1.0 / 2.4;
+    // WebAssembly's `powf` in `f32` is rounded less well than others, which would move a level of the tables.
+    let root = || match cfg!(target_family = "wasm") {
+        true => f64::from(light).powf(POWER.into()) as f32,
+        false => light.powf(POWER),
+    };
+    if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * root() - 0.055 }
 }

@@ -37,16 +37,13 @@ impl Fits {
 
     fn at(&self, key: f64, survey: impl FnOnce() -> Result<Fit>) -> Result<Fit> {
         let fits = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = fits().iter().find(|known| known.0 == key).map(|known| known.1);
-        known.map_or_else(
-            || {
-                let (fit, mut fits) = (survey()?, fits());
-                fits.truncate(Self::KEPT - 1);
-                fits.insert(0, (key, fit));
-                Ok(fit)
-            },
-            Ok,
-        )
+        if let Some(&(_, fit)) = fits().iter().find(|known| known.0 == key) {
+            return Ok(fit);
+        }
+        let (fit, mut fits) = (survey()?, fits());
+        fits.truncate(Self::KEPT - 1);
+        fits.insert(0, (key, fit));
+        Ok(fit)
     }
 }
 

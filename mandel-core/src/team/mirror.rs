@@ -11,11 +11,9 @@ pub(super) fn rows(batch: &Batch<'_>) -> Range<usize> {
     let (Samples::Pixels { viewport, region }, params) = (batch.samples(), batch.params()) else {
         return 0..0;
     };
-    let grid = viewport.grid::<f64>();
     let is_symmetric = params.precision() != Precision::Deep
         && params.border_tracing() == BorderTracing::Off
-        && params.formula().julia().is_none_or(|c| c.im == 0.0)
-        && (grid.center().im, grid.step().im) == (0.0, 0.0);
+        && viewport.grid::<f64>().is_symmetric(params.formula());
     let (height, top) = (viewport.height(), region.y());
     let (first, end) = (height.div_ceil(2), (height - top).min(region.rows().end));
     if is_symmetric && first < end { (first - top) as usize..(end - top) as usize } else { 0..0 }

@@ -58,8 +58,7 @@ impl<T: Element> Kernel for Direct<'_, T> {
     }
 
     fn is_symmetric(&self) -> bool {
-        let is_real = self.params.formula().julia().is_none_or(|c| c.im == 0.0);
-        is_real && self.grid.center().im == T::default() && self.grid.step().im == T::default()
+        self.grid.is_symmetric(self.params.formula())
     }
 
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {

@@ -26,7 +26,8 @@ fn with_no_display_it_says_so() {
 #[test]
 #[ignore = "needs Xvfb, xdotool and ffmpeg"]
 fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
-    let arguments = "-displayfd 1 -screen 0 400x320x24 -nolisten tcp".split(' ');
+    // A server resets when its last client leaves, as xdotool does, and drops a viewer that is connecting.
+    let arguments = "-displayfd 1 -screen 0 400x320x24 -nolisten tcp -noreset".split(' ');
     let mut server =
         Running(Command::new("Xvfb").args(arguments).stdout(Stdio::piped()).spawn().unwrap());
     let display = format!(
@@ -59,6 +60,10 @@ fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
             .unwrap(),
     );
 
+    eventually("the window opens", || {
+        assert_eq!(viewer.0.try_wait().unwrap(), None, "the viewer ended");
+        !title().is_empty()
+    });
     act("version", "centre 0,0  span 4");
     act("search --name ^mandel windowfocus --sync key a Up", "centre -0.4,0.4  span 4");
     act("mousemove 100 100 mousedown 1 mousemove 160 90 mouseup 1", "centre -1,0.3  span 4");

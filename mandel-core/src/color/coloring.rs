@@ -8,12 +8,11 @@ use super::palette::Palette;
 use super::rgb::{self, Rgb};
 use super::shading::{Shading, Slopes};
 use crate::error::{Error, Result};
-use crate::escape::Escape;
-use crate::field::Field;
+use crate::field::logarithm::Smoothing;
+use crate::field::{Escape, Field};
 use crate::image::{Channel, Image};
 use crate::limits;
-use crate::logarithm::Smoothing;
-use crate::params::Params;
+use crate::scene::Params;
 
 /// A palette and how values land on it: `position = fract((mapping(v) + offset) / period)`, where
 /// `v` is the smooth value (at least 0), or the count if the colouring is banded.

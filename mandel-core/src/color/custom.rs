@@ -3,9 +3,7 @@
 use std::sync::LazyLock;
 
 use super::rgb::{self, Rgb};
-use crate::escape::Escape;
-use crate::field::Field;
-use crate::slope::Distance;
+use crate::field::{Distance, Escape, Field};
 
 /// What [your own colouring](crate::Renderer::with_colors) gets to know of one sample.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,10 +5,8 @@ use std::f32::consts::LN_2;
 use multiversion::multiversion;
 
 use super::painter::BLOCK;
-use crate::escape::Escape;
-use crate::field::Field;
-use crate::logarithm::{self, Smoothing};
-use crate::slope::Slope;
+use crate::field::logarithm::{self, Smoothing};
+use crate::field::{Escape, Field, Slope};
 
 /// Distances are kept between the inverse of this and this, in pixels.
 const FURTHEST: f32 = 1e30;

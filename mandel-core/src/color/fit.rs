@@ -4,8 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result};
-use crate::field::Field;
-use crate::{limits, logarithm};
+use crate::field::{Field, logarithm};
+use crate::limits;
 
 /// The shares of a view's values below the first, the middle and the last that are fitted. The rest
 /// are the few nearest to the set, which no curve could serve.

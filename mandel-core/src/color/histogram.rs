@@ -1,8 +1,7 @@
 //! The distribution of a view's values.
 
 use crate::error::Result;
-use crate::field::Field;
-use crate::logarithm;
+use crate::field::{Field, logarithm};
 use crate::view::Viewport;
 
 /// The most values that are sorted. A view of up to this many pixels is its own survey.

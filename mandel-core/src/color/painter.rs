@@ -17,10 +17,9 @@ use super::histogram::Histogram;
 use super::mapping::{Mapping, Placement};
 use super::palette::STEPS;
 use super::shading::{Shader, Slopes};
-use crate::escape::Escape;
-use crate::field::Field;
+use crate::field::logarithm::{self, Smoothing};
+use crate::field::{Escape, Field};
 use crate::image::Channel;
-use crate::logarithm::{self, Smoothing};
 
 /// Samples in a block: its scratch arrays stay in the first-level cache.
 pub(super) const BLOCK: usize = 256;

@@ -15,7 +15,7 @@ mod behaviour;
 mod cases;
 
 use crate::backend::Backend;
-use crate::params::Precision;
+use crate::scene::Precision;
 
 /// The first check that a back end failed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

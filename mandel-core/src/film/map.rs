@@ -9,9 +9,8 @@ use std::f64::consts::{LN_10, TAU};
 use rayon::prelude::*;
 
 use super::zoom::span_of;
-use crate::backend::feed;
+use crate::backend::{Meter, feed};
 use crate::color::Painter;
-use crate::control::Meter;
 use crate::{
     Backend, Batch, Complex, Control, Field, Params, Precision, Result, Samples, Scene, Viewport,
     limits, memory,

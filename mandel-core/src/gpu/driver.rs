@@ -232,7 +232,7 @@ fn collect(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::control::Meter;
+    use crate::backend::Meter;
     use crate::gpu::Limits;
     use crate::{Control, Params, Viewport};
 

@@ -7,10 +7,10 @@
 use rayon::prelude::*;
 
 use super::drawing::{Drawing, TILE_SAMPLES};
+use crate::backend::Job;
 use crate::color::{Layout, encode};
 use crate::error::Result;
 use crate::image::Channel;
-use crate::job::Job;
 use crate::view::Region;
 
 /// The most pixels in hand at once.

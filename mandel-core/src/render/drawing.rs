@@ -1,13 +1,11 @@
 //! One picture in the making.
 
 use super::{Renderer, adaptive};
-use crate::backend::{Backend, compute_metered};
+use crate::backend::{Backend, Job, Meter, compute_metered};
 use crate::color::{Custom, Histogram, Layout, Mapping, Painter, Slopes};
-use crate::control::Meter;
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Channel, Image};
-use crate::job::Job;
 use crate::scene::Scene;
 use crate::view::Region;
 

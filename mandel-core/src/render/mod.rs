@@ -5,14 +5,11 @@ mod drawing;
 mod scratch;
 mod survey;
 
-use crate::backend::{Backend, compute_metered};
-use crate::canvas::Canvas;
+use crate::backend::{Backend, Control, Job, Meter, compute_metered};
 use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Painter, Rgb, Sample, Slopes};
-use crate::control::{Control, Meter};
 use crate::error::Result;
 use crate::field::Field;
-use crate::image::{Channel, Image};
-use crate::job::Job;
+use crate::image::{Canvas, Channel, Image};
 use crate::scene::Scene;
 use crate::view::Region;
 use drawing::Drawing;

@@ -1,12 +1,9 @@
 //! What a small copy of the whole view tells: the iteration limit that it needs, and its values.
 
-use crate::backend::{Backend, compute_metered};
-use crate::control::{Control, Meter};
+use crate::backend::{Backend, Control, Job, Meter, compute_metered};
 use crate::error::Result;
 use crate::field::Field;
-use crate::job::Job;
-use crate::params::BorderTracing;
-use crate::scene::Scene;
+use crate::scene::{BorderTracing, Scene};
 use crate::view::Viewport;
 
 /// The pixels of a survey, whatever the size of the picture. A thousandth of them is still a few.

@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::float::Float;
+use crate::backend::Float;
 
 /// The points of a view's pixels, rounded to `T` as the arithmetic prescribes.
 ///

@@ -4,10 +4,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use num_complex::Complex;
 
-use crate::control::{Control, Meter};
+use crate::backend::{Control, Float, Meter};
 use crate::error::Result;
-use crate::float::Float;
-use crate::params::Params;
+use crate::scene::Params;
 use crate::view::{Region, Viewport};
 
 const NO_PIXELS: Region = Region::new(0, 0, 0, 0);

@@ -1,13 +1,17 @@
-//! A rectangle of results.
+//! What a back end finds: a [`Field`] is a rectangle of [`Escape`]s, and of [`Slope`]s if they were asked for.
 
-use crate::backend::Backend;
-use crate::batch::Samples;
+mod agreement;
+mod escape;
+pub(crate) mod logarithm;
+mod slope;
+
+pub use agreement::Agreement;
+pub use escape::Escape;
+pub use slope::{Distance, Slope};
+
+use crate::backend::{Backend, Job, Samples};
 use crate::error::{Error, Result};
-use crate::escape::Escape;
-use crate::formula::Formula;
-use crate::job::Job;
-use crate::params::Params;
-use crate::slope::{Distance, Slope};
+use crate::scene::{Formula, Params};
 use crate::{limits, memory};
 
 /// The [`Escape`]s of a rectangle of pixels, row by row from the top, or of a list of points (one

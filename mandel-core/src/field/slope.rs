@@ -2,8 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::escape::Escape;
-use crate::logarithm;
+use crate::field::{Escape, logarithm};
 
 /// Bits for each part of the number. They share one exponent, and the larger is below 2^24.
 const PART_BITS: u32 = 26;

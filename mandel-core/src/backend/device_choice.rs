@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::str::FromStr;
 
-use crate::description::{Description, DeviceKind};
+use crate::backend::{Description, DeviceKind};
 use crate::error::{Error, Result};
 
 /// Which of a back end's devices to use. It converts from an index and from text.

@@ -1,6 +1,6 @@
 //! How closely two fields agree.
 
-use crate::escape::Escape;
+use crate::field::Escape;
 
 /// Points that escape by this count are calm: rounding hardly ever moves them.
 const CALM_COUNT: u64 = 16;

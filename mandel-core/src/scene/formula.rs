@@ -5,9 +5,9 @@ use std::fmt;
 use num_complex::Complex;
 
 use crate::error::{Error, Result};
-use crate::escape::Escape;
+use crate::field::Escape;
 use crate::limits;
-use crate::params::Precision;
+use crate::scene::Precision;
 use crate::view::Viewport;
 
 /// z ← z^N + c, where either c is the pixel and z starts at 0, or c is fixed and z starts at the

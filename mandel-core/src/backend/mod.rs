@@ -1,18 +1,32 @@
-//! The trait that back ends implement, and the steps between a job and a back end.
+//! From a [`Job`] to a field: the [`Backend`] trait, what it is handed, and the two back ends that need no
+//! device, the [`reference`] loop and a [`Team`] of others.
+
+mod batch;
+mod control;
+mod description;
+mod device_choice;
+mod float;
+mod job;
+pub mod reference;
+pub mod shortcuts;
+mod team;
+
+pub use batch::{Batch, Samples};
+pub(crate) use control::Meter;
+pub use control::{Control, Progress, Stage};
+pub use description::{Description, DeviceKind};
+pub use device_choice::DeviceChoice;
+pub use float::Float;
+pub use job::Job;
+pub use team::Team;
 
 use std::sync::Arc;
 
 use num_complex::Complex;
 
-use crate::batch::{Batch, Samples};
-use crate::control::Meter;
-use crate::description::Description;
 use crate::error::Result;
-use crate::escape::Escape;
-use crate::field::Field;
-use crate::job::Job;
-use crate::params::Precision;
-use crate::slope::Slope;
+use crate::field::{Escape, Field, Slope};
+use crate::scene::Precision;
 use crate::view::Region;
 
 /// The most iterations in one batch for a back end that is not self-paced: some tens of

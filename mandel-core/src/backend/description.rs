@@ -1,8 +1,7 @@
 //! What a back end says about itself.
 
 use crate::error::{Error, Result};
-use crate::formula::Formula;
-use crate::params::{BorderTracing, Params, Precision};
+use crate::scene::{BorderTracing, Formula, Params, Precision};
 
 /// The kind of hardware behind a back end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -1,7 +1,7 @@
 //! How points are iterated.
 
 use crate::error::Result;
-use crate::formula::Formula;
+use crate::scene::Formula;
 use crate::view::Viewport;
 use crate::{limits, named_enum};
 

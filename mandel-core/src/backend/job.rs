@@ -2,10 +2,9 @@
 
 use num_complex::Complex;
 
-use crate::batch::Samples;
-use crate::control::Control;
+use crate::backend::{Control, Samples};
 use crate::error::{Error, Result};
-use crate::params::{BorderTracing, Params, Precision};
+use crate::scene::{BorderTracing, Params, Precision};
 use crate::view::{Region, Viewport};
 
 /// Points to compute and how to iterate them; the argument of

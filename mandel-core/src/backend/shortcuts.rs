@@ -12,8 +12,8 @@
 //! **Deferred tests.** An orbit that has left the bailout radius stays outside it (or turns NaN),
 //! so one test can cover many iterations, except as [`rim`] says.
 
-use crate::float::Float;
-use crate::params::Params;
+use crate::backend::Float;
+use crate::scene::Params;
 
 /// How far within the cardioid or the bulb a point must lie for rounding in `T` to be unable to
 /// lead its orbit out: hundreds of rounding errors in `f32`, millions in `f64`.

@@ -1,8 +1,7 @@
 //! Logarithms in plain arithmetic: they vectorise, and give the same bits on every platform.
 
-use crate::escape::Escape;
-use crate::field::Field;
-use crate::formula::Formula;
+use crate::field::{Escape, Field};
+use crate::scene::Formula;
 
 /// log2 of a positive number, to about 1e-7; 128 for infinity.
 #[inline(always)]

@@ -1,10 +1,18 @@
-//! Everything that decides a picture.
+//! Everything that decides a picture: a [`Scene`] holds a view, [`Params`] with their [`Formula`], and a colouring.
+
+mod formula;
+#[doc(hidden)]
+pub mod keys;
+mod params;
+#[cfg(feature = "serde")]
+mod serde;
+
+pub use formula::Formula;
+pub use params::{BorderTracing, Params, Precision};
 
 use crate::color::{Coloring, Palette};
 use crate::error::Result;
-use crate::formula::Formula;
 use crate::limits;
-use crate::params::{Params, Precision};
 use crate::view::Viewport;
 
 /// Everything that decides a picture: the view, the iteration, the colours and the samples. The

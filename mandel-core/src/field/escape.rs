@@ -1,6 +1,6 @@
 //! The result for one point.
 
-use crate::formula::Formula;
+use crate::scene::Formula;
 
 /// What became of one point: it stayed inside, or it escaped with a count and a norm.
 ///

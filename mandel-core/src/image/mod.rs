@@ -1,4 +1,8 @@
-//! Pictures in memory.
+//! Pixels: an [`Image`] of ours, or a [`Canvas`] in the caller's memory.
+
+mod canvas;
+
+pub use canvas::Canvas;
 
 use crate::error::{Error, Result};
 use crate::memory;

@@ -2,15 +2,11 @@
 
 use num_complex::Complex;
 
-use crate::backend::Backend;
-use crate::batch::Batch;
-use crate::description::Description;
+use crate::backend::{Backend, Batch, Description, Float};
 use crate::error::Result;
-use crate::escape::Escape;
-use crate::float::Float;
+use crate::field::{Escape, Slope};
 use crate::limits;
-use crate::params::{Params, Precision};
-use crate::slope::Slope;
+use crate::scene::{Params, Precision};
 
 /// Iterates one point in `T`, with the formula, the limit and the radius of `params`. `fma` is fused;
 /// nothing else may be fused or reordered.

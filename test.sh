@@ -34,7 +34,7 @@ check_alone() {
         cargo clippy --locked -p "$package" --no-default-features --features "$feature" -- -D warnings
     done
 }
-check_alone mandel io opencl cuda wgpu conformance image serde
+check_alone mandel io exr opencl cuda wgpu conformance image serde
 check_alone mandel-cli opencl cuda wgpu serve view
 check_alone mandel-opencl
 check_alone mandel-cuda

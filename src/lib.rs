@@ -57,6 +57,7 @@
 //! |---|---|
 //! | `io` (default) | `save` and the module `io`: image, data, scene and palette files |
 //! | `opencl`, `cuda`, `wgpu` | the back ends `OpenCl`, `Cuda` and `Wgpu` |
+//! | `exr` | writing OpenEXR, with the raw channels of Fraktaler 3 and Kalles Fraktaler |
 //! | `conformance` | the module `conformance`, to test a back end of your own |
 //! | `serde` | `Serialize` and `Deserialize` for a [`Scene`], a [`Viewport`] and a [`Coloring`] |
 //! | `image` | conversion of an [`Image`] to the `image` crate's buffers |
@@ -75,9 +76,9 @@ pub use mandel_core::conformance;
 pub use mandel_core::{
     Agreement, Anchor, Backend, Batch, BorderTracing, Canvas, Channel, Coloring, Complex, Control,
     Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer, Field, Fit,
-    Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, Look, Mapping, Palette,
-    Params, Point, Precision, Progress, Region, Renderer, Result, Rgb, Sample, Samples, Scene,
-    Shading, Slope, Slopes, Stage, Stop, Strips, Team, Viewport, Zoom, limits, reference,
+    Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, KallesMethod, Look, Mapping,
+    Palette, Params, Point, Precision, Progress, Region, Renderer, Result, Rgb, Sample, Samples,
+    Scene, Shading, Slope, Slopes, Stage, Stop, Strips, Team, Viewport, Zoom, limits, reference,
     shortcuts,
 };
 #[doc(inline)]

@@ -143,7 +143,9 @@ pub(crate) fn settle(scene: &Scene, renderer: &Renderer<'_>, format: Format) -> 
     }
     let (settled, slopes) =
         (renderer.settle(scene)?, |scene: &Scene| scene.coloring().shading().slopes());
-    if (slopes(scene), slopes(&settled)) == (None, Some(Slopes::Neighbours)) {
+    if (slopes(scene), slopes(&settled)) == (None, Some(Slopes::Neighbours))
+        && !renderer.backend().describe().has_distance()
+    {
         terminal::say("note: using --slopes neighbours, since this back end has no derivative");
     }
     Ok(settled)

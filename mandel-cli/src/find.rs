@@ -7,8 +7,9 @@ use mandel::{Error, Formula, Minibrot, Scene, Viewport};
 use crate::engine::EngineArgs;
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
+use crate::progress::Bar;
 use crate::render::{self, OutputArgs};
-use crate::terminal::{self, Bar};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

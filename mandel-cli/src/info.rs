@@ -7,7 +7,7 @@ use crate::{picture, terminal};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// A scene file, a PNG or JPEG that mandel wrote, or a .kfr or .f3.toml location
+    #[arg(help = picture::FILE_HELP)]
     file: PathBuf,
 }
 

@@ -7,19 +7,20 @@ use mandel::io::{Format, SceneFile};
 pub(crate) fn of(file: &SceneFile, format: Format) -> impl Iterator<Item = &'static str> + use<> {
     let (scene, coloring) = (file.scene(), file.scene().coloring());
     let (is_kfr, is_npy) = (format == Format::Kfr, !format.has_colors());
+    let (shading, mapping) = (coloring.shading(), coloring.mapping());
     let losses = [
         (
             is_kfr && file.region() != scene.viewport().region(),
             ".kfr has no region, so it holds the whole view; .toml keeps the region",
         ),
         (
-            is_kfr
-                && (coloring.palette().gradient().is_none()
-                    || coloring.mapping() == Mapping::Histogram),
+            is_kfr && (coloring.palette().gradient().is_none() || mapping == Mapping::Histogram),
             ".kfr has no histogram and repeats every palette, so the colours will differ",
         ),
         (
-            is_kfr && (coloring.needs_distance() || coloring.mapping() == Mapping::Fitted),
+            is_kfr
+                && (shading.outline() + shading.light() > 0.0
+                    || matches!(mapping, Mapping::Fitted | Mapping::Distance)),
             ".kfr gets the palette alone, without its fit, outline or light; .toml keeps them",
         ),
         (is_kfr && scene.supersample() > 1, ".kfr has no supersampling; .toml keeps it"),

@@ -14,12 +14,14 @@ mod losses;
 mod maker;
 mod palettes;
 mod picture;
+mod progress;
 mod render;
 #[cfg(feature = "serve")]
 mod serve;
 mod signals;
 mod terminal;
 mod tune;
+mod unquoted;
 #[cfg(feature = "view")]
 mod view;
 mod watched;
@@ -94,7 +96,11 @@ fn run(command: Command) -> Outcome {
 
 fn main() -> ExitCode {
     signals::watch();
-    let Err(failure) = run(Command::parse()) else { return ExitCode::SUCCESS };
+    let words: Vec<String> =
+        std::env::args_os().map(|word| word.to_string_lossy().into()).collect();
+    let outcome = unquoted::check(&words).and_then(|()| run(Command::parse()));
+    progress::erase();
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
     terminal::say(format_args!("error: {}", failure.message));
     failure.status.into()
 }

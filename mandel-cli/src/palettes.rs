@@ -17,7 +17,7 @@ const CELL: (usize, usize) = (PICTURE.0 + GAP, LINE_HEIGHT + PICTURE.1 + STRIP_H
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Also draw a sheet with a sample of each, to this picture file
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, visible_alias = "output", value_name = "FILE")]
     out: Option<PathBuf>,
 }
 

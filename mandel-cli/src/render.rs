@@ -9,7 +9,8 @@ use mandel::{Backend, Renderer, Scene};
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
-use crate::terminal::{self, Bar, duration};
+use crate::progress::Bar;
+use crate::terminal::{self, duration};
 use crate::watched::Watched;
 use crate::{guess, losses};
 
@@ -17,7 +18,7 @@ use crate::{guess, losses};
 pub(crate) struct Args {
     /// The file, whose extension names the format, or - for standard output. It may hold
     /// placeholders such as {re}, {im}, {span}, {iter} and {palette} [default: mandelbrot.png]
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, visible_alias = "output", value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]
     output: OutputArgs,
@@ -34,7 +35,7 @@ pub(crate) struct Args {
 #[derive(clap::Args, Default)]
 pub(crate) struct OutputArgs {
     /// The format, whatever the name; npy is counts, and smooth and distance are .npy too
-    #[arg(long, value_name = "png|jpeg|bmp|ppm|npy|smooth|distance|toml|kfr")]
+    #[arg(long, value_name = "png|jpeg|bmp|ppm|exr|npy|smooth|distance|toml|kfr")]
     pub(crate) format: Option<Format>,
     /// Bits a channel, for PNG and PPM [default: 8]
     #[arg(long, value_name = "8|16")]

@@ -244,3 +244,19 @@ fn every_released_flag_is_still_there() {
         assert_eq!(flags.split(' ').find(|flag| !words.contains(flag)), None, "{command}");
     }
 }
+
+#[test]
+fn a_value_in_several_words_gets_a_hint() {
+    for (words, hint) in [
+        ("render --center -0.75 0.1", "--center -0.75,0.1"),
+        ("render --center -0.75 -0.1 --span 2", "--center -0.75,-0.1"),
+        ("find --center=-0.75, 0.1", "--center -0.75,0.1"),
+        ("render --julia -0.75 + 0.1i", "--julia -0.75+0.1i"),
+        ("zoom --size 64 x 48", "--size 64x48"),
+        ("render --size 64 48", "--size 64x48"),
+    ] {
+        let output = Folder::new().run(words);
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.code() == Some(2) && message.trim().ends_with(hint), "{message}");
+    }
+}

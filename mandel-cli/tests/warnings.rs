@@ -18,7 +18,7 @@ fn what_is_dropped_gets_one_warning() {
     let folder = Folder::new();
     for (name, text) in [
         ("part.toml", "size = \"8x6\"\nregion = \"0,0,2,2\"\nbits = 16"),
-        ("lit.kfp", "Colors: 1,2,3,\nColorMethod: 7\nSlopes: 1"),
+        ("lit.kfp", "Colors: 1,2,3,\nColorMethod: 70\nTextureEnabled: 1"),
         ("far.kfr", "Re: 0\nBailoutRadiusPreset: 3\nBailoutRadiusCustom: 1e30\nMultiColor: 1"),
         (
             "long.ggr",
@@ -38,8 +38,8 @@ fn what_is_dropped_gets_one_warning() {
         ("render part.toml -o a.jpg", "16 bits"),
         ("render --quality 50", "--quality is for JPEG"),
         ("compare part.toml", "whole view"),
-        ("render --palette lit.kfp", "lit.kfp: the colours follow the count"),
-        ("render --palette lit.kfp", "(Slopes)"),
+        ("render --palette lit.kfp", "lit.kfp: invalid ColorMethod"),
+        ("render --palette lit.kfp", "(TextureEnabled)"),
         ("render far.kfr", "BailoutRadiusCustom"),
         ("render far.kfr --palette lit.kfp", "(MultiColor)"),
         ("render --palette long.ggr", "line 4"),
@@ -77,9 +77,12 @@ fn the_server_warns_in_a_header() {
 #[test]
 fn what_is_followed_gets_none() {
     let folder = Folder::new();
+    fs::write(folder.path("slopes.kfp"), "Colors: 1,2,3,\nColorMethod: 7\nSlopes: 1").unwrap();
     for words in [
         "render --region 0,0,8,6 -o a.kfr",
         "render --palette a.kfr",
+        "render --palette slopes.kfp -o a.kfr",
+        "render --palette slopes.kfp --output a.exr",
         "render --region 0,0,2,2 --bits 16 --quality 50 --supersample 2 -o a.toml",
         "render --quality 50 --palette red,blue -o a.jpg",
     ] {

@@ -37,9 +37,11 @@ pub use crate::backend::{
     Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Float, Job, Progress, Samples,
     Stage, Team, reference, shortcuts,
 };
+#[doc(hidden)]
+pub use crate::color::to_linear;
 pub use crate::color::{
-    Coloring, Fit, Gradient, Interpolation, Look, Mapping, Palette, Rgb, Sample, Shading, Slopes,
-    Stop,
+    Coloring, Fit, Gradient, Interpolation, KallesMethod, Look, Mapping, Palette, Rgb, Sample,
+    Shading, Slopes, Stop,
 };
 pub use crate::error::{Error, Result};
 pub use crate::field::{Agreement, Distance, Escape, Field, Slope};

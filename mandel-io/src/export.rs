@@ -28,7 +28,7 @@ pub struct Timings {
 
 /// A scene on its way to a file, with the choices that only files have.
 ///
-/// PNG, PPM and `.npy` are computed and written in bands, so any size fits in memory. Whatever can
+/// PNG, PPM, EXR and `.npy` are computed and written in bands, so any size fits in memory. Whatever can
 /// be refused is refused before the work starts. The scene in the file is [settled](Renderer::settle).
 #[derive(Clone, Debug)]
 pub struct Export {
@@ -124,6 +124,13 @@ impl Export {
     pub fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<()> {
         let (scene, region) = (self.file.scene(), self.file.region());
         scene.viewport().check_region(region)?;
+        if format == Format::Exr && !cfg!(feature = "exr") {
+            return Err(Error::invalid(
+                "format",
+                format,
+                "writing it needs the cargo feature `exr`",
+            ));
+        }
         if !format.has_colors() {
             renderer.check(&scene.clone().with_coloring(Default::default()), region)?;
         } else if format.has_pixels() {
@@ -151,7 +158,7 @@ impl Export {
     fn text(&self, format: Format) -> Result<String> {
         match format {
             Format::Kfr => kalles::write(self.file.scene()),
-            Format::Png | Format::Jpeg | Format::Scene => self.scene_text(),
+            Format::Png | Format::Jpeg | Format::Exr | Format::Scene => self.scene_text(),
             _ => Ok(String::new()),
         }
     }
@@ -191,6 +198,21 @@ impl Export {
         };
         match format {
             Format::Scene | Format::Kfr => out.write_all(text.as_bytes()).map_err(write::failed)?,
+            #[cfg(feature = "exr")]
+            Format::Exr => {
+                // A region is not the view that a location stands for.
+                let location =
+                    kalles::write(scene).ok().filter(|_| region == scene.viewport().region());
+                let has_slopes = renderer.backend().describe().has_distance();
+                let facts =
+                    write::exr::Facts { header, location, params: scene.params(), has_slopes };
+                let draw = |take: write::exr::Bands<'_>| {
+                    renderer.render_bands_with_fields(scene, region, |image, field| {
+                        timed(&mut || take(image, field))
+                    })
+                };
+                write::exr::write(&facts, draw, out)?;
+            }
             _ if !format.has_colors() => {
                 // Smooth values need the norms that filled bands lack.
                 let is_smooth = format == Format::Smooth || scene.coloring().is_smooth();

@@ -29,11 +29,14 @@ pub enum Format {
     /// `.distance.npy`: the [distances](mandel_core::Distance) in pixels as little-endian `f64`, NaN
     /// inside. Streamed.
     Distance,
+    /// `.exr`: the colours in linear light, with the scene and the raw channels of Fraktaler 3 and Kalles
+    /// Fraktaler. Writing it needs the feature `exr`.
+    Exr,
 }
 
 named_enum!(Format, "format", {
     Png => "png", Jpeg => "jpeg" | "jpg", Bmp => "bmp", Ppm => "ppm", Counts => "npy" | "counts",
-    Smooth => "smooth", Scene => "toml", Kfr => "kfr", Distance => "distance"
+    Smooth => "smooth", Scene => "toml", Kfr => "kfr", Distance => "distance", Exr => "exr"
 });
 
 /// The longest side that the usual decoders take.
@@ -59,7 +62,7 @@ impl Format {
         let known = extension.parse().ok().filter(|_| !has_ending(path, ".f3.toml"));
         known.ok_or_else(|| {
             let reason =
-                "end it in .png, .jpg, .bmp, .ppm, .npy, .smooth.npy, .distance.npy, .toml or .kfr";
+                "end it in .png, .jpg, .bmp, .ppm, .exr, .npy, .smooth.npy, .distance.npy, .toml or .kfr";
             Error::invalid("output name", path.display(), reason)
         })
     }
@@ -80,6 +83,7 @@ impl Format {
             Self::Jpeg => ("jpg", "image/jpeg"),
             Self::Bmp => ("bmp", "image/bmp"),
             Self::Ppm => ("ppm", "image/x-portable-pixmap"),
+            Self::Exr => ("exr", "image/x-exr"),
             Self::Counts => ("npy", "application/octet-stream"),
             Self::Smooth => ("smooth.npy", "application/octet-stream"),
             Self::Distance => ("distance.npy", "application/octet-stream"),

@@ -14,6 +14,7 @@ mod export;
 mod format;
 mod kalles;
 mod name;
+mod number;
 mod output;
 mod palette;
 mod scene;

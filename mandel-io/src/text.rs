@@ -2,26 +2,18 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::ops::RangeInclusive;
 use std::path::Path;
-use std::str::FromStr;
 
-use mandel_core::limits::{self, MAX_FILE_BYTES};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Error, Result};
 
-/// Where Windows-1252 differs from Latin-1: the characters of the bytes from 0x80.
-const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
-
-fn reading(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    move |cause| Error::io(format!("read {}", path.display()), cause)
-}
-
-/// The first `most` bytes of a file and one more, if it has them.
-pub(crate) fn read_head(path: &Path, most: u64) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    let file = File::open(path).map_err(reading(path))?;
-    file.take(most + 1).read_to_end(&mut bytes).map_err(reading(path))?;
-    Ok(bytes)
+/// As many bytes as a text may have and one more, if the file has them, and the file after them.
+pub(crate) fn open(path: &Path) -> Result<(Vec<u8>, File)> {
+    let failed = |cause: std::io::Error| Error::io(format!("read {}", path.display()), cause);
+    let (file, mut head) = (File::open(path).map_err(failed)?, Vec::new());
+    (&file).take(MAX_FILE_BYTES + 1).read_to_end(&mut head).map_err(failed)?;
+    Ok((head, file))
 }
 
 /// Decodes UTF-8, UTF-16 or Windows-1252. Every line is trimmed and ends in `\n`.
@@ -33,20 +25,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
             format!("a scene or palette may have at most {most} MiB, and this has more"),
         ));
     }
-    let utf16 = |unit: fn([u8; 2]) -> u16| {
-        String::from_utf16_lossy(
-            &bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<u16>>(),
-        )
+    let encoding = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
     };
-    let text = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(u16::from_le_bytes),
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(u16::from_be_bytes),
-        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| {
-            let special = |byte: u8| WINDOWS_1252.chars().nth(byte.checked_sub(0x80)?.into());
-            let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-            bytes.iter().map(|&byte| special(byte).unwrap_or(byte.into())).collect()
-        }),
-    };
+    // An editor may keep the mark of UTF-8 before text that is not.
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let (text, _) = encoding.decode_without_bom_handling(bytes);
     // DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if text.trim().is_empty() {
@@ -69,35 +56,6 @@ pub(crate) fn at_line(line: usize) -> impl Fn(Error) -> Error {
     move |error| match error {
         Error::Invalid { .. } => Error::parse(Some(line), error),
         other => other,
-    }
-}
-
-/// Parses a number; an error calls it `what`.
-pub(crate) fn number<T: FromStr>(what: &str, text: &str) -> Result<T> {
-    text.trim().replace('\u{2212}', "-").parse().map_err(|_| {
-        let whole = "0.5".parse::<T>().is_err();
-        let reason = match (text.contains(','), whole) {
-            (true, _) => "a comma is ambiguous; use a decimal point, and no thousands separator",
-            (_, true) => "expected a whole number within its limits",
-            _ => "expected a number",
-        };
-        Error::invalid(what, text, reason)
-    })
-}
-
-/// Parses a whole number within `range`, which an error names however far outside the number is.
-pub(crate) fn whole(what: &str, text: &str, range: RangeInclusive<u32>) -> Result<u32> {
-    let range = i128::from(*range.start())..=i128::from(*range.end());
-    limits::check(what, number(what, text)?, range).map(|value| value as u32)
-}
-
-/// Parses an iteration limit, which may be written as `1e6`.
-pub(crate) fn iterations(text: &str) -> Result<u64> {
-    // "1.000" is a thousand in much of the world, so a point needs an exponent.
-    let plain = !text.contains('.') || text.contains(['e', 'E']);
-    match number::<f64>("iterations", text)? {
-        value if plain && value.fract() == 0.0 && (0.0..1e19).contains(&value) => Ok(value as u64),
-        _ => Err(Error::invalid("iterations", text, "must be a whole number from 1 to 4294967295")),
     }
 }
 

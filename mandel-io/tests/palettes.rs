@@ -51,6 +51,19 @@ fn a_map_may_have_remarks_tabs_blank_lines_and_a_256() {
 }
 
 #[test]
+fn a_gpl_may_have_a_name_columns_remarks_and_opacities() {
+    let text = "GIMP Palette\nName: 1 2 3\nColumns: 4\nChannels: RGBA\n#\n255   0  8\tRed 2\n# no 4\n 1 2 3 255";
+    assert_eq!(stops(&read(text, PaletteFormat::Gpl, None).unwrap()), "0 #ff0008, 0.5 #010203");
+    for (text, cause) in [
+        ("1 2 3", "`GIMP Palette`"),
+        ("GIMP Palette", "no colours"),
+        ("GIMP Palette\n1 2", "line 2"),
+    ] {
+        assert!(read(text, PaletteFormat::Gpl, None).unwrap_err().contains(cause), "{text}");
+    }
+}
+
+#[test]
 fn a_ugr_entry_is_chosen_by_name_and_its_opacity_is_not_taken_for_colour() {
     let text = "first {\ngradient:\n title=\"a } b\" index=0 color=1\n}\nnew dawn {\ngradient:\n smooth=yes index=-100\n color=255 index=100 color=16711680\nopacity:\n smooth=no index=7 opacity=255\n}";
     assert_eq!(stops(&read(text, PaletteFormat::Ugr, None).unwrap()), "0 #010000");

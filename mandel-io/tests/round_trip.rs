@@ -121,6 +121,7 @@ prop_compose! {
         (period, offset) in (option::of(positive()), option::of(finite())),
         (smooth, interior) in (any::<Option<bool>>(), option::of(color())),
         (shading, dither) in (option::of(shading()), any::<bool>()),
+        kalles in option::weighted(0.2, (0..12, 0..8, finite())),
         fit in option::weighted(0.2, (finite(), positive(), positive())),
     ) -> Coloring {
         let coloring = mapping.into_iter().fold(Coloring::new(palette), Coloring::with_mapping);
@@ -129,6 +130,8 @@ prop_compose! {
         let coloring = smooth.into_iter().fold(coloring, Coloring::with_smooth);
         let fit = fit.map(|(origin, width, turn)| format!("{origin},{width},{turn}").parse().unwrap());
         let coloring = fit.into_iter().fold(coloring, Coloring::with_fit).with_dither(dither);
+        let kalles = kalles.map(|(method, kind, angle)| format!("ColorMethod={method} Differences={kind} SlopeAngle={angle}").parse().unwrap());
+        let coloring = kalles.into_iter().fold(coloring, Coloring::with_kalles);
         let coloring = coloring.with_shading(shading.unwrap_or_default());
         interior.into_iter().fold(coloring, Coloring::with_interior)
     }

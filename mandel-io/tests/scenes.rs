@@ -9,6 +9,7 @@ use proptest::test_runner::RngSeed;
 const VERSION_1: &str = include_str!("data/version-1.toml");
 const KFR: &str = "Re: -0.75\nIm: 0.125\nZoom: 2.00e014\nIterations: 4036\nIterDiv: 0.5\nColorOffset: 10\nRotateAngle: 30\nRatio: 360.000000\nColors: 1,2,3,40,50,60,\nMultiColors: \nPower: 2\nFractalType: 0\nimag: 1\nreal: 1\n";
 const F3: &str = "# café\nprogram = \"fraktaler-3\"\nlocation.real = \"\"\"\\\n-0.7\\\n5\"\"\"\nlocation.imag = \"0.125\"\n[bailout]\nescape_radius = 100\n[[formula]]\nopcodes = \"sqr add\"\n";
+const RUST_FRACTAL: &str = "real = \"-1.5\"\nimag = \"0.00125\"\nzoom = \"5.00E113\"\niterations = 35494\nrotate = 30.0\npalette_iteration_span = 9.0";
 
 fn error(text: &str) -> String {
     text.parse::<SceneFile>().unwrap_err().to_string()
@@ -79,6 +80,40 @@ fn a_fraktaler_location_has_its_programs_defaults_and_keeps_its_height() {
 }
 
 #[test]
+fn a_rust_fractal_location_keeps_its_height_and_its_turn() {
+    let file: SceneFile = RUST_FRACTAL.parse().unwrap();
+    let view = Viewport::from_zoom("-1.5,0.00125", "5e113", 1920, 1080).unwrap();
+    assert_eq!(*file.scene().viewport(), view.with_rotation(30.0).unwrap());
+    assert!(file.scene().params().iterations() == 35_494 && !file.sets_coloring());
+    let long: SceneFile = "imag = \"1\"\niterations = 10000000000".parse().unwrap();
+    assert!(long.warnings()[0].contains("4294967295, stands for 10000000000"));
+}
+
+#[test]
+fn a_file_that_is_not_read_is_named_for_what_it_is() {
+    let par = "Spiral { ; a remark\n  reset=2004 type=mandel\n  center-mag=-0.75/0.1/20\n  }";
+    for (text, name) in [
+        (par, "Fractint parameter file"),
+        ("a {\nfractal:\n title=\"a\" width=640\n}", "Ultra Fractal parameter file"),
+        (";Position file\n(initstate)\n(view 0 0 1 1)", "XaoS"),
+        ("{\"center\": [0, 0]}", "JSON"),
+        ("GIF89a\0\0", "GIF"),
+        ("Dear reader,", "no `key = value` line"),
+        ("GIMP Palette\n0 0 0", "--palette"),
+        ("0 0 0\n1 2 3 a remark", "--palette"),
+        ("a {\ngradient:\n title=\"a\" index=0 color=1\n}", "--palette"),
+    ] {
+        assert!(error(text).contains(name) && !error(text).contains("TOML"), "{}", error(text));
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for (file, name) in [("A.PAR", "Fractint"), ("a.gpl", "--palette"), ("a.toml", "TOML")] {
+        std::fs::write(folder.path().join(file), "type=mandel").unwrap();
+        let error = SceneFile::open(folder.path().join(file)).unwrap_err().to_string();
+        assert!(error.contains(name), "{error}");
+    }
+}
+
+#[test]
 fn a_new_palette_or_mapping_sets_aside_the_period_of_the_old() {
     for (key, value, period) in [
         ("mapping", "histogram", 1.0),
@@ -126,7 +161,7 @@ fn another_formula_is_refused_by_name() {
 
 #[test]
 fn encodings_line_ends_and_stray_spaces_change_nothing() {
-    for text in [VERSION_1, KFR, F3] {
+    for text in [VERSION_1, KFR, F3, RUST_FRACTAL] {
         let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
             text.encode_utf16().flat_map(unit).collect::<Vec<u8>>()
         };
@@ -161,7 +196,7 @@ proptest! {
     #[test]
     fn a_damaged_file_is_read_or_refused_with_a_short_message(
         text in prop::sample::select(vec![
-            VERSION_1, KFR, F3, "0 0 0 a\n255 256 3", "a {\ngradient:\n title=\"é}\" index=-1 color=5\n}",
+            VERSION_1, KFR, F3, RUST_FRACTAL, "GIMP Palette\nName: a\n1 2 3 b", "0 0 0 a\n255 256 3", "a {\ngradient:\n title=\"é}\" index=-1 color=5\n}",
             "GIMP Gradient\n1\n0 0.5 1 0 0 0 1 1 1 0 1 1 2", "linear-gradient(9deg, rgb(1,2,3) 5% 9%, 20%, red)",
         ]),
         edits in prop::collection::vec((any::<prop::sample::Index>(), 0..4_usize, "[-0-9e.,:=%{}()\"\n é]{0,3}|nan|inf|9{30}|\\x00"), 1..5),
@@ -171,7 +206,7 @@ proptest! {
             let at = index.index(bytes.len() + 1);
             bytes.splice(at..bytes.len().min(at + removed), inserted.bytes());
         }
-        let formats = [PaletteFormat::Map, PaletteFormat::Ugr, PaletteFormat::Ggr, PaletteFormat::Kfp, PaletteFormat::Css];
+        let formats = [PaletteFormat::Map, PaletteFormat::Ugr, PaletteFormat::Ggr, PaletteFormat::Kfp, PaletteFormat::Css, PaletteFormat::Gpl];
         let palettes = formats.map(|format| parse_palette(&bytes, format, None).map(|c| Scene::default().with_coloring(c).into()));
         for outcome in palettes.into_iter().chain([SceneFile::from_bytes(&bytes)]) {
             match outcome {

@@ -8,10 +8,10 @@ use mandel::{Decimal, Error, Point, Result};
 #[command(next_help_heading = "Limits")]
 pub(super) struct Limits {
     /// Samples in a picture: its pixels times the square of the supersampling
-    #[arg(long, value_name = "N", default_value_t = 1 << 25)]
+    #[arg(long, value_name = "N", default_value_t = 1 << 25, value_parser = count)]
     max_samples: u64,
     /// The iteration limit
-    #[arg(long, value_name = "N", default_value_t = 5_000_000)]
+    #[arg(long, value_name = "N", default_value_t = 5_000_000, value_parser = count)]
     pub(super) max_iterations: u64,
     /// Digits in a coordinate, and the size of any exponent
     #[arg(long, value_name = "N", default_value_t = 12_000)]
@@ -25,6 +25,19 @@ pub(super) struct Limits {
     /// Requests that may wait for their turn; any more get 503
     #[arg(long, value_name = "N", default_value_t = 32)]
     pub(super) max_queue: u16,
+}
+
+/// A whole number, which may be written as `1e6`, `10_000` or `1,000,000`.
+fn count(text: &str) -> Result<u64> {
+    let typed = || {
+        let number = text.parse::<Decimal>().ok().filter(|number| !number.is_negative());
+        let is_whole = |number: &Decimal| number.exponent() >= 0 && !text.contains('.');
+        Some(number.filter(is_whole)?.to_f64() as u64)
+    };
+    text.parse()
+        .ok()
+        .or_else(typed)
+        .ok_or_else(|| Error::invalid("limit", text, "expected a whole number"))
 }
 
 fn within(what: &str, value: u64, most: u64) -> Result<()> {

@@ -13,8 +13,9 @@ use mandel::{Error, Renderer, Strips, Zoom, limits};
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
+use crate::progress::Bar;
 use crate::render::OutputArgs;
-use crate::terminal::{self, Bar, duration};
+use crate::terminal::{self, duration};
 use manifest::{Manifest, Plan};
 use target::{Source, Target};
 

@@ -1,7 +1,8 @@
 //! The settings of colouring.
 
 use super::fit::Fit;
-use super::histogram::Histogram;
+use super::histogram::{self, Histogram};
+use super::kalles::{KallesMethod, KallesPainter};
 use super::mapping::{Mapping, Placement};
 use super::painter::{Layout, Painter};
 use super::palette::Palette;
@@ -13,6 +14,10 @@ use crate::field::{Escape, Field};
 use crate::image::{Channel, Image};
 use crate::limits;
 use crate::scene::Params;
+use crate::view::Viewport;
+
+/// Up to this size, which is room for 1920x1080, stretched colours have exactly the range of the picture.
+const STRETCH_SURVEY_PIXELS: u64 = 1 << 21;
 
 /// A palette and how values land on it: `position = fract((mapping(v) + offset) / period)`, where
 /// `v` is the smooth value (at least 0), or the count if the colouring is banded.
@@ -28,6 +33,7 @@ pub struct Coloring {
     offset: Option<f64>,
     smooth: Option<bool>,
     fit: Option<Fit>,
+    kalles: Option<KallesMethod>,
     shading: Shading,
     dither: bool,
 }
@@ -66,16 +72,24 @@ impl Coloring {
         Self { interior: Interior(Some(interior)), ..self }
     }
 
-    /// Sets the mapping. It forgets a [`fit`](Self::fit), so `Fitted` is fitted anew.
+    /// Sets the mapping. It forgets a [`fit`](Self::fit), so `Fitted` is fitted anew, and a
+    /// [Kalles method](Self::with_kalles).
     #[must_use]
     pub fn with_mapping(self, mapping: Mapping) -> Self {
-        Self { mapping: Some(mapping), fit: None, ..self }
+        Self { mapping: Some(mapping), fit: None, kalles: None, ..self }
     }
 
     /// Sets the mapping to [`Mapping::Fitted`] with this curve, such as another scene's.
     #[must_use]
     pub fn with_fit(self, fit: Fit) -> Self {
-        Self { mapping: Some(Mapping::Fitted), fit: Some(fit), ..self }
+        Self { fit: Some(fit), ..self.with_mapping(Mapping::Fitted) }
+    }
+
+    /// Colours as Kalles Fraktaler does, in place of a mapping. The period is 1024 times its `IterDiv`, the
+    /// offset its `ColorOffset` times that divisor, and banded colours are its `Flat`.
+    #[must_use]
+    pub fn with_kalles(self, method: KallesMethod) -> Self {
+        Self { mapping: None, fit: None, kalles: Some(method), ..self }
     }
 
     /// Sets the outline and the light.
@@ -124,7 +138,7 @@ impl Coloring {
         self.interior.color()
     }
 
-    /// The mapping in force.
+    /// The mapping in force, unless a [Kalles method](Self::kalles) takes its place.
     pub fn mapping(&self) -> Mapping {
         self.placement().mapping
     }
@@ -149,6 +163,11 @@ impl Coloring {
         self.fit
     }
 
+    /// The method of Kalles Fraktaler, if one was set.
+    pub fn kalles(&self) -> Option<KallesMethod> {
+        self.kalles
+    }
+
     /// The outline and the light.
     pub fn shading(&self) -> Shading {
         self.shading
@@ -164,6 +183,7 @@ impl Coloring {
         self.mapping() == Mapping::Distance
             || self.shading.outline > 0.0
             || self.shading.light > 0.0
+            || self.kalles.is_some_and(|method| method.needs_steepness())
     }
 
     /// Where the distances come from, if they are needed and that was chosen.
@@ -208,38 +228,56 @@ impl Coloring {
     pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
         image.reshape(field.width(), field.height())?;
         let layout = Layout::whole(field, 1);
-        self.painter(field.iterations(), field).paint(field, layout, (0, 0), image.pixels_mut());
+        self.painter(field.iterations(), field, field.width()).paint(
+            field,
+            layout,
+            (0, 0),
+            image.pixels_mut(),
+        );
         Ok(())
     }
 
     /// The colour of one result that was computed with `params`, without outline, light or dither. It fails
     /// for a mapping that needs more than that: a histogram, distances, or a fit that is not yet known.
     pub fn color_of(&self, escape: Escape, params: Params) -> Result<Rgb> {
-        let mapping = self.mapping();
-        if matches!(
-            (mapping, self.fit),
-            (Mapping::Histogram | Mapping::Distance, _) | (Mapping::Fitted, None)
-        ) {
-            return Err(Error::invalid(
-                "mapping for one result",
-                mapping,
-                "it needs a whole field; use `paint`",
-            ));
-        }
-        let (mut color, smoothing) = ([[0; 3]], Smoothing::for_formula(params.formula()));
-        self.painter(params.iterations(), &Field::new()).look_up::<u8>(
-            &[escape],
-            smoothing,
-            &mut color,
-        );
-        Ok(color[0].into())
+        let mapping = match (self.kalles, self.mapping(), self.fit) {
+            (Some(method), ..) if !method.follows_value() => method.to_string(),
+            (_, Mapping::Histogram | Mapping::Distance, _) | (_, Mapping::Fitted, None) => {
+                self.mapping().to_string()
+            }
+            _ => {
+                let painter = self.painter(params.iterations(), &Field::new(), 1);
+                return Ok(painter
+                    .color_of(escape, Smoothing::for_formula(params.formula()))
+                    .into());
+            }
+        };
+        Err(Error::invalid(
+            "mapping for one result",
+            mapping,
+            "it needs a whole field; use `paint`",
+        ))
     }
 
-    /// Prepares to paint. `survey` is read only for a histogram or a missing fit.
-    pub(crate) fn painter(&self, iterations: u64, survey: &Field) -> Painter<'_> {
+    /// The copy of `view` whose values decide the colours of all its regions, if any do.
+    pub(crate) fn survey_of(&self, view: &Viewport) -> Result<Option<Viewport>> {
+        let most = match self.kalles {
+            Some(method) if method.is_stretched() => STRETCH_SURVEY_PIXELS,
+            _ if self.mapping() == Mapping::Histogram => histogram::SURVEY_PIXELS,
+            _ => return Ok(None),
+        };
+        let shrink = (most as f64 / view.region().area() as f64).sqrt().min(1.0);
+        let side = |side: u32| ((f64::from(side) * shrink) as u32).max(1);
+        view.resized(side(view.width()), side(view.height())).map(Some)
+    }
+
+    /// Prepares to paint a picture that is `width` pixels wide. `survey` is read only if it
+    /// [needs one](Self::survey_of), or lacks its fit.
+    pub(crate) fn painter(&self, iterations: u64, survey: &Field, width: u32) -> Painter<'_> {
         let (placement, none) = (self.placement(), Field::new());
         let survey_for =
             |mapping: Mapping| if placement.mapping == mapping { survey } else { &none };
+        let kalles = |method| KallesPainter::new((self, method), iterations, survey, width);
         Painter {
             coloring: self,
             placement,
@@ -247,8 +285,9 @@ impl Coloring {
             histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth),
             fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted))),
             interior: self.interior().to_unit().map(rgb::to_linear),
-            custom: None,
             shader: self.shading.shader(self.interior()),
+            kalles: self.kalles.map(kalles),
+            custom: None,
         }
     }
 

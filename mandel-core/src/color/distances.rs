@@ -43,13 +43,7 @@ impl Distances {
             let escape = field.escapes()[y * width + x];
             (!escape.is_inside()).then(|| smoothing.value(escape))
         };
-        let sides = |at: usize, end: usize| {
-            [
-                (!at.is_multiple_of(cell)).then(|| at - 1),
-                (!(at + 1).is_multiple_of(cell) && at + 1 < end).then_some(at + 1),
-            ]
-        };
-        let rows = sides(y, height);
+        let rows = neighbours(y, height, cell);
         for (at, x) in (x..x + len).enumerate() {
             let Some(own) = value(x, y) else { continue };
             // The mean rise along an axis, and the fall to the lower neighbour, which a ridge does not hide.
@@ -60,7 +54,8 @@ impl Distances {
                     (before.or(after).unwrap_or(0.0), after.or(before).unwrap_or(0.0));
                 (before + after, before.max(-after))
             };
-            let (across, fall_across) = rise(sides(x, width).map(|x| x.map(|x| value(x, y))));
+            let (across, fall_across) =
+                rise(neighbours(x, width, cell).map(|x| x.map(|x| value(x, y))));
             let (down, fall_down) = rise(rows.map(|y| y.map(|y| value(x, y))));
             // The potential, N to the minus value, grows with the distance: by e^fall - 1 over a sample.
             let fall =
@@ -71,6 +66,15 @@ impl Distances {
             (self.right[at], self.up[at]) = (-across * unit, down * unit);
         }
     }
+}
+
+/// The columns or rows before and after `at`, where they are before `end` and in the same `cell`.
+#[inline]
+pub(super) fn neighbours(at: usize, end: usize, cell: usize) -> [Option<usize>; 2] {
+    [
+        (!at.is_multiple_of(cell)).then(|| at - 1),
+        (!(at + 1).is_multiple_of(cell) && at + 1 < end).then_some(at + 1),
+    ]
 }
 
 /// For samples that are `size` pixels wide. Nothing in it is fused, so all targets give the same bits.

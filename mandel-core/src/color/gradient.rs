@@ -13,9 +13,11 @@ pub enum Interpolation {
     Linear,
     /// On a smooth curve that never overshoots a stop (monotone cubic).
     Cubic,
+    /// On half a cosine wave, so that it rests at each stop.
+    Cosine,
 }
 
-named_enum!(Interpolation, "interpolation", { Linear => "linear", Cubic => "cubic" });
+named_enum!(Interpolation, "interpolation", { Linear => "linear", Cubic => "cubic", Cosine => "cosine" });
 
 /// A colour at a position of a [`Gradient`].
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +48,7 @@ impl From<(f64, Rgb)> for Stop {
 pub struct Gradient {
     stops: Vec<Stop>,
     interpolation: Interpolation,
-    /// For each stop, the slope of each channel; empty if the interpolation is linear.
+    /// For each stop, the slope of each channel; empty unless the interpolation is cubic.
     slopes: Vec<[f64; 3]>,
 }
 
@@ -128,6 +130,10 @@ impl Gradient {
         let (length, from, to) = self.segment(index);
         let along = position - self.stops[index].position + if passed == 0 { 1.0 } else { 0.0 };
         let t = if length > 0.0 { along / length } else { 0.0 };
+        let t = match self.interpolation {
+            Interpolation::Cosine => 0.5 - 0.5 * libm::cos(std::f64::consts::PI * t),
+            _ => t,
+        };
         std::array::from_fn(|c| {
             let rise = to[c] - from[c];
             let bend = self.slopes.get(index).map_or(0.0, |start| {

@@ -1,29 +1,20 @@
 //! The distribution of a view's values.
 
-use crate::error::Result;
 use crate::field::{Field, logarithm};
-use crate::view::Viewport;
 
 /// The most values that are sorted. A view of up to this many pixels is its own survey.
-const SURVEY_PIXELS: u64 = 1 << 17;
+pub(super) const SURVEY_PIXELS: u64 = 1 << 17;
 /// The distribution is kept as this many straight pieces, which also smooths the survey's noise.
 const PIECES: usize = 256;
 
 #[derive(Debug)]
-pub(crate) struct Histogram {
+pub(super) struct Histogram {
     /// Rising values, and the share of points below each.
     values: Vec<f64>,
     shares: Vec<f64>,
 }
 
 impl Histogram {
-    /// The small copy of a view from which its histogram is taken.
-    pub(crate) fn survey(viewport: &Viewport) -> Result<Viewport> {
-        let shrink = (SURVEY_PIXELS as f64 / viewport.region().area() as f64).sqrt().min(1.0);
-        let side = |side: u32| ((f64::from(side) * shrink) as u32).max(1);
-        viewport.resized(side(viewport.width()), side(viewport.height()))
-    }
-
     pub(super) fn new(field: &Field, smooth: bool) -> Self {
         let sorted = logarithm::sorted_values(field, SURVEY_PIXELS as usize, smooth);
         let last = sorted.len().saturating_sub(1);

@@ -1,7 +1,4 @@
-//! The colouring loops.
-//!
-//! Samples go through in blocks, one short branch-free pass for each step (value, mapping, place
-//! in the table), so that the compiler vectorises each. Only the final look-up is scalar.
+//! The colouring loops: from blocks of samples to their light, and from that to pixels.
 
 use std::ops::Range;
 
@@ -14,10 +11,11 @@ use super::distances::{self, Distances};
 use super::encoding;
 use super::fit::Fit;
 use super::histogram::Histogram;
-use super::mapping::{Mapping, Placement};
-use super::palette::STEPS;
+use super::kalles::KallesPainter;
+use super::mapping::Placement;
+use super::placing::place;
 use super::shading::{Shader, Slopes};
-use crate::field::logarithm::{self, Smoothing};
+use crate::field::logarithm::Smoothing;
 use crate::field::{Escape, Field};
 use crate::image::Channel;
 
@@ -25,11 +23,6 @@ use crate::image::Channel;
 pub(super) const BLOCK: usize = 256;
 /// Samples in a task, enough to repay handing it to a thread.
 const TASK: usize = 16 * 1024;
-/// Adding this rounds an `f64` to a whole number, which is then in its low bits. `floor` would be
-/// a library call on a plain x86-64.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-/// Past the end of the tables: the interior.
-const INTERIOR: u32 = u32::MAX;
 
 /// Where the samples of some pixels lie in a field.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +42,11 @@ impl Layout {
     pub(crate) fn whole(field: &Field, factor: usize) -> Self {
         Self { corner: (0, 0), width: field.width() as usize / factor, factor, is_patchwork: false }
     }
+
+    /// Samples are neighbours only within squares of so many on a side.
+    fn cell(self) -> usize {
+        if self.is_patchwork { self.factor } else { usize::MAX }
+    }
 }
 
 /// A colouring that is ready for one picture.
@@ -61,6 +59,8 @@ pub(crate) struct Painter<'a> {
     /// In linear light.
     pub(super) interior: [f32; 3],
     pub(super) shader: Option<Shader>,
+    /// It takes the place of the mapping and of the palette's table.
+    pub(super) kalles: Option<KallesPainter>,
     /// It takes the place of all else but the dither.
     pub(crate) custom: Option<Custom<'a>>,
 }
@@ -75,7 +75,12 @@ impl Painter<'_> {
         pixels: &mut [[C; 3]],
     ) {
         let is_plain = !self.coloring.needs_distance() && !self.coloring.is_dithered();
-        if is_plain && self.custom.is_none() && layout.factor == 1 && C::NARROW {
+        if is_plain
+            && self.custom.is_none()
+            && self.kalles.is_none()
+            && layout.factor == 1
+            && C::NARROW
+        {
             let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
             return tasks
                 .for_each(|(pixels, escapes)| self.look_up(escapes, Smoothing::of(field), pixels));
@@ -156,12 +161,18 @@ impl Painter<'_> {
         }
     }
 
-    pub(super) fn look_up<C: Channel>(
-        &self,
-        escapes: &[Escape],
-        smoothing: Smoothing,
-        pixels: &mut [[C; 3]],
-    ) {
+    /// The colour of one result, without outline, light or dither.
+    pub(super) fn color_of(&self, escape: Escape, smoothing: Smoothing) -> [u8; 3] {
+        if let Some(kalles) = &self.kalles {
+            let light = kalles.by_distances((&[escape], smoothing), None)[0];
+            return encoding::encode(light.unwrap_or(self.interior));
+        }
+        let mut color = [[0; 3]];
+        self.look_up(&[escape], smoothing, &mut color);
+        color[0]
+    }
+
+    fn look_up<C: Channel>(&self, escapes: &[Escape], smoothing: Smoothing, pixels: &mut [[C; 3]]) {
         let (table, interior) = (self.coloring.palette().bytes(), self.coloring.interior().into());
         let mut steps = [0; BLOCK];
         for (escapes, pixels) in escapes.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
@@ -195,10 +206,17 @@ impl Painter<'_> {
                 continue;
             }
             let escapes = &field.escapes()[start..][..len];
-            if self.coloring.needs_distance() {
+            let by_neighbours = self.kalles.as_ref().filter(|kalles| kalles.reads_neighbours);
+            if self.shader.is_some() || (self.coloring.needs_distance() && by_neighbours.is_none())
+            {
                 self.measure(field, layout, (x, y), len, distances);
             }
-            self.add_light(&mut sums, (escapes, Smoothing::of(field)), distances, factor);
+            if let Some(kalles) = by_neighbours {
+                let lights = kalles.by_neighbours(field, (x, y), len, (factor, layout.cell()));
+                self.add_shaded(&mut sums, (len, factor), distances, |at| lights[at]);
+            } else {
+                self.add_light(&mut sums, (escapes, Smoothing::of(field)), distances, factor);
+            }
         }
         sums
     }
@@ -212,17 +230,31 @@ impl Painter<'_> {
         distances: &Distances,
         factor: usize,
     ) {
-        let (table, len, mut steps) =
-            (self.coloring.palette().light(), samples.0.len(), [0; BLOCK]);
+        let run = (samples.0.len(), factor);
+        if let Some(kalles) = &self.kalles {
+            let lights = kalles.by_distances(samples, Some(distances));
+            return self.add_shaded(sums, run, distances, |at| lights[at]);
+        }
+        let (table, mut steps) = (self.coloring.palette().light(), [0; BLOCK]);
         place(self, samples, &distances.length, &mut steps);
+        self.add_shaded(sums, run, distances, |at| table.get(steps[at] as usize).copied());
+    }
+
+    /// The same for `len` samples, given the `light` of each that is not inside.
+    #[inline(always)]
+    fn add_shaded(
+        &self,
+        sums: &mut [[f32; 3]; BLOCK],
+        (len, factor): (usize, usize),
+        distances: &Distances,
+        light: impl Fn(usize) -> Option<[f32; 3]>,
+    ) {
         match &self.shader {
-            None => add_up(sums, len, factor, |at| {
-                *table.get(steps[at] as usize).unwrap_or(&self.interior)
-            }),
+            None => add_up(sums, len, factor, |at| light(at).unwrap_or(self.interior)),
             Some(shader) => {
                 let [own, white, outline] = shares(shader, distances);
-                add_up(sums, len, factor, |at| match table.get(steps[at] as usize) {
-                    Some(&light) => shader.mix(light, [own[at], white[at], outline[at]]),
+                add_up(sums, len, factor, |at| match light(at) {
+                    Some(light) => shader.mix(light, [own[at], white[at], outline[at]]),
                     None => self.interior,
                 });
             }
@@ -243,85 +275,12 @@ impl Painter<'_> {
             Some(slopes) if self.coloring.shading().slopes() != Some(Slopes::Neighbours) => {
                 distances::by_derivative(to, &field.escapes()[start..][..len], slopes, size);
             }
-            _ => to.by_neighbours(
-                field,
-                (x, y),
-                len,
-                size,
-                if layout.is_patchwork { layout.factor } else { usize::MAX },
-            ),
-        }
-    }
-
-    /// Finds the table entry of each of at most `BLOCK` samples. Only one mapping reads `distances`.
-    #[inline(always)]
-    fn place(
-        &self,
-        (escapes, smoothing): (&[Escape], Smoothing),
-        distances: &[f32],
-        steps: &mut [u32; BLOCK],
-    ) {
-        let mut less = [0.0_f32; BLOCK];
-        let less = &mut less[..escapes.len()];
-        if self.placement.smooth {
-            less.iter_mut().zip(escapes).for_each(|(less, escape)| *less = escape.signed_norm());
-            less.iter_mut().for_each(|less| *less = smoothing.less(*less));
-        }
-        let mut values = [0.0_f64; BLOCK];
-        let values = &mut values[..escapes.len()];
-        for ((value, escape), &less) in values.iter_mut().zip(escapes).zip(&*less) {
-            let v = f64::from(escape.count() as u32) - f64::from(less);
-            *value = if v > 0.0 { v } else { 0.0 };
-        }
-        match self.placement.mapping {
-            Mapping::Linear => {}
-            Mapping::Sqrt => values.iter_mut().for_each(|v| *v = v.sqrt()),
-            Mapping::Log => values.iter_mut().for_each(|v| *v = logarithm::wide_log2(1.0 + *v)),
-            Mapping::Histogram => values.iter_mut().for_each(|v| *v = self.histogram.share(*v)),
-            Mapping::Fitted => values.iter_mut().for_each(|v| *v = self.fit.apply(*v)),
-            Mapping::Distance => {
-                values
-                    .iter_mut()
-                    .zip(distances)
-                    .for_each(|(v, &length)| *v = (-logarithm::log2(length)).into());
-            }
-        }
-        let Placement { offset, wraps, .. } = self.placement;
-        let (total, steps_per_unit) = (STEPS as f64, STEPS as f64 / self.period);
-        let round = |value: f64| (value + ROUNDER) - ROUNDER;
-        let turns_back = self.coloring.palette().turns_back();
-        let cycle = if turns_back { 2.0 * total } else { total };
-        for ((step, &value), escape) in steps.iter_mut().zip(&*values).zip(escapes) {
-            let unwrapped = round((value + offset) * steps_per_unit);
-            let rest = unwrapped - round(unwrapped * (1.0 / cycle)) * cycle;
-            let wrapped = if turns_back {
-                rest.abs()
-            } else if rest < 0.0 {
-                rest + total
-            } else {
-                rest
-            };
-            let place = if wraps { wrapped } else { unwrapped };
-            let place = if place > 0.0 { place } else { 0.0 };
-            let nearest = (if place < total { place } else { total } + ROUNDER).to_bits() as u32;
-            *step = if escape.is_inside() { INTERIOR } else { nearest };
+            _ => to.by_neighbours(field, (x, y), len, size, layout.cell()),
         }
     }
 }
 
-/// [`Painter::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
-#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-#[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
-fn place<'a>(
-    painter: &Painter<'a>,
-    samples: (&[Escape], Smoothing),
-    distances: &[f32],
-    steps: &mut [u32; BLOCK],
-) {
-    painter.place(samples, distances, steps);
-}
-
-/// [`Shader::shares`] for a block, likewise.
+/// [`Shader::shares`] for a block, on the widest vectors. Nothing in it is fused, so all give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 fn shares(shader: &Shader, distances: &Distances) -> [[f32; BLOCK]; 3] {
     let [mut own, mut white, mut outline] = [[0.0; BLOCK]; 3];

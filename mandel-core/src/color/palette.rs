@@ -121,7 +121,8 @@ impl Palette {
         Rgb::from_unit(self.at(if position > 0.0 { position.min(1.0) } else { 0.0 }))
     }
 
-    fn at(&self, position: f64) -> [f64; 3] {
+    /// The sRGB channels, from 0 to 1.
+    pub(super) fn at(&self, position: f64) -> [f64; 3] {
         match &self.0.colors {
             Colors::Gradient(gradient) => gradient.at(position),
             Colors::Blue => builtin::blue(position),

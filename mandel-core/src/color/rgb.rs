@@ -75,7 +75,8 @@ impl std::fmt::Display for Rgb {
     }
 }
 
-pub(super) fn to_linear(value: f64) -> f32 {
+/// The linear light of an sRGB channel from 0 to 1.
+pub fn to_linear(value: f64) -> f32 {
     (if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) }) as f32
 }
 

@@ -3,6 +3,10 @@
 use crate::field::{Escape, Field};
 use crate::scene::Formula;
 
+/// Adding this rounds an `f64` to a whole number, which is then in its low bits. `floor` would be
+/// a library call on a plain x86-64.
+pub(crate) const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+
 /// log2 of a positive number, to about 1e-7; 128 for infinity.
 #[inline(always)]
 pub(crate) fn log2(x: f32) -> f32 {

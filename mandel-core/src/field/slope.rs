@@ -1,24 +1,30 @@
 //! What the derivative tells of an escaped point: how far away the set is, and which way.
 
+use std::f64::consts::TAU;
+
 use num_complex::Complex;
 
-use crate::field::{Escape, logarithm};
+use crate::field::Escape;
+use crate::field::logarithm::{self, ROUNDER};
 
 /// Bits for each part of the number. They share one exponent, and the larger is below 2^24.
 const PART_BITS: u32 = 26;
 const PART_MASK: u64 = (1 << PART_BITS) - 1;
 const WHOLE_BITS: u64 = 23;
-/// Adding this rounds an `f64` to a whole number, which is then in its low bits.
-const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+/// The larger part of z keeps so many bits after its first.
+const SHORT_BITS: u64 = 13;
 /// The exponent that stands for a derivative that overflowed.
 const INFINITE: u64 = 2047;
 
 /// The product of an escaped z and the conjugate of its derivative, from which its
-/// [`distance`](Self::distance) follows. It takes eight bytes, with the range of `f64` and the
-/// precision of `f32`.
+/// [`distance`](Self::distance) follows, with the range of `f64` and the precision of `f32`; and the
+/// [direction](Self::turns) of z. It takes twelve bytes.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+#[repr(C, packed(4))]
 pub struct Slope {
     packed: u64,
+    /// The real part of z in the high half and the imaginary part in the low, scaled to below 2^14.
+    z: u32,
 }
 
 /// An estimate of the way from the set to a point outside it.
@@ -35,7 +41,7 @@ pub struct Distance {
 
 impl Slope {
     /// That of a point inside.
-    pub const NONE: Self = Self { packed: 0 };
+    pub const NONE: Self = Self { packed: 0, z: 0 };
 
     /// From z at the escape, and its derivative by the position in pixels.
     #[inline(always)]
@@ -46,14 +52,27 @@ impl Slope {
         let scale = f64::from_bits((2046 + WHOLE_BITS - exponent) << 52);
         let part = |part: f64| (part * scale + ROUNDER).to_bits() & PART_MASK;
         let parts = part(product.re) << PART_BITS | part(product.im);
-        Self { packed: exponent << 52 | if exponent == INFINITE { 0 } else { parts } }
+        Self {
+            packed: exponent << 52 | if exponent == INFINITE { 0 } else { parts },
+            z: shortened(z),
+        }
     }
 
     /// That of the point's mirror image in the real axis.
     #[must_use]
     #[inline(always)]
     pub fn mirrored(self) -> Self {
-        Self { packed: self.packed & !PART_MASK | self.packed.wrapping_neg() & PART_MASK }
+        Self {
+            packed: self.packed & !PART_MASK | self.packed.wrapping_neg() & PART_MASK,
+            z: self.z & !0xffff | self.z.wrapping_neg() & 0xffff,
+        }
+    }
+
+    /// The argument of z at the escape, in turns from 0 up to 1 and good to 2e-5; `None` if it is inside. Where
+    /// a high power took z past the range of `f32`, it is that of the z before.
+    pub fn turns(self, escape: Escape) -> Option<f64> {
+        let (re, im) = (f64::from((self.z >> 16) as i16), f64::from(self.z as i16));
+        (!escape.is_inside()).then(|| (libm::atan2(im, re) / TAU).rem_euclid(1.0))
     }
 
     /// The distance of the point that had this `escape`, or `None` if it is inside.
@@ -77,6 +96,15 @@ impl Slope {
             direction: parts * if inverse < f64::INFINITY { inverse } else { 0.0 },
         }
     }
+}
+
+/// Both parts with one exponent, which is dropped. One that is not finite gives 0.
+#[inline(always)]
+fn shortened(z: Complex<f64>) -> u32 {
+    let exponent = (z.re.abs().to_bits().max(z.im.abs().to_bits()) >> 52).max(SHORT_BITS + 1);
+    let scale = f64::from_bits((2046 + SHORT_BITS - exponent) << 52);
+    let part = |part: f64| (part * scale + ROUNDER).to_bits() & 0xffff;
+    (if exponent == INFINITE { 0 } else { part(z.re) << 16 | part(z.im) }) as u32
 }
 
 impl std::fmt::Debug for Slope {

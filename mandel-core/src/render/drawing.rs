@@ -2,14 +2,14 @@
 
 use super::{Renderer, adaptive};
 use crate::backend::{Backend, Job, Meter, compute_metered};
-use crate::color::{Custom, Histogram, Layout, Mapping, Painter, Slopes};
+use crate::color::{Custom, Layout, Painter, Slopes};
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Channel, Image};
 use crate::scene::Scene;
 use crate::view::Region;
 
-/// The most samples in memory at once (32 MB of them, twice that with slopes), whatever the size and
+/// The most samples in memory at once (32 MB of them, 80 MB with slopes), whatever the size and
 /// the supersampling.
 pub(super) const TILE_SAMPLES: u64 = 1 << 22;
 
@@ -37,12 +37,8 @@ impl<'a> Drawing<'a> {
         field: &'a mut Field,
     ) -> Result<Self> {
         let Renderer { backend, ref control, .. } = *renderer;
-        let (params, coloring) = (scene.effective_params(), scene.coloring());
-        // The histogram comes from a small copy of the whole view, so all regions share it.
-        let survey = match coloring.mapping() {
-            Mapping::Histogram => Some(Histogram::survey(scene.viewport())?),
-            _ => None,
-        };
+        let (params, survey) =
+            (scene.effective_params(), scene.coloring().survey_of(scene.viewport())?);
         let total = region.scaled(scene.supersample()).area()
             + survey.as_ref().map_or(0, |view| view.region().area());
         let meter = Meter::new(control.clone(), total);
@@ -70,6 +66,32 @@ impl<'a> Drawing<'a> {
                 let layout = self.compute_region(run, factor, run.scaled(factor).area())?;
                 self.painter.paint(self.field, layout, (run.x(), run.y()), pixels);
             }
+        }
+        Ok(())
+    }
+
+    /// Like [`draw`](Self::draw), and leaves one whole result for each pixel in the field.
+    pub(super) fn draw_with_field<C: Channel>(
+        &mut self,
+        region: Region,
+        image: &mut Image<C>,
+    ) -> Result<()> {
+        let (scene, params) = (self.scene, self.scene.effective_params());
+        let is_one_job = scene.supersample() == 1
+            && scene.coloring().slopes_in_use() != Some(Slopes::Neighbours)
+            && params == params.keeping_norms()
+            && self.painter.custom.is_none();
+        if !is_one_job {
+            self.draw(region, image)?;
+        }
+        let job = Job::region(scene.viewport(), region, params.keeping_norms());
+        self.meter.count_next(region.area(), if is_one_job { region.area() } else { 0 });
+        let job = job.with_distance(self.backend.describe().has_distance());
+        compute_metered(self.backend, &job, &self.meter, self.field)?;
+        if is_one_job {
+            image.reshape(region.width(), region.height())?;
+            let (layout, corner) = (Layout::whole(self.field, 1), (region.x(), region.y()));
+            self.painter.paint(self.field, layout, corner, image.pixels_mut());
         }
         Ok(())
     }

@@ -82,7 +82,8 @@ impl<'a> Renderer<'a> {
     /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
     ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
     /// - [`Mapping::Fitted`] gets its curve.
-    /// - Shading gets its [`Slopes`]: the derivative if the back end has that.
+    /// - Shading gets its [`Slopes`]: the derivative if the back end has that, unless a Kalles method asks
+    ///   for neighbours.
     ///
     /// The first two come from a survey of some thousand pixels of the whole view, whatever its size.
     /// Drawing does all this too, so call it to learn the outcome, or to survey once for many regions.
@@ -98,7 +99,9 @@ impl<'a> Renderer<'a> {
             coloring = coloring.with_fit(Fit::of(survey.take(limit)?));
         }
         if coloring.needs_distance() && coloring.shading().slopes().is_none() {
-            let slopes = if self.backend.describe().has_distance() {
+            let prefers_neighbours =
+                coloring.kalles().is_some_and(|kalles| kalles.prefers_neighbours());
+            let slopes = if self.backend.describe().has_distance() && !prefers_neighbours {
                 Slopes::Derivative
             } else {
                 Slopes::Neighbours
@@ -108,7 +111,8 @@ impl<'a> Renderer<'a> {
         scene.clone().with_coloring(coloring).with_iterations(limit)
     }
 
-    pub(crate) fn backend(&self) -> &'a dyn Backend {
+    /// The back end that it computes with.
+    pub fn backend(&self) -> &'a dyn Backend {
         self.backend
     }
 
@@ -116,12 +120,13 @@ impl<'a> Renderer<'a> {
         needs_derivative(scene, self.custom)
     }
 
-    /// For a settled scene. `survey` is read only for a histogram.
+    /// For a settled scene. `survey` is read only if its colouring needs one.
     pub(crate) fn painter<'s>(&self, scene: &'s Scene, survey: &Field) -> Painter<'s>
     where
         'a: 's,
     {
-        let mut painter = scene.coloring().painter(scene.params().iterations(), survey);
+        let mut painter =
+            scene.coloring().painter(scene.params().iterations(), survey, scene.viewport().width());
         painter.custom = self.custom;
         painter
     }
@@ -210,6 +215,23 @@ impl<'a> Renderer<'a> {
         bands(region).try_for_each(|band| {
             drawing.draw(band, &mut image)?;
             sink(&image)
+        })
+    }
+
+    /// Like [`render_bands`](Self::render_bands), and hands over each band's field too, with one sample a pixel,
+    /// and with distances if the back end has them.
+    pub fn render_bands_with_fields<C: Channel>(
+        &self,
+        scene: &Scene,
+        region: Region,
+        mut sink: impl FnMut(&Image<C>, &Field) -> Result<()>,
+    ) -> Result<()> {
+        let scene = self.check_and_settle(scene, region)?;
+        let (mut field, mut image) = (Field::new(), Image::default());
+        let mut drawing = Drawing::start(self, &scene, region, &mut field)?;
+        bands(region).try_for_each(|band| {
+            drawing.draw_with_field(band, &mut image)?;
+            sink(&image, drawing.field)
         })
     }
 

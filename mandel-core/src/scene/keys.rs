@@ -5,12 +5,13 @@ use crate::{Coloring, Gradient, Palette, Precision, Scene, Shading, Stop, Viewpo
 /// The newest version of the format.
 pub const VERSION: u64 = 2;
 /// The keys that came with version 2. They are written only where the scene would be another without them.
-const KEYS_OF_2: [&str; 11] = [
+const KEYS_OF_2: [&str; 12] = [
     "power",
     "julia",
     "gradient",
     "adaptive",
     "fit",
+    "kalles",
     "outline",
     "outline_strength",
     "light",
@@ -18,10 +19,10 @@ const KEYS_OF_2: [&str; 11] = [
     "slopes",
     "dither",
 ];
-/// The names of mappings and palettes that came with version 2, and the automatic limit.
-const VALUES_OF_2: [&str; 10] = [
+/// The names of mappings, palettes and interpolations that came with version 2, and the automatic limit.
+const VALUES_OF_2: [&str; 11] = [
     "fitted", "distance", "viridis", "magma", "inferno", "plasma", "cividis", "turbo", "rainbow",
-    "auto",
+    "cosine", "auto",
 ];
 
 /// The value of a key.
@@ -114,6 +115,7 @@ pub(crate) fn of_coloring(coloring: &Coloring) -> Entries {
         ("hue", palette.hue().map(Value::Number)),
         ("mapping", coloring.chosen_mapping().map(text)),
         ("fit", coloring.fit().map(text)),
+        ("kalles", coloring.kalles().map(text)),
         ("period", coloring.chosen_period().map(Value::Number)),
         ("offset", coloring.chosen_offset().map(Value::Number)),
         ("smooth", coloring.chosen_smooth().map(Value::Truth)),

@@ -5,11 +5,12 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::typed;
 use crate::error::{Error, Result};
 use crate::limits::{self, MAX_DIGITS, MAX_EXPONENT};
 
 /// An exact decimal number of up to a million digits. It parses from text and prints back without
-/// loss, and it is cheap to clone.
+/// loss, and it is cheap to clone. It also parses `10^50`, `2.5*10^-8`, `10_000` and `1,000,000`.
 ///
 /// ```
 /// let span: mandel_core::Decimal = "2.50E-8000".parse()?;
@@ -38,7 +39,7 @@ impl Decimal {
 
     /// Parses `text`; an error calls the number `what`.
     pub(super) fn parse(what: &str, text: &str) -> Result<Self> {
-        let plain = text.trim().replace(['\u{2212}', '\u{2013}'], "-");
+        let plain = typed::plain(text);
         let malformed = || {
             let reason = if plain.contains(',') {
                 "write a decimal point, not a decimal comma"

@@ -23,6 +23,7 @@ mod grid;
 mod navigation;
 mod point;
 mod region;
+mod typed;
 mod viewport;
 
 pub use anchor::Anchor;

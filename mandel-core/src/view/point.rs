@@ -67,7 +67,7 @@ impl Point {
 /// Splits `a+b` or `a-b`, from which the `i` is gone, at the sign that is no exponent's.
 fn split_sum(sum: &str) -> (&str, &str) {
     let mut signs = sum.rmatch_indices(['+', '-']).map(|(at, _)| at);
-    let at = signs.find(|&at| !sum[..at].ends_with(['e', 'E'])).unwrap_or(0);
+    let at = signs.find(|&at| !sum[..at].ends_with(['e', 'E', '^', '*'])).unwrap_or(0);
     let re = sum[..at].trim_end_matches('+');
     let im = match &sum[at..] {
         "" | "+" => "1",

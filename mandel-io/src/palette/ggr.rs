@@ -5,7 +5,8 @@ use std::f64::consts::PI;
 use csscolorparser::Color;
 use mandel_core::{Error, Gradient, Interpolation, Result, Rgb, limits};
 
-use crate::text::{self, at_line, number};
+use crate::number::number;
+use crate::text::{self, at_line};
 
 /// The straight pieces that stand for a curved segment as wide as the whole gradient.
 const PIECES: f64 = 512.0;

@@ -6,14 +6,20 @@ use crate::text::{self, at_line};
 
 /// One colour for each count, as in Fractint.
 pub(super) fn read(text: &str) -> Result<Coloring> {
-    let rows = text::lines(text).filter(|(_, row)| !row.starts_with([';', '#']));
+    let gradient = gradient(text::lines(text))?;
+    let period = gradient.stops().len() as f64;
+    Coloring::new(gradient).with_period(period)
+}
+
+/// The colours of those `lines` that are no remarks, evenly spaced.
+pub(super) fn gradient<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Gradient> {
+    let rows = lines.filter(|(_, row)| !row.starts_with([';', '#']));
     let colors =
         rows.map(|(line, row)| color(row).map_err(at_line(line))).collect::<Result<Vec<Rgb>>>()?;
     if colors.is_empty() {
         return Err(Error::parse(None, "the file has no colours"));
     }
-    let period = colors.len() as f64;
-    Coloring::new(Gradient::even(colors, Interpolation::Linear)?).with_period(period)
+    Gradient::even(colors, Interpolation::Linear)
 }
 
 fn color(row: &str) -> Result<Rgb> {

@@ -2,15 +2,16 @@
 
 pub(crate) mod css;
 mod ggr;
+mod gpl;
 mod map;
 mod ugr;
 
 use std::path::Path;
 
-use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Coloring, Error, Result, named_enum};
 
 pub use self::css::{parse_color, parse_css_gradient};
+pub(crate) use self::gpl::HEADING as GPL_HEADING;
 use crate::{kalles, text};
 
 /// A kind of palette file.
@@ -27,10 +28,12 @@ pub enum PaletteFormat {
     Kfp,
     /// A `.css` file that holds one gradient.
     Css,
+    /// GIMP's `.gpl`, a list of colours.
+    Gpl,
 }
 
 named_enum!(PaletteFormat, "palette format", {
-    Map => "map", Ugr => "ugr", Ggr => "ggr", Kfp => "kfp" | "kfr", Css => "css"
+    Map => "map", Ugr => "ugr", Ggr => "ggr", Kfp => "kfp" | "kfr", Css => "css", Gpl => "gpl"
 });
 
 impl PaletteFormat {
@@ -41,7 +44,7 @@ impl PaletteFormat {
             Error::invalid(
                 "palette file",
                 path.display(),
-                "expected .map, .ugr, .ggr, .kfp, .kfr or .css",
+                "expected .map, .ugr, .ggr, .gpl, .kfp, .kfr or .css",
             )
         })
     }
@@ -65,8 +68,7 @@ pub(crate) fn open(
     warnings: &mut Vec<String>,
 ) -> Result<Coloring> {
     let format = PaletteFormat::from_path(path)?;
-    parse(&text::read_head(path, MAX_FILE_BYTES)?, format, entry, warnings)
-        .map_err(|error| error.in_file(path))
+    parse(&text::open(path)?.0, format, entry, warnings).map_err(|error| error.in_file(path))
 }
 
 fn parse(
@@ -83,6 +85,7 @@ fn parse(
         }
         (PaletteFormat::Map, _) => map::read(&text),
         (PaletteFormat::Ggr, _) => ggr::read(&text, warnings).map(Coloring::new),
+        (PaletteFormat::Gpl, _) => gpl::read(&text).map(Coloring::new),
         (PaletteFormat::Kfp, _) => kalles::read_colors(&text, warnings),
         (PaletteFormat::Css, _) => css::read(&text, warnings).map(Coloring::new),
     }

@@ -2,7 +2,8 @@
 
 use mandel_core::{Error, Gradient, Interpolation, Result, Rgb};
 
-use crate::text::{self, at_line, number};
+use crate::number::number;
+use crate::text::{self, at_line};
 
 /// The indices on the ring.
 const RING: i64 = 400;

@@ -3,8 +3,8 @@
 use mandel_core::{Coloring, Error, Gradient, Look, Mapping, Palette, Result};
 
 use super::settings::{Settings, truth};
+use crate::number::number;
 use crate::palette::{css, parse_color};
-use crate::text::number;
 
 impl Settings {
     /// `coloring` with one key applied.
@@ -44,7 +44,9 @@ impl Settings {
             }
             "hue" => coloring.with_palette(Palette::hsv(number(key, value)?)?),
             "mapping" => match value.parse()? {
-                same if same == coloring.mapping() => coloring.with_mapping(same),
+                same if same == coloring.mapping() && has_plain_method(&coloring) => {
+                    coloring.with_mapping(same)
+                }
                 other => coloring.without_period_and_offset().with_mapping(other),
             },
             "period" => coloring.with_period(number(key, value)?)?,
@@ -55,6 +57,14 @@ impl Settings {
             }
             "fit" if coloring.mapping() == Mapping::Fitted => coloring.with_fit(value.parse()?),
             "fit" => coloring.without_period_and_offset().with_fit(value.parse()?),
+            "kalles" if self.has("mapping") || self.has("fit") => {
+                return Err(Error::invalid(
+                    key,
+                    value,
+                    "give a mapping or a Kalles method, not both",
+                ));
+            }
+            "kalles" => coloring.with_kalles(value.parse()?),
             "outline" => coloring.with_shading(shading.with_outline(number(key, value)?)?),
             "outline_strength" => coloring
                 .with_shading(shading.with_outline_strength(number("outline strength", value)?)?),
@@ -69,15 +79,20 @@ impl Settings {
     }
 }
 
+/// Whether it has no Kalles method, or one that is as good as a linear mapping.
+fn has_plain_method(coloring: &Coloring) -> bool {
+    coloring.kalles().is_none_or(|method| method.is_plain())
+}
+
 /// The colouring of a `new` palette, with what belongs to no palette in the `old` one: the interior,
-/// unless it has one of its own, the shading, the dither and a fitted mapping.
+/// unless it has one of its own, the shading, the dither, and a fitted mapping unless it has a method.
 pub(super) fn replaced(old: &Coloring, new: Coloring) -> Coloring {
     let interior = new.chosen_interior().or(old.chosen_interior());
     let new = interior.into_iter().fold(new, Coloring::with_interior);
     let shading = if new.needs_distance() { new.shading() } else { old.shading() };
     let is_dithered = new.is_dithered() || old.is_dithered();
     let new = new.with_shading(shading).with_dither(is_dithered);
-    if old.mapping() != Mapping::Fitted {
+    if old.mapping() != Mapping::Fitted || !has_plain_method(&new) {
         return new;
     }
     let fitted = new.without_period_and_offset().with_mapping(Mapping::Fitted);

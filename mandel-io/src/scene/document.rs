@@ -4,6 +4,8 @@ use mandel_core::{Error, Result};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use crate::text::at_line;
+
 pub(super) type Value<'a> = Spanned<DeValue<'a>>;
 
 pub(super) struct Document<'a> {
@@ -12,7 +14,7 @@ pub(super) struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn parse(text: &'a str) -> Result<Self> {
+    pub(super) fn new(text: &'a str) -> Result<Self> {
         let fault = |error: toml::de::Error| {
             let line = error.span().map(|span| line_at(text, span.start));
             let source = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or_default();
@@ -36,6 +38,18 @@ impl<'a> Document<'a> {
         let mut keys = path.split('.');
         let first = self.table.get(keys.next()?)?;
         keys.try_fold(first, |value, key| value.get_ref().get(key))
+    }
+
+    /// Parses the value at `path`, from which white space is removed since long numbers span lines.
+    pub(super) fn parse<T>(
+        &self,
+        path: &str,
+        default: &str,
+        parse: impl Fn(&str) -> Result<T>,
+    ) -> Result<T> {
+        let Some(value) = self.get(path) else { return parse(default) };
+        let text = scalar(path, value).map(|text| text.split_whitespace().collect::<String>());
+        text.and_then(|text| parse(&text)).map_err(at_line(self.line(value)))
     }
 }
 

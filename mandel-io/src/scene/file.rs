@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use mandel_core::{Decimal, Error, Region, Result, Scene, limits};
+use mandel_core::{Decimal, Error, Params, Region, Result, Scene, limits};
 
+/// The size for a location that has none.
+pub(super) const LOCATION_SIZE: (u32, u32) = (1920, 1080);
 /// The qualities of JPEG.
 pub(super) const QUALITY: RangeInclusive<u32> = 1..=100;
 
@@ -32,6 +34,15 @@ impl PartialEq for Chosen {
     fn eq(&self, _: &Self) -> bool {
         true
     }
+}
+
+/// With another program's iteration `limit`, or with the highest there is and a warning.
+pub(crate) fn params_within(limit: u64, warnings: &mut Vec<String>) -> Result<Params> {
+    let most = *limits::ITERATIONS.end();
+    warnings.extend(
+        (limit > most).then(|| format!("the highest iteration limit, {most}, stands for {limit}")),
+    );
+    Params::new(limit.min(most))
 }
 
 impl From<Scene> for SceneFile {

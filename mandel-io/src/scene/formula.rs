@@ -1,8 +1,19 @@
-//! The keys `power` and `julia`, and the view that comes with a new formula.
+//! The formula of a scene: from its keys or from another program, and the view that comes with a new one.
 
-use mandel_core::{Formula, Point, Result, Scene, limits};
+use std::fmt::Display;
 
-use crate::text::whole;
+use mandel_core::{Error, Formula, Point, Result, Scene, limits};
+
+use crate::number::whole;
+
+/// z^N + c, if `power` is an N that there is.
+pub(crate) fn of_power(power: f64) -> Option<Formula> {
+    Formula::MANDELBROT.with_power(power as u32).ok().filter(|_| power.fract() == 0.0)
+}
+
+pub(crate) fn other_formula(name: impl Display) -> Error {
+    Error::invalid("formula", name, "only z^N + c, for N from 2 to 8, can be drawn")
+}
 
 pub(super) fn changed(formula: Formula, key: &str, value: &str) -> Result<Formula> {
     match key {

@@ -1,11 +1,20 @@
 //! Fraktaler 3's `.f3.toml`.
 
-use mandel_core::{Decimal, Formula, Params, Point, Result, Scene, Viewport, limits};
+use mandel_core::{Decimal, Formula, Point, Result, Scene, Viewport, limits};
 
 use super::document::{Document, Value, scalar};
-use super::file::{Chosen, SceneFile};
-use crate::kalles::{of_power, other_formula};
-use crate::text::{self, at_line, number};
+use super::file::{Chosen, SceneFile, params_within};
+use super::formula::{of_power, other_formula};
+use crate::number::{self, number};
+use crate::text::at_line;
+
+/// Whether `text` has a line that only this program writes.
+pub(super) fn is_signed(text: &str) -> bool {
+    text.lines().any(|line| {
+        ["location.", "[location]"].iter().any(|start| line.starts_with(start))
+            || (line.starts_with("program") && line.contains("fraktaler"))
+    })
+}
 
 pub(super) fn is_location(document: &Document<'_>) -> bool {
     let is_table = |key: &&str| document.get(key).is_some_and(|value| value.get_ref().is_table());
@@ -16,13 +25,13 @@ pub(super) fn is_location(document: &Document<'_>) -> bool {
 
 pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     let formula = document.get("formula").map(|list| only_formula(document, list)).transpose()?;
-    let decimal = |key: &str, default: &str| setting(document, key, default, str::parse::<Decimal>);
+    let decimal = |key: &str, default: &str| document.parse(key, default, str::parse::<Decimal>);
     let real =
-        |key: &str, default: &str| setting(document, key, default, |text| number::<f64>(key, text));
+        |key: &str, default: &str| document.parse(key, default, |text| number::<f64>(key, text));
     let side = |key: &str, default: &str| {
-        setting(document, key, default, |text| text::whole(key, text, limits::SIDE))
+        document.parse(key, default, |text| number::whole(key, text, limits::SIDE))
     };
-    let flag = |key: &str| setting(document, key, "false", |text| Ok(text == "true"));
+    let flag = |key: &str| document.parse(key, "false", |text| Ok(text == "true"));
 
     let (re, im, zoom) = (
         decimal("location.real", "0")?,
@@ -38,14 +47,13 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         side("image.height", "576")?,
     )?;
     let view = view.with_rotation(real("transform.rotate", "0")?)?;
-    let params = setting(document, "bailout.iterations", "1024", |text| {
-        Params::new(text::iterations(text)?)
-    })?;
-    let params = setting(document, "bailout.escape_radius", "625", |text| {
+    let mut warnings = Vec::new();
+    let limit = document.parse("bailout.iterations", "1024", number::iterations)?;
+    let params = params_within(limit, &mut warnings)?;
+    let params = document.parse("bailout.escape_radius", "625", |text| {
         params.with_bailout(number("escape radius", text)?)
     })?;
 
-    let mut warnings = Vec::new();
     if real("transform.stretch_amount", "0")? != 0.0 {
         warnings
             .push("the view is drawn without its stretch (transform.stretch_amount)".to_owned());
@@ -56,6 +64,9 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
                 .to_owned(),
         );
     }
+    if document.get("colour.shader").is_some() {
+        warnings.push("the view is drawn without its colours (colour.shader)".to_owned());
+    }
     // The program leaves out a limit that is its default.
     let chosen = Chosen { iterations: true, coloring: false };
     Ok(SceneFile {
@@ -64,18 +75,6 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         chosen,
         ..Scene::new(view).with_params(params).with_formula(formula.unwrap_or_default()).into()
     })
-}
-
-/// Parses the value at `key`, from which white space is removed since long numbers span lines.
-fn setting<T>(
-    document: &Document<'_>,
-    key: &str,
-    default: &str,
-    parse: impl Fn(&str) -> Result<T>,
-) -> Result<T> {
-    let Some(value) = document.get(key) else { return parse(default) };
-    let text = scalar(key, value).map(|text| text.split_whitespace().collect::<String>());
-    text.and_then(|text| parse(&text)).map_err(at_line(document.line(value)))
 }
 
 /// The program takes the formulas of a list in turn, so they must all be the same.

@@ -1,4 +1,4 @@
-//! Scenes as text: our own files, the ones inside pictures, and Fraktaler's.
+//! Scenes as text: our own files, the ones inside pictures, and other programs'.
 
 mod colors;
 mod document;
@@ -8,9 +8,12 @@ mod formula;
 mod fraktaler;
 mod native;
 mod open;
+mod rust_fractal;
 mod settings;
+mod unread;
 
-pub(crate) use file::Chosen;
+pub(crate) use file::{Chosen, params_within};
+pub(crate) use formula::{of_power, other_formula};
 
 pub use file::SceneFile;
 pub use settings::Settings;

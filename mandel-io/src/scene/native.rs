@@ -8,8 +8,22 @@ use mandel_core::{Coloring, Error, Gradient, Interpolation, Result, Stop};
 use super::document::{Document, Value, scalar};
 use super::file::{Chosen, SceneFile};
 use super::settings::Settings;
+use crate::number::number;
 use crate::palette::parse_color;
-use crate::text::{self, at_line};
+use crate::text::at_line;
+
+/// The keys whose values people type in forms that TOML lacks, such as `1,000,000`, `10^50` and `4k`.
+const TYPED_KEYS: [&str; 6] = ["iterations", "iter", "size", "span", "zoom", "bailout"];
+
+/// `text` with such values in quotes.
+pub(super) fn with_quotes(text: &str) -> String {
+    let quoted = |line: &str| {
+        let (key, value) = line.split('#').next()?.split_once('=')?;
+        let is_bare = TYPED_KEYS.contains(&key.trim()) && !value.contains(['"', '\'', '[']);
+        is_bare.then(|| format!("{key}= '{}'", value.trim()))
+    };
+    text.lines().map(|line| quoted(line).unwrap_or_else(|| line.to_owned()) + "\n").collect()
+}
 
 pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     let version = match document.get("version") {
@@ -44,7 +58,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
 }
 
 fn version(value: &Value<'_>) -> Result<u64> {
-    match text::number::<u64>("version", &scalar("version", value)?)? {
+    match number::<u64>("version", &scalar("version", value)?)? {
         known @ 1..=VERSION => Ok(known),
         0 => Err(Error::invalid("version", 0, "versions begin at 1")),
         newer => {
@@ -60,7 +74,7 @@ fn stop(value: &Value<'_>) -> Result<Stop> {
         let reason = "expected a position and a colour, such as [0.5, \"#00d4ff\"]";
         return Err(Error::invalid("stop", value.get_ref().type_str(), reason));
     };
-    let position = text::number("position of a stop", &scalar("position of a stop", position)?)?;
+    let position = number("position of a stop", &scalar("position of a stop", position)?)?;
     Ok(Stop { position, color: parse_color(&scalar("colour", color)?)? })
 }
 

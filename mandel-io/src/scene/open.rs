@@ -1,45 +1,81 @@
 //! Telling the kinds of scene file apart.
 
+use std::io::{BufReader, Read};
 use std::path::Path;
 use std::str::FromStr;
 
 use mandel_core::{Error, Result};
 
 use super::document::Document;
-use super::file::SceneFile;
-use super::{embedded, fraktaler, native};
-use crate::palette::PaletteFormat;
+use super::embedded::{self, Notes};
+use super::file::{LOCATION_SIZE, SceneFile};
+use super::{fraktaler, native, rust_fractal, unread};
 use crate::{kalles, text};
 
 impl SceneFile {
-    /// Reads a scene file, a PNG or JPEG that this library wrote, a Kalles Fraktaler `.kfr` or a
-    /// Fraktaler 3 `.f3.toml`. Another formula than the Mandelbrot set's is an error.
+    /// Reads a scene file, a location of Kalles Fraktaler (`.kfr`), Fraktaler 3 (`.f3.toml`) or rust-fractal
+    /// (`.toml`), or a PNG, JPEG or EXR that this library or one of the first two wrote. A formula other than
+    /// z^N + c is an error.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let bytes = text::read_head(path, embedded::MAX_HEAD)?;
-        let read = || match path {
-            _ if PaletteFormat::from_path(path).is_ok() && !text::has_ending(path, ".kfr") => {
-                Err(Error::parse(None, "this is a palette, not a scene"))
+        let (head, rest) = text::open(path)?;
+        let read = || match unread::as_palette(path) {
+            Some(error) => Err(error),
+            None if text::has_ending(path, ".kfr") => {
+                kalles::read(&text::decode(&head)?, LOCATION_SIZE)
             }
-            _ if text::has_ending(path, ".kfr") => kalles::read(&text::decode(&bytes)?),
-            _ if text::has_ending(path, ".f3.toml") => {
-                fraktaler::read(&Document::parse(&text::decode(&bytes)?)?)
+            None if text::has_ending(path, ".f3.toml") => {
+                fraktaler::read(&Document::new(&text::decode(&head)?)?)
             }
-            _ => Self::from_bytes(&bytes),
+            None => Self::read(&head, BufReader::new(rest))
+                .map_err(|error| unread::by_name(path).unwrap_or(error)),
         };
         read().map_err(|error| error.in_file(path))
     }
 
     /// Like [`open`](Self::open), telling the kind of file from its content.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let embedded = embedded::find(bytes)?;
-        let text = text::decode(embedded.as_deref().unwrap_or(bytes))?;
-        if kalles::is_location(&text) {
-            return kalles::read(&text);
+        Self::read(bytes, std::io::empty())
+    }
+
+    /// Only a picture may go on past its `head`.
+    fn read(head: &[u8], rest: impl Read) -> Result<Self> {
+        match (embedded::notes(head, rest), unread::by_signature(head)) {
+            (Some(notes), _) => Self::from_notes(notes?),
+            (None, Some(error)) => Err(error),
+            (None, None) => Self::from_text(&text::decode(head)?, LOCATION_SIZE),
         }
-        let document = Document::parse(&text)?;
+    }
+
+    fn from_notes(notes: Notes) -> Result<Self> {
+        let size = notes.size.unwrap_or(LOCATION_SIZE);
+        if let Some(scene) = notes.scene {
+            return Self::from_text(&text::decode(&scene)?, size);
+        }
+        let comments = notes.comments.iter().filter_map(|comment| text::decode(comment).ok());
+        let locations =
+            comments.filter(|text| kalles::is_location(text) || fraktaler::is_signed(text));
+        let read = locations.map(|text| Self::from_text(&text, size));
+        read.reduce(|first, next| first.or_else(|error| next.or(Err(error)))).unwrap_or_else(|| {
+            let message = "this picture holds no scene: neither mandel, Fraktaler 3 nor Kalles \
+                           Fraktaler wrote it, or an editor removed the scene";
+            Err(notes.fault.unwrap_or_else(|| Error::parse(None, message)))
+        })
+    }
+
+    /// A location that has no size of its own gets `size`.
+    fn from_text(text: &str, size: (u32, u32)) -> Result<Self> {
+        if kalles::is_location(text) {
+            return kalles::read(text, size);
+        }
+        let quoted = native::with_quotes(text);
+        let document = Document::new(text).or_else(|error| {
+            unread::by_text(text).map_or_else(|| Document::new(&quoted).or(Err(error)), Err)
+        })?;
         if fraktaler::is_location(&document) {
             fraktaler::read(&document)
+        } else if rust_fractal::is_location(&document) {
+            rust_fractal::read(&document)
         } else {
             native::read(&document)
         }

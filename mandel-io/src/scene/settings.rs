@@ -10,11 +10,12 @@ use mandel_core::{
 use super::colors::replaced;
 use super::file::{QUALITY, SceneFile};
 use super::formula;
+use crate::number::{self, number, whole};
 use crate::palette;
-use crate::text::{self, number, whole};
+use crate::text;
 
 /// Every key, in the order in which they take effect, except that `look` comes before a palette file.
-const KEYS: [&str; 36] = [
+const KEYS: [&str; 37] = [
     "power",
     "julia",
     "size",
@@ -39,6 +40,7 @@ const KEYS: [&str; 36] = [
     "hue",
     "mapping",
     "fit",
+    "kalles",
     "period",
     "offset",
     "smooth",
@@ -240,11 +242,7 @@ impl Settings {
         };
         match key {
             "size" => {
-                let Some((width, height)) = value.split_once(['x', 'X', '×']) else {
-                    return Err(Error::invalid(key, value, "expected WxH such as 1920x1080"));
-                };
-                let side = |what: &str, text: &str| whole(what, text, limits::SIDE);
-                let (width, height) = (side("width", width)?, side("height", height)?);
+                let (width, height) = number::size(value)?;
                 file.region.take_if(|_| (width, height) != (view.width(), view.height()));
                 file.zoom.as_ref().map_or_else(
                     || view.resized(width, height),
@@ -292,9 +290,9 @@ fn with_limit(scene: Scene, text: &str) -> Result<Scene> {
         return Ok(scene.with_auto_iterations());
     }
     let Some(most) = text.strip_prefix("auto:") else {
-        return scene.with_iterations(text::iterations(text)?);
+        return scene.with_iterations(number::iterations(text)?);
     };
-    let params = scene.params().with_iterations(text::iterations(most)?)?;
+    let params = scene.params().with_iterations(number::iterations(most)?)?;
     Ok(scene.with_auto_iterations().with_params(params))
 }
 

@@ -1,6 +1,8 @@
 //! The encoders.
 
 mod bmp;
+#[cfg(feature = "exr")]
+pub(crate) mod exr;
 mod jpeg;
 mod npy;
 mod png;
@@ -12,8 +14,13 @@ use mandel_core::{Channel, Control, Error, Image, Result};
 
 pub(crate) use self::jpeg::TAG as JPEG_TAG;
 pub(crate) use self::npy::{band as npy_band, header as npy_header};
-pub(crate) use self::png::{KEYWORD as PNG_KEYWORD, SIGNATURE as PNG_SIGNATURE};
+pub(crate) use self::png::SIGNATURE as PNG_SIGNATURE;
 use crate::format::Format;
+
+/// The name under which a PNG or an EXR holds the scene.
+pub(crate) const SCENE_KEYWORD: &str = "mandel scene";
+/// That under which an EXR holds the text of a `.kfr`.
+pub(crate) const EXR_KALLES_ATTRIBUTE: &str = "KallesFraktaler2+";
 
 /// What an encoder knows before the pixels come.
 #[derive(Clone, Copy)]

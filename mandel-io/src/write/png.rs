@@ -12,11 +12,9 @@ use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::crc32::crc32;
 use zlib_rs::{Deflate, DeflateFlush};
 
-use super::{Header, Sink, extend_big_endian, failed};
+use super::{Header, SCENE_KEYWORD, Sink, extend_big_endian, failed};
 
 pub(crate) const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-/// The keyword of the text chunk that holds the scene.
-pub(crate) const KEYWORD: &str = "mandel scene";
 /// Long enough that starting afresh costs next to nothing in size.
 const STRIP_BYTES: usize = 256 << 10;
 /// The fastest level that builds its own Huffman codes.
@@ -46,7 +44,7 @@ impl<'a> Png<'a> {
         )?;
         png.chunk(b"sRGB", &[PERCEPTUAL])?;
         if let Some(scene) = header.scene {
-            png.chunk(b"tEXt", format!("{KEYWORD}\0{scene}").as_bytes())?;
+            png.chunk(b"tEXt", format!("{SCENE_KEYWORD}\0{scene}").as_bytes())?;
         }
         Ok(png)
     }

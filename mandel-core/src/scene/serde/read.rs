@@ -91,6 +91,7 @@ impl Keys {
         let coloring = Coloring::new(self.palette()?).with_shading(shading);
         let coloring = self.take("mapping")?.into_iter().fold(coloring, Coloring::with_mapping);
         let coloring = self.take("fit")?.into_iter().fold(coloring, Coloring::with_fit);
+        let coloring = self.take("kalles")?.into_iter().fold(coloring, Coloring::with_kalles);
         let coloring = self.take("smooth")?.into_iter().fold(coloring, Coloring::with_smooth);
         let coloring = self.take("interior")?.into_iter().fold(coloring, Coloring::with_interior);
         let coloring = self.apply(coloring, "period", Coloring::with_period)?;

@@ -3,7 +3,7 @@
 use csscolorparser::Color;
 use mandel_core::{Error, Result};
 
-use crate::text;
+use crate::number::number;
 
 /// The colour functions that make a gradient blend in Oklab unless it names a space.
 const MODERN_COLORS: [&str; 5] = ["lab(", "lch(", "oklab(", "oklch(", "color("];
@@ -98,8 +98,8 @@ fn is_prelude(word: &str) -> bool {
 }
 
 fn percentage(word: &str) -> Result<f64> {
-    let number = word.strip_suffix('%').or((word == "0").then_some(word));
-    match number.map(|number| text::number::<f64>("percentage", number)) {
+    let digits = word.strip_suffix('%').or((word == "0").then_some(word));
+    match digits.map(|digits| number::<f64>("percentage", digits)) {
         Some(Ok(percent)) if percent.is_finite() => Ok(percent / 100.0),
         _ => Err(Error::invalid("position of a stop", word, "expected a percentage such as 35%")),
     }

@@ -1,0 +1,84 @@
+//! From results to entries in a palette's table.
+//!
+//! Samples go through in blocks, one short branch-free pass for each step (value, mapping, place
+//! in the table), so that the compiler vectorises each.
+
+use multiversion::multiversion;
+
+use super::mapping::{Mapping, Placement};
+use super::painter::{BLOCK, Painter};
+use super::palette::STEPS;
+use crate::field::Escape;
+use crate::field::logarithm::{self, ROUNDER, Smoothing};
+
+/// Past the end of the tables: the interior.
+const INTERIOR: u32 = u32::MAX;
+
+impl Painter<'_> {
+    /// Finds the table entry of each of at most `BLOCK` samples. Only one mapping reads `distances`.
+    #[inline(always)]
+    fn place(
+        &self,
+        (escapes, smoothing): (&[Escape], Smoothing),
+        distances: &[f32],
+        steps: &mut [u32; BLOCK],
+    ) {
+        let mut less = [0.0_f32; BLOCK];
+        let less = &mut less[..escapes.len()];
+        if self.placement.smooth {
+            less.iter_mut().zip(escapes).for_each(|(less, escape)| *less = escape.signed_norm());
+            less.iter_mut().for_each(|less| *less = smoothing.less(*less));
+        }
+        let mut values = [0.0_f64; BLOCK];
+        let values = &mut values[..escapes.len()];
+        for ((value, escape), &less) in values.iter_mut().zip(escapes).zip(&*less) {
+            let v = f64::from(escape.count() as u32) - f64::from(less);
+            *value = if v > 0.0 { v } else { 0.0 };
+        }
+        match self.placement.mapping {
+            Mapping::Linear => {}
+            Mapping::Sqrt => values.iter_mut().for_each(|v| *v = v.sqrt()),
+            Mapping::Log => values.iter_mut().for_each(|v| *v = logarithm::wide_log2(1.0 + *v)),
+            Mapping::Histogram => values.iter_mut().for_each(|v| *v = self.histogram.share(*v)),
+            Mapping::Fitted => values.iter_mut().for_each(|v| *v = self.fit.apply(*v)),
+            Mapping::Distance => {
+                values
+                    .iter_mut()
+                    .zip(distances)
+                    .for_each(|(v, &length)| *v = (-logarithm::log2(length)).into());
+            }
+        }
+        let Placement { offset, wraps, .. } = self.placement;
+        let (total, steps_per_unit) = (STEPS as f64, STEPS as f64 / self.period);
+        let round = |value: f64| (value + ROUNDER) - ROUNDER;
+        let turns_back = self.coloring.palette().turns_back();
+        let cycle = if turns_back { 2.0 * total } else { total };
+        for ((step, &value), escape) in steps.iter_mut().zip(&*values).zip(escapes) {
+            let unwrapped = round((value + offset) * steps_per_unit);
+            let rest = unwrapped - round(unwrapped * (1.0 / cycle)) * cycle;
+            let wrapped = if turns_back {
+                rest.abs()
+            } else if rest < 0.0 {
+                rest + total
+            } else {
+                rest
+            };
+            let place = if wraps { wrapped } else { unwrapped };
+            let place = if place > 0.0 { place } else { 0.0 };
+            let nearest = (if place < total { place } else { total } + ROUNDER).to_bits() as u32;
+            *step = if escape.is_inside() { INTERIOR } else { nearest };
+        }
+    }
+}
+
+/// [`Painter::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+#[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
+pub(super) fn place<'a>(
+    painter: &Painter<'a>,
+    samples: (&[Escape], Smoothing),
+    distances: &[f32],
+    steps: &mut [u32; BLOCK],
+) {
+    painter.place(samples, distances, steps);
+}

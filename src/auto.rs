@@ -5,17 +5,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use mandel_core::{
-    Backend, Batch, BorderTracing, Description, Escape, Job, Precision, Region, Result, Samples,
-    Slope, Team,
+    Backend, Batch, BorderTracing, Description, Escape, Field, Job, Precision, Region, Result,
+    Samples, Slope, Team,
 };
 use mandel_cpu::Cpu;
 
 use crate::devices;
 use crate::options::BackendOptions;
 
-/// Iterations that one CPU thread does in about the second that it takes to start a GPU.
-const START_COST: u64 = 4_000_000_000;
-/// A batch below this share of that is done on the CPU before a running GPU could answer.
+/// About what one CPU thread does, and what it takes to start a GPU.
+const ITERATIONS_PER_SECOND: u64 = 4_000_000_000;
+const GPU_START_SECONDS: u64 = 1;
+/// A batch below this share of that time is done on the CPU before a running GPU could answer.
 const LAUNCH_SHARE: u64 = 100;
 /// The points from which a batch's iterations are estimated.
 const SURVEY_POINTS: u32 = 144;
@@ -87,7 +88,8 @@ impl Auto {
     /// Who should have this batch. The bands of a poster or the frames of a zoom add up until they have
     /// cost as much as starting the GPUs.
     fn choose(&self, batch: &Batch<'_>) -> Result<&dyn Backend> {
-        let (params, start_cost) = (batch.params(), START_COST * self.cpu.threads() as u64);
+        let (params, start_cost) =
+            (batch.params(), GPU_START_SECONDS * ITERATIONS_PER_SECOND * self.cpu.threads() as u64);
         let least = start_cost / LAUNCH_SHARE;
         if let Some(find) = self.find {
             let is_possible = params.border_tracing() == BorderTracing::Off
@@ -112,36 +114,49 @@ impl Auto {
         let (params, count) = (*batch.params(), batch.samples().count());
         let compute = |job: Job<'_>| self.cpu.compute(&job.with_control(&batch.control().child()));
         let survey = params.with_iterations(params.iterations().min(SURVEY_LIMIT))?;
-        let field = match batch.samples() {
+        let is_deep = params.precision() == Precision::Deep;
+        if is_deep && count < FEWEST_DEEP_PIXELS {
+            return Ok(0);
+        }
+        let most = if is_deep { TIMED_PIXELS } else { SURVEY_POINTS };
+        let (viewport, pixels) = match batch.samples() {
+            Samples::Pixels { viewport, region, .. } => (viewport, spread(region, most)),
+            Samples::Scattered { viewport, pixels, .. } => (viewport, thinned(pixels, most)),
             Samples::Points(points) => {
-                let every = points.len().div_ceil(SURVEY_POINTS as usize);
-                compute(Job::points(
-                    &points.iter().copied().step_by(every).collect::<Vec<_>>(),
-                    survey,
-                ))?
-            }
-            Samples::Pixels { viewport, region, .. } if params.precision() != Precision::Deep => {
-                compute(Job::pixels(viewport, &spread(region, SURVEY_POINTS), survey))?
-            }
-            Samples::Pixels { viewport, region, .. } if count >= FEWEST_DEEP_PIXELS => {
-                self.cpu.prepare(batch)?;
-                let (pixels, start) = (spread(region, TIMED_PIXELS), Instant::now());
-                compute(Job::pixels(viewport, &pixels, params))?;
-                let seconds =
-                    start.elapsed().as_secs_f64() / SCATTERING * count as f64 / pixels.len() as f64;
-                return Ok((seconds * START_COST as f64) as u64);
+                return Ok(iterations_of(
+                    &compute(Job::points(&thinned(points, most), survey))?,
+                    batch,
+                ));
             }
             _ => return Ok(0),
         };
-        let inside = params.iterations() / INSIDE_SHARE;
-        let sum: u64 = field.counts().map(|count| if count == 0 { inside } else { count }).sum();
-        Ok((sum / field.counts().len() as u64).saturating_mul(count))
+        if !is_deep {
+            return Ok(iterations_of(&compute(Job::pixels(viewport, &pixels, survey))?, batch));
+        }
+        self.cpu.prepare(batch)?;
+        let start = Instant::now();
+        compute(Job::pixels(viewport, &pixels, params))?;
+        let seconds =
+            start.elapsed().as_secs_f64() / SCATTERING * count as f64 / pixels.len() as f64;
+        Ok((seconds * ITERATIONS_PER_SECOND as f64) as u64)
     }
+}
+
+/// About those of `batch`, given a `survey` of it.
+fn iterations_of(survey: &Field, batch: &Batch<'_>) -> u64 {
+    let inside = batch.params().iterations() / INSIDE_SHARE;
+    let sum: u64 = survey.counts().map(|count| if count == 0 { inside } else { count }).sum();
+    (sum / survey.counts().len() as u64).saturating_mul(batch.samples().count())
 }
 
 fn team_of(cpu: &Cpu, mut others: Vec<Box<dyn Backend>>) -> Result<Team> {
     others.insert(0, Box::new(cpu.clone()));
     Team::new(others)
+}
+
+/// At most `most` of a `list`, spread evenly.
+fn thinned<T: Copy>(list: &[T], most: u32) -> Vec<T> {
+    list.iter().copied().step_by(list.len().div_ceil(most as usize)).collect()
 }
 
 /// At most `most` pixels, spread evenly over `region`.
@@ -197,6 +212,15 @@ mod tests {
     fn a_large_job_is_shared_with_the_gpus_if_there_are_any() {
         assert!(after(|_, _| vec![Box::new(Cpu::new())], 0.1, 4_000_000_000).contains("; cpu"));
         assert!(!after(|_, _| Vec::new(), 0.1, 4_000_000_000).contains("cpu"));
+    }
+
+    #[test]
+    fn scattered_pixels_count_as_work_too() {
+        let auto = Auto { find: Some(|_, _| vec![Box::new(Cpu::new())]), ..Auto::new() };
+        let view = Viewport::new((0.0, 0.0), 0.1, 200, 200).unwrap();
+        let pixels: Vec<(u32, u32)> = (0..40_000).map(|at| (at % 200, at / 200)).collect();
+        auto.compute(&Job::pixels(&view, &pixels, Params::new(4_000_000_000).unwrap())).unwrap();
+        assert!(auto.describe().to_string().contains("; cpu"));
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The teams of `auto` and `all`.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use mandel_core::{Backend, Description, DeviceKind};
 use mandel_cpu::Cpu;
@@ -47,23 +47,26 @@ fn open(
     options: &BackendOptions,
 ) -> mandel_core::Result<Option<Box<dyn Backend>>> {
     let backend =
-        kind.open_beside(cpu, &BackendOptions { device: index.into(), ..options.clone() })?;
+        kind.open_sharing_orbits(cpu, &BackendOptions { device: index.into(), ..options.clone() })?;
     Ok(backend.describe().is_exact().then_some(backend))
 }
 
-/// Opens the real GPUs. One that an earlier interface has is known by its name, which comes before " on ".
+/// Opens the real GPUs. Each is described as "NAME on PLATFORM", and one that is open through another
+/// interface or platform is known by its name.
 fn once_each<B>(
     found: impl Iterator<Item = (BackendKind, usize, Description)>,
     open: impl Fn(BackendKind, usize) -> Option<B>,
 ) -> Vec<B> {
-    let (mut opened, mut taken) = (Vec::new(), HashSet::new());
+    let (mut opened, mut taken) = (Vec::new(), HashMap::new());
     for (kind, index, description) in found.filter(|found| found.2.kind() == DeviceKind::Gpu) {
-        let name = description.device().split(" on ").next().unwrap_or_default().to_owned();
-        if INTERFACES.iter().all(|&other| other == kind || !taken.contains(&(other, name.clone())))
+        let (name, platform) =
+            description.device().split_once(" on ").unwrap_or((description.device(), ""));
+        let route = (kind, platform.to_owned());
+        if taken.get(name).is_none_or(|first| *first == route)
             && let Some(backend) = open(kind, index)
         {
             opened.push(backend);
-            taken.insert((kind, name));
+            taken.insert(name.to_owned(), route);
         }
     }
     opened
@@ -85,6 +88,7 @@ mod tests {
             (OpenCl, 1, "B on its platform", Gpu),
             (OpenCl, 2, "C on PoCL", Software),
             (Wgpu, 0, "B on Vulkan", Gpu),
+            (Wgpu, 1, "B on DX12", Gpu),
         ];
         let found = found.into_iter().map(|(kind, index, name, device)| {
             (kind, index, Description::new("x", &[]).with_device(name, device))

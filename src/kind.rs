@@ -1,6 +1,6 @@
 //! The back ends by name.
 
-use mandel_core::{Backend, Description, Error, Result, named_enum};
+use mandel_core::{Backend, Description, Result, named_enum};
 use mandel_cpu::Cpu;
 
 use crate::options::BackendOptions;
@@ -42,7 +42,9 @@ impl BackendKind {
             Self::Cuda => crate::Cuda::devices(),
             #[cfg(feature = "wgpu")]
             Self::Wgpu => crate::Wgpu::devices(),
-            _ => Ok(vec![self.open_named(&BackendOptions::default())?.describe()]),
+            _ => Ok(vec![
+                self.open_sharing_orbits(&Cpu::new(), &BackendOptions::default())?.describe(),
+            ]),
         }
     }
 
@@ -54,59 +56,6 @@ impl BackendKind {
             #[cfg(feature = "wgpu")]
             Self::Wgpu => crate::Wgpu::untried_devices(),
             _ => self.devices(),
-        }
-    }
-
-    /// `Auto` and `All` stand for the CPU here.
-    pub(crate) fn open_named(self, options: &BackendOptions) -> Result<Box<dyn Backend>> {
-        self.open_beside(&Cpu::new(), options)
-    }
-
-    /// A device shares the reference orbits of `cpu`.
-    #[allow(unused_variables, reason = "only some features have such a device")]
-    pub(crate) fn open_beside(
-        self,
-        cpu: &Cpu,
-        options: &BackendOptions,
-    ) -> Result<Box<dyn Backend>> {
-        match self {
-            Self::Auto | Self::All | Self::Cpu => {
-                let cpu = options.cpu()?;
-                options.device.pick([&cpu.describe()])?;
-                Ok(Box::new(cpu))
-            }
-            #[cfg(feature = "opencl")]
-            Self::OpenCl => {
-                let gpu = crate::OpenCl::open(options.device.clone())?
-                    .with_orbits(cpu.orbits())
-                    .with_shortcuts(options.shortcuts);
-                Ok(Box::new(crate::options::set(
-                    gpu,
-                    options.work_group_size,
-                    crate::OpenCl::with_work_group_size,
-                )?))
-            }
-            #[cfg(feature = "cuda")]
-            Self::Cuda => {
-                let gpu = crate::Cuda::open(options.device.clone())?
-                    .with_orbits(cpu.orbits())
-                    .with_shortcuts(options.shortcuts);
-                let gpu = crate::options::set(gpu, options.blocks, crate::Cuda::with_blocks)?;
-                Ok(Box::new(crate::options::set(
-                    gpu,
-                    options.threads_per_block,
-                    crate::Cuda::with_threads_per_block,
-                )?))
-            }
-            #[cfg(feature = "wgpu")]
-            Self::Wgpu => Ok(Box::new(
-                crate::Wgpu::open(options.device.clone())?.with_shortcuts(options.shortcuts),
-            )),
-            #[allow(unreachable_patterns, reason = "with every feature on, no kind is left")]
-            _ => Err(Error::unavailable(
-                self,
-                format!("this build lacks it; build with `--features {self}`"),
-            )),
         }
     }
 }

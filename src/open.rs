@@ -1,6 +1,7 @@
 //! Opening a back end that is chosen at run time.
 
-use mandel_core::{Backend, Result};
+use mandel_core::{Backend, Error, Result};
+use mandel_cpu::Cpu;
 
 use crate::auto::Auto;
 use crate::kind::BackendKind;
@@ -18,7 +19,55 @@ impl BackendKind {
         match self {
             Self::Auto => Ok(Box::new(Auto::with_options(options)?)),
             Self::All => Ok(Box::new(Auto::with_all_devices(options)?)),
-            named => named.open_named(options),
+            named => named.open_sharing_orbits(&Cpu::new(), options),
+        }
+    }
+
+    /// A device shares the reference orbits of `cpu`. `Auto` and `All` stand for the CPU here.
+    #[allow(unused_variables, reason = "only some features have such a device")]
+    pub(crate) fn open_sharing_orbits(
+        self,
+        cpu: &Cpu,
+        options: &BackendOptions,
+    ) -> Result<Box<dyn Backend>> {
+        match self {
+            Self::Auto | Self::All | Self::Cpu => {
+                let cpu = options.cpu()?;
+                options.device.pick([&cpu.describe()])?;
+                Ok(Box::new(cpu))
+            }
+            #[cfg(feature = "opencl")]
+            Self::OpenCl => {
+                let gpu = crate::OpenCl::open(options.device.clone())?
+                    .with_orbits(cpu.orbits())
+                    .with_shortcuts(options.shortcuts);
+                Ok(Box::new(crate::options::set(
+                    gpu,
+                    options.work_group_size,
+                    crate::OpenCl::with_work_group_size,
+                )?))
+            }
+            #[cfg(feature = "cuda")]
+            Self::Cuda => {
+                let gpu = crate::Cuda::open(options.device.clone())?
+                    .with_orbits(cpu.orbits())
+                    .with_shortcuts(options.shortcuts);
+                let gpu = crate::options::set(gpu, options.blocks, crate::Cuda::with_blocks)?;
+                Ok(Box::new(crate::options::set(
+                    gpu,
+                    options.threads_per_block,
+                    crate::Cuda::with_threads_per_block,
+                )?))
+            }
+            #[cfg(feature = "wgpu")]
+            Self::Wgpu => Ok(Box::new(
+                crate::Wgpu::open(options.device.clone())?.with_shortcuts(options.shortcuts),
+            )),
+            #[allow(unreachable_patterns, reason = "with every feature on, no kind is left")]
+            _ => Err(Error::unavailable(
+                self,
+                format!("this build lacks it; build with `--features {self}`"),
+            )),
         }
     }
 }

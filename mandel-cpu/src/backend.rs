@@ -76,8 +76,8 @@ impl Cpu {
         Ok(Self { threads: Some(threads), pool, ..self })
     }
 
-    /// Switches the exact shortcuts on or off: the cardioid and bulb tests, cycle detection and
-    /// mirroring, and in deep views the detection of the interior.
+    /// Switches the exact shortcuts on or off: the cardioid and bulb tests, cycle detection, trapping
+    /// discs and mirroring, and in deep views the detection of the interior.
     #[must_use]
     pub fn with_shortcuts(self, shortcuts: bool) -> Self {
         Self { shortcuts, ..self }
@@ -115,12 +115,7 @@ impl Cpu {
         slopes: bool,
     ) -> Result<Box<dyn Kernel + 'a>> {
         let (params, simd, shortcuts) = (batch.params(), self.simd, self.shortcuts);
-        if let (
-            Precision::Deep,
-            Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. },
-        ) = (params.precision(), batch.samples())
-            && let Some(offsets) = Offsets::new(viewport)
-        {
+        if let Some((viewport, offsets)) = Offsets::of(batch) {
             let plan = self.orbits.plan(
                 viewport.anchor(),
                 &offsets,

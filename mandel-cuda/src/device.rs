@@ -46,7 +46,9 @@ impl<T> Drop for Owned<T> {
 
 // SAFETY: the driver's handles are valid on any thread on which their context is current, and it is
 // made so before each job and before each drop.
-unsafe impl<T> Send for Owned<T> {}
+unsafe impl Send for Owned<Handles> {}
+// SAFETY: likewise.
+unsafe impl Send for Owned<DeviceBuffer<u32>> {}
 
 struct Handles {
     /// Results come back on a stream of their own, beside the next chunk's launches.

@@ -20,7 +20,7 @@
 //! | 7 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
 
 use mandel_core::gpu::{Device, Driver, Task, words_of};
-use mandel_core::{Batch, Complex, Escape, Precision, Result, Samples, Slope};
+use mandel_core::{Batch, Complex, Escape, Result, Slope};
 
 use crate::plan::{CANCELLED, Jump, Plan};
 use crate::scalar::times;
@@ -36,10 +36,7 @@ pub fn run<D: Device>(
     slopes: &mut [Slope],
 ) -> Result<()> {
     let mut table = None;
-    if let Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } = batch.samples()
-        && batch.params().precision() == Precision::Deep
-        && let Some(offsets) = Offsets::new(viewport)
-    {
+    if let Some((viewport, offsets)) = Offsets::of(batch) {
         let threads = std::thread::available_parallelism().map_or(1, usize::from);
         let Some(plan) = orbits.plan(viewport.anchor(), &offsets, (shortcuts, threads), batch)?
         else {

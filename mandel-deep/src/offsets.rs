@@ -1,6 +1,6 @@
 //! The mapping from pixels to their differences from the anchor.
 
-use mandel_core::{Complex, Viewport};
+use mandel_core::{Batch, Complex, Precision, Samples, Viewport};
 
 use crate::decimal;
 use crate::scalar::times;
@@ -20,6 +20,17 @@ pub struct Offsets {
 }
 
 impl Offsets {
+    /// Those of a batch that needs the deep kernel, with its view.
+    pub fn of<'a>(batch: &Batch<'a>) -> Option<(&'a Viewport, Self)> {
+        match (batch.params().precision(), batch.samples()) {
+            (
+                Precision::Deep,
+                Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. },
+            ) => Some((viewport, Self::new(viewport)?)),
+            _ => None,
+        }
+    }
+
     /// `None` if the view is so large or so far out that `f64` is all it needs.
     pub fn new(viewport: &Viewport) -> Option<Self> {
         if viewport.center().to_complex().l1_norm().max(viewport.span().to_f64()) > LARGEST {

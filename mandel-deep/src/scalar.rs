@@ -86,7 +86,7 @@ pub fn times(a: Complex<f64>, b: Complex<f64>) -> Complex<f64> {
     Complex::new((-a.im).fma(b.im, a.re * b.re), a.im.fma(b.re, a.re * b.im))
 }
 
-/// `a·b + c`.
+/// `a·b + c`. It fuses in another order than the direct kernels do, and so rounds otherwise.
 fn times_plus(a: Complex<f64>, b: Complex<f64>, c: Complex<f64>) -> Complex<f64> {
     Complex::new((-a.im).fma(b.im, a.re.fma(b.re, c.re)), a.im.fma(b.re, a.re.fma(b.im, c.im)))
 }

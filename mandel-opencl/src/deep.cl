@@ -38,6 +38,7 @@ FUNCTION pair times(pair a, pair b) {
     return make_pair(fma(-a.im, b.im, a.re * b.re), fma(a.im, b.re, a.re * b.im));
 }
 
+// It fuses in another order than that of direct.cl, and so rounds otherwise.
 FUNCTION pair times_plus(pair a, pair b, pair c) {
     return make_pair(fma(-a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im)));
 }

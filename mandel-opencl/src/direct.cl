@@ -1,7 +1,7 @@
 // The kernel for f32 and f64, in OpenCL C and, through the definitions in kernel.cu, in CUDA C.
 //
 // A work item iterates VECTORS vectors of LANES points: one point on a GPU, and on a CPU enough to
-// fill its vector units. It runs CHUNK iterations between tests; a point found outside is replayed
+// fill its vector units. It runs RUN iterations between tests; a point found outside is replayed
 // from its last good state with a test at every iteration.
 
 #if F64 && LANES > 1
@@ -15,7 +15,7 @@
 #define PASTE(a, b) a##b
 #define JOIN(a, b) PASTE(a, b)
 #if LANES == 1
-#define CHUNK 12
+#define RUN 12
 #define WIDE(type) type
 #define LOAD(array, v) (array)[v]
 #define STORE(value, array, v) (array)[v] = (value)
@@ -23,14 +23,13 @@
 #define SELECT(otherwise, value, mask) ((mask) ? (value) : (otherwise))
 #define CONVERT(type) (type)
 #else
-#define CHUNK 24
+#define RUN 24
 #define WIDE(type) JOIN(type, LANES)
 #define LOAD(array, v) JOIN(vload, LANES)(v, array)
 #define STORE(value, array, v) JOIN(vstore, LANES)(value, v, array)
 #define ANY(mask) any(mask)
 #define SELECT select
-#define EXPANDED(a, b) JOIN(a, b)
-#define CONVERT(type) EXPANDED(convert_, WIDE(type))
+#define CONVERT(type) JOIN(convert_, WIDE(type))
 #endif
 
 typedef REAL real;
@@ -115,14 +114,15 @@ FUNCTION mask is_on_rim(reals cr, reals ci, real rim) {
 FUNCTION void iterate(uint first, global uint *words, global const real *numbers, global real *orbits,
                       global uint *results, global const real *table) {
     const uint count = words[COUNT], done = words[DONE], steps = words[STEPS], width = words[WIDTH];
-    const uint power = POWER ? POWER : words[EXPONENT];
+    const uint power = POWER ? POWER : words[ANY_POWER];
     const uint used = min((uint)POINTS, count - first);
     const bool shortcuts = words[SHORTCUTS], is_julia = words[JULIA];
     const real r2 = numbers[R2];
 
     // Lanes past the end repeat the last point. A fresh point of a view needs nothing from memory.
     uint index[POINTS];
-    real re[POINTS], im[POINTS], xs[POINTS], ys[POINTS], dxs[POINTS], dys[POINTS];
+    real re[POINTS], im[POINTS], xs[POINTS], ys[POINTS], dxs[POINTS], dys[POINTS], mxs[POINTS], mys[POINTS];
+    global real *marks = orbits + ORBIT * words[CAPACITY];
     for (uint p = 0; p < POINTS; p++) {
         index[p] = first + min(p, used - 1);
         xs[p] = ys[p] = 0;
@@ -136,6 +136,8 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
             ys[p] = orbits[ORBIT * index[p] + 1];
             if (SLOPES) dxs[p] = orbits[ORBIT * index[p] + 2];
             if (SLOPES) dys[p] = orbits[ORBIT * index[p] + 3];
+            mxs[p] = marks[2 * index[p]];
+            mys[p] = marks[2 * index[p] + 1];
         }
     }
     if (width == 0) {
@@ -179,20 +181,21 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
     const pairs dc = make_pairs((reals)(is_julia ? 0 : numbers[STEP_RE]), (reals)(is_julia ? 0 : numbers[STEP_IM]));
     pairs c[VECTORS], mark[VECTORS];
     duals now[VECTORS], good[VECTORS];
-    counts lived[VECTORS];
+    counts age[VECTORS];
     mask inside[VECTORS], live[VECTORS], some = 0;
     EACH_VECTOR {
         c[v] = make_pairs(LOAD(re, v), LOAD(im, v));
         now[v].z = mark[v] = make_pairs(LOAD(xs, v), LOAD(ys, v));
+        if (done != 0) mark[v] = make_pairs(LOAD(mxs, v), LOAD(mys, v));
         now[v].dz = make_pairs(LOAD(dxs, v), LOAD(dys, v));
         good[v] = now[v];
-        lived[v] = 0;
+        age[v] = 0;
         inside[v] = words[CARDIOID] && done == 0 ? is_interior(c[v].re, c[v].im, numbers[MARGIN]) : (mask)0;
         live[v] = !inside[v] && !is_on_rim(c[v].re, c[v].im, numbers[RIM]);
         some |= live[v];
     }
 
-    for (uint clock = 0, marked = 0; ANY(some) && steps - clock >= CHUNK;) {
+    for (uint clock = 0; ANY(some) && steps - clock >= RUN;) {
 #if LANES > 1
 #pragma unroll 4
 #elif POWER == 2
@@ -200,13 +203,13 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
 #else
 #pragma unroll 1
 #endif
-        for (int n = 0; n < CHUNK; n++) EACH_VECTOR now[v] = stepped(now[v], c[v], dc, power);
-        clock += CHUNK;
+        for (int n = 0; n < RUN; n++) EACH_VECTOR now[v] = stepped(now[v], c[v], dc, power);
+        clock += RUN;
         some = 0;
         EACH_VECTOR {
             live[v] &= norm_of(now[v].z) <= r2;
             good[v] = chosen(good[v], now[v], live[v]);
-            lived[v] = SELECT(lived[v], (counts)clock, live[v]);
+            age[v] = SELECT(age[v], (counts)clock, live[v]);
             if (shortcuts) {
                 mask back = live[v] & (now[v].z.re == mark[v].re) & (now[v].z.im == mark[v].im);
                 inside[v] |= back;
@@ -214,9 +217,9 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
             }
             some |= live[v];
         }
-        // Brent's method: the mark moves on ever more rarely.
-        if (clock - marked >= marked) {
-            marked = clock;
+        // Brent's method: the mark moves on ever more rarely, when the count passes a power of two.
+        const uint before = done + clock - RUN;
+        if ((before ^ (before + RUN)) > before) {
             EACH_VECTOR mark[v] = now[v].z;
         }
     }
@@ -228,7 +231,7 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
     EACH_VECTOR {
         norm[v] = 0;
         escaped[v] = 0;
-        live[v] = !inside[v] && lived[v] < (UNSIGNED)steps;
+        live[v] = !inside[v] && age[v] < (UNSIGNED)steps;
         some |= live[v];
     }
     while (ANY(some)) {
@@ -239,23 +242,25 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
             const mask overflows = power > 2 ? !(after <= (real)FLT_MAX) && before > (real)4 : (mask)0;
             good[v] = chosen(good[v], next, live[v] & !overflows);
             norm[v] = SELECT(norm[v], SELECT(after, -before, overflows), live[v]);
-            lived[v] = SELECT(lived[v], lived[v] + 1, live[v]);
+            age[v] = SELECT(age[v], age[v] + 1, live[v]);
             escaped[v] |= live[v] && !(after <= r2);
-            live[v] &= (after <= r2) & (lived[v] < (UNSIGNED)steps);
+            live[v] &= (after <= r2) & (age[v] < (UNSIGNED)steps);
             some |= live[v];
         }
     }
 
     real norms[POINTS];
-    UNSIGNED lives[POINTS];
+    UNSIGNED ages[POINTS];
     WHOLE insides[POINTS], escapes[POINTS];
     EACH_VECTOR {
         STORE(good[v].z.re, xs, v);
         STORE(good[v].z.im, ys, v);
         STORE(good[v].dz.re, dxs, v);
         STORE(good[v].dz.im, dys, v);
+        STORE(mark[v].re, mxs, v);
+        STORE(mark[v].im, mys, v);
         STORE(norm[v], norms, v);
-        STORE(lived[v], lives, v);
+        STORE(age[v], ages, v);
         STORE(inside[v], insides, v);
         STORE(escaped[v], escapes, v);
     }
@@ -264,7 +269,7 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
         const uint i = index[p];
         const bool survives = !escapes[p] && !insides[p];
         if (escapes[p] || done == 0) {
-            results[2 * i] = escapes[p] ? done + (uint)lives[p] : 0;
+            results[2 * i] = escapes[p] ? done + (uint)ages[p] : 0;
             results[2 * i + 1] = as_uint((float)norms[p]);
         }
         if (SLOPES || survives) {
@@ -273,7 +278,11 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
             if (SLOPES) orbits[ORBIT * i + 2] = dxs[p];
             if (SLOPES) orbits[ORBIT * i + 3] = dys[p];
         }
-        if (survives) index[survivors++] = i;
+        if (survives) {
+            marks[2 * i] = mxs[p];
+            marks[2 * i + 1] = mys[p];
+            index[survivors++] = i;
+        }
     }
     if (survivors > 0) {
         global uint *list = words + words[TO] + atomic_add(words + SURVIVORS, survivors);

@@ -1,4 +1,5 @@
-//! The OpenCL back end of `mandel`. It gives the same bits as the CPU in every precision.
+//! The OpenCL back end of `mandel`. A device that passes its trial gives the same bits as the CPU in every
+//! precision.
 //!
 //! It is tested on PoCL and Oclgrind, which run on the CPU, and has not yet run on a GPU.
 //!

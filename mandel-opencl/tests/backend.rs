@@ -116,3 +116,18 @@ fn with_no_platform_the_error_says_what_to_install() {
         );
     }
 }
+
+/// With so many points no launch is as long as the cycle, and they would run for hours.
+#[test]
+#[ignore = "needs an OpenCL device"]
+fn a_cycle_that_is_longer_than_a_launch_is_found() {
+    let period_429 = "-0.743643548211444998870372602,0.1318273616612667912975694401";
+    let (view, control) = (Viewport::new(period_429, 1e-9, 256, 256).unwrap(), Control::new());
+    let job = Job::view(&view, Params::new(u32::MAX.into()).unwrap()).with_control(&control);
+    let deadline = control.clone();
+    std::thread::spawn(move || {
+        std::thread::sleep(std::time::Duration::from_secs(300));
+        deadline.cancel();
+    });
+    assert!(OpenCl::new().unwrap().compute(&job).unwrap().counts().all(|count| count == 0));
+}

@@ -82,12 +82,15 @@ impl ShaderDevice {
 
     fn buffer(&self, bytes: u64, usage: BufferUsages) -> Result<Buffer> {
         let usage = usage | BufferUsages::COPY_DST;
-        self.checked(self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: bytes,
-            usage,
-            mapped_at_creation: false,
-        }))
+        // Caught here, it is no failure of the device, and a smaller job may follow.
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let descriptor =
+            wgpu::BufferDescriptor { label: None, size: bytes, usage, mapped_at_creation: false };
+        let buffer = self.device.create_buffer(&descriptor);
+        match pollster::block_on(scope.pop()) {
+            Some(_) => Err(Error::out_of_memory("a buffer on the wgpu device", bytes)),
+            None => self.checked(buffer),
+        }
     }
 
     /// Submits `encoder`'s work, and a copy of the first so many words of each buffer to staging buffer `slot`.

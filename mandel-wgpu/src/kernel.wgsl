@@ -1,7 +1,7 @@
 // The shader. Its contract with the host is documented in `mandel_core::gpu`; the host puts the
 // definitions of T, GROUP, POWER and SLOPES before it.
 //
-// An invocation takes one point. It runs CHUNK iterations between tests; a point found outside is
+// An invocation takes one point. It runs RUN iterations between tests; a point found outside is
 // replayed from its last good state with a test at every iteration.
 
 @group(0) @binding(0) var<storage, read_write> words: array<atomic<u32>>;
@@ -11,11 +11,11 @@
 
 const SURVIVORS = 0u; const COUNT = 1u; const DONE = 2u; const STEPS = 3u; const FROM = 4u;
 const TO = 5u; const WIDTH = 6u; const LEFT = 7u; const TOP = 8u; const SHORTCUTS = 9u;
-const CARDIOID = 10u; const JULIA = 11u;
+const CARDIOID = 10u; const JULIA = 11u; const CAPACITY = 13u;
 const CENTER_RE = 0u; const CENTER_IM = 1u; const STEP_RE = 2u; const STEP_IM = 3u;
-const R2 = 4u; const RIM = 5u; const MARGIN = 6u; const JULIA_RE = 8u; const JULIA_IM = 9u;
-const LIST = 10u;
-const CHUNK = 12u;
+const R2 = 4u; const RIM = 5u; const MARGIN = 6u; const JULIA_RE = 7u; const JULIA_IM = 8u;
+const LIST = 9u;
+const RUN = 12u;
 
 fn word(index: u32) -> u32 {
     return atomicLoad(&words[index]);
@@ -131,26 +131,27 @@ fn iterate(@builtin(global_invocation_id) id: vec3<u32>) {
         z = c;
         c = Dual(vec2<T>(numbers[JULIA_RE], numbers[JULIA_IM]), vec2<T>());
     }
+    let place_of_mark = word(CAPACITY) * select(1u, 2u, SLOPES) + index;
+    var mark = z.value;
     if done != 0u {
         z = Dual(orbits[orbit], orbits[orbit + u32(SLOPES)]);
+        mark = orbits[place_of_mark];
     }
     let off_rim = norm_of(c.value) - T(4);
     var inside = word(CARDIOID) != 0u && done == 0u && is_interior(c.value);
     var clock = 0u;
     if !(off_rim * off_rim < numbers[RIM]) {
-        // Brent's method: the mark moves on ever more rarely.
-        var mark = z.value;
-        var marked = 0u;
-        while !inside && steps - clock >= CHUNK {
+        while !inside && steps - clock >= RUN {
             let ahead = four_times(four_times(four_times(z, c), c), c);
             if !is_within(norm_of(ahead.value), r2) {
                 break;
             }
             z = ahead;
-            clock += CHUNK;
+            clock += RUN;
             inside = shortcuts && all(z.value == mark);
-            if clock - marked >= marked {
-                marked = clock;
+            // Brent's method: the mark moves on ever more rarely, when the count passes a power of two.
+            let before = done + clock - RUN;
+            if (before ^ (before + RUN)) > before {
                 mark = z.value;
             }
         }
@@ -180,6 +181,7 @@ fn iterate(@builtin(global_invocation_id) id: vec3<u32>) {
         orbits[orbit + 1u] = z.derivative;
     }
     if survives {
+        orbits[place_of_mark] = mark;
         atomicStore(&words[word(TO) + atomicAdd(&words[SURVIVORS], 1u)], index);
     }
 }

@@ -33,7 +33,7 @@ pub fn rim<T: Float>(params: &Params) -> T {
         Some(c) if c.norm_sqr().sqrt() + 1.01 * radius > 0.999 * radius.powi(power as i32) => {
             f32::MAX.into()
         }
-        None if power == 2 && radius < 2.01 => 0.05 * 0.05,
+        None if power == 2 && radius < 2.01 => (10.0 * interior_margin::<T>().into()).powi(2),
         _ => 0.0,
     })
 }

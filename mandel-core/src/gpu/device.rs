@@ -33,10 +33,19 @@ impl Variant {
         self.precision != Precision::F32
     }
 
-    /// The words of a point in `orbits`.
+    fn pair_words(self) -> usize {
+        if self.is_f64() { 4 } else { 2 }
+    }
+
+    /// The words from one point to the next in `orbits`.
     pub(super) fn orbit_words(self) -> usize {
-        let pairs = 1 + usize::from(self.slopes) + usize::from(self.precision == Precision::Deep);
-        pairs * if self.is_f64() { 4 } else { 2 }
+        self.pair_words()
+            * (1 + usize::from(self.slopes) + usize::from(self.precision == Precision::Deep))
+    }
+
+    /// All the words that a point takes there, its mark too.
+    pub(super) fn state_words(self) -> usize {
+        self.pair_words() * (2 + usize::from(self.slopes))
     }
 }
 

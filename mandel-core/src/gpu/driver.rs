@@ -125,7 +125,7 @@ impl<D: Device> Session<D> {
     }
 
     fn reserve(&mut self, points: usize, variant: Variant) -> Result<()> {
-        let orbit_words = variant.orbit_words().max(4);
+        let orbit_words = variant.state_words();
         let fits = |&Buffers { capacity, .. }: &Buffers<D::Buffer>| {
             capacity.0 >= points && capacity.1 >= orbit_words
         };
@@ -181,7 +181,8 @@ impl<D: Device> Session<D> {
             let steps = pace.steps(count, done, limit);
             self.device.write(
                 words,
-                &[&[0, count, done, steps, from, to][..], &chunk.settings].concat(),
+                &[&[0, count, done, steps, from, to][..], &chunk.settings, &[capacity.0 as u32]]
+                    .concat(),
             )?;
             let start = Instant::now();
             self.device.start_launch(&Launch { variant, count, buffers })?;

@@ -8,7 +8,7 @@ use crate::{Batch, Escape, Float, Formula, Precision, Samples, Slope, shortcuts}
 
 /// Words in the header of `words`, and constants at the start of `numbers`.
 pub(super) const HEADER: usize = 16;
-const CONSTANTS: usize = 10;
+const CONSTANTS: usize = 9;
 
 /// The words of `numbers` for a chunk of so many points, in any precision.
 pub(super) fn number_words(points: usize) -> usize {
@@ -17,7 +17,7 @@ pub(super) fn number_words(points: usize) -> usize {
 
 /// The most points whose buffers have at most so many bytes each.
 pub(super) fn points_within(bytes: u64, variant: Variant) -> u64 {
-    (bytes / (4 * variant.orbit_words().max(4) as u64)).saturating_sub(CONSTANTS as u64 / 2)
+    (bytes / (4 * variant.state_words() as u64)).saturating_sub(CONSTANTS.div_ceil(2) as u64)
 }
 
 /// The two words of a number.
@@ -95,7 +95,6 @@ fn constants<T: Float>(batch: &Batch<'_>) -> [f64; CONSTANTS] {
         params.bailout() * params.bailout(),
         shortcuts::rim::<T>(params).into(),
         shortcuts::interior_margin::<T>().into(),
-        0.0,
         julia.re,
         julia.im,
     ]

@@ -9,8 +9,8 @@
 //! | buffer | type | content |
 //! |---|---|---|
 //! | `words` | `u32` | the header below, then two lists of indices |
-//! | `numbers` | `T` | centre (re, im), step (re, im), r², rim, interior margin, 0, a Julia set's c (re, im); then a list's points, or the `u` and `v` of its pixels, or in a deep view their columns and rows |
-//! | `orbits` | `T` | z of each undecided point; with slopes, of every point, and its derivative; in a deep view, then its count and its jump |
+//! | `numbers` | `T` | centre (re, im), step (re, im), r², rim, interior margin, a Julia set's c (re, im); then a list's points, or the `u` and `v` of its pixels, or in a deep view their columns and rows |
+//! | `orbits` | `T` | z of each undecided point; with slopes, of every point, and its derivative; in a deep view, then its count and its jump. Unless the view is deep, a mark for each undecided point follows those of `capacity` points: an earlier z, to which a cycle comes back |
 //! | `results` | `u32` | each point's count (0 so far) and the bits of its norm as `f32`; minus the norm before where [`Escape::of_power`](crate::Escape::of_power) keeps that |
 //! | `table` | | the jumps of a deep view; other kernels ignore it |
 //!
@@ -27,6 +27,7 @@
 //! | 10 | `cardioid` | whether the [interior tests](crate::shortcuts) may be used |
 //! | 11 | `julia` | whether the point is the first z, and not c |
 //! | 12 | `power` | N, which the [`Variant`] has too |
+//! | 13 | `capacity` | the points that the buffers hold |
 
 mod device;
 mod driver;

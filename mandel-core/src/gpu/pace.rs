@@ -10,8 +10,10 @@ use super::device::Limits;
 
 /// The time that a launch should stay within.
 const TARGET: Duration = Duration::from_millis(15);
-/// Iterations in a chunk's first launch, which decides most points of most views. It is a multiple
-/// of every kernel's run of untested iterations.
+/// A multiple of every kernel's run of untested iterations. Launches are multiples of it, so that the
+/// tests for a cycle keep their rhythm from one to the next.
+const RUN: u64 = 24;
+/// Iterations in a chunk's first launch, which decides most points of most views.
 const FIRST_STEPS: u32 = 1200;
 /// Iterations that the slowest lane of a busy GPU does well within the target.
 const LANE_STEPS: u64 = 1 << 14;
@@ -22,7 +24,8 @@ const MAX_POINTS: u64 = 1 << 20;
 /// A chunk should fill the device so many times, or most of it idles while the slowest points finish.
 const FILLS: u64 = 8;
 /// For that, the first launch may be as short as this. Many points then survive it, and prove the speed.
-const FEWEST_FIRST_STEPS: u64 = 96;
+/// None is shorter: its time would be that of loading the points, which fewer steps do not lower.
+const FEWEST_STEPS: u64 = 96;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
@@ -41,7 +44,7 @@ impl Pace {
     /// Points in the next chunk of a job with this iteration limit.
     pub(super) fn points(&self, iterations: u64) -> u64 {
         let within_budget = |steps: u64| self.work / iterations.min(steps);
-        let filling = (FILLS * self.limits.lanes).min(within_budget(FEWEST_FIRST_STEPS));
+        let filling = (FILLS * self.limits.lanes).min(within_budget(FEWEST_STEPS));
         let points = within_budget(FIRST_STEPS.into()).max(filling);
         points.min(self.limits.points.into()).clamp(1, MAX_POINTS)
     }
@@ -49,10 +52,10 @@ impl Pace {
     /// Iterations for `count` points that have `done` behind them. They at most triple in a
     /// launch, so that the decided points are dropped often enough.
     pub(super) fn steps(&self, count: u32, done: u32, limit: u32) -> u32 {
-        let affordable =
-            (self.work / u64::from(count)).min(self.serial).min(self.limits.steps.into());
+        let affordable = (self.work / u64::from(count)).min(self.serial).max(FEWEST_STEPS);
         let wanted = (2 * u64::from(done)).max(FIRST_STEPS.into());
-        (wanted.min(affordable).max(1) as u32).min(limit - done)
+        ((wanted.min(affordable) / RUN * RUN).min(self.limits.steps.into()) as u32)
+            .min(limit - done)
     }
 
     /// Learns from a launch of `steps` iterations that took `time`.
@@ -91,6 +94,17 @@ mod tests {
                 }
                 assert!(done > 200 * FIRST_STEPS / 2);
             }
+        }
+    }
+
+    #[test]
+    fn a_long_wait_for_each_launch_does_not_shrink_them_to_nothing() {
+        let mut pace = Pace::new(Limits { lanes: 1 << 17, ..LIMITS });
+        let count = pace.points(1000) as u32;
+        for done in 0..30 {
+            let steps = pace.steps(count, done, u32::MAX);
+            assert!(u64::from(steps) >= FEWEST_STEPS && u64::from(steps) % RUN == 0, "{steps}");
+            pace.record(steps, count, 5 * TARGET);
         }
     }
 

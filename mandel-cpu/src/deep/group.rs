@@ -12,7 +12,8 @@ const CAPACITY: usize = (WIDTH + 1) * 8;
 /// The columns of a group. A complex number has two.
 pub(super) const Z: usize = 0;
 pub(super) const DC: usize = 2;
-/// An earlier z. A pixel that comes back to it is in a cycle.
+/// An earlier z. A pixel that comes back to it is in a cycle. It keeps the unit that it had then, so a z in
+/// another unit could equal it by chance, in all its bits.
 pub(super) const MARK: usize = 4;
 /// Iterations so far.
 pub(super) const COUNT: usize = 6;

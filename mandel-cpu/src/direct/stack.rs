@@ -3,9 +3,11 @@
 use super::group::Group;
 use crate::simd::{MAX_LANES, Vector};
 
-/// A stack is emptied whenever it holds a group, so it never holds three. This is a power of two, so
+/// The vectors in the largest group of any instruction set.
+const LARGEST_GROUP: usize = 6;
+/// A stack is emptied whenever it holds a group, so it stays below two. This is a power of two, so
 /// that a remainder takes the place of a bounds check.
-const CAPACITY: usize = (3 * 6 * MAX_LANES).next_power_of_two();
+const CAPACITY: usize = (3 * LARGEST_GROUP * MAX_LANES).next_power_of_two();
 /// With room for the unused lanes of a store.
 const COLUMN: usize = CAPACITY + MAX_LANES;
 

@@ -104,7 +104,7 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
             let moved = distance2(start.x[i], start.y[i], self.x[i], self.y[i]);
             first[i] = moved.fma(V::constant(isa, ROOM), V::constant(isa, 1e-20));
         }
-        // The third factor of 1 + η covers the rounding of the bound itself.
+        // The last factor covers the rounding of the bound itself.
         let linear = V::constant(isa, 4.0 * (1.0 + SLACK) * (1.0 + SLACK) * (1.0 + SLACK / 1024.0));
         let square = V::constant(isa, 1.01 / SLACK);
         let noise = V::constant(isa, 1.01 * EPSILON * EPSILON / SLACK);

@@ -4,7 +4,7 @@
 //! before they use AVX-512, which halves the speed on Skylake and Cascade Lake servers, or lack
 //! the packing and masked stores that the kernels are built on.
 //!
-//! The argument is the same throughout: an instruction set's token is made only by [`dispatch`],
+//! The argument is the same throughout: the token of a vector instruction set is made only by [`dispatch`],
 //! after the processor was asked; a vector or a mask is made only from a token or from another
 //! vector; so wherever one exists, its instructions do.
 #![allow(unsafe_code, reason = "SIMD intrinsics, which make the kernels 4 to 16 times as fast")]
@@ -43,7 +43,7 @@ pub(crate) trait Task {
     fn run<I: Isa, const GROUP: usize>(self, isa: I) -> Self::Output;
 }
 
-/// Runs `task` with `simd`, or with scalars if this processor lacks it.
+/// Runs `task` with `simd`, or with the widest there is if this processor lacks it.
 pub(crate) fn dispatch<T: Task>(simd: Simd, task: T) -> T::Output {
     match simd.resolved() {
         #[cfg(target_arch = "x86_64")]

@@ -78,8 +78,8 @@ pub use mandel_core::{
     Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer, Field, Fit,
     Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, KallesMethod, Look, Mapping,
     Palette, Params, Point, Precision, Progress, Region, Renderer, Result, Rgb, Sample, Samples,
-    Scene, Shading, Slope, Slopes, Stage, Stop, Strips, Team, Viewport, Zoom, limits, reference,
-    shortcuts,
+    Scene, Shading, Slope, SlopeSource, Stage, Stop, Strips, Team, Viewport, Zoom, limits,
+    reference, shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};

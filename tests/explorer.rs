@@ -162,3 +162,25 @@ fn a_scene_that_cannot_be_drawn_is_an_error_and_the_next_is_drawn() {
     assert!(rig.explorer.zoom_at(0.0, 0.0, 1e30).is_err());
     rig.cost();
 }
+
+#[test]
+fn a_back_end_that_panics_is_an_error_and_the_explorer_goes_on() {
+    struct Panicking;
+
+    impl Backend for Panicking {
+        fn describe(&self) -> Description {
+            Cpu::new().describe()
+        }
+
+        fn run(&self, _: &Batch<'_>, _: &mut [Escape]) -> Result<()> {
+            panic!("as this test expects")
+        }
+    }
+
+    let mut rig = Rig::new(Scene::new(Viewport::default().resized(16, 12).unwrap()));
+    rig.finish().unwrap();
+    rig.explorer.set_backend(Panicking);
+    assert!(rig.finish().unwrap_err().to_string().contains("panicked"));
+    rig.explorer.set_backend(Cpu::new());
+    rig.cost();
+}

@@ -110,3 +110,17 @@ fn a_new_formula_brings_its_whole_view_unless_the_place_still_means_something() 
     let back = with(close, &[("julia", "off"), ("power", "2")]).into_scene();
     assert_eq!(back, Scene::new(Viewport::default().resized(300, 100).unwrap()));
 }
+
+#[test]
+fn a_julia_view_is_drawn_just_as_deep_as_f64_resolves_it() {
+    let draw = |formula: Formula, view: Viewport| {
+        let scene = Scene::new(view).with_formula(formula).with_auto_iterations();
+        mandel::render(&scene.with_coloring(mandel::Look::Relief.into()))
+    };
+    // Its survey has more pixels, which would be too fine.
+    draw(julia(2, -0.8, 0.156), Viewport::new((0.1, 0.1), 1e-12, 48, 48).unwrap()).unwrap();
+    let far_out = Viewport::new((31_623.276_605_636, 0.0), 2e-11, 1000, 1).unwrap();
+    assert!(
+        draw(julia(2, -1e9, 0.0), far_out).unwrap_err().to_string().contains("down to 2.27e-7")
+    );
+}

@@ -9,7 +9,8 @@ use std::sync::{Arc, Mutex};
 
 use mandel::{
     Backend, Batch, Coloring, Control, Cpu, Description, Error, Escape, Image, Job, Look, Mapping,
-    Palette, Precision, Region, Renderer, Samples, Scene, Shading, Slopes, Stage, Viewport, Zoom,
+    Palette, Precision, Region, Renderer, Samples, Scene, Shading, SlopeSource, Stage, Viewport,
+    Zoom,
 };
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -104,7 +105,7 @@ fn fitted_colours_are_neither_flat_nor_noise_nor_dark() {
 fn in_ink_no_filament_vanishes_at_any_size() {
     for (height, slopes) in [4, 30, 400]
         .into_iter()
-        .flat_map(|height| [(height, Slopes::Derivative), (height, Slopes::Neighbours)])
+        .flat_map(|height| [(height, SlopeSource::Derivative), (height, SlopeSource::Neighbours)])
     {
         let (view, ink) = (
             Viewport::new((-1.99, 0.0), 1e-9, 3 * height, height).unwrap(),
@@ -122,7 +123,7 @@ fn in_ink_no_filament_vanishes_at_any_size() {
 
 #[test]
 fn light_falls_from_its_angle_and_neighbours_agree_with_the_derivative() {
-    let lit = |angle: f64, slopes: Slopes| {
+    let lit = |angle: f64, slopes: SlopeSource| {
         let shading = Shading::default().with_light(1.0).unwrap().with_light_angle(angle).unwrap();
         render(
             &home(200, 150).with_coloring(
@@ -132,17 +133,17 @@ fn light_falls_from_its_angle_and_neighbours_agree_with_the_derivative() {
         )
     };
     let (from_above, from_the_left) =
-        (lit(90.0, Slopes::Derivative), lit(180.0, Slopes::Derivative));
+        (lit(90.0, SlopeSource::Derivative), lit(180.0, SlopeSource::Derivative));
     assert!(from_above.get(100, 5) > from_above.get(100, 144));
-    assert!(from_the_left.get(30, 40) > lit(0.0, Slopes::Derivative).get(30, 40));
-    assert!(difference(&from_above, &lit(90.0, Slopes::Neighbours)) < 4.0);
+    assert!(from_the_left.get(30, 40) > lit(0.0, SlopeSource::Derivative).get(30, 40));
+    assert!(difference(&from_above, &lit(90.0, SlopeSource::Neighbours)) < 4.0);
 }
 
 #[test]
 fn a_back_end_without_the_derivative_shades_by_neighbours_and_the_scene_says_so() {
     let (bare, scene) = (Bare(Cpu::new()), home(60, 40).with_coloring(Look::Relief.into()));
     let settled = Renderer::new(&bare).settle(&scene).unwrap();
-    assert_eq!(settled.coloring().shading().slopes(), Some(Slopes::Neighbours));
+    assert_eq!(settled.coloring().shading().slopes(), Some(SlopeSource::Neighbours));
     assert_eq!(Renderer::new(&bare).render(&scene).unwrap(), render(&settled));
     let by_derivative = Renderer::new(&Cpu::new()).settle(&scene).unwrap();
     assert!(matches!(Renderer::new(&bare).render(&by_derivative), Err(Error::Unsupported { .. })));
@@ -245,7 +246,7 @@ proptest! {
     #[test]
     fn any_look_has_the_same_pixels_in_any_region_and_progress_that_ends_at_its_total(
         (center, span) in select(&[("-0.7,0", "3"), ("-0.7435,0.1315", "0.002"), ("0,1", "1e-30")]),
-        (look, slopes) in (select(Look::ALL), select(&[Slopes::Derivative, Slopes::Neighbours])),
+        (look, slopes) in (select(Look::ALL), select(&[SlopeSource::Derivative, SlopeSource::Neighbours])),
         (by_distance, dither, adaptive, auto) in any::<(bool, bool, bool, bool)>(),
         (samples, x, y, width, height) in (1..4_u32, 0..20_u32, 0..12_u32, 1..=20_u32, 1..=12_u32),
     ) {

@@ -43,7 +43,7 @@ impl Timings {
                 work(&mut state);
                 *best = best.min(start.elapsed().as_secs_f64());
             }
-            return;
+            return check(&state);
         }
         let mut best = f64::INFINITY;
         let mut group = self.criterion.benchmark_group(scene);

@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use mandel::{Agreement, Backend, Error, Field, Scene, Viewport, Zoom};
 
-use crate::compare::{compute, is_acceptable, warm_up};
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
 use crate::terminal::{self, duration, row};
+use crate::timing::{compute, is_acceptable, warm_up};
 use crate::zoom::START_SPAN;
 
 #[derive(clap::Args)]

@@ -1,17 +1,12 @@
-//! `mandel compare`, and the timing that `bench` and `tune` share with it.
+//! `mandel compare`.
 
-use std::time::{Duration, Instant};
-
-use mandel::{Agreement, Backend, Error, Field, Job, Region, Scene};
+use mandel::{Agreement, Error};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
 use crate::terminal::{self, duration, row};
-
-/// A quick job is repeated for this long, at most so often, and the best time counts.
-const MEASURE_FOR: Duration = Duration::from_millis(300);
-const MAX_RUNS: usize = 5;
+use crate::timing::{is_acceptable, measure};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -21,42 +16,10 @@ pub(crate) struct Args {
     engine: EngineArgs,
 }
 
-/// Computes the scene, with one sample a pixel, and returns the time that took.
-pub(crate) fn compute(
-    backend: &dyn Backend,
-    scene: &Scene,
-    field: &mut Field,
-) -> mandel::Result<Duration> {
-    let start = Instant::now();
-    backend.compute_into(&Job::view(scene.viewport(), scene.effective_params()), field)?;
-    Ok(start.elapsed())
-}
-
-/// Has the kernel compiled, so that this does not count as computing.
-pub(crate) fn warm_up(backend: &dyn Backend, scene: &Scene) -> mandel::Result<()> {
-    let params = scene.effective_params().with_iterations(1)?;
-    backend.compute(&Job::region(scene.viewport(), Region::new(0, 0, 1, 1), params)).map(drop)
-}
-
-/// The scene's field, and the best time for it.
-pub(crate) fn measure(backend: &dyn Backend, scene: &Scene) -> mandel::Result<(Field, Duration)> {
-    warm_up(backend, scene)?;
-    let (mut field, mut times) = (Field::new(), Vec::new());
-    while times.len() < MAX_RUNS && times.iter().sum::<Duration>() < MEASURE_FOR {
-        times.push(compute(backend, scene, &mut field)?);
-    }
-    Ok((field, times.into_iter().min().unwrap_or_default()))
-}
-
-/// Whether a back end's results are as near to the CPU's as it promises.
-pub(crate) fn is_acceptable(backend: &dyn Backend, agreement: &Agreement) -> bool {
-    agreement.is_exact() || (!backend.describe().is_exact() && agreement.is_close())
-}
-
 pub(crate) fn run(args: &Args) -> Outcome {
     let scene = args.picture.settled(mandel::Scene::default())?;
     let backends = args.engine.open_all()?;
-    let (cpu, scene) = (&*backends[0], engine::fit(&scene, &*backends[0]));
+    let (cpu, scene) = (&*backends[0], engine::choose_precision(&scene, &*backends[0]));
     let on_cpu = measure(cpu, &scene)?;
     let mut rows = vec![row([
         &"backend",
@@ -82,13 +45,14 @@ pub(crate) fn run(args: &Args) -> Outcome {
                 other => other?,
             };
         let agreement = Agreement::between(expected.escapes(), field.escapes());
-        let verdict = match (agreement.is_exact(), is_acceptable(backend, &agreement)) {
+        let is_right = is_acceptable(backend, &agreement);
+        let verdict = match (agreement.is_exact(), is_right) {
             _ if index == 0 => "reference",
             (true, _) => "identical",
             (_, true) => "inexact, close",
             _ => "WRONG",
         };
-        wrong.extend((verdict == "WRONG").then(|| description.to_string()));
+        wrong.extend((!is_right).then(|| description.to_string()));
         let speed_up = format!("{:.2}x", cpu_time.div_duration_f64(time));
         let percent = |points: u64| 100.0 * points as f64 / agreement.points as f64;
         let differ = format!(

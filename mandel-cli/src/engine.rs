@@ -3,7 +3,7 @@
 use mandel::io::Format;
 use mandel::{
     Backend, BackendKind, BackendOptions, Coloring, Cpu, DeviceChoice, Precision, Renderer, Scene,
-    Schedule, Simd, Slopes, limits,
+    Schedule, Simd, SlopeSource, limits,
 };
 
 use crate::failure::{Failure, Outcome};
@@ -120,8 +120,14 @@ pub(crate) fn in_f32(scene: &Scene, backend: &dyn Backend) -> Option<Scene> {
     fits.then(|| scene.clone().with_params(scene.params().with_precision(Precision::F32)))
 }
 
+/// `scene` in a precision that `backend` has, if one serves.
+#[cfg(any(feature = "serve", feature = "view"))]
+pub(crate) fn in_supported_precision(scene: &Scene, backend: &dyn Backend) -> Scene {
+    in_f32(scene, backend).unwrap_or_else(|| scene.clone())
+}
+
 /// The scene as `backend` will draw it, with a word on anything that the user would not expect.
-pub(crate) fn fit(scene: &Scene, backend: &dyn Backend) -> Scene {
+pub(crate) fn choose_precision(scene: &Scene, backend: &dyn Backend) -> Scene {
     if let Some(scene) = in_f32(scene, backend) {
         terminal::say(format_args!("note: using f32, since {} has no f64", backend.describe()));
         return scene;
@@ -143,7 +149,7 @@ pub(crate) fn settle(scene: &Scene, renderer: &Renderer<'_>, format: Format) -> 
     }
     let (settled, slopes) =
         (renderer.settle(scene)?, |scene: &Scene| scene.coloring().shading().slopes());
-    if (slopes(scene), slopes(&settled)) == (None, Some(Slopes::Neighbours))
+    if (slopes(scene), slopes(&settled)) == (None, Some(SlopeSource::Neighbours))
         && !renderer.backend().describe().has_distance()
     {
         terminal::say("note: using --slopes neighbours, since this back end has no derivative");
@@ -172,8 +178,10 @@ mod tests {
     #[test]
     fn a_device_without_f64_draws_what_f32_resolves_and_refuses_the_rest() {
         let render = |span| {
-            let scene =
-                fit(&Scene::new(Viewport::new((-0.7, 0.3), span, 16, 16).unwrap()), &Single);
+            let scene = choose_precision(
+                &Scene::new(Viewport::new((-0.7, 0.3), span, 16, 16).unwrap()),
+                &Single,
+            );
             Renderer::new(&Single).render(&scene).map(|_| scene.precision())
         };
         assert_eq!(render(0.01).unwrap(), Precision::F32);

@@ -6,9 +6,9 @@ use mandel::{Error, Formula, Minibrot, Scene, Viewport};
 
 use crate::engine::EngineArgs;
 use crate::failure::{Failure, Outcome};
+use crate::output::{self, Name, OutputArgs};
 use crate::picture::PictureArgs;
 use crate::progress::Bar;
-use crate::render::{self, OutputArgs};
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let file = args.output.unfilled_scene(&args.picture, None)?;
+    let file = args.output.scene_without_guesses(&args.picture, None)?;
     let is_stdout = args.out.as_deref() == Some(Path::new("-"));
     if is_stdout && args.json {
         return Err(Failure::usage("--json and -o - cannot both have standard output"));
@@ -61,7 +61,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     if !file.sets_coloring() {
         scene = crate::guess::with_look(scene);
     }
-    render::save(file.with_scene(scene), &*args.engine.open()?, out, &args.output, true)
+    output::save(file.with_scene(scene), &*args.engine.open()?, Name::Template(out), &args.output)
 }
 
 /// The view of `scene`, if it is of the set that has a finder.

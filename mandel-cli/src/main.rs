@@ -12,6 +12,7 @@ mod info;
 mod label;
 mod losses;
 mod maker;
+mod output;
 mod palettes;
 mod picture;
 mod progress;
@@ -20,6 +21,7 @@ mod render;
 mod serve;
 mod signals;
 mod terminal;
+mod timing;
 mod tune;
 mod unquoted;
 #[cfg(feature = "view")]

@@ -7,7 +7,7 @@ use mandel::io::{SceneFile, Settings};
 use mandel::{Cpu, Decimal, Error, Point, Scene, Schedule, Viewport, limits};
 
 use crate::failure::{Failure, Outcome};
-use crate::render::{self, OutputArgs};
+use crate::output::{self, Name, OutputArgs};
 use crate::terminal;
 
 /// Each parameter and its default.
@@ -133,11 +133,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
         return terminal::print(HELP);
     }
     let request = Request::parse(&pairs(&args.words)?)?;
-    render::save(
+    output::save(
         request.file.clone(),
         &request.cpu(Cpu::MAX_THREADS)?,
-        &request.out,
+        Name::Plain(&request.out),
         &OutputArgs::default(),
-        false,
     )
 }

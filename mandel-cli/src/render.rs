@@ -1,18 +1,13 @@
 //! `mandel render`.
 
-use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::path::PathBuf;
 
-use mandel::io::{self, Export, Format, SceneFile};
-use mandel::{Backend, Renderer, Scene};
+use mandel::io::Format;
 
-use crate::engine::{self, EngineArgs};
-use crate::failure::{Failure, Outcome};
+use crate::engine::EngineArgs;
+use crate::failure::Outcome;
+use crate::output::{self, Name, OutputArgs};
 use crate::picture::PictureArgs;
-use crate::progress::Bar;
-use crate::terminal::{self, duration};
-use crate::watched::Watched;
-use crate::{guess, losses};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -31,140 +26,9 @@ pub(crate) struct Args {
     engine: EngineArgs,
 }
 
-// The options of the files that are written, which `zoom` has too.
-#[derive(clap::Args, Default)]
-pub(crate) struct OutputArgs {
-    /// The format, whatever the name; npy is counts, and smooth and distance are .npy too
-    #[arg(long, value_name = "png|jpeg|bmp|ppm|exr|npy|smooth|distance|toml|kfr")]
-    pub(crate) format: Option<Format>,
-    /// Bits a channel, for PNG and PPM [default: 8]
-    #[arg(long, value_name = "8|16")]
-    bits: Option<String>,
-    /// JPEG quality, from 1 to 100 [default: 92]
-    #[arg(long, value_name = "Q")]
-    quality: Option<String>,
-    /// Print no progress and no times
-    #[arg(short, long)]
-    pub(crate) quiet: bool,
-}
-
-impl OutputArgs {
-    /// The scene that the command line describes.
-    pub(crate) fn scene(
-        &self,
-        picture: &PictureArgs,
-        region: Option<&String>,
-    ) -> Outcome<SceneFile> {
-        self.unfilled_scene(picture, region).map(guess::fill_in)
-    }
-
-    /// The same without what is guessed for a deep view.
-    pub(crate) fn unfilled_scene(
-        &self,
-        picture: &PictureArgs,
-        region: Option<&String>,
-    ) -> Outcome<SceneFile> {
-        let mut settings = picture.settings()?;
-        for (key, value) in
-            [("bits", self.bits.as_ref()), ("quality", self.quality.as_ref()), ("region", region)]
-        {
-            value.iter().try_for_each(|value| settings.set(key, value))?;
-        }
-        picture.apply(&settings, Scene::default())
-    }
-
-    /// Refuses or mentions what was asked for and `format` lacks.
-    pub(crate) fn check(&self, format: Format, file: &SceneFile) -> Outcome {
-        if self.bits.as_deref() == Some("16") && format.has_pixels() && !format.has_16_bits() {
-            return Err(Failure::usage(format!("--bits 16 is for PNG and PPM, not {format}")));
-        }
-        if self.quality.is_some() && !matches!(format, Format::Jpeg | Format::Scene) {
-            terminal::say(format_args!(
-                "warning: --quality is for JPEG, and does not change {format}"
-            ));
-        }
-        for loss in losses::of(file, format) {
-            terminal::say(format_args!("warning: {loss}"));
-        }
-        Ok(())
-    }
-}
-
 pub(crate) fn run(args: &Args) -> Outcome {
     let file = args.output.scene(&args.picture, args.region.as_ref())?;
     let default = format!("mandelbrot.{}", args.output.format.unwrap_or(Format::Png).extension());
-    save(
-        file,
-        &*args.engine.open()?,
-        args.out.as_deref().unwrap_or(default.as_ref()),
-        &args.output,
-        true,
-    )
-}
-
-/// `out` with its placeholders filled in.
-fn expanded(out: &Path, scene: &Scene) -> Outcome<PathBuf> {
-    let Some(name) = out.to_str().filter(|name| name.contains(['{', '}'])) else {
-        return Ok(out.into());
-    };
-    // Folders that exist are no part of the template, so they may have braces in their names.
-    let folder = out.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
-    let template = name.strip_prefix(&*folder.to_string_lossy()).unwrap_or(name);
-    Ok(format!("{}{}", &name[..name.len() - template.len()], io::expand_name(template, scene)?)
-        .into())
-}
-
-/// Writes one picture, with progress, Ctrl-C and the times. If `is_template`, `out` may have placeholders.
-pub(crate) fn save(
-    file: SceneFile,
-    backend: &dyn Backend,
-    out: &Path,
-    output: &OutputArgs,
-    is_template: bool,
-) -> Outcome {
-    let name = |scene: &Scene| if is_template { expanded(out, scene) } else { Ok(out.into()) };
-    let (asked, region) = (engine::fit(file.scene(), backend), file.region());
-    let (file, is_stdout) = (file.with_scene(asked.clone()), out == Path::new("-"));
-    let format = match output.format {
-        Some(format) => format,
-        None if is_stdout => Format::Png,
-        None => Export::new(&asked).format_for(name(&asked)?)?,
-    };
-    output.check(format, &file)?;
-    let control = Bar::new(output.quiet).follow(crate::signals::control());
-    let (start, renderer) = (Instant::now(), Renderer::new(backend).with_control(&control));
-    Export::from(file.clone()).check(&renderer, format)?;
-    let scene = engine::settle(&asked, &renderer, format)?;
-    let (survey, out) = (start.elapsed(), name(&scene)?);
-
-    let (export, watched) =
-        (Export::from(file.with_scene(scene.clone())).with_format(format), Watched::new(backend));
-    let renderer = Renderer::new(&watched).with_control(&control);
-    let timings = match is_stdout {
-        true if format.has_pixels() => export.write(&renderer, terminal::binary_output()?)?,
-        true => export.write(&renderer, std::io::stdout())?,
-        false => export.save(&renderer, &out)?,
-    };
-    let limit = scene.params().iterations();
-    if format.has_pixels() && !watched.has_escapes() && region == scene.viewport().region() {
-        terminal::say(match asked.has_auto_iterations() {
-            true => "warning: the whole picture is inside the set as far as --iter auto looked; if it only lies very near, give --iter a higher limit".to_owned(),
-            false => format!("warning: the whole picture is inside at a limit of {limit}; try --iter auto, or a higher --iter"),
-        });
-    }
-    if !output.quiet && format.has_pixels() {
-        let name = if is_stdout { "standard output".into() } else { out.to_string_lossy() };
-        let (width, height, precision) = (region.width(), region.height(), scene.precision());
-        let found = if asked.has_auto_iterations() {
-            format!(", {limit} iterations")
-        } else {
-            String::new()
-        };
-        let (compute, save) = (duration(survey + timings.compute), duration(timings.save));
-        terminal::say(format_args!(
-            "{name}: {width}x{height} in {precision} on {}{found}; compute {compute}, save {save}",
-            backend.describe()
-        ));
-    }
-    Ok(())
+    let name = Name::Template(args.out.as_deref().unwrap_or(default.as_ref()));
+    output::save(file, &*args.engine.open()?, name, &args.output)
 }

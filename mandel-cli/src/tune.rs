@@ -4,11 +4,11 @@ use std::time::Duration;
 
 use mandel::{BackendKind, BackendOptions, Error, Field, Scene};
 
-use crate::compare::measure;
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::picture::PictureArgs;
 use crate::terminal::{self, duration, row};
+use crate::timing::measure;
 
 const WORK_GROUP_SIZES: [u32; 9] = [1, 4, 16, 32, 64, 128, 256, 512, 1024];
 const BLOCKS: [u32; 5] = [64, 256, 1024, 4096, 16_384];
@@ -74,7 +74,7 @@ fn candidates(kind: BackendKind, given: &BackendOptions) -> Vec<(String, Backend
 
 fn sweep(kind: BackendKind, options: &BackendOptions, scene: &Scene) -> Outcome {
     let default = kind.open_with(options)?;
-    let scene = engine::fit(scene, &default);
+    let scene = engine::choose_precision(scene, &default);
     terminal::print(default.describe())?;
     let (expected, default_time): (Field, Duration) = measure(&default, &scene)?;
     let mut times = vec![("(default)".to_owned(), default_time)];

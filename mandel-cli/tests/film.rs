@@ -135,3 +135,12 @@ fn a_failed_encode_leaves_only_the_earlier_file() {
         );
     }
 }
+
+#[test]
+fn strips_record_the_slopes_that_they_drew_with_and_say_so() {
+    let folder = Folder::new();
+    let words = format!("{ZOOM} --count 2 --method strips --light 1 --slopes neighbours -o a.mov");
+    let (_, message) = complaint(folder.run(&words));
+    assert!(message.contains("from the derivative") && message.contains("folder of this name"));
+    assert!(folder.text("info a.mov/frame-000000.png").contains("slopes = \"derivative\""));
+}

@@ -27,8 +27,11 @@ pub mod limits;
 mod live;
 #[doc(hidden)]
 pub mod memory;
+mod named;
 mod render;
 mod scene;
+#[doc(hidden)]
+pub mod sync;
 mod view;
 
 pub use num_complex::Complex;
@@ -41,7 +44,7 @@ pub use crate::backend::{
 pub use crate::color::to_linear;
 pub use crate::color::{
     Coloring, Fit, Gradient, Interpolation, KallesMethod, Look, Mapping, Palette, Rgb, Sample,
-    Shading, Slopes, Stop,
+    Shading, SlopeSource, Stop,
 };
 pub use crate::error::{Error, Result};
 pub use crate::field::{Agreement, Distance, Escape, Field, Slope};

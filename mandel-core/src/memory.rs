@@ -1,8 +1,11 @@
-//! Allocation that fails with an error instead of an abort.
+//! Allocation that fails with an error instead of an abort, and memory that is used again.
+
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
+use crate::sync::lock;
 
 /// Fresh pages cost a fault each, so above this many bytes several threads touch them.
 const PARALLEL_BYTES: usize = 4 << 20;
@@ -55,4 +58,25 @@ where
     }
     buffer.resize(len, T::default());
     Ok(())
+}
+
+/// At most `KEPT` things that have been used, for the sake of their memory.
+#[derive(Default)]
+pub(crate) struct Pool<T, const KEPT: usize>(Mutex<Vec<T>>);
+
+impl<T: Default, const KEPT: usize> Pool<T, KEPT> {
+    pub(crate) const fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+
+    /// The last that was kept, or a new one.
+    pub(crate) fn take(&self) -> T {
+        lock(&self.0).pop().unwrap_or_default()
+    }
+
+    pub(crate) fn keep(&self, used: T) {
+        let mut all = lock(&self.0);
+        all.truncate(KEPT - 1);
+        all.push(used);
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use mandel_core::sync::lock;
 use mandel_core::{Batch, Result, named_enum};
 use rayon::ThreadPool;
 
@@ -59,7 +60,7 @@ impl Crew<'_> {
             let mut in_hand = 0;
             let result = work(&mut std::iter::from_fn(|| {
                 batch.check().ok()?;
-                let tile = queue.lock().unwrap_or_else(PoisonError::into_inner).as_mut()?.next()?;
+                let tile = lock(&queue).as_mut()?.next()?;
                 let size = tile.iter().map(|strip| (strip.out.len() + strip.mirror.len()) as u64);
                 batch.advance(std::mem::replace(&mut in_hand, size.sum()));
                 Some(tile)
@@ -67,8 +68,8 @@ impl Crew<'_> {
             match result.and_then(|()| batch.check()) {
                 Ok(()) => batch.advance(in_hand),
                 Err(error) => {
-                    *queue.lock().unwrap_or_else(PoisonError::into_inner) = None;
-                    *outcome.lock().unwrap_or_else(PoisonError::into_inner) = Err(error);
+                    *lock(&queue) = None;
+                    *lock(&outcome) = Err(error);
                 }
             }
         };

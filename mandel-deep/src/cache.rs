@@ -1,12 +1,13 @@
 //! The way from a view to its plan, through the tables used last.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
+use mandel_core::sync::lock;
 use mandel_core::{Anchor, Batch, Error, Result, memory};
 
 use crate::offsets::Offsets;
 use crate::plan::Plan;
-use crate::reference::{Growth, Need, Reference};
+use crate::shared_table::{Growth, Need, SharedTable};
 
 /// Tables that are kept: enough for a few views that are explored at once.
 const CACHED: usize = 4;
@@ -17,13 +18,14 @@ const BYTES_A_BIT: u64 = 160;
 /// An anchor with more bits than this is first tried with few, in case it is well within the set.
 const COSTLY_BITS: u32 = 4096;
 /// The bits of that trial, and log2 of the radius of the disc that it tries.
-const TRIAL: (u32, f64) = (192, -96.0);
+const TRIAL_BITS: u32 = 192;
+const TRIAL_LOG2_RADIUS: f64 = -96.0;
 
 /// The tables used last. What it holds changes the time of a job, never its result.
 #[derive(Debug, Default)]
 pub struct Cache {
     /// The most recent first.
-    references: Mutex<Vec<Arc<Reference>>>,
+    tables: Mutex<Vec<Arc<SharedTable>>>,
 }
 
 impl Cache {
@@ -38,54 +40,55 @@ impl Cache {
         batch: &Batch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
         let need = Need {
-            dc_radius: offsets.radius(),
+            log2_dc_radius: offsets.log2_radius(),
             limit: batch.params().iterations(),
             shortcuts,
             threads,
         };
-        let reference = match self.find(anchor, need) {
-            Some(reference) => reference,
+        let table = match self.find(anchor, need) {
+            Some(table) => table,
             None if shortcuts && is_well_inside(anchor, need, batch)? => return Ok(None),
             None => self.insert(anchor, need)?,
         };
-        reference.plan(offsets, need, batch)
+        table.plan(offsets, need, batch)
     }
 
-    fn find(&self, anchor: &Anchor, need: Need) -> Option<Arc<Reference>> {
-        let mut references = self.references.lock().unwrap_or_else(PoisonError::into_inner);
-        let at = references.iter().position(|known| known.serves(anchor, need))?;
-        references[..=at].rotate_right(1);
-        Some(Arc::clone(&references[0]))
+    fn find(&self, anchor: &Anchor, need: Need) -> Option<Arc<SharedTable>> {
+        let mut tables = lock(&self.tables);
+        let at = tables.iter().position(|known| known.serves(anchor, need))?;
+        tables[..=at].rotate_right(1);
+        Some(Arc::clone(&tables[0]))
     }
 
-    fn insert(&self, anchor: &Anchor, need: Need) -> Result<Arc<Reference>> {
+    fn insert(&self, anchor: &Anchor, need: Need) -> Result<Arc<SharedTable>> {
         let bytes = u64::from(anchor.bits()) * BYTES_A_BIT;
         if !memory::is_there(bytes) {
             let what = format!("an orbit of {} bits; zoom in less far", anchor.bits());
             return Err(Error::out_of_memory(what, bytes));
         }
-        let mut references = self.references.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut tables = lock(&self.tables);
         // Another thread may have been quicker.
-        if let Some(known) = references.iter().find(|known| known.serves(anchor, need)) {
+        if let Some(known) = tables.iter().find(|known| known.serves(anchor, need)) {
             return Ok(Arc::clone(known));
         }
         let mut held = 0;
-        references.truncate(CACHED - 1);
-        references.retain(|reference| {
-            held += reference.bytes();
+        tables.truncate(CACHED - 1);
+        tables.retain(|table| {
+            held += table.bytes();
             held <= CACHED_BYTES
         });
-        references.insert(0, Arc::new(Reference::new(anchor.clone(), need)));
-        Ok(Arc::clone(&references[0]))
+        tables.insert(0, Arc::new(SharedTable::new(anchor.clone(), need)));
+        Ok(Arc::clone(&tables[0]))
     }
 }
 
 /// Whether a disc around the anchor that is far larger than the view is inside.
 fn is_well_inside(anchor: &Anchor, need: Need, batch: &Batch<'_>) -> Result<bool> {
-    if anchor.bits() <= COSTLY_BITS || need.dc_radius > TRIAL.1 - 1.0 {
+    if anchor.bits() <= COSTLY_BITS || need.log2_dc_radius > TRIAL_LOG2_RADIUS - 1.0 {
         return Ok(false);
     }
-    let mut trial = Growth::new(&Anchor::new(anchor.point().clone(), TRIAL.0)?, TRIAL.1);
-    let need = Need { dc_radius: TRIAL.1, ..need };
+    let mut trial =
+        Growth::new(&Anchor::new(anchor.point().clone(), TRIAL_BITS)?, TRIAL_LOG2_RADIUS);
+    let need = Need { log2_dc_radius: TRIAL_LOG2_RADIUS, ..need };
     Ok(need.is_inside(trial.grow(need, batch)?))
 }

@@ -30,11 +30,6 @@ pub(crate) fn of_scaled(number: &IBig, bits: usize, places: usize) -> Result<Dec
     format!("{units}e-{places}").parse()
 }
 
-/// 10^`log`, to seven digits.
-pub(crate) fn of_log10(log: f64) -> Result<Decimal> {
-    format!("{:.6}e{}", 10_f64.powf(log - log.floor()), log.floor()).parse()
-}
-
 /// A positive decimal of any size, to the precision of `f64`.
 pub(crate) fn to_wide(number: &Decimal) -> Wide {
     /// Bits kept of each power of ten. Each squaring doubles the error, at most twenty times.

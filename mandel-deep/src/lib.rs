@@ -11,6 +11,7 @@
 #![allow(clippy::needless_range_loop, reason = "one index picks a lane from several arrays")]
 
 mod cache;
+mod compensated;
 mod decimal;
 mod find;
 #[cfg(feature = "gpu")]
@@ -18,11 +19,10 @@ pub mod gpu;
 mod offsets;
 mod orbit;
 mod plan;
-mod precise;
-mod reference;
 mod scalar;
+mod shared_table;
+mod stream;
 mod table;
-mod trail;
 mod wide;
 
 pub use crate::cache::Cache;

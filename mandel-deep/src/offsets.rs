@@ -16,7 +16,7 @@ pub struct Offsets {
     origin: (f64, f64),
     step: Complex<f64>,
     exponent: i64,
-    radius: f64,
+    log2_radius: f64,
 }
 
 impl Offsets {
@@ -45,10 +45,10 @@ impl Offsets {
         let furthest = furthest.norm_sqr().sqrt() * step;
         let shift = exponent_of(furthest) + 1;
         // In coarse steps, so that small pans can share a plan.
-        let radius = (8.0 * rough_log2(furthest)).ceil() / 8.0 + span.exponent as f64;
+        let log2_radius = (8.0 * rough_log2(furthest)).ceil() / 8.0 + span.exponent as f64;
         let step = viewport.direction() * (step * exp2(-shift));
         let origin = (origin.0 - 0.5, origin.1 - 0.5);
-        Some(Self { origin, step, exponent: span.exponent + shift, radius })
+        Some(Self { origin, step, exponent: span.exponent + shift, log2_radius })
     }
 
     /// The exponent that all pixels share.
@@ -57,11 +57,11 @@ impl Offsets {
     }
 
     /// log2 of the largest |dc|.
-    pub(crate) fn radius(&self) -> f64 {
-        self.radius
+    pub(crate) fn log2_radius(&self) -> f64 {
+        self.log2_radius
     }
 
-    /// The way from a pixel to its right neighbour, without the exponent.
+    /// The step from a pixel to its right neighbour, without the exponent.
     #[inline]
     pub fn step(&self) -> Complex<f64> {
         self.step
@@ -76,7 +76,8 @@ impl Offsets {
     /// A pixel's dc, without the exponent.
     #[inline]
     pub fn at(&self, column: u32, row: u32) -> Complex<f64> {
-        let way = Complex::new(f64::from(column) - self.origin.0, self.origin.1 - f64::from(row));
-        times(way, self.step)
+        let offset =
+            Complex::new(f64::from(column) - self.origin.0, self.origin.1 - f64::from(row));
+        times(offset, self.step)
     }
 }

@@ -18,7 +18,7 @@ impl Wide {
     /// With the larger part of the mantissa from 1 up to 2.
     #[inline(always)]
     pub(crate) fn new(mantissa: Complex<f64>, exponent: i64) -> Self {
-        let shift = exponent_of(size(mantissa));
+        let shift = exponent_of(max_norm(mantissa));
         Self { mantissa: mantissa * exp2(-shift), exponent: exponent + shift }
     }
 
@@ -67,16 +67,16 @@ impl Wide {
         Self { mantissa, exponent: self.exponent - other.exponent }
     }
 
-    /// log2 of the magnitude.
+    /// log2 of the magnitude, to within 0.01.
     #[inline(always)]
     pub(crate) fn log2(self) -> f64 {
-        log2_of(self.mantissa) + self.exponent as f64
+        rough_log2_abs(self.mantissa) + self.exponent as f64
     }
 }
 
 /// The larger of the magnitudes of the two parts.
 #[inline(always)]
-pub(crate) fn size(c: Complex<f64>) -> f64 {
+pub(crate) fn max_norm(c: Complex<f64>) -> f64 {
     c.re.abs().max(c.im.abs())
 }
 
@@ -112,6 +112,6 @@ pub(crate) fn rough_exp2(power: f64) -> f64 {
 
 /// [`rough_log2`] of the magnitude.
 #[inline(always)]
-pub(crate) fn log2_of(c: Complex<f64>) -> f64 {
+pub(crate) fn rough_log2_abs(c: Complex<f64>) -> f64 {
     0.5 * rough_log2(c.norm_sqr())
 }

@@ -4,8 +4,9 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::iter::successors;
 use std::path::{self, Component, Path, PathBuf, Prefix};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
+use mandel_core::sync::lock;
 use mandel_core::{Error, Result};
 use tempfile::NamedTempFile;
 
@@ -14,9 +15,8 @@ const MAX_LINKS: usize = 64;
 
 /// Whether `path` is a device, a pipe or an open descriptor: to be written to, not replaced.
 pub(crate) fn is_stream(path: &Path) -> bool {
-    ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
-        .iter()
-        .any(|special| path.starts_with(special))
+    ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|special| path.starts_with(special))
+        || (path.starts_with("/proc") && path.parent().is_some_and(|folder| folder.ends_with("fd")))
         || is_windows_device(path)
         || fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
@@ -32,7 +32,7 @@ fn is_windows_device(path: &Path) -> bool {
 /// The temporary files that are being filled, or `None` once the program is ending.
 fn partial_files() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     static FILES: Mutex<Option<Vec<PathBuf>>> = Mutex::new(Some(Vec::new()));
-    FILES.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&FILES)
 }
 
 fn ending() -> io::Error {

@@ -63,7 +63,7 @@ impl Drop for Encoder {
 
 impl Video {
     /// Whether `path` ends in `.mp4`, `.mkv`, `.webm` or `.gif`.
-    pub fn is_named(path: impl AsRef<Path>) -> bool {
+    pub fn has_video_extension(path: impl AsRef<Path>) -> bool {
         KINDS.iter().any(|kind| has_ending(path.as_ref(), kind.0))
     }
 
@@ -84,12 +84,16 @@ impl Video {
             rate,
             0.01..=if is_gif { GIF_RATE } else { 1000.0 },
         )?;
-        if width.min(height) == 0 || (!is_gif && (width | height) % 2 == 1) {
-            return Err(Error::invalid(
-                "size",
-                size,
-                format!("players need even sides in a {ending} file"),
-            ));
+        if width.min(height) == 0 {
+            return Err(Error::invalid("size", size, "it has no pixels"));
+        }
+        if !is_gif && (width | height) % 2 == 1 {
+            let even = [width, height].map(|side| (side & !1).max(2));
+            let reason = format!(
+                "players need even sides in a {ending} file, such as {}x{}",
+                even[0], even[1]
+            );
+            return Err(Error::invalid("size", size, reason));
         }
         let file = Partial::create(path, true)?;
         // Or a name with a colon would be taken for a protocol.
@@ -147,7 +151,13 @@ impl Video {
 
     /// Waits for `ffmpeg`, and puts the file in its place.
     pub fn finish(mut self) -> Result<()> {
-        limits::check("number of frames in a video", self.frames, 1..=u64::MAX)?;
+        if self.frames == 0 {
+            return Err(Error::invalid(
+                "number of frames in a video",
+                0,
+                "push one before it is finished",
+            ));
+        }
         self.end()?;
         self.file.persist()
     }

@@ -2,7 +2,7 @@
 
 use mandel_core::{
     Anchor, BorderTracing, Coloring, Complex, Formula, Gradient, Interpolation, Mapping, Palette,
-    Params, Precision, Region, Renderer, Rgb, Scene, Shading, Slopes, Viewport,
+    Params, Precision, Region, Renderer, Rgb, Scene, Shading, SlopeSource, Viewport,
 };
 use mandel_cpu::Cpu;
 use mandel_io::{Export, Format, SceneFile};
@@ -106,7 +106,7 @@ fn palette() -> impl Strategy<Value = Palette> {
 prop_compose! {
     fn shading()(
         (outline, light, angle) in (0.0..5.0, 0.0..1.0, finite()),
-        (strength, slopes) in (0.0..=1.0, option::of(select(&[Slopes::Derivative, Slopes::Neighbours]))),
+        (strength, slopes) in (0.0..=1.0, option::of(select(&[SlopeSource::Derivative, SlopeSource::Neighbours]))),
     ) -> Shading {
         let shading = Shading::default().with_outline(outline).unwrap().with_light(light).unwrap();
         let shading = shading.with_outline_strength(strength).unwrap();

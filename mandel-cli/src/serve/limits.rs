@@ -56,14 +56,13 @@ impl Limits {
             let point = value.parse::<Point>().ok();
             let parts = point.iter().flat_map(|point| [point.re().clone(), point.im().clone()]);
             parts.chain(value.parse().ok()).try_for_each(|number: Decimal| {
-                let exponent = number.exponent() + number.digits().len() as i64 - 1;
                 self.check_digits(
                     &format!("number of digits in {}", key.escape_debug()),
                     number.digits().len() as u64,
                 )?;
                 self.check_digits(
                     &format!("exponent in {}", key.escape_debug()),
-                    exponent.unsigned_abs(),
+                    number.order().unsigned_abs(),
                 )
             })
         })

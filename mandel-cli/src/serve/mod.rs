@@ -1,6 +1,7 @@
 //! `mandel serve`: pictures, map tiles and an explorer page over HTTP. No request names a file.
 
 mod limits;
+mod navigate;
 mod queue;
 mod reply;
 mod routes;

@@ -60,7 +60,7 @@ pub(super) async fn picture(
 ) -> Reply {
     let file = server.limits.bounded(file)?;
     server.limits.check_scene(&file)?;
-    let file = engine::in_f32(file.scene(), &backend).into_iter().fold(file, SceneFile::with_scene);
+    let file = file.clone().with_scene(engine::in_supported_precision(file.scene(), &backend));
     let mut hasher = DefaultHasher::new();
     (
         env!("CARGO_PKG_VERSION"),

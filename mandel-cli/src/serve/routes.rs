@@ -5,19 +5,18 @@ use std::sync::Arc;
 use axum::Router;
 use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode, header};
-use axum::response::{Html, IntoResponse, Response};
+use axum::response::{Html, IntoResponse};
 use axum::routing::get;
-use mandel::io::{Format, SceneFile, Settings};
-use mandel::{
-    Control, Decimal, Error, Look, Mapping, Minibrot, Palette, Point, Precision, Result, Scene,
-};
+use mandel::io::{Format, Settings};
+use mandel::{Control, Error, Mapping, Minibrot, Result};
 
+use super::navigate::navigate;
 use super::reply::{self, Refusal, Reply};
 use super::{Server, tiles};
-use crate::{guess, maker};
+use crate::maker;
 
-type Shared = State<Arc<Server>>;
-type Pairs = Vec<(String, String)>;
+pub(super) type Shared = State<Arc<Server>>;
+pub(super) type Pairs = Vec<(String, String)>;
 
 /// The page loads nothing from elsewhere.
 const PAGE_POLICY: &str =
@@ -50,13 +49,13 @@ fn take(query: &mut Pairs, name: &str) -> Option<String> {
     query.extract_if(.., |(key, _)| key == name).last().map(|(_, value)| value)
 }
 
-fn number(query: &mut Pairs, name: &str) -> Result<Option<f64>> {
+pub(super) fn number(query: &mut Pairs, name: &str) -> Result<Option<f64>> {
     let parse =
         |text: String| text.parse().map_err(|_| Error::invalid(name, text, "expected a number"));
     take(query, name).map(parse).transpose()
 }
 
-fn settings(server: &Server, query: &Pairs) -> Result<Settings> {
+pub(super) fn settings(server: &Server, query: &Pairs) -> Result<Settings> {
     server.limits.check_query(query)?;
     let mut settings = Settings::new();
     query.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
@@ -128,18 +127,6 @@ async fn mandelbrot(
     reply::picture(&server, backend, request.file, format, &headers).await
 }
 
-/// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then
-/// moved `right` and `down`. The page leaves all arithmetic on coordinates to this.
-async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
-    let mut number =
-        |name: &str, default: f64| Ok::<f64, Error>(number(&mut query, name)?.unwrap_or(default));
-    let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
-    let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
-    let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
-    let has_coloring = server.has_coloring || file.sets_coloring();
-    Ok(describe(&server, &file.into_scene().with_viewport(view), has_coloring))
-}
-
 /// The minibrot of the lowest period in the view, or that near the position `x`, `y`, and the view that
 /// frames it, as JSON.
 async fn find(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
@@ -166,53 +153,4 @@ async fn find(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
         "iterations": framed.params().iterations().min(server.limits.max_iterations),
     });
     Ok(([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response())
-}
-
-fn describe(server: &Server, scene: &Scene, has_coloring: bool) -> Response {
-    let (view, base) = (scene.viewport(), &server.base);
-    // Digits far below a pixel are the rounding of the gesture, and would only lengthen the address.
-    let place = view.span().log10().floor().min(0.0) as i64 - 10;
-    let center = Point::new(rounded(view.center().re(), place), rounded(view.center().im(), place));
-    let limit = if base.has_auto_iterations() { 1000 } else { base.params().iterations() };
-    let suggested = view.suggested_iterations() as f64 * limit as f64
-        / base.viewport().suggested_iterations() as f64;
-    let json = serde_json::json!({
-        "center": center.to_string(),
-        "span": format!("{:.10}", view.span()),
-        // With it in the address, the next picture finds its reference orbit in the cache.
-        "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
-        "precision": scene.precision().to_string(),
-        "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
-        "julia": scene.params().formula().julia().map(|c| format!("{:?},{:?}", c.re, c.im)),
-        "look": (!has_coloring).then(|| guess::look(scene).to_string()),
-        "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
-        "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
-    });
-    ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()
-}
-
-/// `number` without the digits below 10^`place`; 0 if it has no others.
-fn rounded(number: &Decimal, place: i64) -> Decimal {
-    match number.exponent() + number.digits().len() as i64 - place {
-        ..=0 => Decimal::default(),
-        digits => number.rounded(digits as usize),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_coordinate_is_rounded_to_a_place_however_small_it_is() {
-        for (number, place, expected) in [
-            ("-6e-18", -10, "0"),
-            ("-0.70000000000000001", -10, "-0.7"),
-            ("1.23456e-8", -10, "1.23e-8"),
-            ("-1.25e-70001", -70010, "-1.25e-70001"),
-            ("0", -10, "0"),
-        ] {
-            assert_eq!(rounded(&number.parse().unwrap(), place).to_string(), expected);
-        }
-    }
 }

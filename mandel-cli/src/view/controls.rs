@@ -33,11 +33,12 @@ pub(super) struct Controls {
     home: Scene,
     backend: BackendKind,
     /// Whether each new view gets an automatic limit.
-    follows: bool,
+    has_auto_limit: bool,
     /// The look, if the colouring began as one.
     look: Option<Look>,
     /// Whether nobody has chosen the colours, so that they go with the depth.
     is_guessing: bool,
+    was_guessing_at_home: bool,
     /// A zoom that is playing, and its frame.
     playing: Option<(Zoom, u32)>,
     /// The view in which the Julia set was picked.
@@ -45,8 +46,8 @@ pub(super) struct Controls {
 }
 
 impl Controls {
-    /// A limit in `file` holds until the view moves, and after that too unless the limit `follows`.
-    pub(super) fn new(file: SceneFile, backend: BackendKind, follows: bool) -> Self {
+    /// A limit in `file` holds until the view moves, and after that too unless it `has_auto_limit`.
+    pub(super) fn new(file: SceneFile, backend: BackendKind, has_auto_limit: bool) -> Self {
         let (is_guessing, has_limit) = (!file.sets_coloring(), file.sets_iterations());
         let scene = guess::fill_in(file).into_scene();
         let (shown, look) = (scene.clone(), is_guessing.then(|| guess::look(&scene)));
@@ -56,9 +57,10 @@ impl Controls {
             scene,
             shown,
             backend,
-            follows,
+            has_auto_limit,
             look,
             is_guessing,
+            was_guessing_at_home: is_guessing,
             playing: None,
             picked_in: None,
         }
@@ -88,7 +90,7 @@ impl Controls {
         } else {
             self.limit().to_string()
         };
-        let automatic = if self.follows { " (auto)" } else { "" };
+        let automatic = if self.has_auto_limit { " (auto)" } else { "" };
         let look = self.look.map_or(String::new(), |look| format!("{look} "));
         let palette = self.scene.coloring().palette().name().unwrap_or("custom");
         let formula = Some(self.scene.params().formula()).filter(|&f| f != Formula::MANDELBROT);
@@ -107,7 +109,7 @@ impl Controls {
 
     fn set_limit(&mut self, limit: u64) -> Result<()> {
         let limit = limit.clamp(*limits::ITERATIONS.start(), *limits::ITERATIONS.end());
-        (self.scene, self.follows) = (self.scene.clone().with_iterations(limit)?, false);
+        (self.scene, self.has_auto_limit) = (self.scene.clone().with_iterations(limit)?, false);
         Ok(())
     }
 
@@ -161,13 +163,13 @@ impl Controls {
             // Only the Mandelbrot set goes past `f64`, so the zoom stops here.
             Renderer::new(&Cpu::new()).check(&scene, scene.viewport().region())?;
         }
-        if has_moved && self.follows {
+        if has_moved && self.has_auto_limit {
             scene = scene.with_auto_iterations();
         }
         if self.is_guessing {
             coloring = (*self.look.insert(guess::look(&scene))).into();
-        } else if has_moved && coloring.fit().is_some() {
-            coloring = coloring.with_mapping(Mapping::Fitted);
+        } else if has_moved {
+            coloring = coloring.without_fit();
         }
         (self.scene, self.playing) = (scene.with_coloring(coloring), None);
         Ok(())
@@ -224,8 +226,8 @@ impl Controls {
                 if scene.has_auto_iterations() && self.shown.has_auto_iterations() => {}
             '+' | '=' => self.set_limit(2 * limit)?,
             '-' => self.set_limit(limit / 2)?,
-            'i' if self.follows => self.set_limit(limit)?,
-            'i' => (self.scene, self.follows) = (scene.with_auto_iterations(), true),
+            'i' if self.has_auto_limit => self.set_limit(limit)?,
+            'i' => (self.scene, self.has_auto_limit) = (scene.with_auto_iterations(), true),
             'l' => {
                 let look = self.look.map_or(Look::Classic, |look| next(Look::ALL, &look, false));
                 self.set_coloring(look.into());
@@ -264,8 +266,8 @@ impl Controls {
                     .home
                     .clone()
                     .with_viewport(self.home.viewport().resized(view.width(), view.height())?);
-                self.picked_in = None;
-                self.follows |= self.home.has_auto_iterations();
+                (self.picked_in, self.is_guessing) = (None, self.was_guessing_at_home);
+                self.has_auto_limit |= self.home.has_auto_iterations();
                 self.look =
                     Look::ALL.iter().copied().find(|&look| *self.home.coloring() == look.into());
             }

@@ -37,9 +37,11 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let view = default.viewport().resized(DEFAULT_SIZE.0, DEFAULT_SIZE.1)?;
     let file = args.picture.scene_from(default.with_viewport(view))?;
     let (options, backend) = (args.engine.options()?, args.engine.open()?);
-    engine::fit(file.scene(), &backend);
-    let follows = !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();
-    let mut controls = Controls::new(file, args.engine.backend, follows);
+    // For its warning alone: the window chooses for each frame.
+    engine::choose_precision(file.scene(), &backend);
+    let has_auto_limit =
+        !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();
+    let mut controls = Controls::new(file, args.engine.backend, has_auto_limit);
     if args.play {
         controls.play()?;
     }

@@ -32,10 +32,19 @@ const FRAME_TIME: Duration = Duration::from_micros(16_667);
 const COARSE_DELAY: Duration = Duration::from_millis(40);
 /// Digits of the centre in the status; a screenshot has them all.
 const MAX_DIGITS: usize = 40;
+/// The room for the window where the system does not tell.
+const UNKNOWN_SCREEN: PhysicalSize<u32> = PhysicalSize::new(3840, 2160);
 
 const SEARCHING: &str = "looking for a minibrot...";
 
 type Screen = Surface<Rc<Window>, Rc<Window>>;
+
+/// What was last asked for, and when.
+struct Asked {
+    scene: Scene,
+    backend: BackendKind,
+    time: Instant,
+}
 
 struct App {
     controls: Controls,
@@ -43,8 +52,7 @@ struct App {
     backend: Arc<dyn Backend>,
     tasks: Tasks,
     screen: Option<Screen>,
-    /// The scene and the back end last asked for, and when.
-    asked: (Scene, BackendKind, Instant),
+    asked: Asked,
     /// How the last frame was computed, and the last message.
     how: String,
     message: String,
@@ -68,11 +76,15 @@ pub(super) fn run(
     let wake = move || _ = window.send_event(Report::Drawn);
     let mut app = App {
         controls,
-        explorer: Explorer::new(Arc::clone(&backend), fitted(&scene, &backend), wake)?,
+        explorer: Explorer::new(
+            Arc::clone(&backend),
+            engine::in_supported_precision(&scene, &backend),
+            wake,
+        )?,
         tasks: Tasks::new((kind, Arc::clone(&backend)), options, events.create_proxy()),
         backend,
         screen: None,
-        asked: (scene, kind, Instant::now()),
+        asked: Asked { scene, backend: kind, time: Instant::now() },
         how: String::new(),
         message: "h for help".to_owned(),
         shows_status: true,
@@ -89,18 +101,13 @@ pub(super) fn run(
     failure.map_or(Ok(()), |error| Err(Failure::other(format!("the window failed: {error}"))))
 }
 
-/// `scene` in a precision that `backend` has, if one serves.
-fn fitted(scene: &Scene, backend: &dyn Backend) -> Scene {
-    engine::in_f32(scene, backend).unwrap_or_else(|| scene.clone())
-}
-
 impl App {
     fn open(&mut self, events: &ActiveEventLoop) -> Result<(), Box<dyn Error>> {
         let view = self.controls.scene().viewport();
         let (width, height) = (f64::from(view.width()), f64::from(view.height()));
         let room =
             events.primary_monitor().map(|monitor| monitor.size()).filter(|room| room.width > 0);
-        let room = room.unwrap_or(PhysicalSize::new(3840, 2160));
+        let room = room.unwrap_or(UNKNOWN_SCREEN);
         let shrink = (f64::from(room.width) / width).min(f64::from(room.height) / height).min(1.0);
         let size =
             PhysicalSize::new(((width * shrink) as u32).max(1), ((height * shrink) as u32).max(1));
@@ -178,7 +185,10 @@ impl App {
                 } else {
                     self.controls.settled()
                 };
-                self.tasks.save(fitted(scene, &self.backend), Arc::clone(&self.backend));
+                self.tasks.save(
+                    engine::in_supported_precision(scene, &self.backend),
+                    Arc::clone(&self.backend),
+                );
             }
             key => self.controls.press(key)?,
         }
@@ -231,7 +241,7 @@ impl App {
     fn poll(&mut self, events: &ActiveEventLoop) -> mandel::Result<bool> {
         let Some(frame) = self.explorer.poll()? else { return Ok(false) };
         if frame.is_coarse() {
-            events.set_control_flow(ControlFlow::WaitUntil(self.asked.2 + COARSE_DELAY));
+            events.set_control_flow(ControlFlow::WaitUntil(self.asked.time + COARSE_DELAY));
             return Ok(false);
         }
         let scene = frame.scene();
@@ -241,7 +251,7 @@ impl App {
         let params = scene.params().with_precision(self.controls.scene().params().precision());
         self.controls.set_shown(scene.clone().with_params(params));
         if !self.explorer.is_busy() {
-            let next = self.controls.playing().map(|_| self.asked.2 + FRAME_TIME);
+            let next = self.controls.playing().map(|_| self.asked.time + FRAME_TIME);
             events.set_control_flow(next.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
         }
         Ok(true)
@@ -250,10 +260,14 @@ impl App {
     /// Asks the explorer for the scene of the controls.
     fn order(&mut self) -> mandel::Result<bool> {
         let scene = self.controls.scene();
-        self.asked = (scene.clone(), self.asked.1, Instant::now());
-        match self.controls.playing().filter(|_| fitted(scene, &self.backend) == *scene) {
+        (self.asked.scene, self.asked.time) = (scene.clone(), Instant::now());
+        match self
+            .controls
+            .playing()
+            .filter(|_| engine::in_supported_precision(scene, &self.backend) == *scene)
+        {
             Some((zoom, frame)) => self.explorer.set_zoom_frame(zoom, *frame)?,
-            None => self.explorer.set_scene(fitted(scene, &self.backend)),
+            None => self.explorer.set_scene(engine::in_supported_precision(scene, &self.backend)),
         }
         Ok(true)
     }
@@ -320,17 +334,17 @@ impl ApplicationHandler<Report> for App {
 
     /// All waiting events have been seen, so one frame is ordered for the lot.
     fn about_to_wait(&mut self, _: &ActiveEventLoop) {
-        if self.asked.1 != self.controls.backend() {
-            self.asked.1 = self.controls.backend();
-            self.tasks.open(self.asked.1);
+        if self.asked.backend != self.controls.backend() {
+            self.asked.backend = self.controls.backend();
+            self.tasks.open(self.asked.backend);
         }
-        if self.asked.0.viewport() != self.controls.scene().viewport() {
+        if self.asked.scene.viewport() != self.controls.scene().viewport() {
             self.tasks.stop_finding();
             if self.message == SEARCHING {
                 self.message.clear();
             }
         }
-        if self.asked.0 != *self.controls.scene() {
+        if self.asked.scene != *self.controls.scene() {
             let outcome = self.order();
             self.conclude(outcome);
         }

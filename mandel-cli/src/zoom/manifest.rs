@@ -18,14 +18,14 @@ const STRIPS: &str = "(strips)";
 const OPENING: &str = "# A zoom of ";
 
 /// What decides the frames besides the scene.
-pub(super) struct Plan {
+pub(super) struct ZoomSettings {
     pub(super) frames: u32,
     pub(super) format: Format,
     pub(super) start: Decimal,
     pub(super) method: Method,
 }
 
-impl Plan {
+impl ZoomSettings {
     /// The plan in a scene file, if that is a manifest.
     pub(super) fn recorded_in(path: &Path) -> Result<Option<Self>> {
         // A pipe has given its text to the reader of the scene.
@@ -67,13 +67,13 @@ impl Plan {
 }
 
 pub(super) struct Manifest {
-    pub(super) plan: Plan,
+    pub(super) plan: ZoomSettings,
     pub(super) last: SceneFile,
 }
 
 impl Display for Manifest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Plan { frames, format, start, method } = &self.plan;
+        let ZoomSettings { frames, format, start, method } = &self.plan;
         let method = if *method == Method::Strips { format!(" {STRIPS}") } else { String::new() };
         write!(
             f,
@@ -104,7 +104,7 @@ impl Manifest {
                 _ => {}
             }
         }
-        let Some(plan) = Plan::recorded_in(&path)? else {
+        let Some(plan) = ZoomSettings::recorded_in(&path)? else {
             return Err(foreign(folder, format_args!("it has no {NAME} that records this one")));
         };
         match self.difference(&Self { plan, last: SceneFile::open(&path)? }) {
@@ -115,7 +115,7 @@ impl Manifest {
 
     /// What `found` has that this has not.
     fn difference(&self, found: &Self) -> Option<String> {
-        let Plan { frames, format, start, method } = &found.plan;
+        let ZoomSettings { frames, format, start, method } = &found.plan;
         let differences = [
             (found.last.to_string() != self.last.to_string(), "another scene".to_owned()),
             (*format != self.plan.format, format!("--format {format}")),

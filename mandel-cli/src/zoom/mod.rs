@@ -1,27 +1,29 @@
 //! `mandel zoom`.
 
+mod destination;
 mod manifest;
-mod target;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use mandel::io::{Export, Format, Video};
-use mandel::{Error, Renderer, Strips, Zoom, limits};
+use mandel::io::{Export, Format, SceneFile, Video};
+use mandel::{Error, Renderer, SlopeSource, Strips, Zoom, limits};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
+use crate::output::OutputArgs;
 use crate::picture::PictureArgs;
 use crate::progress::Bar;
-use crate::render::OutputArgs;
 use crate::terminal::{self, duration};
-use manifest::{Manifest, Plan};
-use target::{Source, Target};
+use destination::{Destination, Source};
+use manifest::{Manifest, ZoomSettings};
 
 /// Wide enough to show the whole set from any point of it that is worth a zoom.
 pub(crate) const START_SPAN: &str = "5";
 const PREFIX: &str = "frame-";
+/// Endings that people take for a video's, and that are not written.
+const OTHER_VIDEOS: [&str; 5] = ["mov", "avi", "m4v", "wmv", "mpg"];
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum Method {
@@ -76,11 +78,11 @@ impl Args {
 
     /// A folder that has such a name stays one.
     fn is_video(&self) -> bool {
-        Video::is_named(&self.out) && !self.out.is_dir()
+        Video::has_video_extension(&self.out) && !self.out.is_dir()
     }
 
     /// The format and the method, which a manifest has `recorded` if the options do not say.
-    fn format_and_method(&self, recorded: Option<&Plan>) -> Outcome<(Format, Method)> {
+    fn format_and_method(&self, recorded: Option<&ZoomSettings>) -> Outcome<(Format, Method)> {
         if self.is_video() && self.output.format.is_some() {
             return Err(Failure::usage("--format is for frames; a video's comes from its name"));
         }
@@ -102,14 +104,16 @@ impl Args {
     }
 
     /// `zoom` with its number of frames, and those that are to be drawn.
-    fn counted(&self, zoom: Zoom, recorded: Option<&Plan>) -> Outcome<(Zoom, Range<u32>)> {
+    fn counted(&self, zoom: Zoom, recorded: Option<&ZoomSettings>) -> Outcome<(Zoom, Range<u32>)> {
         limits::check("frame rate", self.fps, 0.01..=1000.0)?;
         let seconds = self
             .seconds
             .map(|seconds| limits::check("seconds", seconds, 0.001..=1e9))
             .transpose()?;
-        let count =
-            self.count.or(seconds.map(|seconds| ((seconds * self.fps).round() as u32).max(1)));
+        let timed = seconds.map(|seconds| (seconds * self.fps).round().max(1.0));
+        let what = "number of frames that --seconds and --fps give";
+        let timed = timed.map(|count| limits::check(what, count, 1.0..=Zoom::MAX_FRAMES.into()));
+        let count = self.count.or(timed.transpose()?.map(|count| count as u32));
         let plain_count =
             self.frames.as_ref().and_then(|frames| frames.parse().ok()).filter(|_| count.is_none());
         let count = count.or(plain_count).or(recorded.map(|plan| plan.frames));
@@ -117,11 +121,46 @@ impl Args {
         let range = range(self.frames.as_deref().filter(|_| plain_count.is_none()), zoom.frames())?;
         Ok((zoom, range))
     }
+
+    /// Tells of what is asked for in vain.
+    fn warn(&self, file: &SceneFile, method: Method) {
+        let ending = self.out.extension().unwrap_or_default().to_ascii_lowercase();
+        let slopes = file.scene().coloring().shading().slopes();
+        let warnings = [
+            (self.is_video() && file.bits() == Some(16), "a video has 8 bits a channel"),
+            (
+                OTHER_VIDEOS.iter().any(|other| ending == *other),
+                "a video ends in .mp4, .mkv, .webm or .gif, so the frames go to a folder of this name",
+            ),
+            (
+                method == Method::Strips && slopes == Some(SlopeSource::Neighbours),
+                "strips take slopes from the derivative; --method frames takes them from neighbours",
+            ),
+        ];
+        for (_, warning) in warnings.into_iter().filter(|warning| warning.0) {
+            terminal::say(format_args!("warning: {warning}"));
+        }
+    }
+
+    fn report(&self, range: &Range<u32>, (drawn, total): (usize, u32), time: Duration) {
+        let (name, kept, time) = (self.out.display(), range.len() - drawn, duration(time));
+        let seconds = drawn as f64 / self.fps;
+        match (self.output.quiet, self.is_video()) {
+            (true, _) => {}
+            (_, true) => terminal::say(format_args!(
+                "{name}: {drawn} frames, {seconds:.1} s of film, in {time}"
+            )),
+            _ => terminal::say(format_args!(
+                "frames {range:?} of {total}: {drawn} drawn in {time}, {kept} already there"
+            )),
+        }
+    }
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let (file, backend) = (args.output.scene(&args.picture, None)?, args.engine.open()?);
-    let recorded = args.picture.file.as_deref().map(Plan::recorded_in).transpose()?.flatten();
+    let recorded =
+        args.picture.file.as_deref().map(ZoomSettings::recorded_in).transpose()?.flatten();
     let start_span =
         args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
     let (format, method) = args.format_and_method(recorded.as_ref())?;
@@ -135,63 +174,40 @@ pub(crate) fn run(args: &Args) -> Outcome {
         .is_video()
         .then(|| Video::create(&args.out, region.width(), region.height(), args.fps));
     let (video, renderer) = (video.transpose()?, Renderer::new(&backend).with_control(&control));
-    let target = engine::settle(&engine::fit(file.scene(), &backend), &renderer, format)?;
+    let target =
+        engine::settle(&engine::choose_precision(file.scene(), &backend), &renderer, format)?;
     let zoom = Zoom::new(target, start_span.as_deref().unwrap_or(START_SPAN))?;
     let (zoom, range) = args.counted(zoom, recorded.as_ref())?;
-    let frame = |index: u32| {
-        let scene = if format.has_colors() {
-            zoom.settled_frame(index, &renderer)
-        } else {
-            zoom.frame(index)
-        };
-        scene.map(|scene| file.clone().with_scene(scene))
-    };
-    let last = frame(zoom.frames() - 1)?;
-    args.output.check(format, &last)?;
-    if video.is_some() && last.bits() == Some(16) {
-        terminal::say("warning: a video has 8 bits a channel");
-    }
-    for end in [range.start, range.end - 1] {
-        Export::from(frame(end)?).check(&renderer, format)?;
-    }
     let strips = (method == Method::Strips).then(|| Strips::new(&zoom, &renderer)).transpose()?;
+    let mut source = Source { file, zoom: &zoom, renderer: &renderer, strips, format };
+    let last = source.frame(zoom.frames() - 1)?;
+    args.output.check(format, &last)?;
+    args.warn(&source.file, method);
+    for end in [range.start, range.end - 1] {
+        Export::from(source.frame(end)?).check(&renderer, format)?;
+    }
 
-    let mut target = match video {
-        Some(video) => Target::Video(video),
-        None if args.is_stream() => Target::Stream(Box::new(terminal::binary_output()?)),
+    let mut destination = match video {
+        Some(video) => Destination::Video(video),
+        None if args.is_stream() => Destination::Stream(Box::new(terminal::binary_output()?)),
         None => {
             let start = zoom.frame(0)?.viewport().span().clone();
-            Manifest { plan: Plan { frames: zoom.frames(), format, start, method }, last }
+            Manifest { plan: ZoomSettings { frames: zoom.frames(), format, start, method }, last }
                 .claim(&args.out)?;
-            Target::Folder {
-                path: args.out.clone(),
-                digits: (zoom.frames() - 1).to_string().len().max(6),
-            }
+            let digits = (zoom.frames() - 1).to_string().len().max(6);
+            Destination::Folder { path: args.out.clone(), digits }
         }
     };
-    let mut source = Source { renderer: &renderer, strips, format };
     let (bar, start, mut drawn) = (Bar::new(args.output.quiet), Instant::now(), 0);
     let outcome = range.clone().try_for_each(|index| -> Outcome {
         bar.show(&format!("frame {index}"), f64::from(index - range.start) / range.len() as f64);
-        target.put(&mut source, index, &frame(index)?).map(|is_new| drawn += usize::from(is_new))
+        destination.put(&mut source, index).map(|is_new| drawn += usize::from(is_new))
     });
-    // Ctrl-C ends `ffmpeg` too, which is then no fault of its own.
+    // Where Ctrl-C ends `ffmpeg` too, as on Windows, that is no fault of its own.
     control.check()?;
     outcome?;
-    target.finish()?;
-    if !args.output.quiet {
-        let (kept, total, time) = (range.len() - drawn, zoom.frames(), duration(start.elapsed()));
-        terminal::say(match args.is_video() {
-            true => format!(
-                "{}: {drawn} frames, {:.1} s of film, in {time}",
-                args.out.display(),
-                drawn as f64 / args.fps
-            ),
-            false => format!(
-                "frames {range:?} of {total}: {drawn} drawn in {time}, {kept} already there"
-            ),
-        });
-    }
+    destination.finish()?;
+    args.report(&range, (drawn, zoom.frames()), start.elapsed());
     Ok(())
 }
 

@@ -126,7 +126,7 @@ impl<'a> Batch<'a> {
         pixels.chain(list.iter().map(|c| Complex::new(T::from_f64(c.re), T::from_f64(c.im))))
     }
 
-    /// The derivative of a point by its position: the way from a pixel to its right neighbour, or 1
+    /// The derivative of a point by its position: the step from a pixel to its right neighbour, or 1
     /// for a list of points.
     pub fn step<T: Float>(&self) -> Complex<T> {
         match self.samples {

@@ -1,7 +1,7 @@
 //! Progress and cancellation.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
@@ -54,7 +54,7 @@ pub struct Control {
     cancelled: Arc<AtomicBool>,
     /// Those of the controls that it is a child of.
     inherited: Vec<Arc<AtomicBool>>,
-    callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(super) callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
 impl Control {
@@ -120,60 +120,5 @@ impl Control {
 impl std::fmt::Debug for Control {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Control").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()
-    }
-}
-
-/// Adds up the samples of one operation, however many batches it takes.
-#[derive(Debug)]
-pub(crate) struct Meter {
-    pub(crate) control: Control,
-    total: u64,
-    /// Held during the callback, which keeps the reports in order.
-    tally: Mutex<Tally>,
-}
-
-/// Of the present part of the work, `finished` of `samples` are done, and all of them count as `worth`.
-#[derive(Debug)]
-struct Tally {
-    before: u64,
-    finished: u64,
-    samples: u64,
-    worth: u64,
-}
-
-impl Tally {
-    fn done(&self) -> u64 {
-        let share = u128::from(self.finished.min(self.samples)) * u128::from(self.worth);
-        self.before + (share / u128::from(self.samples.max(1))) as u64
-    }
-}
-
-impl Meter {
-    pub(crate) fn new(control: Control, total: u64) -> Self {
-        let tally = Tally { before: 0, finished: 0, samples: total, worth: total };
-        Self { control, total, tally: Mutex::new(tally) }
-    }
-
-    /// Has the next so many `samples` count as `worth`, for work that is not just the picture's own.
-    pub(crate) fn count_next(&self, samples: u64, worth: u64) {
-        let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
-        *tally = Tally { before: tally.done(), finished: 0, samples, worth };
-    }
-
-    pub(crate) fn advance(&self, samples: u64) {
-        if let Some(callback) = &self.control.callback {
-            let mut tally = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
-            tally.finished += samples;
-            if tally.worth > 0 {
-                callback(Progress { stage: Stage::Samples, done: tally.done(), total: self.total });
-            }
-        }
-    }
-
-    pub(crate) fn report_orbit(&self, done: u64, total: u64) {
-        if let Some(callback) = &self.control.callback {
-            let _turn = self.tally.lock().unwrap_or_else(PoisonError::into_inner);
-            callback(Progress { stage: Stage::Orbit, done, total });
-        }
     }
 }

@@ -7,17 +7,18 @@ mod description;
 mod device_choice;
 mod float;
 mod job;
+mod meter;
 pub mod reference;
 pub mod shortcuts;
 mod team;
 
 pub use batch::{Batch, Samples};
-pub(crate) use control::Meter;
 pub use control::{Control, Progress, Stage};
 pub use description::{Description, DeviceKind};
 pub use device_choice::DeviceChoice;
 pub use float::Float;
 pub use job::Job;
+pub(crate) use meter::Meter;
 pub use team::Team;
 
 use std::sync::Arc;

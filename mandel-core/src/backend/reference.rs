@@ -27,7 +27,7 @@ pub fn escape<T: Float>(c: Complex<T>, params: &Params) -> Escape {
 }
 
 /// Like [`escape`], and also follows the derivative of z by the position in pixels. `step` is the
-/// way from a pixel to its right neighbour.
+/// offset from a pixel to its right neighbour.
 pub fn escape_with_slope<T: Float>(
     point: Complex<T>,
     step: Complex<T>,

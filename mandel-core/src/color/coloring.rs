@@ -7,9 +7,9 @@ use super::mapping::{Mapping, Placement};
 use super::painter::{Layout, Painter};
 use super::palette::Palette;
 use super::rgb::{self, Rgb};
-use super::shading::{Shading, Slopes};
+use super::shading::{Shading, SlopeSource};
+use super::smoothing::Smoothing;
 use crate::error::{Error, Result};
-use crate::field::logarithm::Smoothing;
 use crate::field::{Escape, Field};
 use crate::image::{Channel, Image};
 use crate::limits;
@@ -83,6 +83,12 @@ impl Coloring {
     #[must_use]
     pub fn with_fit(self, fit: Fit) -> Self {
         Self { fit: Some(fit), ..self.with_mapping(Mapping::Fitted) }
+    }
+
+    /// Forgets the curve of [`Mapping::Fitted`], which suits one view, so that it is fitted anew.
+    #[must_use]
+    pub fn without_fit(self) -> Self {
+        Self { fit: None, ..self }
     }
 
     /// Colours as Kalles Fraktaler does, in place of a mapping. The period is 1024 times its `IterDiv`, the
@@ -187,7 +193,7 @@ impl Coloring {
     }
 
     /// Where the distances come from, if they are needed and that was chosen.
-    pub(crate) fn slopes_in_use(&self) -> Option<Slopes> {
+    pub(crate) fn slopes_in_use(&self) -> Option<SlopeSource> {
         self.shading.slopes.filter(|_| self.needs_distance())
     }
 

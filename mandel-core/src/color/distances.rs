@@ -5,7 +5,8 @@ use std::f32::consts::LN_2;
 use multiversion::multiversion;
 
 use super::painter::BLOCK;
-use crate::field::logarithm::{self, Smoothing};
+use super::smoothing::Smoothing;
+use crate::field::logarithm;
 use crate::field::{Escape, Field, Slope};
 
 /// Distances are kept between the inverse of this and this, in pixels.

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use super::smoothing::sorted_values;
 use crate::error::{Error, Result};
 use crate::field::{Field, logarithm};
 use crate::limits;
@@ -31,7 +32,7 @@ pub struct Fit {
 impl Fit {
     /// The curve that suits these results. If all are inside, any does.
     pub(crate) fn of(field: &Field) -> Self {
-        let values = logarithm::sorted_values(field, MOST_VALUES, true);
+        let values = sorted_values(field, MOST_VALUES, true);
         let at = |share: f64| values.get((share * values.len() as f64) as usize).copied();
         let [low, middle, high] = SHARES.map(|share| at(share).unwrap_or(0.0));
         let range = (high - low).max(LEAST_RANGE);

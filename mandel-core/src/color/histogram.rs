@@ -1,6 +1,7 @@
 //! The distribution of a view's values.
 
-use crate::field::{Field, logarithm};
+use super::smoothing::sorted_values;
+use crate::field::Field;
 
 /// The most values that are sorted. A view of up to this many pixels is its own survey.
 pub(super) const SURVEY_PIXELS: u64 = 1 << 17;
@@ -16,7 +17,7 @@ pub(super) struct Histogram {
 
 impl Histogram {
     pub(super) fn new(field: &Field, smooth: bool) -> Self {
-        let sorted = logarithm::sorted_values(field, SURVEY_PIXELS as usize, smooth);
+        let sorted = sorted_values(field, SURVEY_PIXELS as usize, smooth);
         let last = sorted.len().saturating_sub(1);
         let mut values: Vec<f64> =
             (0..=PIECES).filter_map(|piece| sorted.get(piece * last / PIECES).copied()).collect();

@@ -16,6 +16,7 @@ mod palette;
 mod placing;
 mod rgb;
 mod shading;
+mod smoothing;
 
 pub use coloring::Coloring;
 pub(crate) use custom::Custom;
@@ -29,4 +30,4 @@ pub use mapping::Mapping;
 pub(crate) use painter::{Layout, Painter};
 pub use palette::Palette;
 pub use rgb::{Rgb, to_linear};
-pub use shading::{Shading, Slopes};
+pub use shading::{Shading, SlopeSource};

@@ -14,8 +14,8 @@ use super::histogram::Histogram;
 use super::kalles::KallesPainter;
 use super::mapping::Placement;
 use super::placing::place;
-use super::shading::{Shader, Slopes};
-use crate::field::logarithm::Smoothing;
+use super::shading::{Shader, SlopeSource};
+use super::smoothing::Smoothing;
 use crate::field::{Escape, Field};
 use crate::image::Channel;
 
@@ -272,7 +272,7 @@ impl Painter<'_> {
     ) {
         let (start, size) = (y * field.width() as usize + x, 1.0 / layout.factor as f32);
         match field.slopes().get(start..start + len) {
-            Some(slopes) if self.coloring.shading().slopes() != Some(Slopes::Neighbours) => {
+            Some(slopes) if self.coloring.shading().slopes() != Some(SlopeSource::Neighbours) => {
                 distances::by_derivative(to, &field.escapes()[start..][..len], slopes, size);
             }
             _ => to.by_neighbours(field, (x, y), len, size, layout.cell()),

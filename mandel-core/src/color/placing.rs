@@ -8,8 +8,9 @@ use multiversion::multiversion;
 use super::mapping::{Mapping, Placement};
 use super::painter::{BLOCK, Painter};
 use super::palette::STEPS;
+use super::smoothing::Smoothing;
 use crate::field::Escape;
-use crate::field::logarithm::{self, ROUNDER, Smoothing};
+use crate::field::logarithm::{self, ROUNDER};
 
 /// Past the end of the tables: the interior.
 const INTERIOR: u32 = u32::MAX;
@@ -23,16 +24,19 @@ impl Painter<'_> {
         distances: &[f32],
         steps: &mut [u32; BLOCK],
     ) {
-        let mut less = [0.0_f32; BLOCK];
-        let less = &mut less[..escapes.len()];
+        let mut deficit = [0.0_f32; BLOCK];
+        let deficit = &mut deficit[..escapes.len()];
         if self.placement.smooth {
-            less.iter_mut().zip(escapes).for_each(|(less, escape)| *less = escape.signed_norm());
-            less.iter_mut().for_each(|less| *less = smoothing.less(*less));
+            deficit
+                .iter_mut()
+                .zip(escapes)
+                .for_each(|(deficit, escape)| *deficit = escape.signed_norm());
+            deficit.iter_mut().for_each(|deficit| *deficit = smoothing.deficit(*deficit));
         }
         let mut values = [0.0_f64; BLOCK];
         let values = &mut values[..escapes.len()];
-        for ((value, escape), &less) in values.iter_mut().zip(escapes).zip(&*less) {
-            let v = f64::from(escape.count() as u32) - f64::from(less);
+        for ((value, escape), &deficit) in values.iter_mut().zip(escapes).zip(&*deficit) {
+            let v = f64::from(escape.count() as u32) - f64::from(deficit);
             *value = if v > 0.0 { v } else { 0.0 };
         }
         match self.placement.mapping {

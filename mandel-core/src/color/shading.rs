@@ -9,14 +9,14 @@ use crate::{limits, named_enum};
 /// direction of the set from. The two differ in the finest filaments, so the choice is part of a scene.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Slopes {
+pub enum SlopeSource {
     /// From the derivative, which the back end has to [have](crate::Description::has_distance).
     Derivative,
     /// From the smooth values of neighbouring samples, on any back end.
     Neighbours,
 }
 
-named_enum!(Slopes, "slopes", { Derivative => "derivative", Neighbours => "neighbours" | "neighbors" });
+named_enum!(SlopeSource, "slopes", { Derivative => "derivative", Neighbours => "neighbours" | "neighbors" });
 
 /// What is laid over a palette's colours: an outline along the set, and light that falls on it as on a
 /// relief. The default has neither.
@@ -34,7 +34,7 @@ pub struct Shading {
     pub(super) outline_strength: f64,
     pub(super) light: f64,
     pub(super) light_angle: f64,
-    pub(super) slopes: Option<Slopes>,
+    pub(super) slopes: Option<SlopeSource>,
 }
 
 impl Default for Shading {
@@ -72,7 +72,7 @@ impl Shading {
     /// Chooses where the slopes come from. Otherwise [`Renderer::settle`](crate::Renderer::settle)
     /// takes the derivative if its back end has that.
     #[must_use]
-    pub fn with_slopes(self, slopes: Slopes) -> Self {
+    pub fn with_slopes(self, slopes: SlopeSource) -> Self {
         Self { slopes: Some(slopes), ..self }
     }
 
@@ -97,7 +97,7 @@ impl Shading {
     }
 
     /// Where the slopes come from, if that was chosen.
-    pub fn slopes(&self) -> Option<Slopes> {
+    pub fn slopes(&self) -> Option<SlopeSource> {
         self.slopes
     }
 

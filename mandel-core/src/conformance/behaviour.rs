@@ -1,8 +1,9 @@
 //! The checks that compare a back end with itself.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::Outcome;
+use crate::sync::lock;
 use crate::{
     Backend, Control, Error, Job, Params, Precision, Progress, Region, Result, Stage, Viewport,
 };
@@ -66,11 +67,9 @@ pub(super) fn progress(backend: &dyn Backend, precision: Precision) -> Outcome {
     let (view, params) = scene(precision)?;
     let reports: Arc<Mutex<Vec<Progress>>> = Arc::default();
     let sink = Arc::clone(&reports);
-    let control = Control::new().on_progress(move |report| {
-        sink.lock().unwrap_or_else(PoisonError::into_inner).push(report)
-    });
+    let control = Control::new().on_progress(move |report| lock(&sink).push(report));
     backend.compute(&Job::view(&view, params).with_control(&control))?;
-    let reports = reports.lock().unwrap_or_else(PoisonError::into_inner);
+    let reports = lock(&reports);
     let done: Vec<u64> =
         reports.iter().filter(|r| r.stage == Stage::Samples).map(|r| r.done).collect();
     ensure(
@@ -87,7 +86,7 @@ pub(super) fn cancellation(backend: &dyn Backend, precision: Precision) -> Outco
     let early = Arc::new(Mutex::new(false));
     let seen = Arc::clone(&early);
     let control = handle.clone().on_progress(move |report| {
-        *seen.lock().unwrap_or_else(PoisonError::into_inner) |= report.done < report.total;
+        *lock(&seen) |= report.done < report.total;
         handle.cancel();
     });
     let before = backend.compute(&Job::view(&view, params))?;
@@ -96,7 +95,7 @@ pub(super) fn cancellation(backend: &dyn Backend, precision: Precision) -> Outco
         Err(other) => return Err(other.into()),
         Ok(_) => return Err("the job ran to its end with no report of progress on the way".into()),
     }
-    ensure(*early.lock().unwrap_or_else(PoisonError::into_inner), "progress came only at the end")?;
+    ensure(*lock(&early), "progress came only at the end")?;
     ensure(
         backend.compute(&Job::view(&view, params))? == before,
         "a cancelled job spoiled the next",

@@ -1,8 +1,5 @@
 //! Logarithms in plain arithmetic: they vectorise, and give the same bits on every platform.
 
-use crate::field::{Escape, Field};
-use crate::scene::Formula;
-
 /// Adding this rounds an `f64` to a whole number, which is then in its low bits. `floor` would be
 /// a library call on a plain x86-64.
 pub(crate) const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
@@ -28,51 +25,4 @@ pub(crate) fn wide_log2(x: f64) -> f64 {
     let s = (m - 1.0) / (m + 1.0);
     let series = (0..13).rev().fold(0.0, |sum, k: i32| sum * (s * s) + 1.0 / f64::from(2 * k + 1));
     f64::from(exponent) + 2.0 * std::f64::consts::LOG2_E * s * series
-}
-
-/// The smooth values of one power.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Smoothing {
-    /// 1 / log2 of the power.
-    scale: f32,
-}
-
-impl Smoothing {
-    pub(crate) fn of(field: &Field) -> Self {
-        Self::for_formula(field.formula())
-    }
-
-    pub(crate) fn for_formula(formula: Formula) -> Self {
-        Self { scale: log2(formula.power() as f32).recip() }
-    }
-
-    /// The natural logarithm of the power.
-    pub(crate) fn ln_power(self) -> f32 {
-        std::f32::consts::LN_2 / self.scale
-    }
-
-    /// What the smooth value lacks of the count, given a result's signed norm.
-    #[inline(always)]
-    pub(crate) fn less(self, norm: f32) -> f32 {
-        log2(0.5 * log2(norm.abs())) * self.scale + if norm < 0.0 { 1.0 } else { 0.0 }
-    }
-
-    /// An escaped point's smooth value.
-    #[inline]
-    pub(crate) fn value(self, escape: Escape) -> f64 {
-        escape.count() as f64 - f64::from(self.less(escape.signed_norm()))
-    }
-}
-
-/// The values by which about `most` of the escaped points are coloured, rising.
-pub(crate) fn sorted_values(field: &Field, most: usize, smooth: bool) -> Vec<f64> {
-    // An odd stride does not fall into step with the usual even widths.
-    let (stride, smoothing) = (field.escapes().len().div_ceil(most) | 1, Smoothing::of(field));
-    let escaped = field.escapes().iter().step_by(stride).filter(|escape| !escape.is_inside());
-    let value = |&escape: &Escape| {
-        if smooth { smoothing.value(escape).max(0.0) } else { escape.count() as f64 }
-    };
-    let mut values: Vec<f64> = escaped.map(value).collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values
 }

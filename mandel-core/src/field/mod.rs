@@ -121,7 +121,7 @@ impl Field {
     }
 
     /// The same, to be moved about with the results.
-    pub fn slopes_mut(&mut self) -> &mut [Slope] {
+    pub(crate) fn slopes_mut(&mut self) -> &mut [Slope] {
         &mut self.slopes
     }
 
@@ -136,15 +136,17 @@ impl Field {
             least..=*limits::ITERATIONS.end(),
         )?;
         let has_slopes = job.distance && width > 0;
-        if (width, height, params.formula(), has_slopes)
-            != (self.width, self.height, self.formula, !self.slopes.is_empty())
-        {
-            let reason =
-                "it has another size or formula than the field, or differs in having distances";
+        let facts = |size: (u32, u32), formula: Formula, has_slopes: bool| {
+            let distances = if has_slopes { "with" } else { "without" };
+            format!("{}x{} of {formula}, {distances} distances", size.0, size.1)
+        };
+        let asked = facts((width, height), params.formula(), has_slopes);
+        let own = facts((self.width, self.height), self.formula, !self.slopes.is_empty());
+        if asked != own {
             return Err(Error::invalid(
                 "job for a raised limit",
-                format!("{width}x{height}"),
-                reason,
+                asked,
+                format!("the field is {own}"),
             ));
         }
         let inside: Vec<usize> =
@@ -196,7 +198,7 @@ impl Field {
     }
 
     /// Turns its one row into rows of `width`.
-    pub(crate) fn fold(&mut self, width: u32) {
+    pub(crate) fn split_into_rows(&mut self, width: u32) {
         (self.width, self.height) = (width, self.width / width);
     }
 

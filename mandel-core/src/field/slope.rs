@@ -27,7 +27,7 @@ pub struct Slope {
     z: u32,
 }
 
-/// An estimate of the way from the set to a point outside it.
+/// An estimate of the distance from the set to a point outside it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Distance {

@@ -8,12 +8,12 @@ use std::f64::consts::{LN_10, TAU};
 
 use rayon::prelude::*;
 
-use super::zoom::span_of;
+use super::zoom::SPAN_DIGITS;
 use crate::backend::{Meter, feed};
 use crate::color::Painter;
 use crate::{
-    Backend, Batch, Complex, Control, Field, Params, Precision, Result, Samples, Scene, Viewport,
-    limits, memory,
+    Backend, Batch, Complex, Control, Decimal, Escape, Field, Params, Precision, Result, Samples,
+    Scene, Slope, Viewport, limits, memory,
 };
 
 /// Red, green and blue in linear light, in 65,535ths, and a fourth number to fill eight bytes.
@@ -32,11 +32,11 @@ const SIDE: u32 = *limits::SIDE.end();
 
 /// Row `r` of a level with `n` columns is at the radius of the target's span times e^(-(`r` + ½)·2π/`n`), and
 /// column `c` at the angle (`c` + ½)·2π/`n` from the right of the picture.
-pub(super) struct Map {
+pub(super) struct ExponentialMap {
     /// The view whose anchor all bands share.
     base: Viewport,
     /// The natural logarithm of the target's span.
-    origin: f64,
+    ln_span: f64,
     params: Params,
     /// Whether a band that `f64` does not resolve is computed in deep precision.
     may_be_deep: bool,
@@ -49,20 +49,21 @@ pub(super) struct Map {
 
 pub(super) struct Band {
     field: Field,
-    /// The natural logarithm of the way between two pixels of the view that its distances are measured in.
-    unit: f64,
+    /// The natural logarithm of the distance between two pixels of the view that its distances are measured in.
+    ln_pixel_size: f64,
     pub(super) texels: Vec<Texel>,
 }
 
-impl Map {
+impl ExponentialMap {
     /// For a zoom whose `deepest` frame is at either end. At the sides of a frame, a texel is a pixel.
     pub(super) fn new(target: &Scene, deepest: &Scene, distance: bool) -> Result<Self> {
         let view = deepest.viewport();
         let wanted = (TAU / 2.0 * f64::from(view.width().max(view.height()))) as usize;
         let levels = (wanted / NARROWEST).max(1).ilog2() as usize + 1;
         Ok(Self {
+            // Its anchor has bits enough for the innermost band, whose pixels are far finer than a frame's.
             base: view.zoomed_in(f64::from(SIDE) * 16.0)?.reanchored(),
-            origin: target.viewport().span().log10() * LN_10,
+            ln_span: target.viewport().span().log10() * LN_10,
             params: deepest.effective_params().with_border_tracing(Default::default()),
             may_be_deep: deepest.params().precision() == Precision::Auto
                 && deepest.precision() == Precision::Deep,
@@ -75,7 +76,7 @@ impl Map {
 
     /// The row of the first level, with its fraction, that is one pixel from the centre of a `view`.
     pub(super) fn row_of_pixel(&self, view: &Viewport) -> f64 {
-        (self.origin - pixel_of(view)) * self.columns as f64 / TAU
+        (self.ln_span - ln_pixel_size(view)) * self.columns as f64 / TAU
     }
 
     /// The rows of a band.
@@ -83,6 +84,13 @@ impl Map {
         ((self.columns >> level) / BAND_SHARE / self.factor.pow(2))
             .max(1)
             .next_multiple_of(BLOCK_ROWS)
+    }
+
+    /// The memory of a band with its texels, and with its samples if it `keeps` those.
+    pub(super) fn band_bytes(&self, level: usize, keeps: bool) -> u64 {
+        let sample = size_of::<Escape>() + usize::from(self.distance) * size_of::<Slope>();
+        let texel = size_of::<Texel>() + usize::from(keeps) * self.factor.pow(2) * sample;
+        self.band_rows(level) as u64 * (self.columns >> level) as u64 * texel as u64
     }
 
     /// Band `number` of a level, without its texels.
@@ -94,9 +102,11 @@ impl Map {
     ) -> Result<Band> {
         let (columns, rows, factor) = (self.columns >> level, self.band_rows(level), self.factor);
         let turn = TAU / columns as f64;
-        let outer = self.origin - turn * (number * rows as i64) as f64;
-        let view =
-            self.base.with_span(span_of((outer + 2_f64.ln()) / LN_10)?)?.resized(SIDE, SIDE)?;
+        let outer = self.ln_span - turn * (number * rows as i64) as f64;
+        let view = self
+            .base
+            .with_span(Decimal::from_log10((outer + 2_f64.ln()) / LN_10, SPAN_DIGITS)?)?
+            .resized(SIDE, SIDE)?;
         let is_resolved =
             (outer - turn * rows as f64).exp() * turn / factor as f64 >= Precision::F64_FINEST;
         let params = if self.may_be_deep && is_resolved {
@@ -114,7 +124,7 @@ impl Map {
         memory::resize(
             &mut pixels,
             (rows * columns * factor * factor) as u64,
-            "the samples of a strip",
+            "the samples of a band of the film",
         )?;
         pixels
             .par_chunks_mut(columns * per_column)
@@ -138,7 +148,7 @@ impl Map {
         let (escapes, slopes) = field.reshape((pixels.len() as u32, 1), &params, self.distance)?;
         let samples = Samples::Scattered { viewport: &view, pixels: &pixels };
         feed(backend, &Batch::new(samples, params, &meter), escapes, slopes)?;
-        Ok(Band { field, unit: pixel_of(&view), texels: Vec::new() })
+        Ok(Band { field, ln_pixel_size: ln_pixel_size(&view), texels: Vec::new() })
     }
 
     /// Gives a band of `level` its texels for a frame with this `view`. Unless it is to be painted `again`,
@@ -151,7 +161,8 @@ impl Map {
         again: bool,
     ) {
         let (columns, samples) = (self.columns >> level, self.factor.pow(2));
-        let (stride, size) = (columns + TAPS, (band.unit - pixel_of(view)).exp() as f32);
+        let (stride, size) =
+            (columns + TAPS, (band.ln_pixel_size - ln_pixel_size(view)).exp() as f32);
         band.texels.resize(self.band_rows(level) * stride, [0; 4]);
         band.texels.par_chunks_mut(BLOCK_ROWS * stride).enumerate().for_each(|(block, texels)| {
             let len = BLOCK_ROWS * columns * samples;
@@ -174,7 +185,7 @@ impl Map {
     }
 }
 
-/// The natural logarithm of the way between two pixels.
-fn pixel_of(view: &Viewport) -> f64 {
+/// The natural logarithm of the distance between two pixels.
+fn ln_pixel_size(view: &Viewport) -> f64 {
     view.span().log10() * LN_10 - f64::from(view.width()).ln()
 }

@@ -1,7 +1,7 @@
 //! Zooms: their frames one by one, or all from one exponential map.
 
-mod lens;
 mod map;
+mod resampler;
 mod strips;
 mod zoom;
 

@@ -5,16 +5,17 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::lens::{Lens, Window};
-use super::map::{Band, Map, TAPS};
+use super::map::{Band, ExponentialMap, TAPS};
+use super::resampler::{Resampler, Window};
 use super::zoom::Zoom;
-use crate::{Channel, Field, Image, Renderer, Result, Scene, Slopes};
+use crate::{Channel, Error, Field, Image, Renderer, Result, Scene, SlopeSource, memory};
 
 /// Draws the frames of a [`Zoom`] from strips of one exponential map, so that what many frames show is
 /// computed once. At 30 frames a halving that is a tenth of the samples, and each pixel is the mean of several.
 ///
 /// A frame depends on its number alone, and memory does not grow with their count. It is fastest in their
-/// order. Outline and light come from the derivative, so the back end has to have that.
+/// order. Outline and light come from the derivative, so the back end has to have that. They and a fitted
+/// palette keep all samples of a frame, so memory then grows with the square of the supersampling.
 ///
 /// ```
 /// use mandel_core::{Image, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
@@ -30,8 +31,8 @@ use crate::{Channel, Field, Image, Renderer, Result, Scene, Slopes};
 pub struct Strips<'a> {
     zoom: Zoom,
     renderer: Renderer<'a>,
-    map: Map,
-    lens: Lens,
+    map: ExponentialMap,
+    resampler: Resampler,
     /// Those of the last frame, by level and number.
     bands: HashMap<(usize, i64), Band>,
     /// Whether a sample's colour changes from frame to frame.
@@ -44,8 +45,9 @@ impl<'a> Strips<'a> {
         let target = zoom.frame(zoom.frames() - 1)?;
         let mut coloring = target.coloring().clone();
         if coloring.needs_distance() {
-            coloring =
-                coloring.clone().with_shading(coloring.shading().with_slopes(Slopes::Derivative));
+            coloring = coloring
+                .clone()
+                .with_shading(coloring.shading().with_slopes(SlopeSource::Derivative));
         }
         let target = renderer.check_and_settle(
             &target.clone().with_coloring(coloring),
@@ -57,10 +59,28 @@ impl<'a> Strips<'a> {
         let deepest =
             if first.viewport().span() < target.viewport().span() { &first } else { &target };
         let distance = renderer.needs_derivative(&target);
-        let map = Map::new(&target, deepest, distance)?;
-        let (lens, repaints) =
-            (Lens::new(target.viewport(), &map)?, distance || target.coloring().fit().is_some());
-        Ok(Self { zoom, renderer: renderer.clone(), map, lens, bands: HashMap::new(), repaints })
+        let map = ExponentialMap::new(&target, deepest, distance)?;
+        let (resampler, repaints) = (
+            Resampler::new(target.viewport(), &map)?,
+            distance || target.coloring().fit().is_some(),
+        );
+        let strips = Self {
+            zoom,
+            renderer: renderer.clone(),
+            map,
+            resampler,
+            bands: HashMap::new(),
+            repaints,
+        };
+        let of_level = |level: usize| {
+            strips.bands_at(level, 0.0).count() as u64 * strips.map.band_bytes(level, repaints)
+        };
+        let bytes = (0..strips.map.levels).map(of_level).sum();
+        if !memory::is_there(bytes) {
+            let what = "the strips of one frame; supersample less, or draw frame by frame";
+            return Err(Error::out_of_memory(what, bytes));
+        }
+        Ok(strips)
     }
 
     /// What frame `index` shows; see [`Zoom::settled_frame`].
@@ -100,13 +120,13 @@ impl<'a> Strips<'a> {
             .map(|(level, numbers)| self.window(level, numbers, origin))
             .collect();
         image.reshape(view.width(), view.height())?;
-        self.lens.draw(&windows, &painter, image.pixels_mut());
+        self.resampler.draw(&windows, &painter, image.pixels_mut());
         Ok(())
     }
 
     /// The bands of a level that a frame needs, given the row of the first level that is one pixel from its centre.
     fn bands_at(&self, level: usize, origin: f64) -> Range<i64> {
-        let (reach, rows) = (&self.lens.reach[level], self.map.band_rows(level) as f64);
+        let (reach, rows) = (&self.resampler.reach[level], self.map.band_rows(level) as f64);
         let band =
             |row: f32| ((origin / f64::from(1 << level) + f64::from(row)) / rows).floor() as i64;
         if reach.is_empty() {

@@ -1,13 +1,19 @@
 //! The frames of a zoom.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use crate::color::{Fit, Mapping};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::render::Renderer;
 use crate::scene::Scene;
+use crate::sync::lock;
 use crate::view::Decimal;
+
+/// A span has few digits, so that the last bit of a platform's `powf` does not show.
+pub(super) const SPAN_DIGITS: usize = 8;
+/// The decades between two fits, about two halvings: rare enough to cost little beside the frames.
+const KEY_DECADES: f64 = 0.6;
 
 /// A smooth zoom in or out to a scene: each frame's span is the same fraction of the one before.
 ///
@@ -33,10 +39,11 @@ impl PartialEq for Fits {
 }
 
 impl Fits {
+    /// Enough for frames that are drawn out of order, on many threads.
     const KEPT: usize = 32;
 
     fn at(&self, key: f64, survey: impl FnOnce() -> Result<Fit>) -> Result<Fit> {
-        let fits = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let fits = || lock(&self.0);
         if let Some(&(_, fit)) = fits().iter().find(|known| known.0 == key) {
             return Ok(fit);
         }
@@ -91,7 +98,10 @@ impl Zoom {
             0 => self.start.clone(),
             _ => {
                 let (from, to) = (self.start.log10(), view.span().log10());
-                span_of(from + (to - from) * f64::from(index) / f64::from(last))?
+                Decimal::from_log10(
+                    from + (to - from) * f64::from(index) / f64::from(last),
+                    SPAN_DIGITS,
+                )?
             }
         };
         Ok(self.target.clone().with_viewport(view.with_span(span)?))
@@ -101,14 +111,15 @@ impl Zoom {
     /// iteration limit, and a fitted palette drifts smoothly from one fit to the next, one for every
     /// two halvings of the span. Settle the target first, or it is surveyed again for each frame.
     pub fn settled_frame(&self, index: u32, renderer: &Renderer<'_>) -> Result<Scene> {
-        const KEY_DECADES: f64 = 0.6;
         let target = renderer.settle(&self.target)?;
         let frame = target.clone().with_viewport(self.frame(index)?.viewport().clone());
         let Some(own) = target.coloring().fit() else { return Ok(frame) };
         let end = target.viewport().span().log10();
         let survey = |key: f64| {
-            let unfitted = target.coloring().clone().with_mapping(Mapping::Fitted);
-            let view = target.viewport().with_span(span_of(end + key * KEY_DECADES)?)?;
+            let unfitted = target.coloring().clone().without_fit();
+            let view = target
+                .viewport()
+                .with_span(Decimal::from_log10(end + key * KEY_DECADES, SPAN_DIGITS)?)?;
             let scene =
                 renderer.settle(&target.clone().with_viewport(view).with_coloring(unfitted))?;
             Ok(scene.coloring().fit().map_or(own, Fit::evened))
@@ -123,9 +134,4 @@ impl Zoom {
         let fit = if keys == 0.0 { own } else { before?.towards(after?, keys - keys.floor()) };
         Ok(frame.with_coloring(target.coloring().clone().with_fit(fit)))
     }
-}
-
-/// 10^`log` with few digits, so that the last bit of a platform's `powf` does not show.
-pub(super) fn span_of(log: f64) -> Result<Decimal> {
-    format!("{:.7}e{}", 10_f64.powf(log - log.floor()), log.floor()).parse()
 }

@@ -1,10 +1,11 @@
 //! Trusting a device only after trying it.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 use super::device::Device;
 use super::driver::{Driver, Task};
 use crate::reference::Reference;
+use crate::sync::lock;
 use crate::{
     Backend, Batch, Description, DeviceKind, Escape, Formula, Job, Params, Precision, Result,
     Viewport, limits,
@@ -64,7 +65,7 @@ impl<D: Device> Candidate<D> {
         open: impl Fn() -> Result<D>,
         then: impl FnOnce(bool, &mut Option<Driver<D>>) -> T,
     ) -> Result<T> {
-        let mut outcome = self.outcome.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut outcome = lock(&self.outcome);
         let (is_exact, spare) = match &mut *outcome {
             Some(known) => known,
             unknown => {

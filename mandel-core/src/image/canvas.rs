@@ -12,7 +12,7 @@ enum Pixels<'a> {
 }
 
 /// A buffer of your own to draw into, such as a window's or a texture's: opaque sRGB, row by row from the
-/// top. The `stride` is the way from one row to the next in elements of the slice; what lies between the
+/// top. The `stride` is the step from one row to the next in elements of the slice; what lies between the
 /// rows is left as it is.
 ///
 /// ```

@@ -34,8 +34,7 @@ impl Frame {
         self.time
     }
 
-    /// As a logarithm.
-    pub(super) fn pixel_size(&self) -> f64 {
+    pub(super) fn log10_pixel_size(&self) -> f64 {
         self.scene.viewport().span().log10() - f64::from(self.image.width()).log10()
     }
 

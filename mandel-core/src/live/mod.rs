@@ -1,15 +1,15 @@
 //! Exploring live: an [`Explorer`] hands each new scene to its [`worker`]'s thread, which draws it from the
-//! samples that it has [`kept`] where it can. Until that answers, the older [`frame`]s stand in.
+//! samples that it has in its [`cache`] where it can. Until that answers, the older [`frame`]s stand in.
 
+mod cache;
 mod frame;
-mod kept;
 mod worker;
 
 use std::sync::Arc;
 
 use crate::{Backend, Canvas, Coloring, Result, Rgb, Scene, Zoom};
 pub use frame::Frame;
-use worker::{Order, Worker};
+use worker::{Request, Worker};
 
 /// What no frame covers yet.
 const BACKGROUND: Rgb = Rgb::hex(0x10_1010);
@@ -44,7 +44,7 @@ pub struct Explorer {
     scene: Scene,
     backend: Arc<dyn Backend>,
     worker: Worker,
-    /// The number of the last order, and of the last that is done.
+    /// The number of the last request, and of the last that is done.
     asked: u64,
     answered: u64,
     coarse: Option<Frame>,
@@ -62,7 +62,7 @@ impl Explorer {
         let (backend, worker) = (Arc::new(backend), Worker::start(wake)?);
         let mut explorer =
             Self { scene, backend, worker, asked: 0, answered: 0, coarse: None, full: None };
-        explorer.order(None);
+        explorer.request(None);
         Ok(explorer)
     }
 
@@ -75,21 +75,21 @@ impl Explorer {
     pub fn set_scene(&mut self, scene: Scene) {
         if scene != self.scene {
             self.scene = scene;
-            self.order(None);
+            self.request(None);
         }
     }
 
     /// Goes to a frame of `zoom`, with [its steady colours](Zoom::settled_frame).
     pub fn set_zoom_frame(&mut self, zoom: &Zoom, index: u32) -> Result<()> {
         self.scene = zoom.frame(index)?;
-        self.order(Some((zoom.clone(), index)));
+        self.request(Some((zoom.clone(), index)));
         Ok(())
     }
 
     /// Draws the scene again, and all later ones, with another back end.
     pub fn set_backend(&mut self, backend: impl Backend + 'static) {
         self.backend = Arc::new(backend);
-        self.order(None);
+        self.request(None);
     }
 
     /// Changes the colours alone.
@@ -126,22 +126,22 @@ impl Explorer {
         Ok(())
     }
 
-    fn order(&mut self, zoom: Option<(Zoom, u32)>) {
+    fn request(&mut self, zoom: Option<(Zoom, u32)>) {
         self.asked += 1;
         let (scene, backend) = (self.scene.clone(), Arc::clone(&self.backend));
-        self.worker.order(Order { number: self.asked, scene, zoom, backend });
+        self.worker.request(Request { number: self.asked, scene, zoom, backend });
     }
 
     /// Takes over what has been drawn since the last call, and returns the newest of those frames. If the
     /// present scene cannot be drawn it fails, once, and the explorer goes on with the next change.
     pub fn poll(&mut self) -> Result<Option<&Frame>> {
-        let news = self.worker.news();
-        let (has_full, has_coarse) = (news.full.is_some(), news.coarse.is_some());
-        if let Some((number, frame)) = news.full {
+        let results = self.worker.results();
+        let (has_full, has_coarse) = (results.full.is_some(), results.coarse.is_some());
+        if let Some((number, frame)) = results.full {
             (self.answered, self.full, self.coarse) = (number, Some(frame), None);
         }
-        self.coarse = news.coarse.or(self.coarse.take());
-        if let Some((number, error)) = news.failure.filter(|failure| failure.0 == self.asked) {
+        self.coarse = results.coarse.or(self.coarse.take());
+        if let Some((number, error)) = results.failure.filter(|failure| failure.0 == self.asked) {
             self.answered = number;
             return Err(error);
         }
@@ -159,7 +159,7 @@ impl Explorer {
         let formula = self.scene.params().formula();
         let mut frames: Vec<&Frame> = self.coarse.iter().chain(&self.full).collect();
         frames.retain(|frame| frame.scene().params().formula() == formula);
-        frames.sort_by(|a, b| b.pixel_size().total_cmp(&a.pixel_size()));
+        frames.sort_by(|a, b| b.log10_pixel_size().total_cmp(&a.log10_pixel_size()));
         canvas.fill(BACKGROUND);
         frames.into_iter().for_each(|frame| frame.place(self.scene.viewport(), canvas));
     }

@@ -104,7 +104,7 @@ fn supersample(
         }
     }
     drawing.compute(Job::pixels(&view, &samples, drawing.scene.effective_params()), progress)?;
-    drawing.field.fold((ACROSS * side) as u32);
+    drawing.field.split_into_rows((ACROSS * side) as u32);
     let layout = Layout { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
     let mut light = vec![[0.0; 3]; rows * ACROSS];
     drawing.painter.paint_with(drawing.field, layout, &mut light, |light, _| light);

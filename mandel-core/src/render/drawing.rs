@@ -2,7 +2,7 @@
 
 use super::{Renderer, adaptive};
 use crate::backend::{Backend, Job, Meter, compute_metered};
-use crate::color::{Custom, Layout, Painter, Slopes};
+use crate::color::{Custom, Layout, Painter, SlopeSource};
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Channel, Image};
@@ -15,7 +15,7 @@ pub(super) const TILE_SAMPLES: u64 = 1 << 22;
 
 /// Whether the colours of `scene`, or the `custom` ones in their place, take distances from the derivative.
 pub(crate) fn needs_derivative(scene: &Scene, custom: Option<Custom<'_>>) -> bool {
-    custom.map_or(scene.coloring().slopes_in_use() == Some(Slopes::Derivative), |custom| {
+    custom.map_or(scene.coloring().slopes_in_use() == Some(SlopeSource::Derivative), |custom| {
         custom.needs_distance
     })
 }
@@ -78,7 +78,7 @@ impl<'a> Drawing<'a> {
     ) -> Result<()> {
         let (scene, params) = (self.scene, self.scene.effective_params());
         let is_one_job = scene.supersample() == 1
-            && scene.coloring().slopes_in_use() != Some(Slopes::Neighbours)
+            && scene.coloring().slopes_in_use() != Some(SlopeSource::Neighbours)
             && params == params.keeping_norms()
             && self.painter.custom.is_none();
         if !is_one_job {
@@ -106,7 +106,8 @@ impl<'a> Drawing<'a> {
     ) -> Result<Layout> {
         let view = self.scene.viewport().sampled(factor);
         let wanted = region.scaled(factor);
-        let margin = u32::from(self.scene.coloring().slopes_in_use() == Some(Slopes::Neighbours));
+        let margin =
+            u32::from(self.scene.coloring().slopes_in_use() == Some(SlopeSource::Neighbours));
         let whole = wanted.grown(margin, view.region());
         self.compute(Job::region(&view, whole, self.scene.effective_params()), progress)?;
         let (x, y) = (wanted.x() - whole.x(), wanted.y() - whole.y());

@@ -6,7 +6,7 @@ mod scratch;
 mod survey;
 
 use crate::backend::{Backend, Control, Job, Meter, compute_metered};
-use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Painter, Rgb, Sample, Slopes};
+use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Painter, Rgb, Sample, SlopeSource};
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Canvas, Channel, Image};
@@ -82,7 +82,7 @@ impl<'a> Renderer<'a> {
     /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
     ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
     /// - [`Mapping::Fitted`] gets its curve.
-    /// - Shading gets its [`Slopes`]: the derivative if the back end has that, unless a Kalles method asks
+    /// - Shading gets its [`SlopeSource`]: the derivative if the back end has that, unless a Kalles method asks
     ///   for neighbours.
     ///
     /// The first two come from a survey of some thousand pixels of the whole view, whatever its size.
@@ -102,9 +102,9 @@ impl<'a> Renderer<'a> {
             let prefers_neighbours =
                 coloring.kalles().is_some_and(|kalles| kalles.prefers_neighbours());
             let slopes = if self.backend.describe().has_distance() && !prefers_neighbours {
-                Slopes::Derivative
+                SlopeSource::Derivative
             } else {
-                Slopes::Neighbours
+                SlopeSource::Neighbours
             };
             coloring = coloring.clone().with_shading(coloring.shading().with_slopes(slopes));
         }

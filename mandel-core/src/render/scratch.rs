@@ -2,15 +2,12 @@
 //!
 //! It is not in the `Renderer`, which borrows its back end and so is mostly made anew for each frame.
 
-use std::sync::{Mutex, PoisonError};
-
 use crate::field::Field;
 use crate::image::Image;
+use crate::memory::Pool;
 
 /// Enough for a picture and its preview. Each has at most 4 million samples.
-const KEPT: usize = 2;
-
-static SPARE: Mutex<Vec<Scratch>> = Mutex::new(Vec::new());
+static SPARE: Pool<Scratch, 2> = Pool::new();
 
 #[derive(Default)]
 pub(super) struct Scratch {
@@ -20,11 +17,8 @@ pub(super) struct Scratch {
 
 /// Lends `work` the memory that was used last.
 pub(super) fn reusing<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
-    let spare = || SPARE.lock().unwrap_or_else(PoisonError::into_inner);
-    let mut scratch = spare().pop().unwrap_or_default();
+    let mut scratch = SPARE.take();
     let outcome = work(&mut scratch);
-    let mut spare = spare();
-    spare.truncate(KEPT - 1);
-    spare.push(scratch);
+    SPARE.keep(scratch);
     outcome
 }

@@ -16,7 +16,7 @@ const GROWTH: u64 = 4;
 const LEAST: u64 = 1000;
 /// If nothing escapes within so many iterations the view counts as inside. Beside the edge of a bulb
 /// nothing may escape for billions, and each costs a step of a deep view's orbit.
-const HOPELESS: u64 = 100_000_000;
+const GIVE_UP_ITERATIONS: u64 = 100_000_000;
 /// The rounds end once fewer than this share of the escaped pixels needed the last one. Counts thin
 /// out about as fast as they grow, so that fewer still are left.
 const LATE_SHARE: f64 = 0.004;
@@ -47,8 +47,8 @@ impl<'a> Survey<'a> {
         let grown = |limit: u64| (limit * GROWTH).min(most);
         let mut limit = LEAST.min(most);
         self.compute(PROBE_PIXELS, limit)?;
-        while self.counts().is_empty() && limit < most.min(HOPELESS) {
-            limit = grown(limit).min(HOPELESS);
+        while self.counts().is_empty() && limit < most.min(GIVE_UP_ITERATIONS) {
+            limit = grown(limit).min(GIVE_UP_ITERATIONS);
             self.compute(PROBE_PIXELS, limit)?;
         }
         // The probe may have missed a thin part of the outside, which a few rounds will show.
@@ -60,12 +60,12 @@ impl<'a> Survey<'a> {
             let Some(&highest) = counts.last() else { return Ok(first) };
             if counts.len() == self.field.escapes().len() {
                 // With no interior in sight, a generous limit costs next to nothing.
-                return Ok(tidied(GROWTH * highest).clamp(first, most));
+                return Ok(rounded_up(GROWTH * highest).clamp(first, most));
             }
             let late = counts.len() - counts.partition_point(|&count| count <= limit / GROWTH);
             if late as f64 <= LATE_SHARE * counts.len() as f64 || limit == most {
                 let spared = (SPARED_SHARE * counts.len() as f64) as usize;
-                return Ok(tidied(2 * counts[counts.len() - 1 - spared]).clamp(first, most));
+                return Ok(rounded_up(2 * counts[counts.len() - 1 - spared]).clamp(first, most));
             }
             limit = grown(limit);
         }
@@ -80,6 +80,11 @@ impl<'a> Survey<'a> {
 
     fn compute(&mut self, pixels: f64, limit: u64) -> Result<()> {
         let view = small_copy(self.scene.viewport(), pixels)?;
+        // The survey may have more pixels than the picture, and so reach the end of a formula's depth sooner.
+        let view = match self.scene.params().formula().least_span(&view) {
+            least if view.span().to_f64() < least => view.with_span(1.01 * least)?,
+            _ => view,
+        };
         let params = self.scene.effective_params().with_border_tracing(BorderTracing::Off);
         compute_metered(
             self.backend,
@@ -100,6 +105,6 @@ fn small_copy(view: &Viewport, pixels: f64) -> Result<Viewport> {
 }
 
 /// Rounded up to two digits.
-fn tidied(limit: u64) -> u64 {
+fn rounded_up(limit: u64) -> u64 {
     limit.next_multiple_of(10_u64.pow(limit.ilog10().saturating_sub(1)))
 }

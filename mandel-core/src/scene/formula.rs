@@ -75,57 +75,26 @@ impl Formula {
             .then(|| count as f64 - (0.5 * norm.log2()).log2() / f64::from(self.power).log2())
     }
 
-    /// A view of this size that shows the whole shape. For the Mandelbrot set it is the default view.
-    pub fn whole_view(&self, width: u32, height: u32) -> Result<Viewport> {
-        let view = Viewport::default().resized(width, height)?;
+    /// The least span at which a view of this size and centre is resolved; 0 if there is no end.
+    pub(crate) fn least_span(&self, samples: &Viewport) -> f64 {
         if *self == Self::MANDELBROT {
-            return Ok(view);
+            return 0.0;
         }
-        let reach = self.reach();
-        let span = 2.2 * reach.re.max(reach.im * f64::from(width) / f64::from(height));
-        // Few digits, so that the last bit of a platform's roots does not show.
-        Viewport::new((0.0, 0.0), format!("{span:.1e}"), width, height)
-    }
-
-    /// How far the shape reaches from 0 along each axis, or a little more.
-    fn reach(&self) -> Complex<f64> {
-        let widen = |reach: Complex<f64>, z: Complex<f64>| {
-            Complex::new(reach.re.max(z.re.abs()), reach.im.max(z.im.abs()))
-        };
-        let outline = |path: u32| match self.julia {
-            Some(c) => self.near_julia_set(c, path),
-            None => self.near_set(path.into()),
-        };
-        (0..2000).map(outline).fold(Complex::default(), widen)
-    }
-
-    /// The outermost point in the direction of `angle` that is slow to escape.
-    fn near_set(&self, angle: f64) -> Complex<f64> {
-        let stays =
-            |c: &Complex<f64>| (0..7).fold(*c, |z, _| z.powu(self.power) + c).norm_sqr() <= 4.0;
-        let mut inwards = (0..75).rev().map(|step| Complex::cis(angle) * (0.02 * f64::from(step)));
-        inwards.find(stays).unwrap_or_default()
-    }
-
-    /// One of many points just outside the Julia set of `c`.
-    fn near_julia_set(&self, c: Complex<f64>, path: u32) -> Complex<f64> {
-        let power = f64::from(self.power);
-        // Backwards from a circle around the set, the steps close in on it, on its tips most often.
-        let start = Complex::from_polar(c.norm().max(2.0), path.into());
-        let branches = (0..6).map(|step: u32| path * 7919 / self.power.pow(step) % self.power);
-        let turn = |branch: u32| Complex::cis(std::f64::consts::TAU * f64::from(branch) / power);
-        branches.fold(start, |z, branch| (z - c).powf(1.0 / power) * turn(branch))
+        // The Julia set of a large c lies far out, up to the root of c, where `f64` is coarser.
+        let reach = self.julia.map_or(0.0, |c| c.l1_norm().sqrt());
+        let size = samples.center().to_complex().l1_norm().min(reach).max(2.0);
+        Precision::F64_FINEST * f64::from(samples.width()) * size / 2.0
     }
 
     /// Refuses a view whose pixels only deep precision would tell apart, unless the formula has that.
     pub(crate) fn check_depth(&self, samples: &Viewport, precision: Precision) -> Result<()> {
         if *self == Self::MANDELBROT {
             Ok(())
-        } else if !Precision::F64.resolves(samples) {
+        } else if samples.span().to_f64() < self.least_span(samples) {
             let reason = format!(
                 "{self} is computed in f64, which resolves a span down to {:.2e} at this size; only the \
                  Mandelbrot set goes deeper",
-                1.01 * Precision::F64_FINEST * f64::from(samples.width())
+                1.01 * self.least_span(samples)
             );
             Err(Error::invalid("span", format!("{:.6}", samples.span()), reason))
         } else if precision == Precision::Deep {

@@ -32,7 +32,7 @@ pub enum Value {
     Text(String),
     Whole(u64),
     Number(f64),
-    Truth(bool),
+    Bool(bool),
     Stops(Vec<Stop>),
 }
 
@@ -79,7 +79,7 @@ pub fn of_scene(scene: &Scene) -> Entries {
         ("border_tracing", text(params.border_tracing())),
         ("supersample", Value::Whole(scene.supersample().into())),
     ]);
-    entries.extend(scene.is_adaptive().then_some(("adaptive", Value::Truth(true))));
+    entries.extend(scene.is_adaptive().then_some(("adaptive", Value::Bool(true))));
     entries.extend(of_coloring(scene.coloring()));
     entries
 }
@@ -118,14 +118,14 @@ pub(crate) fn of_coloring(coloring: &Coloring) -> Entries {
         ("kalles", coloring.kalles().map(text)),
         ("period", coloring.chosen_period().map(Value::Number)),
         ("offset", coloring.chosen_offset().map(Value::Number)),
-        ("smooth", coloring.chosen_smooth().map(Value::Truth)),
+        ("smooth", coloring.chosen_smooth().map(Value::Bool)),
         ("interior", Some(text(coloring.interior()))),
         ("outline", changed(shading.outline(), plain.outline())),
         ("outline_strength", changed(shading.outline_strength(), plain.outline_strength())),
         ("light", changed(shading.light(), plain.light())),
         ("light_angle", changed(shading.light_angle(), plain.light_angle())),
         ("slopes", shading.slopes().map(text)),
-        ("dither", coloring.is_dithered().then_some(Value::Truth(true))),
+        ("dither", coloring.is_dithered().then_some(Value::Bool(true))),
     ])
 }
 

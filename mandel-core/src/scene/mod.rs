@@ -1,5 +1,6 @@
 //! Everything that decides a picture: a [`Scene`] holds a view, [`Params`] with their [`Formula`], and a colouring.
 
+mod extent;
 mod formula;
 #[doc(hidden)]
 pub mod keys;

@@ -23,7 +23,7 @@ pub enum Precision {
 named_enum!(Precision, "precision", { Auto => "auto", F32 => "f32", F64 => "f64", Deep => "deep" });
 
 impl Precision {
-    /// The least way between two pixels that `F64` resolves.
+    /// The least distance between two pixels that `F64` resolves.
     pub(crate) const F64_FINEST: f64 = 64.0 * f64::EPSILON;
 
     /// Whether this precision tells the pixels of `viewport` apart. If not, the picture has blocks.

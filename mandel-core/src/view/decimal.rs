@@ -72,6 +72,12 @@ impl Decimal {
         Self::parse(what, &format!("{:e}", limits::finite(what, value)?))
     }
 
+    /// 10^`log`, to so many `digits`.
+    #[doc(hidden)]
+    pub fn from_log10(log: f64, digits: usize) -> Result<Self> {
+        format!("{:.*}e{}", digits.max(1) - 1, 10_f64.powf(log - log.floor()), log.floor()).parse()
+    }
+
     /// Refuses a computed number that could not be parsed back.
     pub(super) fn within_limits(self, what: &str) -> Result<Self> {
         match self.past_limit() {
@@ -89,7 +95,7 @@ impl Decimal {
     }
 
     /// The exponent in scientific notation; 0 for 0.
-    pub(super) fn order(&self) -> i64 {
+    pub fn order(&self) -> i64 {
         self.exponent + self.digits.len().max(1) as i64 - 1
     }
 

@@ -29,7 +29,7 @@ impl<T: Float> Grid<T> {
         self.center
     }
 
-    /// The way from a pixel to its right neighbour.
+    /// The step from a pixel to its right neighbour.
     #[inline(always)]
     pub fn step(&self) -> Complex<T> {
         self.step

@@ -16,19 +16,20 @@ impl Viewport {
     /// first pixel is (0.5, 0.5).
     pub fn point_at(&self, x: f64, y: f64) -> Result<Point> {
         let (right, down) = self.off_middle(x, y);
-        Ok(self.center().plus(&self.way(right, down, self.span())?))
+        Ok(self.center().plus(&self.offset(right, down, self.span())?))
     }
 
     /// The position of a point in the picture; the inverse of [`point_at`](Self::point_at).
     pub fn position_of(&self, point: &Point) -> (f64, f64) {
         let (width, height) = (f64::from(self.width()), f64::from(self.height()));
-        let way = point.relative_to(self.center(), self.span()) * self.direction().conj() * width;
-        (width / 2.0 + way.re, height / 2.0 - way.im)
+        let offset =
+            point.relative_to(self.center(), self.span()) * self.direction().conj() * width;
+        (width / 2.0 + offset.re, height / 2.0 - offset.im)
     }
 
     /// The view moved `right` and `down` by so many pixels. The picture moves the other way.
     pub fn panned(&self, right: f64, down: f64) -> Result<Self> {
-        self.with_center(self.center().plus(&self.way(right, down, self.span())?))
+        self.with_center(self.center().plus(&self.offset(right, down, self.span())?))
     }
 
     /// The view with its span divided by `factor`.
@@ -83,7 +84,7 @@ impl Viewport {
     /// Both ways are rounded alike and the sums are exact, so a round trip cancels to the digit.
     fn respanned_at(&self, x: f64, y: f64, span: Decimal) -> Result<Self> {
         let (right, down) = self.off_middle(x, y);
-        self.moved(self.point_at(x, y)?.minus(&self.way(right, down, &span)?), span)
+        self.moved(self.point_at(x, y)?.minus(&self.offset(right, down, &span)?), span)
     }
 
     fn off_middle(&self, x: f64, y: f64) -> (f64, f64) {
@@ -91,7 +92,7 @@ impl Viewport {
     }
 
     /// The way in the plane that so many pixels cover when the view is `span` wide.
-    fn way(&self, right: f64, down: f64, span: &Decimal) -> Result<Point> {
+    fn offset(&self, right: f64, down: f64, span: &Decimal) -> Result<Point> {
         let pixels = Complex::new(right, -down) * self.direction();
         let part = |pixels: f64| -> Result<Decimal> {
             Ok(Decimal::from_f64("pixel position", pixels)?.times(span).over(&self.width().into()))

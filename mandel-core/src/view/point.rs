@@ -53,10 +53,10 @@ impl Point {
         Self::new(self.re.minus(&other.re), self.im.minus(&other.im))
     }
 
-    /// The way from `origin` to this point, in multiples of `unit`.
+    /// The offset from `origin` to this point, in multiples of `unit`.
     pub(super) fn relative_to(&self, origin: &Self, unit: &Decimal) -> Complex<f64> {
-        let way = self.minus(origin);
-        Complex::new(way.re.ratio(unit), way.im.ratio(unit))
+        let offset = self.minus(origin);
+        Complex::new(offset.re.ratio(unit), offset.im.ratio(unit))
     }
 
     pub(super) fn within_limits(self) -> Result<Self> {

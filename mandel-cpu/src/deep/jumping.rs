@@ -10,7 +10,7 @@ use crate::simd::{Doubles, Mask};
 /// The most jumps between two looks for a cycle. A cycle shows once a multiple of this is a multiple
 /// of its length, so the number has many divisors.
 const CYCLE_STRIDE: u32 = 120;
-/// The price of sorting a vector onto the heaps and taking it up again, in operations.
+/// The price of sorting a vector into the buckets and taking it up again, in operations.
 const SORTING: usize = 80;
 /// The operations of a jump besides its terms, each of which takes four.
 const OVERHEAD: usize = 10;

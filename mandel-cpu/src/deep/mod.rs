@@ -2,15 +2,15 @@
 //!
 //! All pixels of a [`group`] take the same jump, so every lane needs the same coefficients. A group
 //! starts as a small block of neighbours, and stays together while most of it goes the same way. The
-//! others go on [`heaps`], one for each jump, from which new groups are made. [`worker`] moves the
+//! others go into [`buckets`], one for each jump, from which new groups are made. [`worker`] moves the
 //! pixels between those stages.
 //!
 //! What happens to a pixel depends on that pixel alone. So the result is the same for any vector
 //! width, tile or number of threads.
 #![allow(clippy::needless_range_loop, reason = "one index picks a vector from several arrays")]
 
+mod buckets;
 mod group;
-mod heaps;
 mod jumping;
 mod number;
 mod worker;

@@ -4,8 +4,8 @@ use mandel_core::{Complex, Escape, Result, Slope};
 use mandel_deep::{Jump, Plan, unit_factor};
 
 use super::Deep;
+use super::buckets::Buckets;
 use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, MARK, SLOT, WIDTH, Z, of_vector};
-use super::heaps::Heaps;
 use super::jumping::{self, Landing};
 use super::number::Complexes;
 use crate::lanes::{slopes_of, store_lanes};
@@ -24,7 +24,7 @@ pub(super) struct Worker<'k, 'a, V: Doubles, const SLOPES: bool> {
     lane_numbers: V,
     lane_words: V,
     strips: Vec<Strip<'a>>,
-    heaps: Heaps<SLOPES>,
+    buckets: Buckets<SLOPES>,
 }
 
 impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
@@ -40,7 +40,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             lane_numbers: V::load(isa, &numbers),
             lane_words: V::load(isa, &words),
             strips: Vec::new(),
-            heaps: Heaps::new(plan.jumps().len()),
+            buckets: Buckets::new(plan.jumps().len()),
         }
     }
 
@@ -49,7 +49,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         // The slots of the first lanes of vectors, in the order in which they form groups.
         let (mut slots, mut done) = (Vec::new(), 0);
         loop {
-            let (mut group, jump, lanes) = if let Some(ready) = self.heaps.take_ready() {
+            let (mut group, jump, lanes) = if let Some(ready) = self.buckets.take_ready() {
                 ready
             } else if done < slots.len() {
                 let fresh = &slots[done..slots.len().min(done + WIDTH)];
@@ -61,7 +61,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
                 (done, _) = (0, slots.clear());
                 push_slots(&mut self.strips, tile, (V::LANES, WIDTH), &mut slots);
                 continue;
-            } else if let Some(rest) = self.heaps.take_rest() {
+            } else if let Some(rest) = self.buckets.take_rest() {
                 rest
             } else if self.strips.len() >= MAX_STRIPS {
                 self.strips.clear();
@@ -74,7 +74,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
                 self.kernel.batch.control().check()?;
                 next = self.advance(&mut group, jump, lanes);
             }
-            self.heaps.recycle(group);
+            self.buckets.recycle(group);
         }
     }
 
@@ -82,7 +82,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
     #[inline(always)]
     fn start(&mut self, slots: &[u32]) -> (Box<Group<SLOPES>>, usize, Lanes) {
         let (isa, offsets) = (self.isa, &self.kernel.offsets);
-        let (mut group, mut lanes) = (self.heaps.blank(), 0);
+        let (mut group, mut lanes) = (self.buckets.blank(), 0);
         for (i, &slot) in slots.iter().enumerate().take(WIDTH) {
             let (strip, index) = unslot(slot);
             let Strip { place, ref out, .. } = self.strips[strip];
@@ -104,9 +104,9 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
                 }
             };
             let (column, row) = offsets.origin();
-            let way =
+            let offset =
                 Complexes { re: columns - V::splat(isa, column), im: V::splat(isa, row) - rows };
-            group.set_complexes(DC, i, way.times(Complexes::splat(isa, offsets.step())));
+            group.set_complexes(DC, i, offset.times(Complexes::splat(isa, offsets.step())));
             group.set_complexes::<V>(Z, i, Complexes::splat(isa, Complex::default()));
             group.set_complexes::<V>(DERIVATIVE, i, Complexes::splat(isa, Complex::default()));
             group.set_vector(MARK, i, V::splat(isa, f64::NAN));
@@ -117,7 +117,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
     }
 
     /// Has the `lanes` take jump `index`. If most of them have the same next jump, it returns that
-    /// and those lanes. The others are finished or put on their heaps.
+    /// and those lanes. The others are finished or put in their buckets.
     #[inline(always)]
     fn advance(
         &mut self,
@@ -137,7 +137,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             && outside != 0
         {
             let factor = unit_factor(jump.unit_in, self.plan.jumps()[shorter].unit_in);
-            self.heaps.push::<V>(isa, shorter, (group, outside), factor);
+            self.buckets.push::<V>(isa, shorter, (group, outside), factor);
             lanes &= !outside;
         }
         let going = lanes & !outside & !self.land(group, jump, &landing);
@@ -257,7 +257,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             if alike == all || alike.count_ones() as usize > WIDTH * V::LANES * 3 / 4 {
                 kept = Some((next, alike, factor));
             } else {
-                self.heaps.push::<V>(isa, next, (group, alike), factor);
+                self.buckets.push::<V>(isa, next, (group, alike), factor);
             }
             lanes &= !alike;
         }

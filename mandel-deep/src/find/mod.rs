@@ -4,11 +4,8 @@ mod newton;
 mod search;
 mod walk;
 
-use mandel_core::{
-    Control, Decimal, Error, Formula, Mapping, Point, Result, Scene, Viewport, limits,
-};
+use mandel_core::{Control, Decimal, Error, Formula, Point, Result, Scene, Viewport, limits};
 
-use crate::decimal;
 use crate::wide::Wide;
 
 /// The shorter side of a view that frames a minibrot, in its sizes. Its tip is at 2.
@@ -61,7 +58,7 @@ impl Minibrot {
     fn new(period: u64, nucleus: Point, size: Wide) -> Result<Self> {
         // In coarse steps, so that the last bit of a platform's functions does not show.
         let angle = (size.mantissa.arg().to_degrees() * 1e6).round() / 1e6;
-        let size = decimal::of_log10(size.log10())?;
+        let size = Decimal::from_log10(size.log10(), 7)?;
         Ok(Self { period, nucleus, size, angle: angle.rem_euclid(360.0) + 0.0 })
     }
 
@@ -109,19 +106,12 @@ impl Minibrot {
     fn centered(&self, scene: &Scene, span_log10: f64) -> Result<Scene> {
         let formula = scene.params().formula();
         if formula != Formula::MANDELBROT {
-            return Err(Error::invalid(
-                "formula for a minibrot",
-                formula,
-                "only z^2 + c has a finder",
-            ));
+            return Err(Error::invalid("formula", formula, "only the Mandelbrot set has a finder"));
         }
-        let span = decimal::of_log10(span_log10)?.rounded(4);
+        let span = Decimal::from_log10(span_log10, 7)?.rounded(4);
         let view = scene.viewport().with_center(&self.nucleus)?.with_span(span)?.reanchored();
         // A fit is for the old view.
-        let coloring = match scene.coloring().clone() {
-            coloring if coloring.fit().is_some() => coloring.with_mapping(Mapping::Fitted),
-            coloring => coloring,
-        };
+        let coloring = scene.coloring().clone().without_fit();
         Ok(scene.clone().with_viewport(view).with_coloring(coloring))
     }
 }

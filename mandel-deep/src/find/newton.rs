@@ -62,20 +62,23 @@ impl Exact {
 }
 
 /// The minibrot near `start` whose period is the count of `first`, the walk from there, and the work that it
-/// took. `bend` is log2 of the way over which the slope changes wholly. `None` if it does not converge.
+/// took. `log2_linear_radius` is log2 of the distance over which the slope changes wholly. `None` if it does not converge.
 pub(super) fn refine(
     start: &Point,
     first: &Walk,
-    bend: f64,
+    log2_linear_radius: f64,
     control: &Control,
 ) -> Result<Option<(Minibrot, usize)>> {
     let period = first.count;
-    // The bits for a c that is 2^`way` from the nucleus, whose successor will be about the square of that.
-    let bits_for = |way: f64, walk: &Walk| (bend - 2.0 * way.min(bend)).min(-walk.size().log2());
+    // The bits for a c that is 2^`log2_distance` from the nucleus, whose successor will be about the square of that.
+    let bits_for = |log2_distance: f64, walk: &Walk| {
+        (log2_linear_radius - 2.0 * log2_distance.min(log2_linear_radius)).min(-walk.size().log2())
+    };
     let digits = -start.re().exponent().min(start.im().exponent());
-    let mut way = first.z.over(first.by_c).log2();
+    let mut log2_distance = first.z.over(first.derivative_by_c).log2();
     let most = -first.size().log2();
-    let wanted = bits_for(way, first).max((digits as f64 * std::f64::consts::LOG2_10).min(most));
+    let wanted =
+        bits_for(log2_distance, first).max((digits as f64 * std::f64::consts::LOG2_10).min(most));
     let mut bits = (wanted.max(0.0) + GUARD_BITS) as usize;
     let parts = [start.re(), start.im()].map(|part| decimal::scaled(part, bits));
     let (mut c, mut last, mut work): (Exact, Option<(Exact, Exact)>, usize) =
@@ -87,8 +90,8 @@ pub(super) fn refine(
             walk.step(control, Stage::Newton, period)?;
         }
         work += walk.work;
-        let (step, size) = (walk.z.over(walk.by_c), walk.size());
-        if walk.count < period || step.log2() > bend + 2.0 {
+        let (step, size) = (walk.z.over(walk.derivative_by_c), walk.size());
+        if walk.count < period || step.log2() > log2_linear_radius + 2.0 {
             return Ok(None);
         }
         let needed = bits_for(step.log2(), &walk);
@@ -106,10 +109,13 @@ pub(super) fn refine(
         }
         let (parts, z_bits) = walk.orbit.scaled_value();
         let z = Exact { parts, bits: z_bits };
-        // A slope between two points is off by the way between them over the bend.
-        let is_between = way < bend - SLOPE_BITS;
-        let slope_error =
-            if is_between { way - bend } else { (step.log2() - bend).max(-SLOPE_BITS - 16.0) };
+        // A slope between two points is off by their distance over that radius.
+        let is_between = log2_distance < log2_linear_radius - SLOPE_BITS;
+        let slope_error = if is_between {
+            log2_distance - log2_linear_radius
+        } else {
+            (step.log2() - log2_linear_radius).max(-SLOPE_BITS - 16.0)
+        };
         bits =
             bits.max((bits_for(step.log2() + slope_error.min(0.0), &walk) + GUARD_BITS) as usize);
         let between = last.filter(|_| is_between).and_then(|(last_c, last_z)| {
@@ -124,7 +130,7 @@ pub(super) fn refine(
         {
             return Ok(None);
         }
-        (last, c, way) = (Some((c, z)), next, step.log2());
+        (last, c, log2_distance) = (Some((c, z)), next, step.log2());
     }
     Ok(None)
 }

@@ -10,19 +10,17 @@ use mandel_core::{Complex, Control, Error, Result, Stage, Viewport};
 use super::walk::Walk;
 use super::{Minibrot, newton};
 use crate::decimal;
-use crate::orbit::Orbit;
+use crate::orbit::{ATTRACTED_LOG2, Orbit};
 use crate::wide::Wide;
 
 /// The highest period that is looked for, which takes some tens of seconds to reach.
 const HIGHEST_PERIOD: u64 = 200_000_000;
 /// log2 of the share of r·|z′| up to which e counts as small.
-const SMALL_ERROR: f64 = -2.0;
-/// An orbit whose gain falls below 2 to this power is drawn to a cycle, as in the test for the interior.
-const ATTRACTED: i64 = -80;
+const SMALL_ERROR_LOG2: f64 = -2.0;
 /// The cells after which it gives up.
 const MOST_CELLS: usize = 20_000;
 /// Having found one, it spends so many nanoseconds on a lower period, or as many again as it has.
-const PATIENCE: usize = 300_000_000;
+const EXTRA_SEARCH_WORK: usize = 300_000_000;
 /// A view that is larger or further out than this has no use for the orbits of its cells.
 const LARGEST: f64 = 1e9;
 
@@ -35,15 +33,15 @@ struct Area {
 
 impl Area {
     fn has(&self, place: Complex<f64>, margin: f64) -> bool {
-        let way = place - self.center;
-        way.re.abs() <= self.half.re + margin && way.im.abs() <= self.half.im + margin
+        let offset = place - self.center;
+        offset.re.abs() <= self.half.re + margin && offset.im.abs() <= self.half.im + margin
     }
 
     /// Across its longer side.
     fn halves(self) -> [Self; 2] {
         let Complex { re, im } = self.half / 2.0;
-        let way = if re >= im { Complex::new(re, 0.0) } else { Complex::new(0.0, im) };
-        [way, -way].map(|to| Self { center: self.center + to, half: self.half - way })
+        let offset = if re >= im { Complex::new(re, 0.0) } else { Complex::new(0.0, im) };
+        [offset, -offset].map(|to| Self { center: self.center + to, half: self.half - offset })
     }
 }
 
@@ -66,7 +64,7 @@ struct Search<'a> {
     view: &'a Viewport,
     control: &'a Control,
     whole: Area,
-    /// The way to the next pixel on the right.
+    /// The step to the next pixel on the right.
     step: Wide,
     work: usize,
     /// The period of a nucleus that Newton's method did not reach.
@@ -109,7 +107,7 @@ pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
                 cell.area.halves().map(|area| Cell { area, least: cell.least, walk: None }).into()
             }
             Outcome::Found(minibrot) => {
-                budget = budget.min(search.work + search.work.max(PATIENCE));
+                budget = budget.min(search.work + search.work.max(EXTRA_SEARCH_WORK));
                 best = Some(minibrot);
                 Vec::new()
             }
@@ -132,7 +130,7 @@ impl Search<'_> {
         let (radius, before) =
             (self.step.abs().times(Wide::new(cell.area.half.norm().into(), 0)), walk.work);
         let outcome = loop {
-            let (size, straight) = (walk.z.abs(), radius.times(walk.by_c.abs()));
+            let (size, straight) = (walk.z.abs(), radius.times(walk.derivative_by_c.abs()));
             let reach = straight.plus(*error);
             if walk.has_escaped() {
                 let escapes = size.in_units(0).re - reach.in_units(0).re > 2.0;
@@ -142,14 +140,18 @@ impl Search<'_> {
                 break Outcome::Paused;
             }
             if walk.count >= cell.least && size.is_at_most(reach) {
-                let doubt = error.log2() - straight.log2();
-                if doubt > SMALL_ERROR {
+                let log2_relative_error = error.log2() - straight.log2();
+                if log2_relative_error > SMALL_ERROR_LOG2 {
                     break Outcome::Unclear;
                 }
-                let way = -walk.z.over(walk.by_c.times(self.step)).in_units(0).conj();
-                if cell.area.has(cell.area.center + way, doubt.exp2() * cell.area.half.norm()) {
-                    let bend = (radius.log2() - doubt).min(0.0);
-                    let Some((minibrot, work)) = newton::refine(&center, walk, bend, self.control)?
+                let offset = -walk.z.over(walk.derivative_by_c.times(self.step)).in_units(0).conj();
+                if cell.area.has(
+                    cell.area.center + offset,
+                    log2_relative_error.exp2() * cell.area.half.norm(),
+                ) {
+                    let log2_linear_radius = (radius.log2() - log2_relative_error).min(0.0);
+                    let Some((minibrot, work)) =
+                        newton::refine(&center, walk, log2_linear_radius, self.control)?
                     else {
                         self.failed = Some(walk.count);
                         break Outcome::Unclear;
@@ -161,7 +163,7 @@ impl Search<'_> {
                     }
                 }
             }
-            if walk.gain.exponent < ATTRACTED
+            if walk.derivative.exponent < ATTRACTED_LOG2
                 && reach.exponent < size.exponent - 1
                 && error.is_at_most(straight)
             {

@@ -2,13 +2,11 @@
 
 use mandel_core::{Control, Result, Stage};
 
-use crate::orbit::Orbit;
+use crate::orbit::{ESCAPE_RADIUS, Orbit};
 use crate::wide::Wide;
 
 /// About the nanoseconds between two reports of progress.
 const REPORT_WORK: usize = 1 << 22;
-/// An orbit past this size has escaped, and could not be squared much longer.
-const ESCAPED: f64 = 2.5;
 
 pub(super) struct Walk {
     pub(super) orbit: Orbit,
@@ -16,8 +14,8 @@ pub(super) struct Walk {
     pub(super) count: u64,
     pub(super) z: Wide,
     /// The derivatives of z by c, and by the first z.
-    pub(super) by_c: Wide,
-    pub(super) gain: Wide,
+    pub(super) derivative_by_c: Wide,
+    pub(super) derivative: Wide,
     /// About the nanoseconds that it has taken.
     pub(super) work: usize,
 }
@@ -28,22 +26,23 @@ impl Walk {
             z: orbit.value().rounded(),
             orbit,
             count: 1,
-            by_c: Wide::ONE,
-            gain: Wide::ONE,
+            derivative_by_c: Wide::ONE,
+            derivative: Wide::ONE,
             work: 0,
         }
     }
 
     pub(super) fn has_escaped(&self) -> bool {
-        self.z.exponent > 0 && self.z.in_units(0).norm_sqr() > ESCAPED * ESCAPED
+        self.z.exponent > 0 && self.z.in_units(0).norm_sqr() > ESCAPE_RADIUS * ESCAPE_RADIUS
     }
 
     /// One iteration. Now and then it reports its count as progress towards `total`.
     #[inline]
     pub(super) fn step(&mut self, control: &Control, stage: Stage, total: u64) -> Result<()> {
         let twice = Wide { exponent: self.z.exponent + 1, ..self.z };
-        (self.by_c, self.gain) = (self.by_c.times(twice).plus(Wide::ONE), self.gain.times(twice));
-        self.orbit.step(self.gain.exponent);
+        (self.derivative_by_c, self.derivative) =
+            (self.derivative_by_c.times(twice).plus(Wide::ONE), self.derivative.times(twice));
+        self.orbit.step(self.derivative.exponent);
         (self.z, self.count) = (self.orbit.value().rounded(), self.count + 1);
         let before = self.work;
         self.work += self.orbit.cost();
@@ -55,6 +54,6 @@ impl Walk {
 
     /// The size of a minibrot whose period is the count and whose nucleus is near, as a complex number.
     pub(super) fn size(&self) -> Wide {
-        Wide::ONE.over(self.by_c.times(self.gain)).normalized()
+        Wide::ONE.over(self.derivative_by_c.times(self.derivative)).normalized()
     }
 }

@@ -2,7 +2,7 @@
 
 use dashu_int::{IBig, UBig};
 
-use crate::precise::{Precise, two_sum};
+use crate::compensated::{Compensated, two_sum};
 use crate::wide::exp2;
 
 /// The widest whole numbers that both IFMA and `f64` multiply exactly.
@@ -104,7 +104,7 @@ impl Columns {
 
 /// The complex number with these parts of `len` limbs, or `None` for 0.
 #[inline(always)]
-pub(super) fn to_precise(re: &Fixed, im: &Fixed, len: usize) -> Option<Precise> {
+pub(super) fn to_precise(re: &Fixed, im: &Fixed, len: usize) -> Option<Compensated> {
     // A small number begins with limbs that only repeat its sign.
     let (mut leads, mut at) = ([re.whole, im.whole], 0);
     while leads.iter().all(|lead| (-1..=0).contains(lead)) {
@@ -120,5 +120,9 @@ pub(super) fn to_precise(re: &Fixed, im: &Fixed, len: usize) -> Option<Precise> 
         let (high, low) = two_sum(lead as f64, limbs[0] as i64 as f64 * unit);
         (high, low + limbs[1] as i64 as f64 * (unit * unit))
     };
-    Some(Precise::new(part(leads[0], re), part(leads[1], im), -i64::from(LIMB_BITS) * at as i64))
+    Some(Compensated::new(
+        part(leads[0], re),
+        part(leads[1], im),
+        -i64::from(LIMB_BITS) * at as i64,
+    ))
 }

@@ -13,13 +13,18 @@ mod x86;
 use dashu_int::IBig;
 use mandel_core::{Anchor, Point};
 
+use crate::compensated::Compensated;
 use crate::decimal;
-use crate::precise::Precise;
 use crate::wide::Wide;
 use fixed::{Columns, Fixed, LIMB_BITS};
 use fourier::Fourier;
 use long::Long;
 
+/// An orbit beyond this radius escapes within a few iterations, and could not be squared much longer.
+pub(crate) const ESCAPE_RADIUS: f64 = 2.5;
+/// An orbit whose derivative falls below 2 to this power is drawn to a cycle. Outside the set, even a
+/// gate that takes 2^32 iterations to pass lowers it only to 2^-64.
+pub(crate) const ATTRACTED_LOG2: i64 = -80;
 /// However far the pixels have spread, this many bits are kept: well beyond `f64`.
 const FEWEST_BITS: i64 = 128;
 /// Bits beyond the precision, which take the errors of the product's missing half.
@@ -77,7 +82,7 @@ impl Orbit {
     /// The current value. An exact 0 stands in as a value far below the last place, so that it has
     /// an exponent.
     #[inline(always)]
-    pub(crate) fn value(&self) -> Precise {
+    pub(crate) fn value(&self) -> Compensated {
         fixed::to_precise(&self.z[0], &self.z[1], self.len)
             .unwrap_or(Wide { exponent: -self.bits - 256, ..Wide::ONE }.into())
     }

@@ -1,12 +1,12 @@
 //! The jumps of one view, and the choice among them.
 
-mod fit;
 mod jump;
+mod maker;
 
 use crate::offsets::Offsets;
 use crate::table::{Run, Table};
-use fit::{Fit, SAFE_BAILOUT};
 pub use jump::Jump;
+use maker::{JumpMaker, SAFE_BAILOUT};
 
 /// A key tells the sizes of norms apart: by their exponent, and by so many bits of their mantissa.
 const KEY_BITS: u32 = 2;
@@ -33,26 +33,30 @@ pub struct Plan {
 impl Plan {
     /// `table` must have grown until its series from z = 0 no longer holds for the view.
     pub(crate) fn new(table: &Table, offsets: &Offsets, bailout: f64) -> Self {
-        let fit = Fit { dc_unit: offsets.exponent(), dc_radius: offsets.radius(), bailout };
+        let maker = JumpMaker {
+            dc_unit: offsets.exponent(),
+            log2_dc_radius: offsets.log2_radius(),
+            bailout,
+        };
         let mut plan =
             Self { jumps: Vec::new(), ceilings: Vec::new(), by_key: vec![0], top_key: 0 };
-        let returns = table.returns.iter().take_while(|run| fit.takes_return(run));
-        plan.add_returns(&returns.collect::<Vec<_>>(), &fit);
+        let returns = table.returns.iter().take_while(|run| maker.takes_return(run));
+        plan.add_returns(&returns.collect::<Vec<_>>(), &maker);
         plan.index();
-        plan.add_last_resort(&table.returns[0], &fit);
-        let holds = table.starts.partition_point(|run| fit.dc_radius <= run.dc_radius);
-        plan.add_starts(&table.starts[..holds], &fit);
+        plan.add_last_resort(&table.returns[0], &maker);
+        let holds = table.starts.partition_point(|run| maker.log2_dc_radius <= run.log2_dc_radius);
+        plan.add_starts(&table.starts[..holds], &maker);
         plan
     }
 
-    fn add_returns(&mut self, runs: &[&Run], fit: &Fit) {
+    fn add_returns(&mut self, runs: &[&Run], maker: &JumpMaker) {
         for (index, run) in runs.iter().enumerate() {
-            let floor = runs.get(index + 1).map_or(f64::NEG_INFINITY, |next| next.radius);
-            for top in fit.bands(run, floor) {
-                let key = (fit.largest_norm(run, top) * f64::from(1 << KEY_BITS)).floor() as i64;
+            let floor = runs.get(index + 1).map_or(f64::NEG_INFINITY, |next| next.log2_radius);
+            for top in maker.bands(run, floor) {
+                let key = (maker.largest_norm(run, top) * f64::from(1 << KEY_BITS)).floor() as i64;
                 self.ceilings.push(self.ceilings.last().map_or(i64::MAX, |&above| above.min(key)));
-                let fit = if run.length == 1 { *fit } else { fit.for_fallback() };
-                self.jumps.push(fit.jump(run, top, self.jumps.len().checked_sub(1)));
+                let maker = if run.length == 1 { *maker } else { maker.for_fallback() };
+                self.jumps.push(maker.jump(run, top, self.jumps.len().checked_sub(1)));
             }
         }
     }
@@ -71,26 +75,26 @@ impl Plan {
     }
 
     /// Adds the `single` iteration once more, for the jumps that fall back on it.
-    fn add_last_resort(&mut self, single: &Run, fit: &Fit) {
+    fn add_last_resort(&mut self, single: &Run, maker: &JumpMaker) {
         let index = self.jumps.len();
         for jump in self.jumps.iter_mut().filter(|jump| jump.shorter == Some(0)) {
             jump.shorter = Some(index);
         }
-        self.jumps.push(fit.for_fallback().jump(single, 0.0, None));
+        self.jumps.push(maker.for_fallback().jump(single, 0.0, None));
     }
 
     /// Adds the last of `runs`, and before it those that it may have to fall back on.
-    fn add_starts(&mut self, runs: &[Run], fit: &Fit) {
+    fn add_starts(&mut self, runs: &[Run], maker: &JumpMaker) {
         let last = runs.len() - 1;
         let mut first = last;
-        if fit.bailout < SAFE_BAILOUT {
-            let reach = runs[last].dc_radius + FALLBACK_BITS;
-            first = runs.partition_point(|run| run.dc_radius > reach).saturating_sub(1);
+        if maker.bailout < SAFE_BAILOUT {
+            let reach = runs[last].log2_dc_radius + FALLBACK_BITS;
+            first = runs.partition_point(|run| run.log2_dc_radius > reach).saturating_sub(1);
         }
         for index in first..=last {
-            let fit = if index == last { *fit } else { fit.for_fallback() };
+            let maker = if index == last { *maker } else { maker.for_fallback() };
             let shorter = (index > first || index == last).then(|| self.jumps.len() - 1);
-            self.jumps.push(fit.jump(&runs[index], fit.dc_radius, shorter));
+            self.jumps.push(maker.jump(&runs[index], maker.log2_dc_radius, shorter));
         }
     }
 

@@ -5,7 +5,7 @@
 //! the series past its radius, the series so far goes into the table.
 
 mod builder;
-mod follower;
+mod growing;
 mod polynomial;
 mod series;
 mod spacing;
@@ -13,10 +13,10 @@ mod steps;
 
 use mandel_core::Complex;
 
-use crate::precise::Precise;
+use crate::compensated::Compensated;
 use crate::wide::Wide;
 pub(crate) use builder::Builder;
-pub(crate) use polynomial::TOLERANCE;
+pub(crate) use polynomial::TOLERANCE_LOG2;
 
 /// The iterations from 0 to `length` as one polynomial in t = z² + `drift`·dc and dc:
 ///
@@ -25,11 +25,11 @@ pub(crate) use polynomial::TOLERANCE;
 pub(crate) struct Run {
     pub(crate) length: u64,
     /// log2 of the largest |t| for which it holds.
-    pub(crate) radius: f64,
+    pub(crate) log2_radius: f64,
     /// log2 of the largest |dc| for which it holds.
-    pub(crate) dc_radius: f64,
+    pub(crate) log2_dc_radius: f64,
     /// The reference orbit's value after it.
-    pub(crate) end: Precise,
+    pub(crate) end: Compensated,
     pub(crate) drift: Wide,
     pub(crate) t_unit: i64,
     pub(crate) dc_unit: i64,
@@ -57,9 +57,9 @@ pub(crate) struct Table {
     pub(crate) bytes: usize,
 }
 
-/// Every pixel with |dc| up to 2^`dc_radius` stays close to the orbit for `length` iterations.
+/// Every pixel with |dc| up to 2^`log2_dc_radius` stays close to the orbit for `length` iterations.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Reach {
     pub(crate) length: u64,
-    pub(crate) dc_radius: f64,
+    pub(crate) log2_dc_radius: f64,
 }

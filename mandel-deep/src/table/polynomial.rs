@@ -2,15 +2,15 @@
 
 use mandel_core::{Complex, Float};
 
-use crate::wide::{exp2, log2_of, size};
+use crate::wide::{exp2, max_norm, rough_log2_abs};
 
 /// The terms of a series, its constant included. With this many a run holds until a pixel's
 /// difference is about a quarter of the orbit's value, so little is lost in adding the two.
 pub(crate) const TERMS: usize = 24;
 /// log2 of the relative error that a run may make: a few units in the last place of `f64`.
-pub(crate) const TOLERANCE: f64 = -50.0;
+pub(crate) const TOLERANCE_LOG2: f64 = -50.0;
 /// A coefficient below 2 to this power becomes 0, which saves work and keeps products normal.
-pub(super) const NEGLIGIBLE: i64 = -80;
+pub(super) const NEGLIGIBLE_LOG2: i64 = -80;
 /// Terms that are multiplied at once.
 const BLOCK: usize = 8;
 
@@ -99,7 +99,7 @@ impl Polynomial {
 
     #[inline(always)]
     pub(super) fn drop_negligible(&mut self) {
-        let kept = |part: f64| if part.abs() < exp2(NEGLIGIBLE) { 0.0 } else { part };
+        let kept = |part: f64| if part.abs() < exp2(NEGLIGIBLE_LOG2) { 0.0 } else { part };
         for k in 0..TERMS {
             (self.re[k], self.im[k]) = (kept(self.re[k]), kept(self.im[k]));
         }
@@ -115,14 +115,14 @@ impl Polynomial {
     /// log2 of the largest argument for which the terms that were cut off do not matter, if the
     /// linear coefficient is about 1. They are judged by the last two that were kept.
     #[inline(always)]
-    pub(super) fn radius(&self) -> f64 {
-        let by = |k: usize| (TOLERANCE - log2_of(self.at(k))) * (1.0 / (k - 1) as f64);
+    pub(super) fn log2_radius(&self) -> f64 {
+        let by = |k: usize| (TOLERANCE_LOG2 - rough_log2_abs(self.at(k))) * (1.0 / (k - 1) as f64);
         by(TERMS - 1).min(by(TERMS - 2))
     }
 
     /// The coefficients times `factor`, up to the last that can matter for an argument up to 1.
     pub(super) fn to_vec(self, factor: Complex<f64>) -> Vec<Complex<f64>> {
-        let matters = |&k: &usize| size(self.at(k)) >= exp2(TOLERANCE as i64 - 2);
+        let matters = |&k: &usize| max_norm(self.at(k)) >= exp2(TOLERANCE_LOG2 as i64 - 2);
         let len = (0..TERMS).rfind(matters).map_or(0, |last| last + 1);
         (0..len).map(|k| self.at(k) * factor).collect()
     }

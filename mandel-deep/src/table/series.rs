@@ -3,9 +3,9 @@
 use mandel_core::Complex;
 use multiversion::multiversion;
 
-use super::polynomial::{NEGLIGIBLE, Polynomial, TERMS, TOLERANCE};
+use super::polynomial::{NEGLIGIBLE_LOG2, Polynomial, TERMS, TOLERANCE_LOG2};
 use super::steps::Steps;
-use crate::wide::{exp2, rough_log2, size};
+use crate::wide::{exp2, max_norm, rough_log2};
 
 /// Powers of dc in [`Return`], 0 included. They matter only in a view that is not far smaller than
 /// a minibrot that the run has passed; these serve up to 1/256 of its size, from where on `f64`
@@ -71,7 +71,7 @@ impl Series for Start {
 
     #[inline(always)]
     fn radii(&self) -> (f64, f64) {
-        (f64::INFINITY, self.0.radius())
+        (f64::INFINITY, self.0.log2_radius())
     }
 }
 
@@ -115,7 +115,7 @@ impl Return {
             let (mut derivative, mut factor) = (self.0[row], Complex::from(1.0));
             for order in 1..ROWS - row {
                 (derivative, factor) = (derivative.derivative(), -factor * drift / order as f64);
-                if size(factor) * derivative.largest() < exp2(NEGLIGIBLE) {
+                if max_norm(factor) * derivative.largest() < exp2(NEGLIGIBLE_LOG2) {
                     break;
                 }
                 self.row(row + order).add_scaled(factor, &derivative);
@@ -162,6 +162,6 @@ impl Series for Return {
     #[inline(always)]
     fn radii(&self) -> (f64, f64) {
         let last = self.0.get(ROWS - 1).map_or(0.0, Polynomial::largest);
-        (self.0[0].radius(), (TOLERANCE - rough_log2(last)) / (ROWS - 1) as f64)
+        (self.0[0].log2_radius(), (TOLERANCE_LOG2 - rough_log2(last)) / (ROWS - 1) as f64)
     }
 }

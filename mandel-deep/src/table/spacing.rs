@@ -18,7 +18,7 @@ const FEWEST_BITS: f64 = 0.25;
 /// Jumps that a pixel has to save to repay the change to another run.
 const WORTHWHILE: f64 = 24.0;
 /// log2 of the g·y from which an iteration counts as one that a pixel would need a jump for.
-const COUNTED_BEND: f64 = -7.0;
+const COUNTED_BEND_LOG2: f64 = -7.0;
 /// A run ends only where g is within these bits of the largest lately, since that is where a pixel's
 /// difference is largest beside the orbit's value. Lately is while the radius fell by the other.
 const NEAR_PEAK_BITS: f64 = 1.0;
@@ -27,7 +27,7 @@ const WINDOW_BITS: f64 = 0.5;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Spacing {
     /// The radius just after the last run.
-    radius: f64,
+    log2_radius: f64,
     most_bits: f64,
     jumps: f64,
     /// The radius at which the present window began, and log2 of the largest g in it and in the last.
@@ -36,17 +36,18 @@ pub(super) struct Spacing {
 }
 
 impl Spacing {
-    /// After the first run, a single iteration that leaves `radius`.
-    pub(super) fn new(radius: f64, is_cycle: bool) -> Self {
+    /// After the first run, a single iteration that leaves `log2_radius`.
+    pub(super) fn new(log2_radius: f64, is_cycle: bool) -> Self {
         let peaks = [f64::NEG_INFINITY; 2];
-        let mut spacing = Self { radius, most_bits: 0.0, jumps: 0.0, window: radius, peaks };
-        spacing.restart(radius, is_cycle, 0);
+        let mut spacing =
+            Self { log2_radius, most_bits: 0.0, jumps: 0.0, window: log2_radius, peaks };
+        spacing.restart(log2_radius, is_cycle, 0);
         spacing
     }
 
-    /// After a run whose end brought the series down to `radius`.
-    pub(super) fn restart(&mut self, radius: f64, is_cycle: bool, table_bytes: usize) {
-        self.radius = radius;
+    /// After a run whose end brought the series down to `log2_radius`.
+    pub(super) fn restart(&mut self, log2_radius: f64, is_cycle: bool, table_bytes: usize) {
+        self.log2_radius = log2_radius;
         (self.most_bits, self.jumps) = match (table_bytes > LARGE_BYTES, is_cycle) {
             (true, _) => (SPARSE_BITS, f64::NEG_INFINITY),
             (false, true) => (CYCLING_BITS, 0.0),
@@ -54,17 +55,17 @@ impl Spacing {
         };
     }
 
-    /// Whether a run should end before an iteration that leaves this `radius`. `g` and `y` are log2
+    /// Whether a run should end before an iteration that leaves this `log2_radius`. `g` and `y` are log2
     /// of the iteration's g and of the largest y before it.
     #[inline(always)]
-    pub(super) fn is_due(&mut self, radius: f64, g: f64, y: f64) -> bool {
+    pub(super) fn is_due(&mut self, log2_radius: f64, g: f64, y: f64) -> bool {
         let is_near_peak = g >= self.peaks[0].max(self.peaks[1]) - NEAR_PEAK_BITS;
-        if self.window - radius > WINDOW_BITS {
-            (self.window, self.peaks) = (radius, [f64::NEG_INFINITY, self.peaks[0]]);
+        if self.window - log2_radius > WINDOW_BITS {
+            (self.window, self.peaks) = (log2_radius, [f64::NEG_INFINITY, self.peaks[0]]);
         }
         self.peaks[0] = self.peaks[0].max(g);
-        self.jumps += if g + y >= COUNTED_BEND || is_near_peak { 1.0 } else { 0.0 };
-        let fall = self.radius - radius;
+        self.jumps += if g + y >= COUNTED_BEND_LOG2 || is_near_peak { 1.0 } else { 0.0 };
+        let fall = self.log2_radius - log2_radius;
         is_near_peak && (fall > self.most_bits || (self.jumps >= WORTHWHILE && fall >= FEWEST_BITS))
     }
 }

@@ -2,7 +2,7 @@
 
 use mandel_core::Complex;
 
-use crate::wide::size;
+use crate::wide::max_norm;
 
 /// The square of this, which is what taking iterations together leaves out, is below the last place.
 pub(super) const MOST_BEND: f64 = 1.0 / (1 << 27) as f64;
@@ -30,7 +30,7 @@ impl Steps {
     /// Whether what is left out, the product of the bends, stays below the last place.
     #[inline(always)]
     pub(super) fn takes(&self, square: Complex<f64>) -> bool {
-        self.bend * self.bend.max(size(square)) <= MOST_BEND * MOST_BEND
+        self.bend * self.bend.max(max_norm(square)) <= MOST_BEND * MOST_BEND
     }
 
     /// Appends y ← y + `square`·y².
@@ -40,12 +40,12 @@ impl Steps {
         self.square += square;
         self.cross += cross * 2.0;
         self.dc_square += cross * self.drift;
-        self.bend += size(square);
+        self.bend += max_norm(square);
     }
 
     #[inline(always)]
     pub(super) fn takes_drift(&self, drift: Complex<f64>) -> bool {
-        size(self.drift + drift) <= MOST_DRIFT
+        max_norm(self.drift + drift) <= MOST_DRIFT
     }
 
     /// Appends y ← y + `drift`·dc.

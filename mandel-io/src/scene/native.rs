@@ -93,7 +93,7 @@ impl fmt::Display for SceneFile {
             keys::Value::Text(text) => writeln!(f, "{key} = \"{text}\""),
             keys::Value::Whole(whole) => writeln!(f, "{key} = {whole}"),
             keys::Value::Number(number) => writeln!(f, "{key} = {number:?}"),
-            keys::Value::Truth(truth) => writeln!(f, "{key} = {truth}"),
+            keys::Value::Bool(truth) => writeln!(f, "{key} = {truth}"),
             keys::Value::Stops(stops) => {
                 writeln!(f, "{key} = [")?;
                 stops.iter().try_for_each(|stop| {

@@ -3,9 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use mandel_core::{
-    Anchor, Coloring, Decimal, Error, Mapping, Point, Result, Scene, Viewport, limits,
-};
+use mandel_core::{Anchor, Coloring, Decimal, Error, Point, Result, Scene, Viewport, limits};
 
 use super::colors::replaced;
 use super::file::{QUALITY, SceneFile};
@@ -168,9 +166,9 @@ impl Settings {
             })
         };
         let is_moved = ["center", "span", "zoom", "power", "julia"].iter().any(|key| self.has(key));
-        if is_moved && file.scene.coloring().fit().is_some() {
-            let unfitted = file.scene.coloring().clone().with_mapping(Mapping::Fitted);
-            file.scene = file.scene.clone().with_coloring(unfitted);
+        if is_moved {
+            file.scene =
+                file.scene.clone().with_coloring(file.scene.coloring().clone().without_fit());
         }
         apply(&mut file, "look")?;
         if let Some(coloring) = &self.coloring {

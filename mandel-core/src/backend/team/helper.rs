@@ -1,9 +1,11 @@
 //! The members that work on threads of their own.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::Member;
-use super::board::Board;
+use super::scheduler::Scheduler;
+use crate::memory::Pool;
+use crate::sync::lock;
 use crate::{Batch, Complex, Control, Field, Job, Params, Region, Samples, Viewport};
 
 /// A batch's samples, for a thread that may outlive it.
@@ -14,22 +16,7 @@ enum Owned {
 }
 
 /// Fields that helpers have used before. Fresh memory would cost a tenth of a quick job.
-#[derive(Default)]
-pub(super) struct Spare(Mutex<Vec<Field>>);
-
-impl Spare {
-    const MOST: usize = 4;
-
-    fn take(&self) -> Field {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default()
-    }
-
-    pub(super) fn keep(&self, field: Field) {
-        let mut fields = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        fields.truncate(Self::MOST - 1);
-        fields.push(field);
-    }
-}
+pub(super) type Spare = Pool<Field, 4>;
 
 /// What the members know of a job.
 pub(super) struct Shared {
@@ -38,12 +25,17 @@ pub(super) struct Shared {
     distance: bool,
     /// It is cancelled when the job is over.
     pub(super) control: Control,
-    board: Mutex<Board>,
+    scheduler: Mutex<Scheduler>,
     pub(super) spare: Arc<Spare>,
 }
 
 impl Shared {
-    pub(super) fn new(batch: &Batch<'_>, distance: bool, board: Board, spare: &Arc<Spare>) -> Self {
+    pub(super) fn new(
+        batch: &Batch<'_>,
+        distance: bool,
+        scheduler: Scheduler,
+        spare: &Arc<Spare>,
+    ) -> Self {
         let samples = match batch.samples() {
             Samples::Pixels { viewport, region } => Owned::Pixels(viewport.clone(), region),
             Samples::Points(points) => Owned::Points(points.to_vec()),
@@ -57,13 +49,13 @@ impl Shared {
             params,
             distance,
             control,
-            board: Mutex::new(board),
+            scheduler: Mutex::new(scheduler),
             spare: Arc::clone(spare),
         }
     }
 
-    pub(super) fn board(&self) -> MutexGuard<'_, Board> {
-        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(super) fn scheduler(&self) -> MutexGuard<'_, Scheduler> {
+        lock(&self.scheduler)
     }
 
     /// Has `member` work until nothing is left for it, or it fails.
@@ -75,21 +67,21 @@ impl Shared {
             Owned::Scattered(viewport, pixels) => Samples::Scattered { viewport, pixels },
         };
         while !self.control.is_cancelled() {
-            let Some(piece) = self.board().take(place, false, &self.control) else { return };
+            let Some(piece) = self.scheduler().take(place, false, &self.control) else { return };
             let job = Job::new(samples.slice(piece.range.clone()), self.params);
             let job = job.with_distance(self.distance).with_control(&piece.control);
             let mut field = self.spare.take();
             match member.backend.compute_into(&job, &mut field) {
                 Ok(()) => {
-                    let mut board = self.board();
-                    if board.finish(&piece, field.escapes()) {
-                        board.finished.push((piece.range.start, field));
+                    let mut scheduler = self.scheduler();
+                    if scheduler.finish(&piece, field.escapes()) {
+                        scheduler.finished.push((piece.range.start, field));
                     }
                 }
                 Err(_) if piece.control.is_cancelled() => {}
                 Err(error) => {
-                    member.note(&error);
-                    return self.board().hand_back(&piece);
+                    member.record_failure(&error);
+                    return self.scheduler().hand_back(&piece);
                 }
             }
         }

@@ -4,18 +4,19 @@
 //! has a thread that owns a copy of the job, so that nobody has to wait for it: when no work is left, the
 //! leader does again what a helper still holds, and the first to finish stops the other.
 
-mod board;
 mod helper;
 mod mirror;
+mod scheduler;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
 
 use crate::backend::{Backend, feed};
+use crate::sync::lock;
 use crate::{Batch, Description, Error, Escape, Precision, Result, Slope};
-use board::Board;
 use helper::{Shared, Spare};
+use scheduler::Scheduler;
 
 /// A job with fewer samples does not repay a thread.
 const FEWEST_SHARED: u64 = 1024;
@@ -52,13 +53,13 @@ struct Member {
 }
 
 impl Member {
-    fn note(&self, error: &Error) {
+    fn record_failure(&self, error: &Error) {
         if matches!(error, Error::Device { .. } | Error::Unavailable { .. }) {
             self.has_failed.store(true, Ordering::Relaxed);
         }
     }
 
-    fn is_sound(&self) -> bool {
+    fn is_working(&self) -> bool {
         !self.has_failed.load(Ordering::Relaxed)
     }
 }
@@ -84,43 +85,45 @@ impl Team {
     /// Waits for members that are still busy with work that another has finished. Dropping the team does
     /// this too. Call it before a program ends with a team alive, since a driver may not survive that.
     pub fn wait(&self) {
-        let helpers =
-            std::mem::take(&mut *self.helpers.lock().unwrap_or_else(PoisonError::into_inner));
+        let helpers = std::mem::take(&mut *lock(&self.helpers));
         // A helper that panicked has had its work done by another.
         helpers.into_iter().for_each(|helper| _ = helper.join());
     }
 
     /// The members that can do `batch`, the leader first.
-    fn fit_for(&self, batch: &Batch<'_>, slopes: bool) -> Result<Vec<usize>> {
+    fn able_members(&self, batch: &Batch<'_>, slopes: bool) -> Result<Vec<usize>> {
         let admit = |at: usize| self.members[at].backend.describe().admit(batch.params(), slopes);
-        let mut fit: Vec<usize> = (0..self.members.len()).filter(|&at| admit(at).is_ok()).collect();
-        if fit.is_empty() {
+        let mut able: Vec<usize> =
+            (0..self.members.len()).filter(|&at| admit(at).is_ok()).collect();
+        if able.is_empty() {
             admit(0)?;
         }
-        if fit.iter().any(|&at| self.members[at].is_sound()) {
-            fit.retain(|&at| self.members[at].is_sound());
+        if able.iter().any(|&at| self.members[at].is_working()) {
+            able.retain(|&at| self.members[at].is_working());
         }
         let leader = self.leader.load(Ordering::Relaxed);
-        fit.sort_by_key(|&at| at != leader);
-        Ok(fit)
+        able.sort_by_key(|&at| at != leader);
+        Ok(able)
     }
 
     fn share(&self, batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
-        let fit = self.fit_for(batch, !slopes.is_empty())?;
-        let is_shared = fit.len() > 1 && batch.samples().count() >= FEWEST_SHARED;
+        let able = self.able_members(batch, !slopes.is_empty())?;
+        let is_shared = able.len() > 1 && batch.samples().count() >= FEWEST_SHARED;
         let mirrored = if is_shared { mirror::rows(batch) } else { 0..0 };
-        let board = Board::new(batch.samples(), &mirrored, if is_shared { fit.len() } else { 1 });
-        let shared = Arc::new(Shared::new(batch, !slopes.is_empty(), board, &self.spare));
+        let scheduler =
+            Scheduler::new(batch.samples(), &mirrored, if is_shared { able.len() } else { 1 });
+        let shared = Arc::new(Shared::new(batch, !slopes.is_empty(), scheduler, &self.spare));
         // The first piece of a deep view waits for the orbit, and only the leader reports its progress.
-        let mut invite =
+        let mut pieces_before_helpers =
             is_shared.then_some(u32::from(batch.params().precision() == Precision::Deep));
         let mut outcome = Ok(());
-        for (place, &at) in fit.iter().enumerate() {
+        for (place, &at) in able.iter().enumerate() {
             let mut between_pieces = || {
-                if invite == Some(0) {
-                    self.start_helpers(&shared, &fit, place + 1);
+                if pieces_before_helpers == Some(0) {
+                    self.start_helpers(&shared, &able, place + 1);
                 }
-                invite = invite.and_then(|pieces| pieces.checked_sub(1));
+                pieces_before_helpers =
+                    pieces_before_helpers.and_then(|pieces| pieces.checked_sub(1));
             };
             let place = if is_shared { place } else { 0 };
             outcome = lead(
@@ -136,17 +139,17 @@ impl Team {
         }
         shared.control.cancel();
         outcome?;
-        if let Some(place) = shared.board().clearly_fastest() {
-            self.leader.store(fit[place], Ordering::Relaxed);
+        if let Some(place) = shared.scheduler().clearly_fastest() {
+            self.leader.store(able[place], Ordering::Relaxed);
         }
         mirror::fill(batch.samples(), mirrored, out, slopes);
         Ok(())
     }
 
-    fn start_helpers(&self, shared: &Arc<Shared>, fit: &[usize], from: usize) {
-        let mut helpers = self.helpers.lock().unwrap_or_else(PoisonError::into_inner);
+    fn start_helpers(&self, shared: &Arc<Shared>, able: &[usize], from: usize) {
+        let mut helpers = lock(&self.helpers);
         helpers.retain(|helper| !helper.is_finished());
-        for (place, &at) in fit.iter().enumerate().skip(from) {
+        for (place, &at) in able.iter().enumerate().skip(from) {
             let (shared, member) = (Arc::clone(shared), Arc::clone(&self.members[at]));
             // Without a thread there is only less help.
             helpers.extend(std::thread::Builder::new().spawn(move || shared.help(&member, place)));
@@ -164,8 +167,8 @@ fn lead(
 ) -> Result<()> {
     loop {
         let (piece, finished) = {
-            let mut board = shared.board();
-            (board.take(place, true, &shared.control), std::mem::take(&mut board.finished))
+            let mut scheduler = shared.scheduler();
+            (scheduler.take(place, true, &shared.control), std::mem::take(&mut scheduler.finished))
         };
         between_pieces();
         for (start, field) in finished {
@@ -183,12 +186,12 @@ fn lead(
         );
         let part = batch.part(batch.samples().slice(piece.range.clone()), &piece.control);
         match feed(&member.backend, &part, out, slopes) {
-            Ok(()) => _ = shared.board().finish(&piece, out),
+            Ok(()) => _ = shared.scheduler().finish(&piece, out),
             Err(error) => {
                 batch.check()?;
-                shared.board().hand_back(&piece);
+                shared.scheduler().hand_back(&piece);
                 if !piece.control.is_cancelled() {
-                    member.note(&error);
+                    member.record_failure(&error);
                     return Err(error);
                 }
             }
@@ -199,8 +202,9 @@ fn lead(
 impl Backend for Team {
     fn describe(&self) -> Description {
         let all: Vec<Description> = self.members.iter().map(|m| m.backend.describe()).collect();
-        let sound = all.iter().zip(&self.members).filter(|(_, member)| member.is_sound());
-        let devices: Vec<String> = sound.map(|(description, _)| description.to_string()).collect();
+        let working = all.iter().zip(&self.members).filter(|(_, member)| member.is_working());
+        let devices: Vec<String> =
+            working.map(|(description, _)| description.to_string()).collect();
         Description::union("team", &all).with_device(devices.join("; "), all[0].kind())
     }
 

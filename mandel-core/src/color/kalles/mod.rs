@@ -57,7 +57,7 @@ impl Curve {
 /// Its `.kfp` and `.kfr` files bring one.
 ///
 /// Its settings have their names in those files: `ColorMethod` (0 to 11), `Differences` (0 to 7), `Smooth`,
-/// `Slopes`, `SlopePower`, `SlopeRatio`, `SlopeAngle`, and `BailoutRadiusCustom`, which only shifts the values.
+/// `SlopeSource`, `SlopePower`, `SlopeRatio`, `SlopeAngle`, and `BailoutRadiusCustom`, which only shifts the values.
 /// It prints as `KEY=VALUE` for each, and parses from any of them.
 ///
 /// ```

@@ -7,8 +7,8 @@ use super::steepness::{self, Steepness};
 use super::{Curve, KallesMethod};
 use crate::color::distances::{Distances, neighbours};
 use crate::color::painter::BLOCK;
-use crate::color::{Coloring, Slopes, rgb};
-use crate::field::logarithm::Smoothing;
+use crate::color::smoothing::Smoothing;
+use crate::color::{Coloring, SlopeSource, rgb};
 use crate::field::{Escape, Field};
 use crate::view::unit_vector;
 
@@ -89,7 +89,7 @@ impl KallesPainter {
             scale: f64::from(width) / USUAL_WIDTH,
             light: [light.re, light.im],
             reads_neighbours: method.prefers_neighbours()
-                && coloring.shading().slopes() != Some(Slopes::Derivative),
+                && coloring.shading().slopes() != Some(SlopeSource::Derivative),
         }
     }
 

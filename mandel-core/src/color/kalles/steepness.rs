@@ -41,7 +41,7 @@ impl Differences {
         Self::Analytic,
     ];
 
-    /// Over the way from one sample to the next. The neighbours are named as on a compass.
+    /// Over the step from one sample to the next. The neighbours are named as on a compass.
     #[inline]
     pub(super) fn of_square(self, [[nw, n, ne], [w, own, e], [sw, s, se]]: Square) -> Steepness {
         let squares = |parts: &[f64]| parts.iter().map(|part| part * part).sum::<f64>();

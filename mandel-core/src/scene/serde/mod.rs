@@ -27,11 +27,11 @@ impl Serialize for Written {
             (Value::Text(text), _) => to.serialize_str(text),
             (Value::Whole(whole), true) => to.serialize_u64(*whole),
             (Value::Number(number), true) => to.serialize_f64(*number),
-            (Value::Truth(truth), true) => to.serialize_bool(*truth),
+            (Value::Bool(truth), true) => to.serialize_bool(*truth),
             (Value::Stops(stops), true) => to.collect_seq(stops.iter().map(pair)),
             (Value::Whole(whole), false) => to.serialize_str(&whole.to_string()),
             (Value::Number(number), false) => to.serialize_str(&format!("{number:?}")),
-            (Value::Truth(truth), false) => to.serialize_str(&truth.to_string()),
+            (Value::Bool(truth), false) => to.serialize_str(&truth.to_string()),
             (Value::Stops(stops), false) => {
                 to.serialize_str(&stops_as_text(stops.iter().map(pair)))
             }

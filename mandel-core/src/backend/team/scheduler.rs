@@ -10,6 +10,8 @@ use crate::{Control, Escape, Field, Samples};
 
 /// The smallest piece is this share of the job, which is also a helper's first.
 const SMALLEST_SHARE: usize = 256;
+/// The leader's first piece is this share of an equal part, which leaves time to learn the speeds.
+const FIRST_SHARE: usize = 8;
 /// A piece is at most so many times all that its member has done, in case that was a stroke of luck.
 const GROWTH: usize = 3;
 /// Large pieces end at a multiple of this row, where the tiles of the CPU do.
@@ -17,9 +19,9 @@ const ROW_GRID: usize = 12;
 /// What a sample costs besides its iterations, in iterations. Inside, shortcuts hide the rest.
 const SAMPLE_COST: u64 = 30;
 /// The results from which the cost of a piece is judged.
-const JUDGED: usize = 64;
+const COST_SAMPLES: usize = 64;
 /// A member leads the next job if it has done so many times the leader's work.
-const CLEARLY: f64 = 2.0;
+const LEADER_MARGIN: f64 = 2.0;
 
 /// Samples that a member is computing.
 #[derive(Clone)]
@@ -38,7 +40,7 @@ struct Record {
     cost: f64,
 }
 
-pub(super) struct Board {
+pub(super) struct Scheduler {
     /// The width and the first row of a rectangle; a list is one long row.
     width: usize,
     top: usize,
@@ -51,7 +53,7 @@ pub(super) struct Board {
     pub(super) finished: Vec<(usize, Field)>,
 }
 
-impl Board {
+impl Scheduler {
     /// For `samples` without the `skipped` rows, which count from their own top.
     pub(super) fn new(samples: Samples<'_>, skipped: &Range<usize>, members: usize) -> Self {
         let count = samples.count() as usize;
@@ -105,7 +107,7 @@ impl Board {
             return left;
         }
         if own.samples == 0 {
-            return if leads { left / (8 * members) } else { 0 }.max(self.smallest);
+            return if leads { left / (FIRST_SHARE * members) } else { 0 }.max(self.smallest);
         }
         // A piece in hand counts as half done, at the mean cost of a sample.
         let done: f64 = self.records.iter().map(|record| record.cost).sum();
@@ -137,7 +139,7 @@ impl Board {
             for held in self.in_hand.extract_if(.., |held| held.range == piece.range) {
                 held.control.cancel();
             }
-            let judged = results.iter().step_by(results.len().div_ceil(JUDGED));
+            let judged = results.iter().step_by(results.len().div_ceil(COST_SAMPLES));
             let sum: u64 = judged.clone().map(|escape| SAMPLE_COST + escape.count()).sum();
             let record = &mut self.records[piece.member];
             record.samples += results.len();
@@ -158,6 +160,6 @@ impl Board {
     pub(super) fn clearly_fastest(&self) -> Option<usize> {
         let costs = self.records.iter().map(|record| record.cost).enumerate();
         let (member, most) = costs.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        (most > CLEARLY * self.records[0].cost).then_some(member)
+        (most > LEADER_MARGIN * self.records[0].cost).then_some(member)
     }
 }

@@ -7,7 +7,7 @@ use crate::simd::Doubles;
 const FEW: u32 = 10;
 
 #[allow(clippy::vec_box, reason = "groups change places all the time, and are large")]
-pub(super) struct Heaps<const SLOPES: bool> {
+pub(super) struct Buckets<const SLOPES: bool> {
     /// For each jump, the group that is being filled.
     filling: Vec<Option<Box<Group<SLOPES>>>>,
     /// The jumps that have one.
@@ -19,7 +19,7 @@ pub(super) struct Heaps<const SLOPES: bool> {
     round: Vec<usize>,
 }
 
-impl<const SLOPES: bool> Heaps<SLOPES> {
+impl<const SLOPES: bool> Buckets<SLOPES> {
     pub(super) fn new(jumps: usize) -> Self {
         let (used, ready, spare, round) = Default::default();
         Self { filling: (0..jumps).map(|_| None).collect(), used, ready, spare, round }
@@ -60,7 +60,7 @@ impl<const SLOPES: bool> Heaps<SLOPES> {
         }
     }
 
-    /// Copies the `lanes` of `from` to the heap of `jump`, with z times `factor`.
+    /// Copies the `lanes` of `from` to the bucket of `jump`, with z times `factor`.
     #[inline(always)]
     pub(super) fn push<V: Doubles>(
         &mut self,

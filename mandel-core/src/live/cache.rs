@@ -7,9 +7,14 @@ use crate::{Backend, Control, Field, Job, Params, Region, Result, Scene, Viewpor
 
 /// A frame with more samples than this is not kept.
 const MAX_SAMPLES: u64 = 1 << 26;
+/// A limit that was found has half of it to spare, and one that is too high only costs a little time.
+const LOWER_BY: u64 = 2;
+const HIGHER_BY: u64 = 4;
+/// A shift that is this near to whole samples differs from them by rounding alone.
+const ROUNDING: f64 = 1e-6;
 
 #[derive(Default)]
-pub(super) struct Kept {
+pub(super) struct SampleCache {
     field: Field,
     /// The view whose pixels are the samples.
     of: Option<(Viewport, Params)>,
@@ -17,7 +22,7 @@ pub(super) struct Kept {
     backend: Option<Weak<dyn Backend>>,
 }
 
-impl Kept {
+impl SampleCache {
     /// Forgets the samples unless they are those of `backend`.
     pub(super) fn use_backend(&mut self, backend: &Arc<dyn Backend>) {
         let backend = Arc::downgrade(backend);
@@ -26,11 +31,12 @@ impl Kept {
         }
     }
 
-    /// `scene` with the limit of the kept samples, if that is about as high and lets a pan use them.
-    pub(super) fn with_same_limit(&self, scene: Scene) -> Scene {
+    /// `scene` with the limit of the kept samples, if that is about as high, at `most`, and lets a pan use them.
+    pub(super) fn with_same_limit(&self, scene: Scene, most: u64) -> Scene {
         let found = scene.params().iterations();
         let kept = self.of.as_ref().map(|(_, params)| params.iterations());
-        let same = kept.filter(|kept| (found / 2..=found * 4).contains(kept));
+        let same =
+            kept.filter(|kept| (found / LOWER_BY..=most.min(found * HIGHER_BY)).contains(kept));
         let same = same.and_then(|limit| scene.clone().with_iterations(limit).ok());
         same.filter(|same| self.shift_to(same).is_some()).unwrap_or(scene)
     }
@@ -62,7 +68,7 @@ impl Kept {
         let (x, y) = old.position_of(new.center());
         let (width, height) = (f64::from(old.width()), f64::from(old.height()));
         let whole = |shift: f64, side: f64| {
-            ((shift - shift.round()).abs() < 1e-6 && shift.abs() < side - 0.5)
+            ((shift - shift.round()).abs() < ROUNDING && shift.abs() < side - 0.5)
                 .then_some(shift.round() as i64)
         };
         let same = *params == scene.effective_params()

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use mandel::io::{Export, Format, SceneFile, Video};
-use mandel::{Channel, Image, Renderer, Result, Strips};
+use mandel::{Channel, Image, Renderer, Result, Strips, Zoom};
 
 use super::{PREFIX, manifest};
 use crate::failure::Outcome;
 
-pub(super) enum Target {
+pub(super) enum Destination {
     Folder { path: PathBuf, digits: usize },
     Stream(Box<dyn Write>),
     Video(Video),
@@ -17,12 +17,25 @@ pub(super) enum Target {
 
 /// What draws the frames.
 pub(super) struct Source<'a> {
+    /// What a frame has besides its scene.
+    pub(super) file: SceneFile,
+    pub(super) zoom: &'a Zoom,
     pub(super) renderer: &'a Renderer<'a>,
     pub(super) strips: Option<Strips<'a>>,
     pub(super) format: Format,
 }
 
 impl Source<'_> {
+    /// What frame `index` shows.
+    pub(super) fn frame(&self, index: u32) -> Result<SceneFile> {
+        let scene = match &self.strips {
+            Some(strips) => strips.scene(index),
+            None if self.format.has_colors() => self.zoom.settled_frame(index, self.renderer),
+            None => self.zoom.frame(index),
+        };
+        Ok(self.file.clone().with_scene(scene?))
+    }
+
     fn image<C: Channel>(&mut self, index: u32, frame: &SceneFile) -> Result<Image<C>> {
         let mut image = Image::default();
         match &mut self.strips {
@@ -33,15 +46,10 @@ impl Source<'_> {
     }
 }
 
-impl Target {
+impl Destination {
     /// Draws and writes a frame, unless it is there already. Returns whether it drew it.
-    pub(super) fn put(
-        &mut self,
-        source: &mut Source<'_>,
-        index: u32,
-        frame: &SceneFile,
-    ) -> Outcome<bool> {
-        let format = source.format;
+    pub(super) fn put(&mut self, source: &mut Source<'_>, index: u32) -> Outcome<bool> {
+        let (format, frame) = (source.format, &source.frame(index)?);
         let (export, is_wide) =
             (Export::from(frame.clone()).with_format(format), frame.bits() == Some(16));
         match self {

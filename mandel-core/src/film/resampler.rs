@@ -13,7 +13,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::map::{Map, TAPS, Texel};
+use super::map::{ExponentialMap, TAPS, Texel};
 use crate::color::Painter;
 use crate::{Channel, Result, Viewport, memory};
 
@@ -23,12 +23,12 @@ const LARGEST: f64 = 2.0 * std::f64::consts::SQRT_2;
 const INNERMOST: f64 = 0.3;
 /// The rows of the map in a ring. The processor fetches ahead in only so many rows at once.
 const RING_ROWS: f32 = 2.0;
-/// Spots that go through each step together, so that the steps are vector code.
+/// Footprints that go through each step together, so that the steps are vector code.
 const BLOCK: usize = 64;
 
 /// Where a pixel of the top right quarter lies at its level, in texels.
 #[derive(Clone, Copy, Default)]
-struct Spot {
+struct Footprint {
     column: f32,
     /// From the row that is one pixel from the centre.
     row: f32,
@@ -39,10 +39,10 @@ struct Spot {
     pixel: (u32, u32),
 }
 
-pub(super) struct Lens {
+pub(super) struct Resampler {
     size: (usize, usize),
     /// Ring by ring.
-    spots: Vec<Spot>,
+    footprints: Vec<Footprint>,
     /// The place of each among them, row by row from the middle up.
     places: Vec<u32>,
     /// The rows that the squares at each level cover; empty for a level that has none.
@@ -57,19 +57,19 @@ pub(super) struct Window<'a> {
     pub(super) columns: f32,
 }
 
-impl Lens {
-    pub(super) fn new(view: &Viewport, map: &Map) -> Result<Self> {
+impl Resampler {
+    pub(super) fn new(view: &Viewport, map: &ExponentialMap) -> Result<Self> {
         let size = (view.width() as usize, view.height() as usize);
-        let (across, mut spots) = (size.0.div_ceil(2), Vec::new());
+        let (across, mut footprints) = (size.0.div_ceil(2), Vec::new());
         memory::resize(
-            &mut spots,
+            &mut footprints,
             (across * size.1.div_ceil(2)) as u64,
             "the places of a frame's pixels",
         )?;
         let off_middle = |index: usize, side: usize| {
             index as f64 + if side.is_multiple_of(2) { 0.5 } else { 0.0 }
         };
-        spots.par_iter_mut().enumerate().for_each(|(at, spot)| {
+        footprints.par_iter_mut().enumerate().for_each(|(at, footprint)| {
             let (x, y) = (off_middle(at % across, size.0), off_middle(at / across, size.1));
             let radius = x.hypot(y).max(INNERMOST);
             let finest = map.columns as f64 / (TAU * radius);
@@ -78,7 +78,7 @@ impl Lens {
             // Texels are squares themselves, which blurs as much as a side of 1 does.
             let side = ((per_turn / radius).powi(2) - 0.5).max(1.0).sqrt().min(TAPS as f64 - 1.0);
             let (column, row) = (y.atan2(x) * per_turn, -radius.ln() * per_turn);
-            *spot = Spot {
+            *footprint = Footprint {
                 column: column as f32,
                 row: row as f32,
                 half: side as f32 / 2.0,
@@ -86,17 +86,18 @@ impl Lens {
                 pixel: ((at % across) as u32, (at / across) as u32),
             };
         });
-        spots.par_sort_by_key(|spot| {
-            (spot.level, (spot.row / RING_ROWS).floor() as i32, spot.column as u32)
+        footprints.par_sort_by_key(|footprint| {
+            (footprint.level, (footprint.row / RING_ROWS).floor() as i32, footprint.column as u32)
         });
-        let mut places = vec![0; spots.len()];
+        let mut places = vec![0; footprints.len()];
         let mut reach = vec![f32::INFINITY..f32::NEG_INFINITY; map.levels];
-        for (place, spot) in (0..).zip(&spots) {
-            places[spot.pixel.1 as usize * across + spot.pixel.0 as usize] = place;
-            let rows = &mut reach[spot.level as usize];
-            *rows = rows.start.min(spot.row - spot.half)..rows.end.max(spot.row + spot.half);
+        for (place, footprint) in (0..).zip(&footprints) {
+            places[footprint.pixel.1 as usize * across + footprint.pixel.0 as usize] = place;
+            let rows = &mut reach[footprint.level as usize];
+            *rows = rows.start.min(footprint.row - footprint.half)
+                ..rows.end.max(footprint.row + footprint.half);
         }
-        Ok(Self { size, spots, places, reach })
+        Ok(Self { size, footprints, places, reach })
     }
 
     /// Draws the `pixels` of a frame.
@@ -107,15 +108,15 @@ impl Lens {
         pixels: &mut [[C; 3]],
     ) {
         let (width, height) = self.size;
-        let mut drawn = vec![[[C::default(); 3]; 4]; self.spots.len()];
+        let mut drawn = vec![[[C::default(); 3]; 4]; self.footprints.len()];
         let blocks =
-            drawn.par_chunks_mut(BLOCK).zip(self.spots.par_chunks(BLOCK)).with_min_len(BLOCK);
+            drawn.par_chunks_mut(BLOCK).zip(self.footprints.par_chunks(BLOCK)).with_min_len(BLOCK);
         blocks.for_each_init(
             || [[[0.0; 4]; 4]; BLOCK],
-            |light, (drawn, spots)| {
-                gather(spots, windows, light);
+            |light, (drawn, footprints)| {
+                gather(footprints, windows, light);
                 let place = |at: usize| {
-                    let (x, y) = spots[at / 4].pixel;
+                    let (x, y) = footprints[at / 4].pixel;
                     (mirrored(x, width, at & 1 == 1), mirrored(y, height, at & 2 == 0))
                 };
                 painter.encode_all(light.as_flattened(), place, drawn.as_flattened_mut());
@@ -171,26 +172,35 @@ impl Coverage {
     }
 }
 
-/// The linear light of the four pixels of each spot: top right, top left, bottom right, bottom left. Nothing
+/// The linear light of the four pixels of each footprint: top right, top left, bottom right, bottom left. Nothing
 /// in it is fused, so all targets give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 #[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
-fn gather<'a>(spots: &[Spot], windows: &[Window<'a>], light: &mut [[[f32; 4]; 4]; BLOCK]) {
+fn gather<'a>(
+    footprints: &[Footprint],
+    windows: &[Window<'a>],
+    light: &mut [[[f32; 4]; 4]; BLOCK],
+) {
     let ([mut top, mut side], mut lows) = ([[1.0; BLOCK]; 2], [[1.0; BLOCK]; 4]);
-    for (at, spot) in spots.iter().enumerate().take(BLOCK) {
-        let Window { origin, columns, .. } = windows[spot.level as usize];
-        (top[at], side[at]) = (origin + spot.row - spot.half, 2.0 * spot.half);
-        let middles =
-            [spot.column, columns / 2.0 - spot.column, -spot.column, columns / 2.0 + spot.column];
+    for (at, footprint) in footprints.iter().enumerate().take(BLOCK) {
+        let Window { origin, columns, .. } = windows[footprint.level as usize];
+        (top[at], side[at]) = (origin + footprint.row - footprint.half, 2.0 * footprint.half);
+        let middles = [
+            footprint.column,
+            columns / 2.0 - footprint.column,
+            -footprint.column,
+            columns / 2.0 + footprint.column,
+        ];
         for (lows, middle) in lows.iter_mut().zip(middles) {
-            lows[at] = middle - spot.half + if middle < spot.half { columns } else { 0.0 };
+            lows[at] =
+                middle - footprint.half + if middle < footprint.half { columns } else { 0.0 };
         }
     }
     let (down, mut sums) = (Coverage::new(&top, &side), [[0.0_f32; 4 * TAPS]; BLOCK]);
     for (quarter, low) in lows.iter().enumerate() {
         let across = Coverage::new(low, &side);
-        for (at, (sum, spot)) in sums.iter_mut().zip(spots).enumerate() {
-            let rows = &windows[spot.level as usize].rows[down.first[at] as usize..][..TAPS];
+        for (at, (sum, footprint)) in sums.iter_mut().zip(footprints).enumerate() {
+            let rows = &windows[footprint.level as usize].rows[down.first[at] as usize..][..TAPS];
             let row = |row: usize| rows[row][across.first[at] as usize..][..TAPS].as_flattened();
             let (a, b, c, d, mut blended) = (row(0), row(1), row(2), row(3), [0.0; 4 * TAPS]);
             for (k, blended) in blended.iter_mut().enumerate() {
@@ -205,7 +215,7 @@ fn gather<'a>(spots: &[Spot], windows: &[Window<'a>], light: &mut [[[f32; 4]; 4]
                     * (1.0 / 65535.0);
             }
             light[quarter] = mean;
-            // Or the compiler makes vectors across spots, with gather instructions, which is slower.
+            // Or the compiler makes vectors across footprints, with gather instructions, which is slower.
             std::hint::black_box(());
         }
     }

@@ -5,12 +5,12 @@
 
 use mandel_core::{Complex, Float};
 
-use crate::wide::{Wide, exp2, exponent_of, size};
+use crate::wide::{Wide, exp2, exponent_of, max_norm};
 
 /// The complex number (`high` + `low`) × 2^`exponent`, where the larger part of `high` is from 1
 /// up to 2.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Precise {
+pub(crate) struct Compensated {
     pub(crate) high: Complex<f64>,
     pub(crate) low: Complex<f64>,
     pub(crate) exponent: i64,
@@ -32,12 +32,12 @@ fn two_products(a: f64, b: f64, c: f64, d: f64) -> (f64, f64) {
     (sum, lost + (a.fma(b, -first) + c.fma(d, -second)))
 }
 
-impl Precise {
+impl Compensated {
     /// From each part's rounded value and the rest of it.
     #[inline(always)]
     pub(crate) fn new(re: (f64, f64), im: (f64, f64), exponent: i64) -> Self {
         let (high, low) = (Complex::new(re.0, im.0), Complex::new(re.1, im.1));
-        let shift = exponent_of(size(high));
+        let shift = exponent_of(max_norm(high));
         Self { high: high * exp2(-shift), low: low * exp2(-shift), exponent: exponent + shift }
     }
 
@@ -68,7 +68,7 @@ impl Precise {
     }
 }
 
-impl From<Wide> for Precise {
+impl From<Wide> for Compensated {
     fn from(wide: Wide) -> Self {
         Self { high: wide.mantissa, low: Complex::default(), exponent: wide.exponent }
     }

@@ -1,34 +1,41 @@
 //! A series on its way along the orbit, with its shrinking radius.
 
-use super::polynomial::NEGLIGIBLE;
+use super::polynomial::NEGLIGIBLE_LOG2;
 use super::series::{Series, Units};
 use super::steps::{MOST_BEND, Steps};
-use crate::wide::{Wide, size};
+use crate::wide::{Wide, max_norm};
 
 /// log2 of the largest g·y. A pixel's difference then stays below about half the orbit's value, so
 /// within a run it neither passes near 0 nor gets far out.
-const WIDEST_BEND: f64 = -2.0;
+const WIDEST_BEND_LOG2: f64 = -2.0;
 
 #[derive(Debug)]
-pub(super) struct Follower<S> {
+pub(super) struct GrowingSeries<S> {
     series: S,
     /// Iterations that are not yet in the series.
     pending: Steps,
     units: Units,
     /// log2 of the largest |y| and |dc| for which the series holds.
-    pub(super) y_radius: f64,
-    pub(super) dc_radius: f64,
+    pub(super) log2_y_radius: f64,
+    pub(super) log2_dc_radius: f64,
     /// log2 of the factor by which dc goes into y.
-    drift: f64,
+    log2_dc_factor: f64,
 }
 
-impl<S: Series> Follower<S> {
-    /// At the first iteration, where y is t, for a |dc| up to 2^`dc_radius`.
-    pub(super) fn new(series: S, dc_radius: f64) -> Self {
+impl<S: Series> GrowingSeries<S> {
+    /// At the first iteration, where y is t, for a |dc| up to 2^`log2_dc_radius`.
+    pub(super) fn new(series: S, log2_dc_radius: f64) -> Self {
         let (pending, units) = Default::default();
-        let mut follower = Self { series, pending, units, y_radius: 0.0, dc_radius, drift: 0.0 };
-        follower.shrink(0.0, dc_radius);
-        follower
+        let mut growing = Self {
+            series,
+            pending,
+            units,
+            log2_y_radius: 0.0,
+            log2_dc_radius,
+            log2_dc_factor: 0.0,
+        };
+        growing.shrink(0.0, log2_dc_radius);
+        growing
     }
 
     /// The series with all iterations so far, and its units.
@@ -41,17 +48,17 @@ impl<S: Series> Follower<S> {
     /// Whether an iteration whose g has this exponent leaves the series as it is.
     #[inline(always)]
     pub(super) fn ignores(&self, g_exponent: i64) -> bool {
-        g_exponent + self.units.y < NEGLIGIBLE
+        g_exponent + self.units.y < NEGLIGIBLE_LOG2
     }
 
     /// Adds g·y² to y, if that bends the series so little that its radius stays.
     #[inline(always)]
-    pub(super) fn try_bend(&mut self, g: Wide) -> bool {
+    pub(super) fn try_add_square_term(&mut self, g: Wide) -> bool {
         if self.ignores(g.exponent) {
             return true;
         }
         let mut square = g.in_units(-self.units.y);
-        if size(square) > MOST_BEND {
+        if max_norm(square) > MOST_BEND {
             return false;
         }
         if !self.pending.takes(square) {
@@ -65,13 +72,13 @@ impl<S: Series> Follower<S> {
     /// By how many bits adding g·y² shrinks the radii at once, given log2 of g.
     #[inline(always)]
     pub(super) fn fall(&self, g: f64) -> f64 {
-        (g + self.y_radius - WIDEST_BEND).max(0.0)
+        (g + self.log2_y_radius - WIDEST_BEND_LOG2).max(0.0)
     }
 
     /// Adds g·y² to y.
     #[inline(always)]
-    pub(super) fn bend(&mut self, g: Wide) {
-        let widest = WIDEST_BEND - g.log2();
+    pub(super) fn add_square_term(&mut self, g: Wide) {
+        let widest = WIDEST_BEND_LOG2 - g.log2();
         if widest < self.units.y as f64 - 1.0 || !self.pending.takes(g.in_units(-self.units.y)) {
             self.settle();
         }
@@ -80,11 +87,11 @@ impl<S: Series> Follower<S> {
         self.settle();
     }
 
-    /// Adds `step`·dc to y, which makes log2 of dc's whole factor `drift`.
+    /// Adds `step`·dc to y, after which dc goes into y by 2^`log2_dc_factor`.
     #[inline(always)]
-    pub(super) fn drift(&mut self, step: Wide, drift: f64) {
-        self.drift = drift;
-        if step.exponent + self.units.dc - self.units.y < NEGLIGIBLE {
+    pub(super) fn add_drift(&mut self, step: Wide, log2_dc_factor: f64) {
+        self.log2_dc_factor = log2_dc_factor;
+        if step.exponent + self.units.dc - self.units.y < NEGLIGIBLE_LOG2 {
             return;
         }
         let mut drift = step.in_units(self.units.y - self.units.dc);
@@ -105,11 +112,14 @@ impl<S: Series> Follower<S> {
     }
 
     /// Lowers the radii to at most these, and has the units follow once nothing is pending in them.
-    fn shrink(&mut self, y_radius: f64, dc_radius: f64) {
-        let y_radius = if S::IS_IN_DC { y_radius } else { y_radius.min(self.y_radius) };
-        self.dc_radius = self.dc_radius.min(dc_radius).min(y_radius - self.drift);
-        self.y_radius = if S::IS_IN_DC { self.dc_radius + self.drift } else { y_radius };
-        let (y, dc) = (self.y_radius.ceil() as i64, self.dc_radius.ceil() as i64);
+    fn shrink(&mut self, log2_y_radius: f64, log2_dc_radius: f64) {
+        let log2_y_radius =
+            if S::IS_IN_DC { log2_y_radius } else { log2_y_radius.min(self.log2_y_radius) };
+        self.log2_dc_radius =
+            self.log2_dc_radius.min(log2_dc_radius).min(log2_y_radius - self.log2_dc_factor);
+        self.log2_y_radius =
+            if S::IS_IN_DC { self.log2_dc_radius + self.log2_dc_factor } else { log2_y_radius };
+        let (y, dc) = (self.log2_y_radius.ceil() as i64, self.log2_dc_radius.ceil() as i64);
         let by = Units { y: y - self.units.y, dc: dc - self.units.dc };
         if (by.y, by.dc) != (0, 0) && self.pending.is_empty() {
             self.series.rescale(by);

@@ -5,8 +5,8 @@
 use mandel_core::Complex;
 
 use super::jump::Jump;
-use crate::table::{Run, TOLERANCE};
-use crate::wide::{exp2, log2_of, rough_exp2, rough_log2, size};
+use crate::table::{Run, TOLERANCE_LOG2};
+use crate::wide::{exp2, max_norm, rough_exp2, rough_log2, rough_log2_abs};
 
 /// Within a run |z| stays below this, so a larger bailout radius is passed only at a run's end.
 pub(super) const SAFE_BAILOUT: f64 = 8.0;
@@ -22,17 +22,17 @@ const CHEAPER: usize = 3;
 /// A jump keeps its unit if the size of z changes by no more bits than this.
 const SAME_UNIT: i64 = 128;
 /// A factor below this becomes 0, so that it cannot lead to subnormal numbers, which are slow.
-const NOTHING: f64 = -950.0;
+const NOTHING_LOG2: f64 = -950.0;
 
 /// What a view's jumps depend on besides the table.
 #[derive(Clone, Copy)]
-pub(super) struct Fit {
+pub(super) struct JumpMaker {
     pub(super) dc_unit: i64,
-    pub(super) dc_radius: f64,
+    pub(super) log2_dc_radius: f64,
     pub(super) bailout: f64,
 }
 
-impl Fit {
+impl JumpMaker {
     /// For a jump that a longer one may fall back on.
     pub(super) fn for_fallback(self) -> Self {
         let share = if self.bailout < SAFE_BAILOUT { CLEARLY_WITHIN } else { 1.0 };
@@ -40,30 +40,31 @@ impl Fit {
     }
 
     /// The largest share of dc in a run's t.
-    fn drift(&self, run: &Run) -> f64 {
-        run.drift.log2() + self.dc_radius
+    fn add_drift(&self, run: &Run) -> f64 {
+        run.drift.log2() + self.log2_dc_radius
     }
 
     /// Whether `run` holds for the view's dc, with as much room again for z².
     pub(super) fn takes_return(&self, run: &Run) -> bool {
-        self.dc_radius <= run.dc_radius && self.drift(run) + 1.0 <= run.radius
+        self.log2_dc_radius <= run.log2_dc_radius && self.add_drift(run) + 1.0 <= run.log2_radius
     }
 
     /// The largest z² that leaves room for dc within a t of size `top`.
     pub(super) fn largest_norm(&self, run: &Run, top: f64) -> f64 {
-        top + rough_log2(1.0 - rough_exp2(self.drift(run) - top))
+        top + rough_log2(1.0 - rough_exp2(self.add_drift(run) - top))
     }
 
     /// The largest t of each band into which a run's sizes down to `floor` are cut: where a band
     /// would be too wide, and where far fewer terms serve.
     pub(super) fn bands(&self, run: &Run, floor: f64) -> Vec<f64> {
-        let (row, slope) = (&run.rows[0], log2_of(run.rows[0][1]));
-        let matters_from =
-            |k: usize| run.t_unit as f64 + (TOLERANCE + slope - log2_of(row[k])) / (k - 1) as f64;
+        let (row, slope) = (&run.rows[0], rough_log2_abs(run.rows[0][1]));
+        let matters_from = |k: usize| {
+            run.t_unit as f64 + (TOLERANCE_LOG2 + slope - rough_log2_abs(row[k])) / (k - 1) as f64
+        };
         let degree = |top: f64| (2..row.len()).rfind(|&k| matters_from(k) < top).unwrap_or(1);
         // Below this, pixels that go round a minibrot would change between two bands all the time.
         let cycling = 4.0 - 2.0 * (slope + (run.dz_unit - run.t_unit) as f64);
-        let floor = floor.max(self.drift(run)) + NARROWEST_BAND;
+        let floor = floor.max(self.add_drift(run)) + NARROWEST_BAND;
         let next = |&top: &f64| {
             let dropped = degree(top).div_ceil(CHEAPER) + 1..row.len();
             let cheap = dropped.map(matters_from).fold(top, f64::min).max(cycling);
@@ -71,7 +72,7 @@ impl Fit {
             let next = if saves { cheap.max(top - WIDEST_BAND) } else { top - WIDEST_BAND };
             (next > floor).then_some(next)
         };
-        std::iter::successors(Some(run.radius.min(0.0)), next).collect()
+        std::iter::successors(Some(run.log2_radius.min(0.0)), next).collect()
     }
 
     /// `run` for a t up to the size `top`.
@@ -80,7 +81,8 @@ impl Fit {
         let unit_in = (top / 2.0).ceil() as i64;
         let unit_out = end.exponent.max(run.dz_unit + top.ceil() as i64 - run.t_unit);
         let unit_out = if (unit_out - unit_in).abs() <= SAME_UNIT { unit_in } else { unit_out };
-        let flushed = |c: Complex<f64>| if rough_log2(size(c)) < NOTHING { 0.0.into() } else { c };
+        let flushed =
+            |c: Complex<f64>| if rough_log2(max_norm(c)) < NOTHING_LOG2 { 0.0.into() } else { c };
         let mut rows = self.rows(run, top, (unit_in, unit_out));
         rows[0][0] = flushed(end.in_units(unit_out));
         let lost = (run.end.high - end.mantissa) + run.end.low;
@@ -102,14 +104,14 @@ impl Fit {
 
     /// The coefficients that matter for a t up to the size `top`, for z in these units.
     fn rows(&self, run: &Run, top: f64, (unit_in, unit_out): (i64, i64)) -> Vec<Vec<Complex<f64>>> {
-        let (t, dc) = (top - run.t_unit as f64, self.dc_radius - run.dc_unit as f64);
-        let linear = log2_of(run.rows[0][1]) + t;
+        let (t, dc) = (top - run.t_unit as f64, self.log2_dc_radius - run.dc_unit as f64);
+        let linear = rough_log2_abs(run.rows[0][1]) + t;
         let len = |m: usize| {
             // A term without t has to be small beside the least t, which is about dc's share.
             let matters = |&k: &usize| {
-                let beside = if k == 0 { linear + self.drift(run) - top } else { linear };
-                let size = log2_of(run.rows[m][k]) + k as f64 * t + m as f64 * dc;
-                (m, k) == (0, 1) || size > beside + TOLERANCE
+                let beside = if k == 0 { linear + self.add_drift(run) - top } else { linear };
+                let size = rough_log2_abs(run.rows[m][k]) + k as f64 * t + m as f64 * dc;
+                (m, k) == (0, 1) || size > beside + TOLERANCE_LOG2
             };
             (0..run.rows[m].len()).rfind(matters).map_or(0, |last| last + 1)
         };

@@ -1,0 +1,154 @@
+//! Writing a picture, and the options for that.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use mandel::io::{self, Export, Format, SceneFile};
+use mandel::{Backend, Renderer, Scene};
+
+use crate::engine;
+use crate::failure::{Failure, Outcome};
+use crate::picture::PictureArgs;
+use crate::progress::Bar;
+use crate::terminal::{self, duration};
+use crate::watched::Watched;
+use crate::{guess, losses};
+
+// The options of the files that are written.
+#[derive(clap::Args, Default)]
+pub(crate) struct OutputArgs {
+    /// The format, whatever the name; npy is counts, and smooth and distance are .npy too
+    #[arg(long, value_name = "png|jpeg|bmp|ppm|exr|npy|smooth|distance|toml|kfr")]
+    pub(crate) format: Option<Format>,
+    /// Bits a channel, for PNG and PPM [default: 8]
+    #[arg(long, value_name = "8|16")]
+    bits: Option<String>,
+    /// JPEG quality, from 1 to 100 [default: 92]
+    #[arg(long, value_name = "Q")]
+    quality: Option<String>,
+    /// Print no progress and no times
+    #[arg(short, long)]
+    pub(crate) quiet: bool,
+}
+
+impl OutputArgs {
+    /// The scene that the command line describes.
+    pub(crate) fn scene(
+        &self,
+        picture: &PictureArgs,
+        region: Option<&String>,
+    ) -> Outcome<SceneFile> {
+        self.scene_without_guesses(picture, region).map(guess::fill_in)
+    }
+
+    /// The same without what is guessed for a deep view.
+    pub(crate) fn scene_without_guesses(
+        &self,
+        picture: &PictureArgs,
+        region: Option<&String>,
+    ) -> Outcome<SceneFile> {
+        let mut settings = picture.settings()?;
+        for (key, value) in
+            [("bits", self.bits.as_ref()), ("quality", self.quality.as_ref()), ("region", region)]
+        {
+            value.iter().try_for_each(|value| settings.set(key, value))?;
+        }
+        picture.apply(&settings, Scene::default())
+    }
+
+    /// Refuses or mentions what was asked for and `format` lacks.
+    pub(crate) fn check(&self, format: Format, file: &SceneFile) -> Outcome {
+        if self.bits.is_some()
+            && file.bits() == Some(16)
+            && format.has_pixels()
+            && !format.has_16_bits()
+        {
+            return Err(Failure::usage(format!("--bits 16 is for PNG and PPM, not {format}")));
+        }
+        if self.quality.is_some() && !matches!(format, Format::Jpeg | Format::Scene) {
+            terminal::say("warning: --quality is for JPEG, and changes nothing here");
+        }
+        for loss in losses::of(file, format) {
+            terminal::say(format_args!("warning: {loss}"));
+        }
+        Ok(())
+    }
+}
+
+/// The name of a file, or `-` for standard output.
+#[derive(Clone, Copy)]
+pub(crate) enum Name<'a> {
+    Plain(&'a Path),
+    /// It may have placeholders.
+    Template(&'a Path),
+}
+
+/// `out` with its placeholders filled in.
+fn expanded(out: &Path, scene: &Scene) -> Outcome<PathBuf> {
+    let Some(name) = out.to_str().filter(|name| name.contains(['{', '}'])) else {
+        return Ok(out.into());
+    };
+    // Folders that exist are no part of the template, so they may have braces in their names.
+    let folder = out.ancestors().skip(1).find(|folder| folder.is_dir()).unwrap_or(Path::new(""));
+    let template = name.strip_prefix(&*folder.to_string_lossy()).unwrap_or(name);
+    Ok(format!("{}{}", &name[..name.len() - template.len()], io::expand_name(template, scene)?)
+        .into())
+}
+
+/// Writes one picture, with progress, Ctrl-C and the times.
+pub(crate) fn save(
+    file: SceneFile,
+    backend: &dyn Backend,
+    out: Name<'_>,
+    output: &OutputArgs,
+) -> Outcome {
+    let name = |scene: &Scene| match out {
+        Name::Template(path) => expanded(path, scene),
+        Name::Plain(path) => Ok(path.into()),
+    };
+    let (Name::Template(path) | Name::Plain(path)) = out;
+    let (asked, region) = (engine::choose_precision(file.scene(), backend), file.region());
+    let (file, is_stdout) = (file.with_scene(asked.clone()), path == Path::new("-"));
+    let format = match output.format {
+        Some(format) => format,
+        None if is_stdout => Format::Png,
+        None => Export::new(&asked).format_for(name(&asked)?)?,
+    };
+    output.check(format, &file)?;
+    let control = Bar::new(output.quiet).follow(crate::signals::control());
+    let (start, renderer) = (Instant::now(), Renderer::new(backend).with_control(&control));
+    Export::from(file.clone()).check(&renderer, format)?;
+    let scene = engine::settle(&asked, &renderer, format)?;
+    let (survey, out) = (start.elapsed(), name(&scene)?);
+
+    let (export, watched) =
+        (Export::from(file.with_scene(scene.clone())).with_format(format), Watched::new(backend));
+    let renderer = Renderer::new(&watched).with_control(&control);
+    let timings = match is_stdout {
+        true if format.has_pixels() => export.write(&renderer, terminal::binary_output()?)?,
+        true => export.write(&renderer, std::io::stdout())?,
+        false => export.save(&renderer, &out)?,
+    };
+    let limit = scene.params().iterations();
+    if format.has_pixels() && !watched.has_escapes() && region == scene.viewport().region() {
+        terminal::say(match asked.has_auto_iterations() {
+            true => "warning: the whole picture is inside the set as far as --iter auto looked; if it only lies very near, give --iter a higher limit".to_owned(),
+            false => format!("warning: the whole picture is inside at a limit of {limit}; try --iter auto, or a higher --iter"),
+        });
+    }
+    if !output.quiet && format.has_pixels() {
+        let name = if is_stdout { "standard output".into() } else { out.to_string_lossy() };
+        let (width, height, precision) = (region.width(), region.height(), scene.precision());
+        let found = if asked.has_auto_iterations() {
+            format!(", {limit} iterations")
+        } else {
+            String::new()
+        };
+        let (compute, save) = (duration(survey + timings.compute), duration(timings.save));
+        terminal::say(format_args!(
+            "{name}: {width}x{height} in {precision} on {}{found}; compute {compute}, save {save}",
+            backend.describe()
+        ));
+    }
+    Ok(())
+}

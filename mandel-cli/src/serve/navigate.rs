@@ -1,0 +1,74 @@
+//! `/navigate`, which does the page's arithmetic on coordinates.
+
+use axum::extract::{Query, State};
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use mandel::io::SceneFile;
+use mandel::{Decimal, Error, Look, Palette, Point, Precision, Scene};
+
+use super::Server;
+use super::reply::Reply;
+use super::routes::{Pairs, Shared, number, settings};
+use crate::guess;
+
+/// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then
+/// moved `right` and `down`.
+pub(super) async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
+    let mut number =
+        |name: &str, default: f64| Ok::<f64, Error>(number(&mut query, name)?.unwrap_or(default));
+    let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
+    let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
+    let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
+    let has_coloring = server.has_coloring || file.sets_coloring();
+    Ok(view_as_json(&server, &file.into_scene().with_viewport(view), has_coloring))
+}
+
+fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response {
+    let (view, base) = (scene.viewport(), &server.base);
+    // Digits far below a pixel are the rounding of the gesture, and would only lengthen the address.
+    let place = view.span().log10().floor().min(0.0) as i64 - 10;
+    let center = Point::new(rounded(view.center().re(), place), rounded(view.center().im(), place));
+    let limit = if base.has_auto_iterations() { 1000 } else { base.params().iterations() };
+    let suggested = view.suggested_iterations() as f64 * limit as f64
+        / base.viewport().suggested_iterations() as f64;
+    let json = serde_json::json!({
+        "center": center.to_string(),
+        "span": format!("{:.10}", view.span()),
+        // With it in the address, the next picture finds its reference orbit in the cache.
+        "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
+        "precision": scene.precision().to_string(),
+        // For other programs; the page asks for an automatic limit.
+        "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
+        "julia": scene.params().formula().julia().map(|c| format!("{:?},{:?}", c.re, c.im)),
+        "look": (!has_coloring).then(|| guess::look(scene).to_string()),
+        "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
+        "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
+    });
+    ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()
+}
+
+/// `number` without the digits below 10^`place`; 0 if it has no others.
+fn rounded(number: &Decimal, place: i64) -> Decimal {
+    match number.order() + 1 - place {
+        ..=0 => Decimal::default(),
+        digits => number.rounded(digits as usize),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_coordinate_is_rounded_to_a_place_however_small_it_is() {
+        for (number, place, expected) in [
+            ("-6e-18", -10, "0"),
+            ("-0.70000000000000001", -10, "-0.7"),
+            ("1.23456e-8", -10, "1.23e-8"),
+            ("-1.25e-70001", -70010, "-1.25e-70001"),
+            ("0", -10, "0"),
+        ] {
+            assert_eq!(rounded(&number.parse().unwrap(), place).to_string(), expected);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The smooth values by which samples are coloured, in arithmetic that vectorises.
+
+use crate::field::logarithm::log2;
+use crate::field::{Escape, Field};
+use crate::scene::Formula;
+
+/// The smooth values of one power.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Smoothing {
+    /// 1 / log2 of the power.
+    scale: f32,
+}
+
+impl Smoothing {
+    pub(super) fn of(field: &Field) -> Self {
+        Self::for_formula(field.formula())
+    }
+
+    pub(super) fn for_formula(formula: Formula) -> Self {
+        Self { scale: log2(formula.power() as f32).recip() }
+    }
+
+    /// The natural logarithm of the power.
+    pub(super) fn ln_power(self) -> f32 {
+        std::f32::consts::LN_2 / self.scale
+    }
+
+    /// What the smooth value lacks of the count, given a result's signed norm.
+    #[inline(always)]
+    pub(super) fn deficit(self, norm: f32) -> f32 {
+        log2(0.5 * log2(norm.abs())) * self.scale + if norm < 0.0 { 1.0 } else { 0.0 }
+    }
+
+    /// An escaped point's smooth value.
+    #[inline]
+    pub(super) fn value(self, escape: Escape) -> f64 {
+        escape.count() as f64 - f64::from(self.deficit(escape.signed_norm()))
+    }
+}
+
+/// The values by which about `most` of the escaped points are coloured, rising.
+pub(super) fn sorted_values(field: &Field, most: usize, smooth: bool) -> Vec<f64> {
+    // An odd stride does not fall into step with the usual even widths.
+    let (stride, smoothing) = (field.escapes().len().div_ceil(most) | 1, Smoothing::of(field));
+    let escaped = field.escapes().iter().step_by(stride).filter(|escape| !escape.is_inside());
+    let value = |&escape: &Escape| {
+        if smooth { smoothing.value(escape).max(0.0) } else { escape.count() as f64 }
+    };
+    let mut values: Vec<f64> = escaped.map(value).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values
+}

@@ -1,6 +1,6 @@
 //! From the lanes of vectors to results, for both kernels.
 
-use mandel_core::{Complex, Escape, Slope};
+use mandel_core::{Escape, Slope};
 
 use crate::simd::{MAX_LANES, Vector};
 
@@ -10,14 +10,7 @@ pub(crate) fn slopes_of<V: Vector>(
     [x, y, dx, dy]: [V; 4],
     results: &[Escape; MAX_LANES],
 ) -> [Slope; MAX_LANES] {
-    let (x, y, dx, dy) = (x.to_array(), y.to_array(), dx.to_array(), dy.to_array());
-    let mut slopes = [Slope::NONE; MAX_LANES];
-    for (lane, to) in slopes[..V::LANES].iter_mut().enumerate() {
-        let z = Complex::new(x[lane].into(), y[lane].into());
-        let slope = Slope::new(z, Complex::new(dx[lane].into(), dy[lane].into()));
-        *to = if results[lane].is_inside() { Slope::NONE } else { slope };
-    }
-    slopes
+    Slope::of_lanes([x.to_array(), y.to_array(), dx.to_array(), dy.to_array()], results, V::LANES)
 }
 
 /// Writes as many lanes as there is room for from `index` on.

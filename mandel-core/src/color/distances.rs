@@ -81,13 +81,15 @@ pub(super) fn neighbours(at: usize, end: usize, cell: usize) -> [Option<usize>; 
 /// For samples that are `size` pixels wide. Nothing in it is fused, so all targets give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 pub(super) fn by_derivative(to: &mut Distances, escapes: &[Escape], slopes: &[Slope], size: f32) {
-    for (at, (escape, slope)) in escapes.iter().zip(slopes).take(BLOCK).enumerate() {
+    // With no index to check, the loop is vector code.
+    let outputs = to.length.iter_mut().zip(&mut to.right).zip(&mut to.up);
+    for (((to, right), up), (escape, slope)) in outputs.zip(escapes.iter().zip(slopes)) {
         let norm = escape.signed_norm().abs();
         let log_z = 0.5 * LN_2 * logarithm::log2(norm);
         let distance = slope.for_size(f64::from(norm) * f64::from(log_z * size));
         let length = distance.length as f32;
         let length = if length < FURTHEST { length } else { FURTHEST };
-        to.length[at] = if length > 1.0 / FURTHEST { length } else { 1.0 / FURTHEST };
-        (to.right[at], to.up[at]) = (distance.direction.re as f32, distance.direction.im as f32);
+        *to = if length > 1.0 / FURTHEST { length } else { 1.0 / FURTHEST };
+        (*right, *up) = (distance.direction.re as f32, distance.direction.im as f32);
     }
 }

@@ -20,11 +20,13 @@ const INFINITE: u64 = 2047;
 /// [`distance`](Self::distance) follows, with the range of `f64` and the precision of `f32`; and the
 /// [direction](Self::turns) of z. It takes twelve bytes.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-#[repr(C, packed(4))]
+#[repr(C)]
 pub struct Slope {
-    packed: u64,
+    /// The halves of the product lie apart, or vector code would fetch them with slow gather instructions.
+    low: u32,
     /// The real part of z in the high half and the imaginary part in the low, scaled to below 2^14.
     z: u32,
+    high: u32,
 }
 
 /// An estimate of the distance from the set to a point outside it.
@@ -41,31 +43,57 @@ pub struct Distance {
 
 impl Slope {
     /// That of a point inside.
-    pub const NONE: Self = Self { packed: 0, z: 0 };
+    pub const NONE: Self = Self::from_parts(0, 0);
+
+    #[inline(always)]
+    const fn from_parts(product: u64, z: u32) -> Self {
+        Self { low: product as u32, z, high: (product >> 32) as u32 }
+    }
+
+    /// The exponent, the real part and the imaginary part of the product, from the highest bits down.
+    #[inline(always)]
+    fn product(self) -> u64 {
+        u64::from(self.high) << 32 | u64::from(self.low)
+    }
 
     /// From z at the escape, and its derivative by the position in pixels.
     #[inline(always)]
     pub fn new(z: Complex<f64>, derivative: Complex<f64>) -> Self {
-        let product = z * derivative.conj();
-        let exponent = product.re.abs().to_bits().max(product.im.abs().to_bits()) >> 52;
-        let exponent = exponent.max(WHOLE_BITS + 1);
-        let scale = f64::from_bits((2046 + WHOLE_BITS - exponent) << 52);
-        let part = |part: f64| (part * scale + ROUNDER).to_bits() & PART_MASK;
-        let parts = part(product.re) << PART_BITS | part(product.im);
-        Self {
-            packed: exponent << 52 | if exponent == INFINITE { 0 } else { parts },
-            z: shortened(z),
+        Self::from_parts(packed(z * derivative.conj()), shortened(z))
+    }
+
+    /// [`new`](Self::new) for the first `len` lanes of z and its derivative, in their four parts, or
+    /// [`NONE`](Self::NONE) where the result is inside.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn of_lanes<T: Copy + Into<f64>, const N: usize>(
+        [x, y, dx, dy]: [[T; N]; 4],
+        results: &[Escape; N],
+        len: usize,
+    ) -> [Self; N] {
+        let (mut products, mut zs) = ([0; N], [0; N]);
+        for lane in 0..len {
+            let z = Complex::new(x[lane].into(), y[lane].into());
+            let product = packed(z * Complex::new(dx[lane].into(), dy[lane].into()).conj());
+            let is_inside = results[lane].is_inside();
+            products[lane] = if is_inside { 0 } else { product };
+            zs[lane] = if is_inside { 0 } else { shortened(z) };
         }
+        // Stored straight into twelve bytes a lane, all of the above would be scalar code.
+        let (products, zs) = (std::hint::black_box(&products), std::hint::black_box(&zs));
+        let mut slopes = [Self::NONE; N];
+        for lane in 0..len {
+            slopes[lane] = Self::from_parts(products[lane], zs[lane]);
+        }
+        slopes
     }
 
     /// That of the point's mirror image in the real axis.
     #[must_use]
     #[inline(always)]
     pub fn mirrored(self) -> Self {
-        Self {
-            packed: self.packed & !PART_MASK | self.packed.wrapping_neg() & PART_MASK,
-            z: self.z & !0xffff | self.z.wrapping_neg() & 0xffff,
-        }
+        let negated = |all: u32, part: u32| all & !part | all.wrapping_neg() & part;
+        Self { low: negated(self.low, PART_MASK as u32), z: negated(self.z, 0xffff), ..self }
     }
 
     /// The argument of z at the escape, in turns from 0 up to 1 and good to 2e-5; `None` if it is inside. Where
@@ -86,9 +114,9 @@ impl Slope {
     #[inline(always)]
     pub(crate) fn for_size(self, size: f64) -> Distance {
         let part = |shift: u32| {
-            f64::from((self.packed >> shift << (32 - PART_BITS)) as i32 >> (32 - PART_BITS))
+            f64::from((self.product() >> shift << (32 - PART_BITS)) as i32 >> (32 - PART_BITS))
         };
-        let (parts, exponent) = (Complex::new(part(PART_BITS), part(0)), self.packed >> 52);
+        let (parts, exponent) = (Complex::new(part(PART_BITS), part(0)), self.product() >> 52);
         let inverse = parts.norm_sqr().sqrt().recip();
         let unit = f64::from_bits((2046 + WHOLE_BITS - exponent.max(WHOLE_BITS + 1)) << 52);
         Distance {
@@ -98,13 +126,25 @@ impl Slope {
     }
 }
 
+/// Both parts with one exponent. One that is not finite gives the exponent alone.
+#[inline(always)]
+fn packed(product: Complex<f64>) -> u64 {
+    let exponent = product.re.abs().to_bits().max(product.im.abs().to_bits()) >> 52;
+    let exponent = exponent.max(WHOLE_BITS + 1);
+    let scale = f64::from_bits((2046 + WHOLE_BITS - exponent) << 52);
+    let part = |part: f64| (part * scale + ROUNDER).to_bits() & PART_MASK;
+    let parts = part(product.re) << PART_BITS | part(product.im);
+    exponent << 52 | if exponent == INFINITE { 0 } else { parts }
+}
+
 /// Both parts with one exponent, which is dropped. One that is not finite gives 0.
 #[inline(always)]
 fn shortened(z: Complex<f64>) -> u32 {
     let exponent = (z.re.abs().to_bits().max(z.im.abs().to_bits()) >> 52).max(SHORT_BITS + 1);
     let scale = f64::from_bits((2046 + SHORT_BITS - exponent) << 52);
     let part = |part: f64| (part * scale + ROUNDER).to_bits() & 0xffff;
-    (if exponent == INFINITE { 0 } else { part(z.re) << 16 | part(z.im) }) as u32
+    let parts = part(z.re) << 16 | part(z.im);
+    if exponent == INFINITE { 0 } else { parts as u32 }
 }
 
 impl std::fmt::Debug for Slope {

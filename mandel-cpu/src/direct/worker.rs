@@ -238,11 +238,13 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
         store_lanes::<V, _>(results, out.escapes, index);
         store_lanes::<V, _>(results, mirror.escapes, index);
         if D > 0 {
+            store_lanes::<V, _>(slopes, out.slopes, index);
+        }
+        if D > 0 && !mirror.slopes.is_empty() {
             let mut mirrored = *slopes;
             for slope in &mut mirrored[..V::LANES] {
                 *slope = slope.mirrored();
             }
-            store_lanes::<V, _>(slopes, out.slopes, index);
             store_lanes::<V, _>(&mirrored, mirror.slopes, index);
         }
     }

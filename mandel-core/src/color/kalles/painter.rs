@@ -101,14 +101,16 @@ impl KallesPainter {
     ) -> Lights {
         let values = Values::new(smoothing, self.method.radius);
         let distances = distances.filter(|_| self.method.needs_steepness());
-        std::array::from_fn(|at| {
-            let value = values.of(*escapes.get(at)?)?;
+        let mut lights = [None; BLOCK];
+        for (at, (light, &escape)) in lights.iter_mut().zip(escapes).enumerate() {
+            let Some(value) = values.of(escape) else { continue };
             let steepness = distances.map(|all| {
                 let direction = [all.right[at], all.up[at]];
                 self.method.differences.of_distance(all.length[at], direction, smoothing.ln_power())
             });
-            Some(self.light(value, steepness.unwrap_or_default(), self.scale))
-        })
+            *light = Some(self.light(value, steepness.unwrap_or_default(), self.scale));
+        }
+        lights
     }
 
     /// For `len` samples of `field` from (`x`, `y`) on, with `factor` of them on the side of a pixel. Samples
@@ -136,16 +138,18 @@ impl KallesPainter {
             [before.is_some(), true, after.is_some()]
         };
         let (escapes, has_rows) = (&field.escapes()[y * width + x..][..len], has(y, height));
-        std::array::from_fn(|at| {
-            escapes.get(at).filter(|escape| !escape.is_inside())?;
-            let square = [0, 1, 2].map(|row| [0, 1, 2].map(|column| rows[row][at + column]));
+        let mut lights = [None; BLOCK];
+        for at in (0..len).filter(|&at| !escapes[at].is_inside()) {
+            let three = |row: &[f64; BLOCK + 2]| [row[at], row[at + 1], row[at + 2]];
+            let square = [three(&rows[0]), three(&rows[1]), three(&rows[2])];
             let square = match [has(x + at, width), has_rows] {
                 [[true, _, true], [true, _, true]] => square,
                 has => steepness::completed(square, has),
             };
             let steepness = self.method.differences.of_square(square);
-            Some(self.light(square[1][1], steepness, self.scale * factor as f64))
-        })
+            lights[at] = Some(self.light(square[1][1], steepness, self.scale * factor as f64));
+        }
+        lights
     }
 
     /// How far along the ring a sample lies, before the offset and the divisor.
@@ -176,9 +180,11 @@ impl KallesPainter {
             (0..=STEPS).map(|step| rgb::to_linear(step as f64 / STEPS as f64)).collect()
         });
         let place = (self.curve(value, steepness.size * scale) + self.offset) / self.divisor;
-        let whole = place.floor() as i64;
+        // `floor` would be a library call on a plain x86-64.
+        let whole = (place as i64).saturating_sub((place as i64 as f64 > place).into());
         let entry = whole.rem_euclid(RING as i64) as usize;
-        let share = if self.method.blends { (place - place.floor()) as f32 } else { 0.0 };
+        let share =
+            if self.method.blends { (place - whole as f64).clamp(0.0, 1.0) as f32 } else { 0.0 };
         let (cover, white) = if self.method.is_lit {
             let away =
                 (steepness.fall[0] * self.light[0] + steepness.fall[1] * self.light[1]) * scale;
@@ -189,10 +195,11 @@ impl KallesPainter {
             (0.0, 0.0)
         };
         let (from, to, linear) = (self.ring[entry], self.ring[entry + 1], &LINEAR[..]);
-        [0, 1, 2].map(|channel| {
+        let light = |channel: usize| {
             let level =
                 (from[channel] + share * (to[channel] - from[channel])) * (1.0 - cover) + white;
             linear[((level * STEPS as f32 + 0.5) as usize).min(STEPS)]
-        })
+        };
+        [light(0), light(1), light(2)]
     }
 }

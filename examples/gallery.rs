@@ -2,33 +2,30 @@
 
 use std::path::PathBuf;
 
-use mandel::{Coloring, Mapping, Palette, Scene, Viewport};
+use mandel::{Coloring, Look, Palette, Scene, Viewport};
 
-const PICTURES: [(&str, &str, &str, u64, &str); 4] = [
-    ("home", "-0.7,0", "3.4", 1000, "ultra"),
-    ("seahorse", "-0.7435,0.1315", "0.002", 2000, "ember"),
-    ("spiral", "-0.743643887037151,0.131825904205330", "3e-10", 10_000, "orchid"),
+/// Each with its name, centre, span, look, and palette if it is not the look's.
+const PICTURES: [(&str, &str, &str, Look, Option<&str>); 4] = [
+    ("home", "-0.7,0", "3.4", Look::Classic, None),
+    ("seahorse", "-0.7435,0.1315", "0.002", Look::Relief, Some("ember")),
+    ("spiral", "-0.743643887037151,0.131825904205330", "3e-10", Look::Fitted, Some("magma")),
     (
         "deep",
         "-0.813941992756098788751366262253695313288492842918571514515425,0.19409709836391555458706981763074883747563553726691656377332",
         "5e-24",
-        200_000,
-        "glacier",
+        Look::Relief,
+        None,
     ),
 ];
 
 fn main() -> mandel::Result<()> {
     let folder = PathBuf::from(std::env::args_os().nth(1).unwrap_or_default());
-    for (name, center, span, iterations, palette) in PICTURES {
-        let mut coloring = Coloring::new(Palette::named(palette)?);
-        if name != "home" {
-            coloring = coloring.with_mapping(Mapping::Histogram).with_period(1.15)?;
-        }
+    for (name, center, span, look, palette) in PICTURES {
+        let palette = palette.map(Palette::named).transpose()?;
+        let coloring = palette.into_iter().fold(look.into(), Coloring::with_palette);
         let scene = Scene::new(Viewport::new(center, span, 400, 300)?).with_coloring(coloring);
-        mandel::save(
-            &scene.with_iterations(iterations)?.with_supersample(4)?,
-            folder.join(format!("{name}.jpg")),
-        )?;
+        let scene = scene.with_auto_iterations().with_supersample(4)?;
+        mandel::save(&scene, folder.join(format!("{name}.jpg")))?;
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod limits;
 mod navigate;
+mod query;
 mod queue;
 mod reply;
 mod routes;
@@ -34,6 +35,9 @@ pub(crate) struct Args {
     #[command(flatten)]
     engine: EngineArgs,
 }
+
+/// What a route gets of the server.
+type Shared = axum::extract::State<Arc<Server>>;
 
 struct Server {
     /// What a query changes.

@@ -6,9 +6,9 @@ use axum::response::{IntoResponse, Response};
 use mandel::io::SceneFile;
 use mandel::{Decimal, Error, Look, Palette, Point, Precision, Scene};
 
-use super::Server;
+use super::query::{Pairs, number, settings};
 use super::reply::Reply;
-use super::routes::{Pairs, Shared, number, settings};
+use super::{Server, Shared};
 use crate::guess;
 
 /// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then

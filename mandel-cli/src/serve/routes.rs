@@ -7,16 +7,14 @@ use axum::extract::{Path, Query, State};
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse};
 use axum::routing::get;
-use mandel::io::{Format, Settings};
-use mandel::{Control, Error, Mapping, Minibrot, Result};
+use mandel::io::Format;
+use mandel::{Control, Error, Mapping, Minibrot};
 
 use super::navigate::navigate;
+use super::query::{Pairs, number, settings, take};
 use super::reply::{self, Refusal, Reply};
-use super::{Server, tiles};
+use super::{Server, Shared, tiles};
 use crate::maker;
-
-pub(super) type Shared = State<Arc<Server>>;
-pub(super) type Pairs = Vec<(String, String)>;
 
 /// The page loads nothing from elsewhere.
 const PAGE_POLICY: &str =
@@ -42,23 +40,6 @@ pub(super) fn router(server: Arc<Server>) -> Router {
         .route("/mandelbrot", get(mandelbrot))
         .fallback(async move || Refusal(StatusCode::NOT_FOUND, routes.to_owned()))
         .with_state(server)
-}
-
-/// Takes a parameter that is not a setting out of the query.
-fn take(query: &mut Pairs, name: &str) -> Option<String> {
-    query.extract_if(.., |(key, _)| key == name).last().map(|(_, value)| value)
-}
-
-pub(super) fn number(query: &mut Pairs, name: &str) -> Result<Option<f64>> {
-    let parse =
-        |text: String| text.parse().map_err(|_| Error::invalid(name, text, "expected a number"));
-    take(query, name).map(parse).transpose()
-}
-
-pub(super) fn settings(server: &Server, query: &Pairs) -> Result<Settings> {
-    server.limits.check_query(query)?;
-    let mut settings = Settings::new();
-    query.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
 }
 
 async fn render(

@@ -8,6 +8,7 @@ mod device_choice;
 mod float;
 mod job;
 mod meter;
+mod raise;
 pub mod reference;
 pub mod shortcuts;
 mod team;

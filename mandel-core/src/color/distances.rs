@@ -4,7 +4,7 @@ use std::f32::consts::LN_2;
 
 use multiversion::multiversion;
 
-use super::painter::BLOCK;
+use super::BLOCK;
 use super::smoothing::Smoothing;
 use crate::field::logarithm;
 use crate::field::{Escape, Field, Slope};

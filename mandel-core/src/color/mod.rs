@@ -31,3 +31,6 @@ pub(crate) use painter::{Layout, Painter};
 pub use palette::Palette;
 pub use rgb::{Rgb, to_linear};
 pub use shading::{Shading, SlopeSource};
+
+/// Samples in a block: its scratch arrays stay in the first-level cache.
+const BLOCK: usize = 256;

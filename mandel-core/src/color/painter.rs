@@ -5,6 +5,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
+use super::BLOCK;
 use super::coloring::Coloring;
 use super::custom::Custom;
 use super::distances::{self, Distances};
@@ -19,8 +20,6 @@ use super::smoothing::Smoothing;
 use crate::field::{Escape, Field};
 use crate::image::Channel;
 
-/// Samples in a block: its scratch arrays stay in the first-level cache.
-pub(super) const BLOCK: usize = 256;
 /// Samples in a task, enough to repay handing it to a thread.
 const TASK: usize = 16 * 1024;
 

@@ -5,8 +5,9 @@
 
 use multiversion::multiversion;
 
+use super::BLOCK;
 use super::mapping::{Mapping, Placement};
-use super::painter::{BLOCK, Painter};
+use super::painter::Painter;
 use super::palette::STEPS;
 use super::smoothing::Smoothing;
 use crate::field::Escape;

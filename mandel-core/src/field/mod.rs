@@ -9,7 +9,6 @@ pub use agreement::Agreement;
 pub use escape::Escape;
 pub use slope::{Distance, Slope};
 
-use crate::backend::{Backend, Job, Samples};
 use crate::error::{Error, Result};
 use crate::scene::{Formula, Params};
 use crate::{limits, memory};
@@ -125,64 +124,8 @@ impl Field {
         &mut self.slopes
     }
 
-    /// Makes it the field of `job` by computing only the points that are inside so far, at any depth. `job`
-    /// has to be the one that it was computed with, but for a higher limit. After an error it is unchanged.
-    pub fn raise_limit(&mut self, backend: &(impl Backend + ?Sized), job: &Job<'_>) -> Result<()> {
-        let (params, width, height) = job.resolve()?;
-        let least = self.iterations.max(1);
-        limits::check(
-            "raised iteration limit",
-            params.iterations(),
-            least..=*limits::ITERATIONS.end(),
-        )?;
-        let has_slopes = job.distance && width > 0;
-        let facts = |size: (u32, u32), formula: Formula, has_slopes: bool| {
-            let distances = if has_slopes { "with" } else { "without" };
-            format!("{}x{} of {formula}, {distances} distances", size.0, size.1)
-        };
-        let asked = facts((width, height), params.formula(), has_slopes);
-        let own = facts((self.width, self.height), self.formula, !self.slopes.is_empty());
-        if asked != own {
-            return Err(Error::invalid(
-                "job for a raised limit",
-                asked,
-                format!("the field is {own}"),
-            ));
-        }
-        let inside: Vec<usize> =
-            (0..self.escapes.len()).filter(|&at| self.escapes[at].is_inside()).collect();
-        let compute = |part: Job<'_>| {
-            backend.compute(&part.with_distance(job.distance).with_control(&job.control))
-        };
-        let raised = match job.samples {
-            Samples::Pixels { viewport, region } => {
-                let columns = width as usize;
-                let pixel = |&at: &usize| {
-                    (region.x() + (at % columns) as u32, region.y() + (at / columns) as u32)
-                };
-                compute(Job::pixels(
-                    viewport,
-                    &inside.iter().map(pixel).collect::<Vec<_>>(),
-                    params,
-                ))?
-            }
-            Samples::Scattered { viewport, pixels } => compute(Job::pixels(
-                viewport,
-                &inside.iter().map(|&at| pixels[at]).collect::<Vec<_>>(),
-                params,
-            ))?,
-            Samples::Points(points) => compute(Job::points(
-                &inside.iter().map(|&at| points[at]).collect::<Vec<_>>(),
-                params,
-            ))?,
-        };
-        inside.iter().zip(raised.escapes).for_each(|(&at, escape)| self.escapes[at] = escape);
-        inside.iter().zip(raised.slopes).for_each(|(&at, slope)| self.slopes[at] = slope);
-        self.iterations = params.iterations();
-        Ok(())
-    }
-
-    /// Gives the field a new shape, with or without slopes. Returns its content, which is stale.
+    /// Gives the field a new shape, with or without slopes. Returns its content, which is as it was if the
+    /// shape is.
     pub(crate) fn reshape(
         &mut self,
         (width, height): (u32, u32),

@@ -6,9 +6,8 @@ use std::sync::LazyLock;
 use super::steepness::{self, Steepness};
 use super::{Curve, KallesMethod};
 use crate::color::distances::{Distances, neighbours};
-use crate::color::painter::BLOCK;
 use crate::color::smoothing::Smoothing;
-use crate::color::{Coloring, SlopeSource, rgb};
+use crate::color::{BLOCK, Coloring, SlopeSource, rgb};
 use crate::field::{Escape, Field};
 use crate::view::unit_vector;
 

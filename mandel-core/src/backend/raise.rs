@@ -1,0 +1,66 @@
+//! Raising the limit of a field that is already computed.
+
+use super::{Backend, Job, Samples};
+use crate::error::{Error, Result};
+use crate::field::Field;
+use crate::limits;
+use crate::scene::Formula;
+
+/// What a field and a job for it must have in common.
+fn facts((width, height): (u32, u32), formula: Formula, has_slopes: bool) -> String {
+    format!(
+        "{width}x{height} of {formula}, {} distances",
+        if has_slopes { "with" } else { "without" }
+    )
+}
+
+fn picked<T>(places: &[usize], item: impl Fn(usize) -> T) -> Vec<T> {
+    places.iter().copied().map(item).collect()
+}
+
+impl Field {
+    /// Makes it the field of `job` by computing only the points that are inside so far, at any depth. `job`
+    /// has to be the one that it was computed with, but for a higher limit. After an error it is unchanged.
+    pub fn raise_limit(&mut self, backend: &(impl Backend + ?Sized), job: &Job<'_>) -> Result<()> {
+        let (params, width, height) = job.resolve()?;
+        let higher = self.iterations().max(1)..=*limits::ITERATIONS.end();
+        limits::check("raised iteration limit", params.iterations(), higher)?;
+        let has_slopes = !self.slopes().is_empty();
+        let own = facts((self.width(), self.height()), self.formula(), has_slopes);
+        let asked = facts((width, height), params.formula(), job.distance && width > 0);
+        if asked != own {
+            return Err(Error::invalid(
+                "job for a raised limit",
+                asked,
+                format!("the field is {own}"),
+            ));
+        }
+        let inside: Vec<usize> = (0..)
+            .zip(self.escapes())
+            .filter(|(_, escape)| escape.is_inside())
+            .map(|(at, _)| at)
+            .collect();
+        let compute = |part: Job<'_>| {
+            backend.compute(&part.with_distance(job.distance).with_control(&job.control))
+        };
+        let raised = match job.samples {
+            Samples::Pixels { viewport, region } => {
+                let columns = width as usize;
+                let pixel = |at: usize| {
+                    (region.x() + (at % columns) as u32, region.y() + (at / columns) as u32)
+                };
+                compute(Job::pixels(viewport, &picked(&inside, pixel), params))
+            }
+            Samples::Scattered { viewport, pixels } => {
+                compute(Job::pixels(viewport, &picked(&inside, |at| pixels[at]), params))
+            }
+            Samples::Points(points) => {
+                compute(Job::points(&picked(&inside, |at| points[at]), params))
+            }
+        }?;
+        let (escapes, slopes) = self.reshape((width, height), &params, has_slopes)?;
+        inside.iter().zip(raised.escapes()).for_each(|(&at, &escape)| escapes[at] = escape);
+        inside.iter().zip(raised.slopes()).for_each(|(&at, &slope)| slopes[at] = slope);
+        Ok(())
+    }
+}

@@ -61,7 +61,12 @@ fn strips_resume_in_parts_and_keep_a_folder_to_themselves() {
             .1
             .contains("has --method strips")
     );
-    assert_eq!(complaint(folder.run(&format!("{ZOOM} --method strips --format npy"))).0, Some(2));
+    for format in ["npy", "exr"] {
+        assert_eq!(
+            complaint(folder.run(&format!("{ZOOM} --method strips --format {format}"))).0,
+            Some(2)
+        );
+    }
 }
 
 #[test]

@@ -80,7 +80,13 @@ fn main() -> eframe::Result {
             let explorer = Explorer::new(Auto::new(), scene.with_auto_iterations(), move || {
                 context.request_repaint()
             })?;
-            Ok(Box::new(App { explorer, texture, look: Look::Classic, error: String::new(), undragged: egui::Vec2::ZERO }))
+            Ok(Box::new(App {
+                explorer,
+                texture,
+                look: Look::Classic,
+                error: String::new(),
+                undragged: egui::Vec2::ZERO,
+            }))
         }),
     )
 }

@@ -95,7 +95,8 @@ impl Args {
             .unwrap_or(Format::Png);
         let method = self.method.or(self.is_video().then_some(Method::Strips));
         let method = method.or(recorded.map(|plan| plan.method)).unwrap_or(Method::Frames);
-        if method == Method::Strips && !(format.has_colors() && format.has_pixels()) {
+        let is_picture = format.has_colors() && format.has_pixels() && format != Format::Exr;
+        if method == Method::Strips && !is_picture {
             return Err(Failure::usage(format!(
                 "strips make pictures, not {format}; use --method frames"
             )));

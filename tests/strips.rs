@@ -1,6 +1,9 @@
 //! Frames from the exponential map, against supersampled ones.
 
-use mandel::{Complex, Cpu, Formula, Image, Look, Region, Renderer, Scene, Strips, Viewport, Zoom};
+use mandel::{
+    Coloring, Complex, Cpu, Formula, Image, Look, Region, Renderer, Rgb, Scene, Strips, Viewport,
+    Zoom,
+};
 
 const SPIRAL: &str = "-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
 
@@ -95,15 +98,21 @@ fn a_small_step_changes_a_frame_little() {
 #[test]
 fn every_pixel_of_any_size_is_drawn() {
     let cpu = Cpu::new();
-    for (width, height) in [(1, 1), (2, 1), (3, 200), (201, 2), (33, 33)] {
-        let scene = Scene::new(Viewport::new((-0.1, 0.0), 0.001, width, height).unwrap());
-        let scene = scene.with_coloring(
-            mandel::Coloring::default().with_interior(mandel::Rgb::new(255, 1, 128)),
-        );
-        let zoom = Zoom::new(scene, 0.0005).unwrap();
-        let mut strips = Strips::new(&zoom, &Renderer::new(&cpu)).unwrap();
-        assert!((0..zoom.frames()).all(|index| {
-            frame(&mut strips, index).pixels().iter().all(|&pixel| pixel == [255, 1, 128])
-        }));
+    let inside = Rgb::new(255, 1, 128);
+    for (width, height, supersample) in
+        [(1, 1, 1), (2, 1, 1), (3, 200, 1), (201, 2, 1), (33, 33, 3), (320, 180, 1), (5, 4, 17)]
+    {
+        // In relief, only what a frame reads is painted.
+        for look in [Look::Classic, Look::Relief] {
+            let scene = Scene::new(Viewport::new((-0.1, 0.0), 0.001, width, height).unwrap())
+                .with_coloring(Coloring::from(look).with_interior(inside))
+                .with_supersample(supersample);
+            let zoom = Zoom::new(scene.unwrap(), 0.0005).unwrap().with_frames(5).unwrap();
+            for index in 0..zoom.frames() {
+                let image = frame(&mut Strips::new(&zoom, &Renderer::new(&cpu)).unwrap(), index);
+                let is_whole = image.pixels().iter().all(|&pixel| pixel == [255, 1, 128]);
+                assert!(is_whole, "{width}x{height} in {look}, frame {index}");
+            }
+        }
     }
 }

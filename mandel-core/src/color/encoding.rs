@@ -2,6 +2,9 @@
 
 use std::sync::LazyLock;
 
+use multiversion::multiversion;
+
+use super::BLOCK;
 use super::rgb::from_linear;
 use crate::image::Channel;
 
@@ -30,19 +33,24 @@ pub(crate) fn encode<C: Channel>(light: [f32; 3]) -> [C; 3] {
     }
 }
 
-/// The same for many pixels in eight bits, whose light has a fourth number.
-pub(super) fn encode_bytes<C: Channel>(light: &[[f32; 4]], pixels: &mut [[C; 3]]) {
+/// The nearest 65,535ths of many channels, each times `weight`.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+pub(super) fn quantize(light: &[f32], weight: f32, to: &mut [u16]) {
     /// Adding this leaves the nearest whole number in the low bits, without the checks of a cast.
     const ROUNDER: f32 = (1 << 23) as f32;
-    let levels = &LEVELS[..=u16::MAX.into()];
-    for (pixels, light) in pixels.chunks_mut(64).zip(light.chunks(64)) {
-        let mut places = [[0_u32; 4]; 64];
-        for (place, &light) in places.as_flattened_mut().iter_mut().zip(light.as_flattened()) {
-            *place = ((if light < 1.0 { light } else { 1.0 }) * 65535.0 + ROUNDER).to_bits();
-        }
-        for (pixel, [r, g, b, _]) in pixels.iter_mut().zip(places) {
-            let level = |place: u32| C::from_byte(levels[usize::from(place as u16)]);
-            *pixel = [level(r), level(g), level(b)];
+    for (to, &light) in to.iter_mut().zip(light) {
+        let light = if light > 0.0 { light * weight } else { 0.0 };
+        *to = ((if light < 1.0 { light } else { 1.0 }) * 65535.0 + ROUNDER).to_bits() as u16;
+    }
+}
+
+/// [`encode`] for many channels in eight bits.
+pub(super) fn encode_bytes<C: Channel>(light: &[f32], channels: &mut [C]) {
+    let (levels, mut places) = (&LEVELS[..=u16::MAX.into()], [0; 3 * BLOCK]);
+    for (channels, light) in channels.chunks_mut(places.len()).zip(light.chunks(places.len())) {
+        quantize(light, 1.0, &mut places);
+        for (channel, &place) in channels.iter_mut().zip(&places) {
+            *channel = C::from_byte(levels[usize::from(place)]);
         }
     }
 }

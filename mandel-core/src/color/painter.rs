@@ -1,7 +1,5 @@
 //! The colouring loops: from blocks of samples to their light, and from that to pixels.
 
-use std::ops::Range;
-
 use multiversion::multiversion;
 use rayon::prelude::*;
 
@@ -120,43 +118,49 @@ impl Painter<'_> {
         }
     }
 
-    /// The same for many pixels, whose light has a fourth number, given the `place` of each.
+    /// The same for many pixels, given the `place` of each.
     pub(crate) fn encode_all<C: Channel>(
         &self,
-        light: &[[f32; 4]],
+        light: &[[f32; 3]],
         place: impl Fn(usize) -> (u32, u32),
         pixels: &mut [[C; 3]],
     ) {
         if C::NARROW && !self.coloring.is_dithered() {
-            return encoding::encode_bytes(light, pixels);
+            return encoding::encode_bytes(light.as_flattened(), pixels.as_flattened_mut());
         }
-        for (at, (pixel, &[r, g, b, _])) in pixels.iter_mut().zip(light).enumerate() {
-            *pixel = self.encode([r, g, b], place(at));
+        for (at, (pixel, &light)) in pixels.iter_mut().zip(light).enumerate() {
+            *pixel = self.encode(light, place(at));
         }
     }
 
-    /// Hands `take` the linear light of each of a run of results. Their distances come from their slopes, in
-    /// units of `size` pixels.
-    pub(crate) fn for_each_light(
+    /// Sets each of `texels` to the mean linear light, in 65,535ths, of so many `samples` of a run that starts
+    /// at `first`. Their distances come from their slopes, in units of `size` pixels.
+    pub(crate) fn paint_light(
         &self,
         field: &Field,
-        run: Range<usize>,
+        (first, samples): (usize, usize),
         size: f32,
-        mut take: impl FnMut([f32; 3]),
+        texels: &mut [[u16; 3]],
     ) {
-        if let Some(custom) = &self.custom {
-            return run.for_each(|index| take(custom.light(field, index, size)));
-        }
-        let mut distances = Distances::new();
-        for start in run.clone().step_by(BLOCK) {
-            let block = start..run.end.min(start + BLOCK);
-            let escapes = &field.escapes()[block.clone()];
-            if let Some(slopes) = field.slopes().get(block) {
-                distances::by_derivative(&mut distances, escapes, slopes, size);
+        let (mut distances, per_block) = (Distances::new(), (BLOCK / samples).max(1));
+        let starts = (first..).step_by(per_block * samples);
+        for (texels, start) in texels.chunks_mut(per_block).zip(starts) {
+            let (end, mut sums) = (start + texels.len() * samples, [[0.0; 3]; BLOCK]);
+            // There is more than one block only for a single texel.
+            for start in (start..end).step_by(BLOCK) {
+                let len = BLOCK.min(end - start);
+                let (escapes, factor) = (&field.escapes()[start..][..len], samples.min(len));
+                if let Some(custom) = &self.custom {
+                    add_up(&mut sums, len, factor, |at| custom.light(field, start + at, size));
+                    continue;
+                }
+                if let Some(slopes) = field.slopes().get(start..start + len) {
+                    distances::by_derivative(&mut distances, escapes, slopes, size);
+                }
+                self.add_light(&mut sums, (escapes, Smoothing::of(field)), &distances, factor);
             }
-            let mut light = [[0.0; 3]; BLOCK];
-            self.add_light(&mut light, (escapes, Smoothing::of(field)), &distances, 1);
-            light[..escapes.len()].iter().for_each(|&light| take(light));
+            let light = sums[..texels.len()].as_flattened();
+            encoding::quantize(light, (samples as f32).recip(), texels.as_flattened_mut());
         }
     }
 
@@ -298,10 +302,15 @@ fn add_up(
     factor: usize,
     light: impl Fn(usize) -> [f32; 3],
 ) {
+    let add = |sum: &mut [f32; 3], at: usize| {
+        let light = light(at % BLOCK);
+        *sum = [sum[0] + light[0], sum[1] + light[1], sum[2] + light[2]];
+    };
+    if factor == 1 {
+        // An inner loop would cost as much as the sum.
+        return sums.iter_mut().zip(0..len).for_each(|(sum, at)| add(sum, at));
+    }
     for (sum, first) in sums.iter_mut().zip((0..len).step_by(factor)) {
-        for at in first..first + factor {
-            let light = light(at % BLOCK);
-            *sum = [sum[0] + light[0], sum[1] + light[1], sum[2] + light[2]];
-        }
+        (first..first + factor).for_each(|at| add(sum, at));
     }
 }

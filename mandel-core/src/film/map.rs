@@ -5,6 +5,7 @@
 //! texels on a side of the one before. Each is computed in bands of rows, and only where a frame needs it.
 
 use std::f64::consts::{LN_10, TAU};
+use std::ops::Range;
 
 use rayon::prelude::*;
 
@@ -16,11 +17,14 @@ use crate::{
     Scene, Slope, Viewport, limits, memory,
 };
 
-/// Red, green and blue in linear light, in 65,535ths, and a fourth number to fill eight bytes.
-pub(super) type Texel = [u16; 4];
+/// Red, green and blue in linear light, in 65,535ths, for a column of the top right quarter and its three mirror
+/// images: top left, bottom right, bottom left. Four pixels read them with the same weights, as one vector.
+pub(super) type Texels = [[u16; 3]; 4];
 
-/// The texels that a pixel can touch along each axis. Each row ends with a copy of its first so many.
+/// The texels that a pixel can touch along each axis.
 pub(super) const TAPS: usize = 4;
+/// The columns that a row has beyond its quarter, at either end.
+pub(super) const MARGIN: usize = TAPS;
 /// The fewest columns of a level.
 const NARROWEST: usize = 32;
 /// Samples are listed column by column within so many rows, so that those in a group are neighbours.
@@ -51,7 +55,7 @@ pub(super) struct Band {
     field: Field,
     /// The natural logarithm of the distance between two pixels of the view that its distances are measured in.
     ln_pixel_size: f64,
-    pub(super) texels: Vec<Texel>,
+    pub(super) texels: Vec<Texels>,
 }
 
 impl ExponentialMap {
@@ -69,7 +73,7 @@ impl ExponentialMap {
                 && deepest.precision() == Precision::Deep,
             distance,
             factor: target.supersample() as usize,
-            columns: wanted.max(NARROWEST).next_multiple_of(1 << levels),
+            columns: wanted.max(NARROWEST).next_multiple_of(4 << (levels - 1)),
             levels,
         })
     }
@@ -86,10 +90,15 @@ impl ExponentialMap {
             .next_multiple_of(BLOCK_ROWS)
     }
 
+    /// The [`Texels`] in a row.
+    pub(super) fn stride(&self, level: usize) -> usize {
+        (self.columns >> level) / 4 + 2 * MARGIN
+    }
+
     /// The memory of a band with its texels, and with its samples if it `keeps` those.
     pub(super) fn band_bytes(&self, level: usize, keeps: bool) -> u64 {
         let sample = size_of::<Escape>() + usize::from(self.distance) * size_of::<Slope>();
-        let texel = size_of::<Texel>() + usize::from(keeps) * self.factor.pow(2) * sample;
+        let texel = size_of::<Texels>() / 4 + usize::from(keeps) * self.factor.pow(2) * sample;
         self.band_rows(level) as u64 * (self.columns >> level) as u64 * texel as u64
     }
 
@@ -151,36 +160,52 @@ impl ExponentialMap {
         Ok(Band { field, ln_pixel_size: ln_pixel_size(&view), texels: Vec::new() })
     }
 
-    /// Gives a band of `level` its texels for a frame with this `view`. Unless it is to be painted `again`,
-    /// its samples go.
+    /// Gives a band of `level` its texels for a frame with this `view`: in each block of its rows, the columns
+    /// of a quarter that are `wanted` there.
     pub(super) fn paint(
         &self,
         band: &mut Band,
         level: usize,
         (painter, view): (&Painter<'_>, &Viewport),
-        again: bool,
+        wanted: impl Fn(Range<usize>) -> Range<usize> + Sync,
     ) {
         let (columns, samples) = (self.columns >> level, self.factor.pow(2));
         let (stride, size) =
-            (columns + TAPS, (band.ln_pixel_size - ln_pixel_size(view)).exp() as f32);
-        band.texels.resize(self.band_rows(level) * stride, [0; 4]);
-        band.texels.par_chunks_mut(BLOCK_ROWS * stride).enumerate().for_each(|(block, texels)| {
-            let len = BLOCK_ROWS * columns * samples;
-            let (mut sum, mut summed, mut at) = ([0.0_f32; 3], 0, 0);
-            let scale = f32::from(u16::MAX) / samples as f32;
-            painter.for_each_light(&band.field, block * len..(block + 1) * len, size, |light| {
-                (sum, summed) =
-                    ([0, 1, 2].map(|channel| sum[channel] + light[channel]), summed + 1);
-                if summed == samples {
-                    let [r, g, b] = sum.map(|sum| (sum * scale + 0.5) as u16);
-                    texels[at % BLOCK_ROWS * stride + at / BLOCK_ROWS] = [r, g, b, 0];
-                    (sum, summed, at) = ([0.0; 3], 0, at + 1);
-                }
-            });
-            texels.chunks_mut(stride).for_each(|row| row.copy_within(..TAPS, columns));
+            (self.stride(level), (band.ln_pixel_size - ln_pixel_size(view)).exp() as f32);
+        band.texels.resize(self.band_rows(level) * stride, Texels::default());
+        let blocks = band.texels.par_chunks_mut(BLOCK_ROWS * stride).enumerate();
+        blocks.for_each(|(block, texels)| {
+            let Range { start, end } = wanted(block * BLOCK_ROWS..(block + 1) * BLOCK_ROWS);
+            if start >= end {
+                return;
+            }
+            let mut painted = vec![[[0; 3]; BLOCK_ROWS]; columns];
+            for left in [start, columns / 2 - end, columns / 2 + start, columns - end] {
+                let first = (block * columns + left) * BLOCK_ROWS * samples;
+                let run = painted[left..][..end - start].as_flattened_mut();
+                painter.paint_light(&band.field, (first, samples), size, run);
+            }
+            fold(&painted, start..end + 2 * MARGIN, texels);
         });
-        if !again {
-            band.field = Field::new();
+    }
+}
+
+impl Band {
+    /// Frees what only painting needs.
+    pub(super) fn drop_samples(&mut self) {
+        self.field = Field::new();
+    }
+}
+
+/// Lays the `columns` of a whole turn out as rows of [`Texels`], at these `places` of each row.
+fn fold(columns: &[[[u16; 3]; BLOCK_ROWS]], places: Range<usize>, texels: &mut [Texels]) {
+    let (turn, stride) = (columns.len(), texels.len() / BLOCK_ROWS);
+    for at in places {
+        let (own, mirrored) = (turn + at - MARGIN, turn - 1 + MARGIN - at);
+        let images = [own, mirrored + turn / 2, mirrored, own + turn / 2];
+        let images = images.map(|column| &columns[column % turn]);
+        for row in 0..BLOCK_ROWS {
+            texels[row * stride + at] = images.map(|column| column[row]);
         }
     }
 }

@@ -5,7 +5,7 @@
 //! changes smoothly, and is as sharp in the middle of the frame as at its sides.
 //!
 //! Row by row, nearly every texel would miss the cache. So the pixels are drawn ring by ring, along the rows
-//! of the map, and then put in their places.
+//! of the map and four mirror images at a time, and then put in their places.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -13,7 +13,7 @@ use std::ops::Range;
 use multiversion::multiversion;
 use rayon::prelude::*;
 
-use super::map::{ExponentialMap, TAPS, Texel};
+use super::map::{ExponentialMap, MARGIN, TAPS, Texels};
 use crate::color::Painter;
 use crate::{Channel, Result, Viewport, memory};
 
@@ -22,9 +22,13 @@ const LARGEST: f64 = 2.0 * std::f64::consts::SQRT_2;
 /// The radius of a pixel at the very centre.
 const INNERMOST: f64 = 0.3;
 /// The rows of the map in a ring. The processor fetches ahead in only so many rows at once.
-const RING_ROWS: f32 = 2.0;
+const RING_ROWS: f32 = 4.0;
 /// Footprints that go through each step together, so that the steps are vector code.
 const BLOCK: usize = 64;
+/// The most blocks, or pairs of rows, in a task. With rayon's own few tasks a thread waits for the last.
+const TASK: usize = 32;
+/// The numbers in one [`Texels`].
+const LANES: usize = 12;
 
 /// Where a pixel of the top right quarter lies at its level, in texels.
 #[derive(Clone, Copy, Default)]
@@ -35,14 +39,14 @@ struct Footprint {
     /// Half the side of its square.
     half: f32,
     level: u32,
-    /// Its pixel, to the right of the middle and above it.
-    pixel: (u32, u32),
 }
 
 pub(super) struct Resampler {
     size: (usize, usize),
     /// Ring by ring.
     footprints: Vec<Footprint>,
+    /// The pixel of each, to the right of the middle and above it. Only a dither reads these.
+    offsets: Vec<(u32, u32)>,
     /// The place of each among them, row by row from the middle up.
     places: Vec<u32>,
     /// The rows that the squares at each level cover; empty for a level that has none.
@@ -51,16 +55,16 @@ pub(super) struct Resampler {
 
 /// The rows of one level that a frame needs.
 pub(super) struct Window<'a> {
-    pub(super) rows: Vec<&'a [Texel]>,
+    pub(super) rows: Vec<&'a [Texels]>,
     /// Where among them the row is that is one pixel from the centre.
     pub(super) origin: f32,
-    pub(super) columns: f32,
 }
 
 impl Resampler {
     pub(super) fn new(view: &Viewport, map: &ExponentialMap) -> Result<Self> {
         let size = (view.width() as usize, view.height() as usize);
-        let (across, mut footprints) = (size.0.div_ceil(2), Vec::new());
+        let across = size.0.div_ceil(2);
+        let mut footprints: Vec<(Footprint, (u32, u32))> = Vec::new();
         memory::resize(
             &mut footprints,
             (across * size.1.div_ceil(2)) as u64,
@@ -69,7 +73,7 @@ impl Resampler {
         let off_middle = |index: usize, side: usize| {
             index as f64 + if side.is_multiple_of(2) { 0.5 } else { 0.0 }
         };
-        footprints.par_iter_mut().enumerate().for_each(|(at, footprint)| {
+        footprints.par_iter_mut().enumerate().for_each(|(at, (footprint, offset))| {
             let (x, y) = (off_middle(at % across, size.0), off_middle(at / across, size.1));
             let radius = x.hypot(y).max(INNERMOST);
             let finest = map.columns as f64 / (TAU * radius);
@@ -83,21 +87,40 @@ impl Resampler {
                 row: row as f32,
                 half: side as f32 / 2.0,
                 level: level as u32,
-                pixel: ((at % across) as u32, (at / across) as u32),
             };
+            *offset = ((at % across) as u32, (at / across) as u32);
         });
-        footprints.par_sort_by_key(|footprint| {
+        footprints.par_sort_by_key(|(footprint, _)| {
             (footprint.level, (footprint.row / RING_ROWS).floor() as i32, footprint.column as u32)
         });
         let mut places = vec![0; footprints.len()];
         let mut reach = vec![f32::INFINITY..f32::NEG_INFINITY; map.levels];
-        for (place, footprint) in (0..).zip(&footprints) {
-            places[footprint.pixel.1 as usize * across + footprint.pixel.0 as usize] = place;
+        for (place, &(footprint, (x, y))) in (0..).zip(&footprints) {
+            places[y as usize * across + x as usize] = place;
             let rows = &mut reach[footprint.level as usize];
             *rows = rows.start.min(footprint.row - footprint.half)
                 ..rows.end.max(footprint.row + footprint.half);
         }
-        Ok(Self { size, footprints, places, reach })
+        let (footprints, offsets) = footprints.into_iter().unzip();
+        Ok(Self { size, footprints, offsets, places, reach })
+    }
+
+    /// The columns of a quarter that a frame reads in these `rows` of a level with so many `columns`. Towards
+    /// the corners, most of a ring is outside the frame.
+    pub(super) fn columns_read(
+        &self,
+        level: usize,
+        columns: usize,
+        rows: Range<f64>,
+    ) -> Range<usize> {
+        let (reach, per_turn, taps) = (&self.reach[level], columns as f64 / TAU, TAPS as f64);
+        if rows.end + 1.0 < f64::from(reach.start) || rows.start - 1.0 > f64::from(reach.end) {
+            return 0..0;
+        }
+        let innermost = (-(rows.end + taps) / per_turn).exp();
+        let share = |side: usize| (side as f64 / 2.0 / innermost).min(1.0);
+        let (from, to) = (share(self.size.0).acos(), share(self.size.1).asin());
+        (from * per_turn - taps) as usize..((to * per_turn + taps) as usize).min(columns / 4)
     }
 
     /// Draws the `pixels` of a frame.
@@ -108,29 +131,52 @@ impl Resampler {
         pixels: &mut [[C; 3]],
     ) {
         let (width, height) = self.size;
-        let mut drawn = vec![[[C::default(); 3]; 4]; self.footprints.len()];
-        let blocks =
-            drawn.par_chunks_mut(BLOCK).zip(self.footprints.par_chunks(BLOCK)).with_min_len(BLOCK);
-        blocks.for_each_init(
-            || [[[0.0; 4]; 4]; BLOCK],
-            |light, (drawn, footprints)| {
-                gather(footprints, windows, light);
-                let place = |at: usize| {
-                    let (x, y) = footprints[at / 4].pixel;
-                    (mirrored(x, width, at & 1 == 1), mirrored(y, height, at & 2 == 0))
-                };
-                painter.encode_all(light.as_flattened(), place, drawn.as_flattened_mut());
+        let draw_block = |scratch: &mut Scratch, (block, footprints): (usize, &[Footprint])| {
+            gather(footprints, windows, scratch);
+            let place = |at: usize| {
+                let (x, y) = self.offsets[block * BLOCK + at / 4];
+                (mirrored(x, width, at & 1 == 1), mirrored(y, height, at & 2 == 0))
+            };
+            let (light, mut drawn) =
+                (&scratch.light[..footprints.len()], [[[C::default(); 3]; 4]; BLOCK]);
+            painter.encode_all(light.as_flattened(), place, drawn.as_flattened_mut());
+            drawn
+        };
+        let blocks = self.footprints.par_chunks(BLOCK).enumerate().with_max_len(TASK);
+        // In one visit to the pool, whose threads are slow to wake.
+        rayon::scope(|_| {
+            let drawn: Vec<[[[C; 3]; 4]; BLOCK]> =
+                blocks.map_init(Scratch::new, draw_block).collect();
+            self.arrange(drawn.as_flattened(), pixels);
+        });
+    }
+
+    /// Puts the pixels that were `drawn` for each footprint in their places.
+    fn arrange<C: Channel>(&self, drawn: &[[[C; 3]; 4]], pixels: &mut [[C; 3]]) {
+        let ((width, height), across) = (self.size, self.size.0.div_ceil(2));
+        // Each misses the cache, and in a loop of their own many do so at once.
+        let fetch = |places: &[u32]| -> Vec<[[C; 3]; 4]> {
+            places.iter().map(|&place| drawn[place as usize]).collect()
+        };
+        let put = |row: &mut [[C; 3]], fetched: &[[[C; 3]; 4]], right: usize| {
+            let left_half = row[..across].iter_mut().rev();
+            left_half.zip(fetched).for_each(|(pixel, four)| *pixel = four[right + 1]);
+            row[width / 2..].iter_mut().zip(fetched).for_each(|(pixel, four)| *pixel = four[right]);
+        };
+        let (top, bottom) = pixels.split_at_mut(height / 2 * width);
+        let (middle, bottom) = bottom.split_at_mut(height % 2 * width);
+        let (on_axis, places) = self.places.split_at(height % 2 * across);
+        if !middle.is_empty() {
+            put(middle, &fetch(on_axis), 2);
+        }
+        let rows = top.par_chunks_mut(width).rev().zip(bottom.par_chunks_mut(width));
+        rows.zip(places.par_chunks(across)).with_max_len(TASK).for_each(
+            |((top, bottom), places)| {
+                let fetched = fetch(places);
+                put(top, &fetched, 0);
+                put(bottom, &fetched, 2);
             },
         );
-        let across = width.div_ceil(2);
-        pixels.par_chunks_mut(width).enumerate().for_each(|(y, row)| {
-            let (index, right) =
-                if y >= height / 2 { (y - height / 2, 2) } else { ((height - 1) / 2 - y, 0) };
-            for (x, &place) in (0..).zip(&self.places[index * across..][..across]) {
-                row[mirrored(x, width, true) as usize] = drawn[place as usize][right + 1];
-                row[mirrored(x, width, false) as usize] = drawn[place as usize][right];
-            }
-        });
     }
 }
 
@@ -172,51 +218,49 @@ impl Coverage {
     }
 }
 
-/// The linear light of the four pixels of each footprint: top right, top left, bottom right, bottom left. Nothing
-/// in it is fused, so all targets give the same bits.
+/// What [`gather`] works out for each footprint of a block.
+struct Scratch {
+    /// The columns that it touches, each blended from its rows.
+    sums: [[f32; LANES * TAPS]; BLOCK],
+    /// The linear light of its four pixels, in the order of [`Texels`].
+    light: [[[f32; 3]; 4]; BLOCK],
+}
+
+impl Scratch {
+    fn new() -> Self {
+        Self { sums: [[0.0; LANES * TAPS]; BLOCK], light: [[[0.0; 3]; 4]; BLOCK] }
+    }
+}
+
+/// Nothing in it is fused, so all targets give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 #[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
-fn gather<'a>(
-    footprints: &[Footprint],
-    windows: &[Window<'a>],
-    light: &mut [[[f32; 4]; 4]; BLOCK],
-) {
-    let ([mut top, mut side], mut lows) = ([[1.0; BLOCK]; 2], [[1.0; BLOCK]; 4]);
+fn gather<'a>(footprints: &[Footprint], windows: &[Window<'a>], scratch: &mut Scratch) {
+    let Scratch { sums, light } = scratch;
+    let [mut top, mut left, mut side] = [[1.0; BLOCK]; 3];
     for (at, footprint) in footprints.iter().enumerate().take(BLOCK) {
-        let Window { origin, columns, .. } = windows[footprint.level as usize];
-        (top[at], side[at]) = (origin + footprint.row - footprint.half, 2.0 * footprint.half);
-        let middles = [
-            footprint.column,
-            columns / 2.0 - footprint.column,
-            -footprint.column,
-            columns / 2.0 + footprint.column,
-        ];
-        for (lows, middle) in lows.iter_mut().zip(middles) {
-            lows[at] =
-                middle - footprint.half + if middle < footprint.half { columns } else { 0.0 };
-        }
+        top[at] = windows[footprint.level as usize].origin + footprint.row - footprint.half;
+        left[at] = MARGIN as f32 + footprint.column - footprint.half;
+        side[at] = 2.0 * footprint.half;
     }
-    let (down, mut sums) = (Coverage::new(&top, &side), [[0.0_f32; 4 * TAPS]; BLOCK]);
-    for (quarter, low) in lows.iter().enumerate() {
-        let across = Coverage::new(low, &side);
-        for (at, (sum, footprint)) in sums.iter_mut().zip(footprints).enumerate() {
-            let rows = &windows[footprint.level as usize].rows[down.first[at] as usize..][..TAPS];
-            let row = |row: usize| rows[row][across.first[at] as usize..][..TAPS].as_flattened();
-            let (a, b, c, d, mut blended) = (row(0), row(1), row(2), row(3), [0.0; 4 * TAPS]);
-            for (k, blended) in blended.iter_mut().enumerate() {
-                *blended = down.blend(at, [a[k].into(), b[k].into(), c[k].into(), d[k].into()]);
-            }
-            *sum = blended;
+    let (down, across) = (Coverage::new(&top, &side), Coverage::new(&left, &side));
+    for (at, (sum, footprint)) in sums.iter_mut().zip(footprints).enumerate() {
+        let rows = &windows[footprint.level as usize].rows[down.first[at] as usize..][..TAPS];
+        let row = |row: usize| {
+            rows[row][across.first[at] as usize..][..TAPS].as_flattened().as_flattened()
+        };
+        let (a, b, c, d, mut blended) = (row(0), row(1), row(2), row(3), [0.0; LANES * TAPS]);
+        for (k, blended) in blended.iter_mut().enumerate() {
+            *blended = down.blend(at, [a[k].into(), b[k].into(), c[k].into(), d[k].into()]);
         }
-        for (at, (sum, light)) in sums.iter().zip(&mut *light).enumerate() {
-            let mut mean = [0.0; 4];
-            for (k, mean) in mean.iter_mut().enumerate() {
-                *mean = across.blend(at, [sum[k], sum[4 + k], sum[8 + k], sum[12 + k]])
-                    * (1.0 / 65535.0);
-            }
-            light[quarter] = mean;
-            // Or the compiler makes vectors across footprints, with gather instructions, which is slower.
-            std::hint::black_box(());
+        *sum = blended;
+    }
+    for (at, (sum, light)) in sums.iter().zip(light).enumerate() {
+        for (k, mean) in light.as_flattened_mut().iter_mut().enumerate() {
+            let taps = [sum[k], sum[LANES + k], sum[2 * LANES + k], sum[3 * LANES + k]];
+            *mean = across.blend(at, taps) * (1.0 / 65535.0);
         }
+        // Or the compiler makes vectors across footprints, with gather instructions, which is slower.
+        std::hint::black_box(());
     }
 }

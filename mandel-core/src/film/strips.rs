@@ -108,10 +108,24 @@ impl<'a> Strips<'a> {
                 }
             }
         }
-        let stale =
-            self.bands.par_iter_mut().filter(|(_, band)| self.repaints || band.texels.is_empty());
-        stale.for_each(|(&(level, _), band)| {
-            self.map.paint(band, level, (&painter, view), self.repaints)
+        let stale: Vec<(&(usize, i64), &mut Band)> = self
+            .bands
+            .iter_mut()
+            .filter(|(_, band)| self.repaints || band.texels.is_empty())
+            .collect();
+        stale.into_par_iter().with_max_len(1).for_each(|(&(level, number), band)| {
+            let (map, columns) = (&self.map, self.map.columns >> level);
+            if self.repaints {
+                let first =
+                    (number * map.band_rows(level) as i64) as f64 - origin / f64::from(1 << level);
+                map.paint(band, level, (&painter, view), |rows| {
+                    let rows = first + rows.start as f64..first + rows.end as f64;
+                    self.resampler.columns_read(level, columns, rows)
+                });
+            } else {
+                map.paint(band, level, (&painter, view), |_| 0..columns / 4);
+                band.drop_samples();
+            }
         });
 
         let windows: Vec<Window<'_>> = wanted
@@ -137,12 +151,11 @@ impl<'a> Strips<'a> {
     }
 
     fn window(&self, level: usize, numbers: Range<i64>, origin: f64) -> Window<'_> {
-        let (columns, first) =
-            (self.map.columns >> level, numbers.start * self.map.band_rows(level) as i64);
-        let rows =
-            numbers.flat_map(|number| self.bands[&(level, number)].texels.chunks(columns + TAPS));
+        let (stride, first) =
+            (self.map.stride(level), numbers.start * self.map.band_rows(level) as i64);
+        let rows = numbers.flat_map(|number| self.bands[&(level, number)].texels.chunks(stride));
         let origin = (origin / f64::from(1 << level) - first as f64) as f32;
-        Window { rows: rows.collect(), origin, columns: columns as f32 }
+        Window { rows: rows.collect(), origin }
     }
 }
 

@@ -152,8 +152,10 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
             const int row = (uint)i / width, column = i - row * width;
 #else
             // A chunk has at most 2^20 points, so this quotient is off by one at most; a true
-            // division would go lane by lane.
-            WIDE(int) row = CONVERT(int)(CONVERT(float)(i) * (1.0f / width)), column = i - row * (int)width;
+            // division would go lane by lane. Adding 2^23 leaves it in the low bits: on a Zen 5, Intel's
+            // runtime aborts the program if a kernel converts a vector of floats to integers.
+            const WIDE(float) quotient = CONVERT(float)(i) * (1.0f / width) + 0x1p23f;
+            WIDE(int) row = JOIN(as_, WIDE(int))(quotient) - as_int(0x1p23f), column = i - row * (int)width;
             row = SELECT(SELECT(row, row - 1, column < 0), row + 1, column >= (int)width);
             column = i - row * (int)width;
 #endif

@@ -24,5 +24,6 @@ PATH=$vendors/usr/bin:$PATH LD_LIBRARY_PATH=$vendors/usr/lib/x86_64-linux-gnu \
 
 mkdir -p "$vendors/cpu"
 echo "$vendors/lib/libintelocl.so" >"$vendors/cpu/intel.icd"
-OCL_ICD_VENDORS=$vendors/cpu LD_LIBRARY_PATH=$vendors/lib \
+# Left to guess a processor that it does not know, as a Zen 5, this runtime compiles the deep kernel wrongly.
+CL_CONFIG_CPU_TARGET_ARCH=core-avx2 OCL_ICD_VENDORS=$vendors/cpu LD_LIBRARY_PATH=$vendors/lib \
     cargo test --locked --workspace --all-features --test agreement --test team -- --ignored opencl all_devices

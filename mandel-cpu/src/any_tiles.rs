@@ -6,7 +6,6 @@ use mandel_core::{
     Backend, Batch, Complex, Description, Escape, Formula, Job, Params, Precision, Region, Result,
     Samples, Slope, Viewport,
 };
-use mandel_deep::{Cache, Offsets};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -76,19 +75,7 @@ impl Backend for OneByOne {
         out: &mut [Escape],
         slopes: &mut [Slope],
     ) -> Result<()> {
-        let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
-        let offsets = Offsets::new(viewport).unwrap();
-        let plan = Cache::default().plan(viewport.anchor(), &offsets, (false, 1), batch)?;
-        let pixels =
-            region.rows().flat_map(|row| region.columns().map(move |x| offsets.at(x, row)));
-        for (at, dc) in pixels.enumerate() {
-            let escape =
-                |plan| mandel_deep::escape(plan, dc, offsets.step(), batch.params().iterations());
-            let (escape, slope) = plan.as_deref().map(escape).unwrap_or_default();
-            out[at] = escape;
-            slopes.get_mut(at).into_iter().for_each(|to| *to = slope);
-        }
-        Ok(())
+        mandel_deep::escape_region(batch, out, slopes)
     }
 }
 

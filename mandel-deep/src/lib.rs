@@ -23,6 +23,8 @@ mod scalar;
 mod shared_table;
 mod stream;
 mod table;
+#[cfg(feature = "gpu")]
+mod trial;
 mod wide;
 
 pub use crate::cache::Cache;
@@ -30,4 +32,6 @@ pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{Jump, Plan};
-pub use crate::scalar::{escape, times, unit_factor};
+pub use crate::scalar::{escape, escape_region, times, unit_factor};
+#[cfg(feature = "gpu")]
+pub use crate::trial::Trial;

@@ -1,9 +1,10 @@
 //! The deep algorithm for one pixel. It is the specification: every kernel gives these bits.
 
-use mandel_core::{Complex, Escape, Float, Slope};
+use mandel_core::{Batch, Complex, Error, Escape, Float, Result, Samples, Slope};
 
 use crate::plan::{Jump, Plan};
 use crate::wide::exp2;
+use crate::{Cache, Offsets};
 
 /// What becomes of the pixel at the [offset](crate::Offsets::at) `dc` within `limit` iterations.
 /// `step` is the [way to its neighbour](crate::Offsets::step), which only the slope depends on.
@@ -28,6 +29,24 @@ pub fn escape(plan: &Plan, dc: Complex<f64>, step: Complex<f64>, limit: u64) -> 
         }
     }
     (Escape::INSIDE, Slope::NONE)
+}
+
+/// [`escape`] for each pixel of a deep region, with no shortcut, and with `slopes` unless that is empty.
+pub fn escape_region(batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
+    let (Samples::Pixels { region, .. }, Some((viewport, offsets))) =
+        (batch.samples(), Offsets::of(batch))
+    else {
+        return Err(Error::unsupported("the scalar deep kernel", "anything but a deep region"));
+    };
+    let plan = Cache::default().plan(viewport.anchor(), &offsets, (false, 1), batch)?;
+    let pixels = region.rows().flat_map(|row| region.columns().map(move |x| offsets.at(x, row)));
+    for (at, dc) in pixels.enumerate() {
+        let result = |plan: &Plan| escape(plan, dc, offsets.step(), batch.params().iterations());
+        let (escape, slope) = plan.as_deref().map(result).unwrap_or_default();
+        out[at] = escape;
+        slopes.get_mut(at).into_iter().for_each(|to| *to = slope);
+    }
+    Ok(())
 }
 
 /// What turns a multiple of 2^`from` into one of 2^`to`; 0 below the normal range.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use mandel_core::gpu::Driver;
-use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result, Slope};
-use mandel_deep::Cache;
+use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Precision, Result, Slope};
+use mandel_deep::{Cache, Trial};
 
 use crate::device::ClDevice;
-use crate::discovery;
+use crate::{NAME, discovery};
 
 /// The OpenCL back end on one device. It compiles each kernel once and keeps its buffers. Threads
 /// can share it; their jobs take turns.
@@ -18,6 +18,7 @@ pub struct OpenCl {
     work_group_size: u32,
     shortcuts: bool,
     orbits: Arc<Cache>,
+    deep_trial: Trial,
 }
 
 impl OpenCl {
@@ -46,7 +47,14 @@ impl OpenCl {
         let found = &discovery::devices()?[device.into().pick(&Self::untried_devices()?)?];
         let (mut driver, description) = found.candidate.open(|| found.open())?;
         let work_group_size = driver.configure(|device| device.work_group_size());
-        Ok(Self { driver, description, work_group_size, shortcuts: true, orbits: Arc::default() })
+        Ok(Self {
+            driver,
+            description,
+            work_group_size,
+            shortcuts: true,
+            orbits: Arc::default(),
+            deep_trial: Trial::default(),
+        })
     }
 
     /// Sets the work items in a work-group, from 1 to the device's limit.
@@ -90,6 +98,9 @@ impl Backend for OpenCl {
         out: &mut [Escape],
         slopes: &mut [Slope],
     ) -> Result<()> {
+        if batch.params().precision() == Precision::Deep && self.description.is_exact() {
+            self.deep_trial.check(NAME, &self.driver, !slopes.is_empty())?;
+        }
         mandel_deep::gpu::run((&self.driver, &self.orbits), (batch, self.shortcuts), out, slopes)
     }
 }

@@ -270,4 +270,18 @@ mod tests {
             device.build("kernel void launch() { no_such_name = 1; }", variant).unwrap_err();
         assert!(error.to_string().contains("no_such_name"), "{error}");
     }
+
+    #[test]
+    #[ignore = "needs an OpenCL device"]
+    fn a_deep_kernel_that_rounds_otherwise_fails_its_trial() {
+        let mut device = crate::discovery::devices().unwrap()[0].open().unwrap();
+        let variant = Variant { precision: Precision::Deep, power: 2, slopes: true };
+        let unfused = format!("#undef fma\n#define fma(a, b, c) ((a) * (b) + (c))\n{SOURCE}");
+        device.kernels.insert(variant, device.build(&unfused, variant).unwrap());
+        let (driver, trial) =
+            (mandel_core::gpu::Driver::new(device), mandel_deep::Trial::default());
+        trial.check(NAME, &driver, false).unwrap();
+        let error = trial.check(NAME, &driver, true).unwrap_err();
+        assert!(error.to_string().contains("deep views wrongly"), "{error}");
+    }
 }

@@ -90,8 +90,7 @@ impl<D: Device> Backend for Bare<'_, D> {
     }
 }
 
-/// Tries rotated, chaotic views, in which any rounding that differs changes many norms. The deep kernel
-/// has no other operations than that for `f64`.
+/// Tries rotated, chaotic views, in which any rounding that differs changes many norms.
 fn matches_reference(backend: &dyn Backend, powers: &[u32]) -> Result<bool> {
     for &power in powers {
         let formula = Formula::MANDELBROT.with_power(power)?;

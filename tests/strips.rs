@@ -107,11 +107,15 @@ fn every_pixel_of_any_size_is_drawn() {
             let scene = Scene::new(Viewport::new((-0.1, 0.0), 0.001, width, height).unwrap())
                 .with_coloring(Coloring::from(look).with_interior(inside))
                 .with_supersample(supersample);
-            let zoom = Zoom::new(scene.unwrap(), 0.0005).unwrap().with_frames(5).unwrap();
+            let zoom = Zoom::new(scene.unwrap(), 0.0005).unwrap();
+            let fresh = || Strips::new(&zoom, &Renderer::new(&cpu)).unwrap();
+            let mut strips = fresh();
             for index in 0..zoom.frames() {
-                let image = frame(&mut Strips::new(&zoom, &Renderer::new(&cpu)).unwrap(), index);
+                let image = frame(&mut strips, index);
                 let is_whole = image.pixels().iter().all(|&pixel| pixel == [255, 1, 128]);
                 assert!(is_whole, "{width}x{height} in {look}, frame {index}");
+                // What earlier frames painted could hide a gap.
+                assert!(index % 7 != 0 || frame(&mut fresh(), index) == image);
             }
         }
     }

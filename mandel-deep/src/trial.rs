@@ -7,14 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use mandel_core::gpu::{Device, Driver};
 use mandel_core::{
-    Backend, Batch, Description, Error, Escape, Job, Params, Precision, Result, Slope, Viewport,
+    Backend, Batch, Control, Description, Error, Escape, Job, Params, Precision, Result, Slope,
+    Viewport,
 };
 
 use crate::{Cache, gpu, scalar};
 
 /// Centres and spans: one so chaotic that any other rounding shows, and one with long jumps beyond the range of `f64`.
 const VIEWS: [(&str, &str); 2] = [("-0.7435,0.1315", "0.01"), ("0,1", "1e-400")];
-/// Enough for the pixels of both to escape.
+/// The pixels of the deep one escape just below this.
 const LIMIT: u64 = 1200;
 
 /// Whether a device's deep kernels have passed: the one without distances, and the one with them.
@@ -22,8 +23,15 @@ const LIMIT: u64 = 1200;
 pub struct Trial([AtomicBool; 2]);
 
 impl Trial {
-    /// Fails if the `driver` of the back end `name` gives other bits than [`escape`](crate::escape).
-    pub fn check<D: Device>(&self, name: &str, driver: &Driver<D>, distance: bool) -> Result<()> {
+    /// Fails if the `driver` of the back end `name` gives other bits than [`escape`](crate::escape). It is
+    /// cancelled with `control`, and reports no progress.
+    pub fn check<D: Device>(
+        &self,
+        name: &str,
+        driver: &Driver<D>,
+        distance: bool,
+        control: &Control,
+    ) -> Result<()> {
         let has_passed = &self.0[usize::from(distance)];
         if has_passed.load(Ordering::Relaxed) {
             return Ok(());
@@ -31,7 +39,8 @@ impl Trial {
         let params = Params::new(LIMIT)?.with_precision(Precision::Deep);
         for (center, span) in VIEWS {
             let view = Viewport::new(center, span, 16, 4)?.with_rotation(17.0)?;
-            let job = Job::view(&view, params).with_distance(distance);
+            let job =
+                Job::view(&view, params).with_distance(distance).with_control(&control.child());
             if Runner(Some(driver)).compute(&job)? != Runner::<D>(None).compute(&job)? {
                 let reason =
                     "its driver computes deep views wrongly; update that, or use another back end";

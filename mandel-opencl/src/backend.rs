@@ -99,7 +99,7 @@ impl Backend for OpenCl {
         slopes: &mut [Slope],
     ) -> Result<()> {
         if batch.params().precision() == Precision::Deep && self.description.is_exact() {
-            self.deep_trial.check(NAME, &self.driver, !slopes.is_empty())?;
+            self.deep_trial.check(NAME, &self.driver, !slopes.is_empty(), batch.control())?;
         }
         mandel_deep::gpu::run((&self.driver, &self.orbits), (batch, self.shortcuts), out, slopes)
     }

@@ -280,8 +280,11 @@ mod tests {
         device.kernels.insert(variant, device.build(&unfused, variant).unwrap());
         let (driver, trial) =
             (mandel_core::gpu::Driver::new(device), mandel_deep::Trial::default());
-        trial.check(NAME, &driver, false).unwrap();
-        let error = trial.check(NAME, &driver, true).unwrap_err();
+        let (running, cancelled) = (mandel_core::Control::new(), mandel_core::Control::new());
+        cancelled.cancel();
+        assert!(matches!(trial.check(NAME, &driver, false, &cancelled), Err(Error::Cancelled)));
+        trial.check(NAME, &driver, false, &running).unwrap();
+        let error = trial.check(NAME, &driver, true, &running).unwrap_err();
         assert!(error.to_string().contains("deep views wrongly"), "{error}");
     }
 }

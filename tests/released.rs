@@ -1,13 +1,19 @@
-//! What the last release promised: its API compiles, and the files that it stored draw the same pixels.
+//! What the releases promised: its API compiles, and the files that it stored draw the same pixels.
 //!
-//! `released/api.rs` comes from `tools/api.py`. Each picture in `released/` was written by that release,
+//! `released/api.rs` comes from `tools/api.py`. Each picture in `released/` was written by a release,
 //! from the scene that it holds or else from the file whose name it begins with.
 #![cfg(feature = "io")]
 
 use mandel::io::{Export, SceneFile};
 use mandel::{Backend, Batch, Complex, Cpu, Description, Escape, Precision, Renderer, Viewport};
 
-#[cfg(all(feature = "opencl", feature = "cuda", feature = "wgpu", feature = "image"))]
+#[cfg(all(
+    feature = "opencl",
+    feature = "cuda",
+    feature = "wgpu",
+    feature = "image",
+    feature = "serde"
+))]
 #[allow(warnings, clippy::all, reason = "it is there to be compiled, and nothing calls it")]
 mod api {
     macro_rules! has {
@@ -21,6 +27,9 @@ mod api {
     type T = f32;
     const _: () = {
         has!(image::RgbImage: From<mandel::Image>);
+    };
+    const _: () = {
+        has!((mandel::Scene, mandel::Viewport, mandel::Coloring): serde::Serialize + serde::de::DeserializeOwned);
     };
 
     include!("released/api.rs");
@@ -54,7 +63,7 @@ fn stored_scenes_draw_the_same_pixels() {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let pictures: Vec<_> =
         paths.filter(|path| path.extension().is_some_and(|end| end == "png")).collect();
-    assert!(pictures.len() >= 20);
+    assert!(pictures.len() >= 36);
     for path in pictures {
         let source = Some(path.with_extension("")).filter(|source| source.exists());
         let (file, mut bytes) =

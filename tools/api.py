@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Writes tests/released/api.rs for a release: `tools/api.py COMMIT`.
 
-That file uses every public item of the crate `mandel` as that commit has it, so it stops compiling if a
-later change breaks one. It is made from rustdoc's JSON, whose format may change with Rust; only this script
-depends on that.
+That file uses every public item of the crate `mandel` as that commit has it, and imports each item of the
+other public crates by its path there, so it stops compiling if a later change breaks one. It is made from
+rustdoc's JSON, whose format may change with Rust; only this script depends on that.
 """
 
 import json
@@ -18,7 +18,11 @@ from typing import Any
 from rust_syntax import Json, Syntax
 
 ROOT = Path(__file__).resolve().parent.parent
-CRATES = ["mandel"] + [f"mandel-{name}" for name in "core cpu io opencl cuda wgpu".split()]
+# Besides `mandel`, programs may depend on these crates directly.
+SIBLINGS = [f"mandel-{name}" for name in "core cpu io opencl cuda wgpu".split()]
+CRATES = ["mandel", "mandel-deep", *SIBLINGS]
+# The back ends' common machinery, which may change between releases.
+INTERNAL = ("mandel_core::gpu::",)
 # Traits that are not worth promising, or that cannot be named on stable Rust.
 UNNAMED = {"Freeze", "UnsafeUnpin", "StructuralPartialEq", "Sealed", "Depth"}
 
@@ -70,6 +74,12 @@ def exported(
         other = crates[home[0]]
         number = next(number for number, known in other["paths"].items() if known["path"] == home)
         yield from exported(crates, other, other["index"][number], path)
+
+
+def exported_by(crates: dict[str, Json], name: str) -> Iterator[tuple[Json, Json, str]]:
+    """Each public item of the crate `name`, with the crate that defines it and its public path."""
+    crate = crates[name]
+    return exported(crates, crate, crate["index"][str(crate["root"])], name)
 
 
 def of_impl(syntax: Syntax, impl: Json) -> Iterator[str]:
@@ -143,14 +153,16 @@ def of_item(syntax: Syntax, item: Json, path: str, outer: list[Json]) -> Iterato
 
 def main() -> None:
     crates = documents(sys.argv[1])
-    facade = crates["mandel"]
-    items = list(exported(crates, facade, facade["index"][str(facade["root"])], "mandel"))
+    items = list(exported_by(crates, "mandel"))
     public = {
         "::".join(crate["paths"][str(item["id"])]["path"]): path for crate, item, path in items
     }
     uses = {
         use for crate, item, path in items for use in of_item(Syntax(crate, public), item, path, [])
     }
+    for sibling in SIBLINGS:
+        paths = (path for _, _, path in exported_by(crates, sibling.replace("-", "_")))
+        uses |= {f"use {path};" for path in paths if not path.startswith(INTERNAL)}
     head = f"// Written by `tools/api.py {sys.argv[1]}`.\n"
     (ROOT / "tests" / "released" / "api.rs").write_text(
         head + "".join(f"const _: () = {{ {use} }};\n" for use in sorted(uses))

@@ -81,7 +81,9 @@ class Syntax:
             case "array":
                 return f"[{self.type(inner['type'])}; {inner['len']}]"
             case "borrowed_ref":
-                return f"&{inner['lifetime'] or ''} {'mut ' * inner['is_mutable']}{self.type(inner['type'])}"
+                target = self.type(inner["type"])
+                target = f"({target})" if " + " in target else target
+                return f"&{inner['lifetime'] or ''} {'mut ' * inner['is_mutable']}{target}"
             case "impl_trait":
                 return f"impl {self.bounds(inner)}"
             case "dyn_trait":

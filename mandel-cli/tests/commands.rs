@@ -237,12 +237,27 @@ fn ffmpeg_reads_the_stream_of_a_zoom() {
 #[test]
 #[cfg(all(feature = "serve", feature = "view"))]
 fn every_released_flag_is_still_there() {
-    for line in include_str!("released-flags.txt").lines() {
+    for line in include_str!("released/flags.txt").lines() {
         let (command, flags) = line.split_once(' ').unwrap();
         let help = Folder::new().text(&format!("{command} --help"));
         let words: Vec<&str> = help.split([' ', ',', '[', ']', '\n']).collect();
         assert_eq!(flags.split(' ').find(|flag| !words.contains(flag)), None, "{command}");
     }
+}
+
+#[test]
+fn a_folder_of_frames_that_the_release_began_is_resumed() {
+    let folder = Folder::new();
+    std::fs::create_dir(folder.path("film")).unwrap();
+    std::fs::write(folder.path("film/zoom.toml"), include_bytes!("released/film/zoom.toml"))
+        .unwrap();
+    let first = include_bytes!("released/film/frame-000000.png");
+    std::fs::write(folder.path("film/frame-000000.png"), first).unwrap();
+    folder.ok("zoom --center 0,1 --span 0.01 --size 16x12 --count 3 --method strips --frames 0..2 -o film");
+    let said = String::from_utf8(folder.run("zoom film/zoom.toml -o film").stderr).unwrap();
+    assert!(said.contains("of 3: 1 drawn") && said.contains("2 already there"), "{said}");
+    folder.ok("zoom film/zoom.toml -o again");
+    assert_eq!(folder.picture("again/frame-000000.png"), support::decode(first));
 }
 
 #[test]

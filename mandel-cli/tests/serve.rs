@@ -94,6 +94,22 @@ fn every_route_draws_the_pixels_of_render() {
     assert!(server.folder.names("").is_empty());
 }
 
+/// Each line has a request, the media type of its reply, and the keys if that is JSON.
+#[test]
+fn every_released_route_still_answers() {
+    let server = Server::start("");
+    for line in include_str!("released/routes.txt").lines() {
+        let words: Vec<&str> = line.split(' ').collect();
+        let reply = server.get(words[0]);
+        let has_type = reply.head.contains(&format!("content-type: {}", words[1]));
+        assert!(reply.status == 200 && has_type, "{line}: {}", reply.head);
+        for key in &words[2..] {
+            let json: serde_json::Value = serde_json::from_slice(&reply.body).unwrap();
+            assert!(json.get(key).is_some(), "{line}: {json}");
+        }
+    }
+}
+
 #[test]
 fn navigation_works_at_any_depth_and_keeps_the_anchor() {
     let reply = Server::start("--center 0,1 --span 1e-70000").get("/navigate?size=8x6&right=1");

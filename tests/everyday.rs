@@ -192,3 +192,13 @@ fn values_compare_and_convert_as_expected() {
         Region::new(0, 0, 200, 1)
     );
 }
+
+#[test]
+fn a_job_with_the_parameters_of_an_automatic_limit_finds_the_limit() {
+    let (cpu, scene) = (Cpu::new(), scene().with_auto_iterations());
+    let settled = Renderer::new(&cpu).settle(&scene).unwrap();
+    let field = |scene: &Scene| cpu.compute(&Job::view(scene.viewport(), scene.params())).unwrap();
+    assert!(field(&scene) == field(&settled) && field(&scene).iterations() < 1_000_000);
+    let capped = scene.with_params(Params::new(77).unwrap());
+    assert!(capped.has_auto_iterations() && field(&capped).iterations() == 77);
+}

@@ -2,8 +2,8 @@
 
 use mandel::io::Format;
 use mandel::{
-    Backend, BackendKind, BackendOptions, Coloring, Cpu, DeviceChoice, Precision, Renderer, Scene,
-    Schedule, Simd, SlopeSource, limits,
+    Backend, BackendKind, BackendOptions, Coloring, Cpu, DeviceChoice, Precision, Scene, Schedule,
+    Simd, SlopeSource, limits,
 };
 
 use crate::failure::{Failure, Outcome};
@@ -141,16 +141,20 @@ pub(crate) fn choose_precision(scene: &Scene, backend: &dyn Backend) -> Scene {
     scene.clone()
 }
 
-/// The scene with what `format` needs of it decided, and a word if the back end had a say in that.
-pub(crate) fn settle(scene: &Scene, renderer: &Renderer<'_>, format: Format) -> Outcome<Scene> {
+/// The scene with what `format` needs of it decided by `settle`, and a word if `backend` had a say in that.
+pub(crate) fn settle(
+    scene: &Scene,
+    backend: &dyn Backend,
+    format: Format,
+    settle: impl Fn(&Scene) -> mandel::Result<Scene>,
+) -> Outcome<Scene> {
     if !format.has_colors() {
-        let settled = renderer.settle(&scene.clone().with_coloring(Coloring::default()))?;
+        let settled = settle(&scene.clone().with_coloring(Coloring::default()))?;
         return Ok(settled.with_coloring(scene.coloring().clone()));
     }
-    let (settled, slopes) =
-        (renderer.settle(scene)?, |scene: &Scene| scene.coloring().shading().slopes());
+    let (settled, slopes) = (settle(scene)?, |scene: &Scene| scene.coloring().shading().slopes());
     if (slopes(scene), slopes(&settled)) == (None, Some(SlopeSource::Neighbours))
-        && !renderer.backend().describe().has_distance()
+        && !backend.describe().has_distance()
     {
         terminal::say("note: using --slopes neighbours, since this back end has no derivative");
     }
@@ -159,7 +163,7 @@ pub(crate) fn settle(scene: &Scene, renderer: &Renderer<'_>, format: Format) -> 
 
 #[cfg(test)]
 mod tests {
-    use mandel::{Batch, Description, Error, Escape, Viewport};
+    use mandel::{Batch, Description, Error, Escape, Renderer, Viewport};
 
     use super::*;
 

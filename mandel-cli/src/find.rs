@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use mandel::{Error, Formula, Minibrot, Scene, Viewport};
 
+use crate::choices;
 use crate::engine::EngineArgs;
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Name, OutputArgs};
@@ -31,7 +32,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let file = args.output.scene_without_guesses(&args.picture, None)?;
+    let file = args.output.scene_without_choices(&args.picture, None)?;
     let is_stdout = args.out.as_deref() == Some(Path::new("-"));
     if is_stdout && args.json {
         return Err(Failure::usage("--json and -o - cannot both have standard output"));
@@ -51,7 +52,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
         Some(times) => minibrot.doubled(file.scene(), times)?,
         None => minibrot.framed(file.scene())?,
     };
-    if args.picture.settings()?.has("iter") {
+    let has_limit = args.picture.settings()?.has("iter");
+    if has_limit {
         scene = file
             .scene()
             .clone()
@@ -59,7 +61,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
             .with_coloring(scene.coloring().clone());
     }
     if !file.sets_coloring() {
-        scene = crate::guess::with_look(scene);
+        let look = choices::look(&scene, !has_limit);
+        scene = choices::with_look(scene, look)?;
     }
     output::save(file.with_scene(scene), &*args.engine.open()?, Name::Template(out), &args.output)
 }

@@ -3,7 +3,14 @@
 use mandel::Mapping;
 use mandel::io::{Format, SceneFile};
 
-/// A warning for each thing that `file` asks for and `format` lacks.
+use crate::terminal;
+
+/// Tells the user of each thing that `file` asks for and `format` lacks.
+pub(crate) fn warn(file: &SceneFile, format: Format) {
+    of(file, format).for_each(|loss| terminal::say(format_args!("warning: {loss}")));
+}
+
+/// A warning for each thing that `file` asks for and `format` lacks. Its scene must be settled.
 pub(crate) fn of(file: &SceneFile, format: Format) -> impl Iterator<Item = &'static str> + use<> {
     let (scene, coloring) = (file.scene(), file.scene().coloring());
     let (is_kfr, is_npy) = (format == Format::Kfr, !format.has_colors());

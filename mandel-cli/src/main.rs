@@ -3,11 +3,11 @@
 
 mod backends;
 mod bench;
+mod choices;
 mod compare;
 mod engine;
 mod failure;
 mod find;
-mod guess;
 mod info;
 mod label;
 mod losses;

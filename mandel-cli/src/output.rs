@@ -12,7 +12,7 @@ use crate::picture::PictureArgs;
 use crate::progress::Bar;
 use crate::terminal::{self, duration};
 use crate::watched::Watched;
-use crate::{guess, losses};
+use crate::{choices, losses};
 
 // The options of the files that are written.
 #[derive(clap::Args, Default)]
@@ -38,11 +38,11 @@ impl OutputArgs {
         picture: &PictureArgs,
         region: Option<&String>,
     ) -> Outcome<SceneFile> {
-        self.scene_without_guesses(picture, region).map(guess::fill_in)
+        Ok(choices::fill_in(self.scene_without_choices(picture, region)?)?)
     }
 
-    /// The same without what is guessed for a deep view.
-    pub(crate) fn scene_without_guesses(
+    /// The same without what the command chooses.
+    pub(crate) fn scene_without_choices(
         &self,
         picture: &PictureArgs,
         region: Option<&String>,
@@ -56,7 +56,7 @@ impl OutputArgs {
         picture.apply(&settings, Scene::default())
     }
 
-    /// Refuses or mentions what was asked for and `format` lacks.
+    /// Refuses or mentions the options that `format` lacks.
     pub(crate) fn check(&self, format: Format, file: &SceneFile) -> Outcome {
         if self.bits.is_some()
             && file.bits() == Some(16)
@@ -67,9 +67,6 @@ impl OutputArgs {
         }
         if self.quality.is_some() && !matches!(format, Format::Jpeg | Format::Scene) {
             terminal::say("warning: --quality is for JPEG, and changes nothing here");
-        }
-        for loss in losses::of(file, format) {
-            terminal::say(format_args!("warning: {loss}"));
         }
         Ok(())
     }
@@ -118,11 +115,12 @@ pub(crate) fn save(
     let control = Bar::new(output.quiet).follow(crate::signals::control());
     let (start, renderer) = (Instant::now(), Renderer::new(backend).with_control(&control));
     Export::from(file.clone()).check(&renderer, format)?;
-    let scene = engine::settle(&asked, &renderer, format)?;
+    let scene = engine::settle(&asked, backend, format, |scene| renderer.settle(scene))?;
+    let file = file.with_scene(scene.clone());
+    losses::warn(&file, format);
     let (survey, out) = (start.elapsed(), name(&scene)?);
 
-    let (export, watched) =
-        (Export::from(file.with_scene(scene.clone())).with_format(format), Watched::new(backend));
+    let (export, watched) = (Export::from(file).with_format(format), Watched::new(backend));
     let renderer = Renderer::new(&watched).with_control(&control);
     let timings = match is_stdout {
         true if format.has_pixels() => export.write(&renderer, terminal::binary_output()?)?,

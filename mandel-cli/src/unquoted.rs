@@ -17,7 +17,7 @@ fn is_valid(key: &str, value: &str) -> bool {
     settings.set(key, value).and_then(|()| settings.apply(Scene::default())).is_ok()
 }
 
-/// Fails with a hint if an option's value is wrong, and would be right with the words that follow it.
+/// Fails with a hint if an option's value would be right with the words that follow it, which name no file.
 pub(crate) fn check(words: &[String]) -> Outcome {
     for (at, word) in words.iter().enumerate() {
         let Some(option) = word.strip_prefix("--") else { continue };
@@ -26,7 +26,7 @@ pub(crate) fn check(words: &[String]) -> Outcome {
         let Some(&(key, between)) = PAIRS.iter().find(|pair| pair.0 == name) else { continue };
         let parts = attached.into_iter().chain(words[at + 1..].iter().map(String::as_str));
         let parts: Vec<&str> = parts.take(MOST_WORDS).collect();
-        if parts.len() < 2 || is_valid(key, parts[0]) || Path::new(parts[1]).exists() {
+        if parts.len() < 2 || Path::new(parts[1]).exists() {
             continue;
         }
         let mut guesses = (2..=parts.len()).rev().flat_map(|len| {

@@ -149,3 +149,23 @@ fn strips_record_the_slopes_that_they_drew_with_and_say_so() {
     assert!(message.contains("from the derivative") && message.contains("folder of this name"));
     assert!(folder.text("info a.mov/frame-000000.png").contains("slopes = \"derivative\""));
 }
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_video_ends_in_the_colours_of_its_still_where_strips_could_not_give_them() {
+    let folder = Folder::new();
+    for method in ["ColorMethod=7 Differences=3", "ColorMethod=4"] {
+        let scene = format!(
+            "center = '-0.7435,0.1315'\nspan = 1e-4\nsize = '64x36'\nperiod = 512\nkalles = '{method}'"
+        );
+        fs::write(folder.path("a.toml"), scene).unwrap();
+        let video = |options: &str| {
+            let said =
+                complaint(folder.run(&format!("zoom a.toml --count 2 -q {options} -o a.gif")));
+            (said, fs::read(folder.path("a.gif")).unwrap())
+        };
+        let (usual, strips) = (video(""), video("--method strips"));
+        assert!(usual == video("--method frames") && usual.0 == (Some(0), String::new()));
+        assert!(strips.1 != usual.1 && strips.0.1.contains("differ from the still's"));
+    }
+}

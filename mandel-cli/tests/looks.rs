@@ -1,9 +1,10 @@
-//! What the command chooses for a deep view, and the options for looks.
+//! What the command chooses for a view, and the options for looks.
 
 mod support;
 
 use support::Folder;
 
+const SEAHORSE: &str = "-0.7436438870371587,0.131825904205312";
 const DEEP: &str = "--center 0,1 --span 1e-900 --size 48x36";
 
 fn said(folder: &Folder, words: &str) -> String {
@@ -36,7 +37,7 @@ fn a_deep_view_with_nothing_chosen_gets_a_limit_and_relief_and_records_both() {
 }
 
 #[test]
-fn nothing_is_chosen_for_a_shallow_view_a_scene_file_or_over_a_choice() {
+fn nothing_is_chosen_for_the_home_view_a_scene_file_or_over_a_choice() {
     let folder = Folder::new();
     std::fs::write(folder.path("old.toml"), "center = \"0,1\"\nspan = \"1e-30\"").unwrap();
     let chosen = format!("{DEEP} --iter 1000 --palette ultra");
@@ -51,6 +52,111 @@ fn nothing_is_chosen_for_a_shallow_view_a_scene_file_or_over_a_choice() {
         .unwrap();
     let scene = folder.text("render a.f3.toml --format toml -o -");
     assert!(scene.contains("iterations = 1024\n") && scene.contains("fitted"), "{scene}");
+}
+
+/// The share of a picture that is black.
+fn black(picture: &image::RgbImage) -> f64 {
+    let pixels = picture.pixels();
+    pixels.clone().filter(|pixel| pixel.0 == [0; 3]).count() as f64 / pixels.len() as f64
+}
+
+#[test]
+fn a_shallow_view_that_1000_iterations_leave_black_gets_a_limit_and_relief() {
+    let folder = Folder::new();
+    for span in ["1e-8", "1e-10"] {
+        let view = format!("--center {SEAHORSE} --span {span} --size 64x48");
+        assert!(black(&folder.render(&format!("{view} --iter 1000"))) > 0.03);
+        assert_eq!(
+            folder.render(&view),
+            folder.render(&format!("{view} --iter auto --look relief"))
+        );
+        assert!(black(&folder.render(&view)) < 0.01);
+        // Each choice is left to the user who makes it.
+        let ember = folder.render(&format!("{view} --palette ember"));
+        assert_eq!(ember, folder.render(&format!("{view} --palette ember --iter auto")));
+        let given = folder.text(&format!("render {view} --iter 9000 --format toml -o -"));
+        assert!(given.starts_with("version = 1\n"), "{given}");
+        let region = folder.render(&format!("{view} --region 0,0,8,8"));
+        assert_eq!(region, image::imageops::crop_imm(&folder.render(&view), 0, 0, 8, 8).to_image());
+    }
+}
+
+#[test]
+fn a_view_whose_black_is_inside_the_set_keeps_1000_iterations_and_the_classic_look() {
+    let folder = Folder::new();
+    for view in ["--center -1.7548,0 --span 0.06", "--center 0,0 --span 0.1", "--power 4"] {
+        let scene =
+            |options: &str| folder.text(&format!("render {view} {options} --format toml -o -"));
+        assert_eq!(scene(""), scene("--iter 1000 --look classic"));
+    }
+}
+
+#[test]
+fn the_look_best_takes_other_options_on_top() {
+    let (folder, view) = (Folder::new(), format!("--center {SEAHORSE} --span 1e-10 --size 32x24"));
+    for options in ["--palette magma", "--light 0.2", "--mapping log --dither"] {
+        let with = |look: &str| folder.render(&format!("{view} --look {look} {options}"));
+        assert_eq!(with("best"), with("relief"), "{options}");
+    }
+    assert!(
+        said(&folder, &format!("render {view} --look best --light 0")).contains("name the look")
+    );
+}
+
+#[test]
+fn a_new_picture_of_a_julia_set_fades_into_its_surround_and_a_stored_one_stays() {
+    let folder = Folder::new();
+    let colours = |picture: &image::RgbImage| -> Vec<[u8; 3]> {
+        (0..40).map(|x| picture.get_pixel(x, 0).0).collect()
+    };
+    let view = "--julia -0.8,0.156 --span 5 --size 100x75";
+    folder.ok(&format!("render {view} -o new.png"));
+    let (new, cut) = (folder.picture("new.png"), folder.render(&format!("{view} --fade=false")));
+    assert!(colours(&cut)[..10].windows(2).all(|pair| pair[0] == pair[1]));
+    assert_ne!(colours(&new)[0], colours(&new)[9]);
+    let steepest = |picture: &image::RgbImage| {
+        let step =
+            |y: u32| picture.get_pixel(20, y).0[0].abs_diff(picture.get_pixel(20, y + 1).0[0]);
+        (0..20).map(step).max().unwrap()
+    };
+    assert!(2 * steepest(&new) < steepest(&cut), "{} and {}", steepest(&new), steepest(&cut));
+    assert!(folder.text("info new.png").starts_with("version = 3\n"));
+    assert_eq!(folder.render("new.png"), new);
+    std::fs::write(folder.path("old.toml"), "julia = '-0.8,0.156'\nspan = 5\nsize = '100x75'")
+        .unwrap();
+    assert_eq!(folder.render("old.toml"), cut);
+    assert_eq!(
+        folder.render("--julia -1 --size 16x16"),
+        folder.render("--julia -1,0 --size 16x16")
+    );
+}
+
+#[test]
+fn a_films_limit_serves_all_its_frames() {
+    let folder = Folder::new();
+    let out = said(
+        &folder,
+        "zoom --center 0,1 --start-span 1e-400 --span 4 --count 2 --size 64x48 -o out",
+    );
+    assert!(
+        !out.contains("warning")
+            && folder.text("info out/zoom.toml").contains("iterations = 4400\n")
+    );
+    assert!(black(&folder.picture("out/frame-000000.png")) < 0.01);
+
+    // It passes the valley, and ends where the counts are low.
+    let film = "zoom --center -0.75,0.004 --span 1e-9 --count 12 --size 64x48";
+    assert!(
+        folder
+            .text("render --center -0.75,0.004 --span 1e-9 --format toml -o -")
+            .contains("= 1000\n")
+    );
+    assert!(!said(&folder, &format!("{film} -o chosen")).contains("warning"));
+    assert!(!folder.text("info chosen/zoom.toml").contains("iterations = 1000\n"));
+    assert!(
+        said(&folder, &format!("{film} --iter 1000 -o given"))
+            .contains("largely black at a limit of 1000")
+    );
 }
 
 #[test]

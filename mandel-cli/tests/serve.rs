@@ -77,6 +77,11 @@ fn every_route_draws_the_pixels_of_render() {
             "--center 0,1 --span 1e-300 --size 40x30 --iter 2000 --palette red,#123456",
         ),
         (
+            "/render?center=-0.7436438870371587,0.131825904205312&span=1e-10&size=40x30",
+            "--center -0.7436438870371587,0.131825904205312 --span 1e-10 --size 40x30",
+        ),
+        ("/render?julia=-0.8,0.156&span=5&size=40x30", "--julia -0.8,0.156 --span 5 --size 40x30"),
+        (
             "/tiles/2/1/2.png?palette=moss",
             "--center -0.75,0 --span 4 --size 1024x1024 --region 256,512,256,256 --palette moss",
         ),
@@ -218,5 +223,6 @@ fn an_automatic_limit_keeps_to_the_servers_and_tiles_take_a_look_only_with_its_f
     let options = "--center -0.7435,0.1315 --span 0.002 --size 40x30 --iter 2000 --look relief";
     assert_eq!(decode(&reply.body), server.folder.render(options));
     assert_eq!(server.get("/tiles/0/0/0.png?look=relief").status, 400);
+    assert_eq!(server.get("/tiles/0/0/0.png?look=best").status, 400);
     assert_eq!(server.get("/tiles/0/0/0.png?look=relief&fit=1,2,3").status, 200);
 }

@@ -54,7 +54,7 @@ fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
     std::fs::write(folder.path("mandel-001.png"), "earlier").unwrap();
     let mut viewer = Running(
         folder
-            .command("view --size 400x320 --span 4 --center 0,0")
+            .command("view --size 400x320 --span 4 --center 0,0 --dither --iter auto:1500")
             .env("DISPLAY", &display)
             .spawn()
             .unwrap(),
@@ -77,12 +77,14 @@ fn keys_and_mouse_move_the_view_and_the_window_shows_the_pixels_of_render() {
         title().split(" | ").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()
     };
     let found = limit();
+    assert!(found <= 1500);
     act("key plus l l l p m bracketright", &format!("{} iterations  relief blue  2x2", 2 * found));
     act("key b", "cpu (");
     act("key t c", "saved mandel-002.png");
     let shot = SceneFile::open(folder.path("mandel-002.png")).unwrap().into_scene();
     assert_eq!((shot.params().iterations(), shot.supersample()), (2 * found, 2));
     assert!(shot.coloring().fit().is_some() && shot.coloring().needs_distance());
+    assert!(shot.coloring().is_dithered());
     let expected = folder.render("mandel-002.png").into_raw();
     let grab =
         format!("-f x11grab -draw_mouse 0 -i {display} -frames:v 1 -f rawvideo -pix_fmt rgb24 -");

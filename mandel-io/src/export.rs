@@ -59,18 +59,18 @@ impl Export {
     /// Writes only this rectangle of the scene. [`Format::Kfr`] has no regions, and holds the whole view.
     #[must_use]
     pub fn with_region(mut self, region: Region) -> Self {
-        self.file.region = Some(region);
+        self.file.0.region = Some(region);
         self
     }
 
     /// Chooses 8 or 16 bits a channel. Formats that have only 8 keep them.
     pub fn with_bits(mut self, bits: u8) -> Result<Self> {
-        self.file.set_bits(bits.into()).map(|()| self)
+        self.file.0.set_bits(bits.into()).map(|()| self)
     }
 
     /// Chooses the JPEG quality, from 1 to 100. The default is 92.
     pub fn with_quality(mut self, quality: u8) -> Result<Self> {
-        self.file.set_quality(quality.into()).map(|()| self)
+        self.file.0.set_quality(quality.into()).map(|()| self)
     }
 
     /// Chooses whether [`save`](Self::save) replaces an existing file (the default) or fails with
@@ -115,7 +115,7 @@ impl Export {
     /// Like [`write`](Self::write), likewise.
     pub fn write_drawn<C: Channel>(&self, image: &Image<C>, mut out: impl Write) -> Result<()> {
         let (format, quality) =
-            (self.format.unwrap_or(Format::Png), self.file.quality.unwrap_or(QUALITY));
+            (self.format.unwrap_or(Format::Png), self.file.0.quality.unwrap_or(QUALITY));
         write_image(image, format, (Some(&self.text(format)?), quality), &mut out)?;
         out.flush().map_err(write::failed)
     }
@@ -149,7 +149,7 @@ impl Export {
     ) -> Result<Duration> {
         let (start, mut settled) = (Stopwatch::start(), self.clone());
         if format.has_colors() {
-            settled.file.scene = renderer.settle(self.file.scene())?;
+            settled.file.0.scene = renderer.settle(self.file.scene())?;
         }
         Ok(start.elapsed() + settled.encode(renderer, format, &settled.text(format)?, out)?)
     }
@@ -188,7 +188,7 @@ impl Export {
         out: &mut dyn Write,
     ) -> Result<Duration> {
         let (scene, region) = (self.file.scene(), self.file.region());
-        let quality = self.file.quality.unwrap_or(QUALITY);
+        let quality = self.file.0.quality.unwrap_or(QUALITY);
         let header =
             Header { width: region.width(), height: region.height(), scene: Some(text), quality };
         let (start, mut saving) = (Stopwatch::start(), Duration::ZERO);
@@ -225,7 +225,7 @@ impl Export {
                     _ => renderer.compute_bands(scene, region, sink)?,
                 }
             }
-            _ if format.has_16_bits() && self.file.bits == Some(16) => {
+            _ if format.has_16_bits() && self.file.0.bits == Some(16) => {
                 stream(
                     renderer,
                     &self.file,

@@ -14,7 +14,6 @@ mod export;
 mod format;
 mod kalles;
 mod name;
-mod number;
 mod output;
 mod palette;
 mod scene;
@@ -22,6 +21,8 @@ mod stopwatch;
 mod text;
 mod video;
 mod write;
+
+use mandel_core::keys::number;
 
 pub use crate::export::{Export, Timings, save_image};
 pub use crate::format::Format;

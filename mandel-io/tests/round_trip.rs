@@ -65,13 +65,43 @@ fn serde_fills_in_what_a_scene_file_does_and_names_a_wrong_key() {
         );
     }
     for (json, cause) in
-        [(r#"{"zom": 1}"#, "zom"), (r#"{"version": 3}"#, "version"), (r#"{"span": -1}"#, "span")]
+        [(r#"{"zom": 1}"#, "zom"), (r#"{"version": 4}"#, "version"), (r#"{"span": -1}"#, "span")]
     {
         assert!(
             serde_json::from_str::<Scene>(json).unwrap_err().to_string().contains(cause),
             "{json}"
         );
     }
+}
+
+#[test]
+fn serde_and_scene_files_take_and_refuse_the_same_values() {
+    for (text, is_right) in [
+        ("mapping = 'log'\nkalles = 'ColorMethod=1'", false),
+        ("mapping = 'log'\nfit = '1,2,3'", false),
+        ("iterations = 'auto5000'", false),
+        ("palette = 'ember'\nhue = 3", false),
+        ("iterations = 'best:5000'\nlook = 'best'\npalette = 'magma'", true),
+        ("zoom = '10^3'\nsize = '720p'\nlook = 'ink'\niter = '1e4'", true),
+        ("julia = -1\nfade = true\nhue = 3", true),
+    ] {
+        let (by_serde, by_file) =
+            (toml::from_str::<Scene>(text).ok(), text.parse::<SceneFile>().ok());
+        assert_eq!(by_file.is_some(), is_right, "{text}");
+        assert_eq!(by_serde, by_file.clone().map(SceneFile::into_scene), "{text}");
+        assert_eq!(
+            by_file.as_ref().map(|file| file
+                .to_string()
+                .parse::<SceneFile>()
+                .unwrap()
+                .into_scene()),
+            by_serde
+        );
+    }
+    assert!(
+        toml::from_str::<Scene>("bits = 16").is_err()
+            && toml::from_str::<Viewport>("iter = 5").is_err()
+    );
 }
 
 fn color() -> impl Strategy<Value = Rgb> {

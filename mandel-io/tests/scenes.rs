@@ -36,8 +36,8 @@ fn faults_are_reported_with_their_line() {
         "line 3: invalid key `iterashuns`: it is unknown; the nearest known key is `iterations`"
     );
     assert!(
-        error("novel = 1\nversion = 3")
-            .starts_with("line 2: invalid version `3`: this scene needs a newer mandel")
+        error("novel = 1\nversion = 4")
+            .starts_with("line 2: invalid version `4`: this scene needs a newer mandel")
     );
     assert!(error("\nbailout = 1").starts_with("line 2: invalid bailout radius `1`"));
     assert!(error("span = 0,5").contains("decimal comma"));

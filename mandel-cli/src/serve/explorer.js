@@ -106,7 +106,7 @@ async function draw(signal) {
   for (const control of controls) control.value = scene.get(control.id) ?? "";
 
   // What the address leaves open is found from the view.
-  const open = { iter: scene.get("iter") ?? "auto", ...(view.look ? { look: view.look } : {}) };
+  const open = { iter: scene.get("iter") ?? "auto", ...(view.look ? { look: "best" } : {}) };
   /** @type {(scale: number) => string} */
   const size = (scale) => `${Math.ceil(width * scale)}x${Math.ceil(height * scale)}`;
   const full = address("render", { ...open, size: size(Math.min(devicePixelRatio, 2)) });

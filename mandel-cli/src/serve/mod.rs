@@ -11,8 +11,10 @@ mod tiles;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 
+use mandel::io::SceneFile;
 use mandel::{Backend, BackendKind, Error, Scene};
 
+use crate::choices::Open;
 use crate::engine::EngineArgs;
 use crate::failure::Outcome;
 use crate::picture::PictureArgs;
@@ -42,8 +44,8 @@ type Shared = axum::extract::State<Arc<Server>>;
 struct Server {
     /// What a query changes.
     base: Scene,
-    /// Whether somebody chose its colours.
-    has_coloring: bool,
+    /// What nobody chose of it.
+    open: Open,
     backend: Arc<dyn Backend>,
     /// Whether a request may say how the CPU shares its work.
     is_cpu: bool,
@@ -51,14 +53,26 @@ struct Server {
     queue: Queue,
 }
 
+impl Server {
+    /// What neither the server's scene nor the request that gave `file` has chosen.
+    fn left_open(&self, file: &SceneFile) -> Open {
+        let (own, asked) = (self.open, Open::in_file(file));
+        Open {
+            limit: own.limit && asked.limit,
+            look: own.look && asked.look,
+            fade: own.fade && asked.fade,
+        }
+    }
+}
+
 pub(crate) fn run(args: &Args) -> Outcome {
     let file = args.picture.scene_from(Scene::default())?;
-    let (has_coloring, base, backend) =
-        (file.sets_coloring(), file.into_scene(), args.engine.open()?.into());
+    let (open, base, backend) =
+        (Open::in_file(&file), file.into_scene(), args.engine.open()?.into());
     let is_cpu = matches!(args.engine.backend, BackendKind::Auto | BackendKind::Cpu);
     let server = Server {
         base,
-        has_coloring,
+        open,
         backend,
         is_cpu,
         limits: args.limits,

@@ -9,7 +9,7 @@ use mandel::{Decimal, Error, Look, Palette, Point, Precision, Scene};
 use super::query::{Pairs, number, settings};
 use super::reply::Reply;
 use super::{Server, Shared};
-use crate::guess;
+use crate::choices;
 
 /// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then
 /// moved `right` and `down`.
@@ -19,7 +19,7 @@ pub(super) async fn navigate(State(server): Shared, Query(mut query): Query<Pair
     let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
     let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
     let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
-    let has_coloring = server.has_coloring || file.sets_coloring();
+    let has_coloring = !server.left_open(&file).look;
     Ok(view_as_json(&server, &file.into_scene().with_viewport(view), has_coloring))
 }
 
@@ -40,7 +40,8 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
         // For other programs; the page asks for an automatic limit.
         "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
         "julia": scene.params().formula().julia().map(|c| format!("{:?},{:?}", c.re, c.im)),
-        "look": (!has_coloring).then(|| guess::look(scene).to_string()),
+        // It goes by the depth alone; the page asks for the look `best` wherever it is not null.
+        "look": (!has_coloring).then(|| choices::look(scene, false).to_string()),
         "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
     });

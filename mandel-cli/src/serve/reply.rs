@@ -80,18 +80,19 @@ pub(super) async fn picture(
     if is_cached {
         return Ok((StatusCode::NOT_MODIFIED, caching).into_response());
     }
+    let drawn = server.queue.run(move |control| {
+        let (renderer, mut bytes) = (Renderer::new(&backend).with_control(control), Vec::new());
+        let scene = renderer.settle(file.scene())?;
+        let file = file.with_scene(scene);
+        Export::from(file.clone()).with_format(format).write(&renderer, &mut bytes)?;
+        Ok((file, bytes))
+    });
+    let (file, bytes) = drawn.await?;
+    let limit = file.scene().params().iterations();
     let warnings =
         file.warnings().iter().cloned().chain(losses::of(&file, format).map(String::from));
     let warnings: Vec<_> =
         warnings.map(|text| (header::WARNING, format!("299 - {text:?}"))).collect();
-    let drawn = server.queue.run(move |control| {
-        let (renderer, mut bytes) = (Renderer::new(&backend).with_control(control), Vec::new());
-        let scene = renderer.settle(file.scene())?;
-        let limit = scene.params().iterations();
-        Export::from(file.with_scene(scene)).with_format(format).write(&renderer, &mut bytes)?;
-        Ok((limit, bytes))
-    });
-    let (limit, bytes) = drawn.await?;
     let kind =
         [(header::CONTENT_TYPE, format.media_type()), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
     Ok((kind, caching, [("mandel-iterations", limit)], AppendHeaders(warnings), bytes)

@@ -8,12 +8,13 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse};
 use axum::routing::get;
 use mandel::io::Format;
-use mandel::{Control, Error, Mapping, Minibrot};
+use mandel::{Control, Error, Look, Mapping, Minibrot};
 
 use super::navigate::navigate;
 use super::query::{Pairs, number, settings, take};
 use super::reply::{self, Refusal, Reply};
 use super::{Server, Shared, tiles};
+use crate::choices::Open;
 use crate::maker;
 
 /// The page loads nothing from elsewhere.
@@ -49,6 +50,9 @@ async fn render(
 ) -> Reply {
     let format = take(&mut query, "format").map_or(Ok(Format::Png), |format| format.parse())?;
     let file = settings(&server, &query)?.apply(server.base.clone())?;
+    // A request that names its limit gets the colours that it names, at any depth.
+    let open = server.left_open(&file);
+    let file = Open { look: open.look && open.limit, ..open }.fill_in(file)?;
     reply::picture(&server, Arc::clone(&server.backend), file, format, &headers).await
 }
 
@@ -75,6 +79,10 @@ async fn tile(
     let file = settings.apply(server.base.clone().with_viewport(view.clone()))?;
     // A Julia set would bring a view of its own.
     let file = file.clone().with_scene(file.into_scene().with_viewport(view));
+    if file.scene().coloring().is_look_open() {
+        return Err(Error::invalid("look for tiles", Look::Best, "it would leave seams").into());
+    }
+    let file = Open { look: false, ..server.left_open(&file) }.fill_in(file)?;
     let (mapping, fit) = (file.scene().coloring().mapping(), file.scene().coloring().fit());
     let seams = match mapping {
         Mapping::Histogram => Some("it would leave seams"),

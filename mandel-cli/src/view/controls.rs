@@ -6,7 +6,7 @@ use mandel::{
     Viewport, Zoom, limits,
 };
 
-use crate::guess;
+use crate::choices::{self, Open};
 use crate::zoom::START_SPAN;
 
 pub(super) const HELP: &str = "\
@@ -34,11 +34,14 @@ pub(super) struct Controls {
     backend: BackendKind,
     /// Whether each new view gets an automatic limit.
     has_auto_limit: bool,
+    /// The most that an automatic limit may be.
+    max_auto_limit: u64,
     /// The look, if the colouring began as one.
     look: Option<Look>,
-    /// Whether nobody has chosen the colours, so that they go with the depth.
-    is_guessing: bool,
-    was_guessing_at_home: bool,
+    /// Whether nobody has chosen the colours, so that they go with the view.
+    is_look_open: bool,
+    /// What nobody had chosen at the start.
+    open_at_home: Open,
     /// A zoom that is playing, and its frame.
     playing: Option<(Zoom, u32)>,
     /// The view in which the Julia set was picked.
@@ -47,23 +50,27 @@ pub(super) struct Controls {
 
 impl Controls {
     /// A limit in `file` holds until the view moves, and after that too unless it `has_auto_limit`.
-    pub(super) fn new(file: SceneFile, backend: BackendKind, has_auto_limit: bool) -> Self {
-        let (is_guessing, has_limit) = (!file.sets_coloring(), file.sets_iterations());
-        let scene = guess::fill_in(file).into_scene();
-        let (shown, look) = (scene.clone(), is_guessing.then(|| guess::look(&scene)));
-        let scene = if has_limit { scene } else { scene.with_auto_iterations() };
-        Self {
+    pub(super) fn new(file: SceneFile, backend: BackendKind, has_auto_limit: bool) -> Result<Self> {
+        let open = Open::in_file(&file);
+        let scene = open.fill_in(file)?.into_scene();
+        let scene = if open.limit { scene.with_auto_iterations() } else { scene };
+        let max_auto_limit = match scene.has_auto_iterations() {
+            true => scene.params().iterations(),
+            false => *limits::ITERATIONS.end(),
+        };
+        Ok(Self {
             home: scene.clone(),
+            shown: scene.clone(),
             scene,
-            shown,
             backend,
             has_auto_limit,
-            look,
-            is_guessing,
-            was_guessing_at_home: is_guessing,
+            max_auto_limit,
+            look: None,
+            is_look_open: open.look,
+            open_at_home: open,
             playing: None,
             picked_in: None,
-        }
+        })
     }
 
     pub(super) fn scene(&self) -> &Scene {
@@ -91,7 +98,7 @@ impl Controls {
             self.limit().to_string()
         };
         let automatic = if self.has_auto_limit { " (auto)" } else { "" };
-        let look = self.look.map_or(String::new(), |look| format!("{look} "));
+        let look = self.look().map_or(String::new(), |look| format!("{look} "));
         let palette = self.scene.coloring().palette().name().unwrap_or("custom");
         let formula = Some(self.scene.params().formula()).filter(|&f| f != Formula::MANDELBROT);
         let formula = formula.map_or(String::new(), |formula| format!("\n{formula}"));
@@ -107,14 +114,40 @@ impl Controls {
             .iterations()
     }
 
+    /// The look on the screen, if the colouring began as one.
+    fn look(&self) -> Option<Look> {
+        match self.shown.coloring().mapping() {
+            _ if !self.is_look_open => self.look,
+            Mapping::Fitted => Some(Look::Relief),
+            _ => Some(Look::Classic),
+        }
+    }
+
+    /// The colouring that a key changes: where the look is left to the view, the one on the screen.
+    fn coloring(&self) -> Coloring {
+        match self.scene.coloring() {
+            open if open.is_look_open() => self.shown.coloring().clone().without_fit(),
+            chosen => chosen.clone(),
+        }
+    }
+
+    fn with_auto_limit(&self, scene: Scene) -> Result<Scene> {
+        let params = scene.params().with_iterations(self.max_auto_limit)?;
+        Ok(scene.with_auto_iterations().with_params(params))
+    }
+
     fn set_limit(&mut self, limit: u64) -> Result<()> {
         let limit = limit.clamp(*limits::ITERATIONS.start(), *limits::ITERATIONS.end());
         (self.scene, self.has_auto_limit) = (self.scene.clone().with_iterations(limit)?, false);
         Ok(())
     }
 
+    /// The dither and the fade stay as they are.
     fn set_coloring(&mut self, coloring: Coloring) {
-        (self.scene, self.is_guessing) = (self.scene.clone().with_coloring(coloring), false);
+        let old = self.scene.coloring();
+        let coloring = coloring.with_dither(old.is_dithered()).with_fade(old.is_faded());
+        self.look = self.look();
+        (self.scene, self.is_look_open) = (self.scene.clone().with_coloring(coloring), false);
     }
 
     /// Changes the view, and leaves open again what was found for the old one.
@@ -145,6 +178,10 @@ impl Controls {
         };
         self.go_to(next, formula)?;
         self.picked_in = formula.julia().map(|_| view);
+        if self.open_at_home.fade {
+            let coloring = self.scene.coloring().clone().with_fade(formula.julia().is_some());
+            self.scene = self.scene.clone().with_coloring(coloring);
+        }
         Ok(())
     }
 
@@ -156,7 +193,7 @@ impl Controls {
     }
 
     fn go_to(&mut self, view: Viewport, formula: Formula) -> Result<()> {
-        let (old, mut coloring) = (self.scene.viewport(), self.scene.coloring().clone());
+        let old = self.scene.viewport();
         let has_moved = (view.center(), view.span()) != (old.center(), old.span());
         let mut scene = self.scene.clone().with_viewport(view).with_formula(formula);
         if formula != Formula::MANDELBROT {
@@ -164,14 +201,15 @@ impl Controls {
             Renderer::new(&Cpu::new()).check(&scene, scene.viewport().region())?;
         }
         if has_moved && self.has_auto_limit {
-            scene = scene.with_auto_iterations();
+            scene = self.with_auto_limit(scene)?;
         }
-        if self.is_guessing {
-            coloring = (*self.look.insert(guess::look(&scene))).into();
+        if self.is_look_open {
+            let look = choices::look(&scene, scene.has_auto_iterations());
+            scene = choices::with_look(scene, look)?;
         } else if has_moved {
-            coloring = coloring.without_fit();
+            scene = scene.clone().with_coloring(scene.coloring().clone().without_fit());
         }
-        (self.scene, self.playing) = (scene.with_coloring(coloring), None);
+        (self.scene, self.playing) = (scene, None);
         Ok(())
     }
 
@@ -212,7 +250,7 @@ impl Controls {
     /// Acts on a key that changes the scene or the back end.
     pub(super) fn press(&mut self, key: char) -> Result<()> {
         let (scene, view) = (self.scene.clone(), self.scene.viewport().clone());
-        let (limit, coloring) = (self.limit(), scene.coloring().clone());
+        let (limit, coloring) = (self.limit(), self.coloring());
         let step = (PAN_SHARE * f64::from(view.width().min(view.height()))).ceil();
         let was_playing = self.playing.take().is_some();
         match key {
@@ -227,9 +265,9 @@ impl Controls {
             '+' | '=' => self.set_limit(2 * limit)?,
             '-' => self.set_limit(limit / 2)?,
             'i' if self.has_auto_limit => self.set_limit(limit)?,
-            'i' => (self.scene, self.has_auto_limit) = (scene.with_auto_iterations(), true),
+            'i' => (self.scene, self.has_auto_limit) = (self.with_auto_limit(scene)?, true),
             'l' => {
-                let look = self.look.map_or(Look::Classic, |look| next(Look::ALL, &look, false));
+                let look = self.look().map_or(Look::Classic, |look| next(Look::ALL, &look, false));
                 self.set_coloring(look.into());
                 self.look = Some(look);
             }
@@ -242,7 +280,8 @@ impl Controls {
                 );
                 let palette = next(&palettes, coloring.palette(), key == 'P');
                 let plain = Coloring::new(palette.clone()).with_interior(own.interior());
-                let plain = if palette == *own.palette() { own.clone() } else { plain };
+                let is_own = palette == *own.palette() && !own.is_look_open();
+                let plain = if is_own { own.clone() } else { plain };
                 self.set_coloring(match coloring.mapping() {
                     Mapping::Fitted => coloring.with_palette(palette),
                     _ => plain.with_shading(coloring.shading()),
@@ -266,7 +305,7 @@ impl Controls {
                     .home
                     .clone()
                     .with_viewport(self.home.viewport().resized(view.width(), view.height())?);
-                (self.picked_in, self.is_guessing) = (None, self.was_guessing_at_home);
+                (self.picked_in, self.is_look_open) = (None, self.open_at_home.look);
                 self.has_auto_limit |= self.home.has_auto_iterations();
                 self.look =
                     Look::ALL.iter().copied().find(|&look| *self.home.coloring() == look.into());

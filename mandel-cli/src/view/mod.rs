@@ -41,7 +41,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     engine::choose_precision(file.scene(), &backend);
     let has_auto_limit =
         !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();
-    let mut controls = Controls::new(file, args.engine.backend, has_auto_limit);
+    let mut controls = Controls::new(file, args.engine.backend, has_auto_limit)?;
     if args.play {
         controls.play()?;
     }

@@ -1,6 +1,6 @@
 //! A small picture of the Julia set of the point under the cursor.
 
-use mandel::{Cpu, Formula, Image, Renderer, Scene};
+use mandel::{Coloring, Cpu, Formula, Image, Renderer, Scene};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 /// Small and short enough to be drawn between two events.
@@ -23,7 +23,9 @@ impl Preview {
             Some(drawn) => drawn,
             None => {
                 let scene = Scene::new(formula.whole_view(SIZE.0, SIZE.1)?).with_formula(formula);
-                let scene = scene.with_iterations(ITERATIONS)?;
+                let scene = scene
+                    .with_coloring(Coloring::default().with_fade(true))
+                    .with_iterations(ITERATIONS)?;
                 (formula, self.pool.install(|| Renderer::new(&Cpu::new()).render(&scene))?)
             }
         };

@@ -108,7 +108,12 @@ impl Manifest {
             return Err(foreign(folder, format_args!("it has no {NAME} that records this one")));
         };
         match self.difference(&Self { plan, last: SceneFile::open(&path)? }) {
-            Some(difference) => Err(foreign(folder, format_args!("its {NAME} has {difference}"))),
+            Some(difference) => {
+                let reason = format!(
+                    "its {NAME} has {difference} (give that file as the scene to finish it)"
+                );
+                Err(foreign(folder, reason))
+            }
             None => Ok(()),
         }
     }

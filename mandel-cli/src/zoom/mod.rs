@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use mandel::io::{Export, Format, SceneFile, Video};
-use mandel::{Error, Renderer, SlopeSource, Strips, Zoom, limits};
+use mandel::{Error, Renderer, Scene, Strips, Zoom, limits};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
+use crate::losses;
 use crate::output::OutputArgs;
 use crate::picture::PictureArgs;
 use crate::progress::Bar;
@@ -45,7 +46,7 @@ pub(crate) struct Args {
         default_value = "frames"
     )]
     out: PathBuf,
-    /// How frames are made [default: strips for a video, and else frames]
+    /// How frames are made [default: strips for a video whose colours they keep, and else frames]
     #[arg(long)]
     method: Option<Method>,
     /// Frames a second
@@ -81,27 +82,39 @@ impl Args {
         Video::has_video_extension(&self.out) && !self.out.is_dir()
     }
 
-    /// The format and the method, which a manifest has `recorded` if the options do not say.
-    fn format_and_method(&self, recorded: Option<&ZoomSettings>) -> Outcome<(Format, Method)> {
+    /// The format of the frames, which a manifest has `recorded` if the options do not say.
+    fn format(&self, recorded: Option<&ZoomSettings>) -> Outcome<Format> {
         if self.is_video() && self.output.format.is_some() {
             return Err(Failure::usage("--format is for frames; a video's comes from its name"));
         }
         let usual = if self.is_stream() || self.is_video() { Some(Format::Ppm) } else { None };
-        let format = self
-            .output
-            .format
-            .or(usual)
-            .or(recorded.map(|plan| plan.format))
-            .unwrap_or(Format::Png);
-        let method = self.method.or(self.is_video().then_some(Method::Strips));
-        let method = method.or(recorded.map(|plan| plan.method)).unwrap_or(Method::Frames);
+        let recorded = recorded.map(|plan| plan.format);
+        Ok(self.output.format.or(usual).or(recorded).unwrap_or(Format::Png))
+    }
+
+    /// The method for a zoom to the settled scene of `target`. A video takes strips if those can draw it.
+    fn method(
+        &self,
+        recorded: Option<&ZoomSettings>,
+        target: &SceneFile,
+        format: Format,
+    ) -> Outcome<Method> {
+        let is_whole = target.region() == target.scene().viewport().region();
+        let usual = match self.is_video() {
+            true if is_whole && Strips::keeps_colors(target.scene()) => Method::Strips,
+            true => Method::Frames,
+            false => recorded.map_or(Method::Frames, |plan| plan.method),
+        };
         let is_picture = format.has_colors() && format.has_pixels() && format != Format::Exr;
-        if method == Method::Strips && !is_picture {
-            return Err(Failure::usage(format!(
+        match self.method.unwrap_or(usual) {
+            Method::Strips if !is_picture => Err(Failure::usage(format!(
                 "strips make pictures, not {format}; use --method frames"
-            )));
+            ))),
+            Method::Strips if !is_whole => Err(Failure::usage(
+                "strips make whole frames, and the scene has a region; use --method frames",
+            )),
+            method => Ok(method),
         }
-        Ok((format, method))
     }
 
     /// `zoom` with its number of frames, and those that are to be drawn.
@@ -126,7 +139,6 @@ impl Args {
     /// Tells of what is asked for in vain.
     fn warn(&self, file: &SceneFile, method: Method) {
         let ending = self.out.extension().unwrap_or_default().to_ascii_lowercase();
-        let slopes = file.scene().coloring().shading().slopes();
         let warnings = [
             (self.is_video() && file.bits() == Some(16), "a video has 8 bits a channel"),
             (
@@ -134,8 +146,9 @@ impl Args {
                 "a video ends in .mp4, .mkv, .webm or .gif, so the frames go to a folder of this name",
             ),
             (
-                method == Method::Strips && slopes == Some(SlopeSource::Neighbours),
-                "strips take slopes from the derivative; --method frames takes them from neighbours",
+                method == Method::Strips && !Strips::keeps_colors(file.scene()),
+                "strips take slopes from the derivative, and cannot stretch a palette over a view, so these \
+                 colours will differ from the still's; --method frames keeps them",
             ),
         ];
         for (_, warning) in warnings.into_iter().filter(|warning| warning.0) {
@@ -164,28 +177,41 @@ pub(crate) fn run(args: &Args) -> Outcome {
         args.picture.file.as_deref().map(ZoomSettings::recorded_in).transpose()?.flatten();
     let start_span =
         args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
-    let (format, method) = args.format_and_method(recorded.as_ref())?;
+    let format = args.format(recorded.as_ref())?;
     let (region, control) = (file.region(), crate::signals::control());
-    if method == Method::Strips && region != file.scene().viewport().region() {
-        return Err(Failure::usage(
-            "strips make whole frames, and the scene has a region; use --method frames",
-        ));
-    }
     let video = args
         .is_video()
         .then(|| Video::create(&args.out, region.width(), region.height(), args.fps));
     let (video, renderer) = (video.transpose()?, Renderer::new(&backend).with_control(&control));
-    let target =
-        engine::settle(&engine::choose_precision(file.scene(), &backend), &renderer, format)?;
-    let zoom = Zoom::new(target, start_span.as_deref().unwrap_or(START_SPAN))?;
-    let (zoom, range) = args.counted(zoom, recorded.as_ref())?;
+    let start_span = start_span.as_deref().unwrap_or(START_SPAN);
+    let asked = engine::choose_precision(file.scene(), &backend);
+    let (zoom, range) = args.counted(Zoom::new(asked.clone(), start_span)?, recorded.as_ref())?;
+    let zoom_to =
+        |target: &Scene| Zoom::new(target.clone(), start_span)?.with_frames(zoom.frames());
+    let settle = |target: &Scene| zoom_to(target)?.settled_frame(zoom.frames() - 1, &renderer);
+    let file = file.with_scene(engine::settle(&asked, &backend, format, settle)?);
+    let (zoom, method) = (zoom_to(file.scene())?, args.method(recorded.as_ref(), &file, format)?);
     let strips = (method == Method::Strips).then(|| Strips::new(&zoom, &renderer)).transpose()?;
     let mut source = Source { file, zoom: &zoom, renderer: &renderer, strips, format };
     let last = source.frame(zoom.frames() - 1)?;
     args.output.check(format, &last)?;
+    losses::warn(&last, format);
     args.warn(&source.file, method);
     for end in [range.start, range.end - 1] {
         Export::from(source.frame(end)?).check(&renderer, format)?;
+    }
+    if let Some(index) = zoom.first_black_frame(range.clone(), &renderer)? {
+        let (limit, span) =
+            (last.scene().params().iterations(), zoom.frame(index)?.viewport().span().clone());
+        let advice = if asked.has_auto_iterations() {
+            "a higher --iter"
+        } else {
+            "--iter auto, or a higher --iter"
+        };
+        terminal::say(format_args!(
+            "warning: frame {index}, at the span {span:.2}, is largely black at a limit of {limit}, and deeper ones \
+             may be too; unless they lie inside the set, try {advice}"
+        ));
     }
 
     let mut destination = match video {

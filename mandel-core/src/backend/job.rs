@@ -2,9 +2,9 @@
 
 use num_complex::Complex;
 
-use crate::backend::{Control, Samples};
+use crate::backend::{Backend, Control, Samples, Survey};
 use crate::error::{Error, Result};
-use crate::scene::{BorderTracing, Params, Precision};
+use crate::scene::{BorderTracing, Limit, Params, Precision};
 use crate::view::{Region, Viewport};
 
 /// Points to compute and how to iterate them; the argument of
@@ -56,12 +56,18 @@ impl<'a> Job<'a> {
         Self { control: control.clone(), ..self }
     }
 
-    /// Checks the job. Returns its parameters with the precision resolved, and the field's shape.
-    pub(crate) fn resolve(&self) -> Result<(Params, u32, u32)> {
+    /// Its parameters with the precision resolved, and with a limit that is left to the view found by `backend`.
+    fn resolved_params(&self, backend: &(impl Backend + ?Sized)) -> Result<Params> {
         let precision = match (self.samples, self.params.precision()) {
             (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, precision) => {
                 self.params.formula().check_depth(viewport, precision)?;
-                precision.for_view(viewport)
+                let params = self.params.with_precision(precision.for_view(viewport));
+                if params.limit() == Limit::FromView {
+                    let limit =
+                        Survey::new(backend, &self.control, viewport, params).needed_limit()?;
+                    return params.with_iterations(limit);
+                }
+                params.precision()
             }
             (Samples::Points(_), Precision::Auto) => Precision::F64,
             (Samples::Points(_), Precision::Deep) => {
@@ -70,7 +76,12 @@ impl<'a> Job<'a> {
             }
             (Samples::Points(_), chosen) => chosen,
         };
-        let params = self.params.with_precision(precision);
+        self.params.with_precision(precision).with_iterations(self.params.iterations())
+    }
+
+    /// Checks the job. Returns its parameters with nothing left open, and the field's shape.
+    pub(crate) fn resolve(&self, backend: &(impl Backend + ?Sized)) -> Result<(Params, u32, u32)> {
+        let params = self.resolved_params(backend)?;
         match self.samples {
             Samples::Pixels { viewport, region } => {
                 viewport.check_region(region)?;

@@ -11,6 +11,7 @@ mod meter;
 mod raise;
 pub mod reference;
 pub mod shortcuts;
+mod survey;
 mod team;
 
 pub use batch::{Batch, Samples};
@@ -20,6 +21,7 @@ pub use device_choice::DeviceChoice;
 pub use float::Float;
 pub use job::Job;
 pub(crate) use meter::Meter;
+pub(crate) use survey::Survey;
 pub use team::Team;
 
 use std::sync::Arc;
@@ -110,7 +112,7 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
     meter: &Meter,
     field: &mut Field,
 ) -> Result<()> {
-    let result = job.resolve().and_then(|(params, width, height)| {
+    let result = job.resolve(backend).and_then(|(params, width, height)| {
         backend.describe().admit(&params, job.distance)?;
         meter.control.check()?;
         let (escapes, slopes) = field.reshape((width, height), &params, job.distance)?;

@@ -22,7 +22,7 @@ impl Field {
     /// Makes it the field of `job` by computing only the points that are inside so far, at any depth. `job`
     /// has to be the one that it was computed with, but for a higher limit. After an error it is unchanged.
     pub fn raise_limit(&mut self, backend: &(impl Backend + ?Sized), job: &Job<'_>) -> Result<()> {
-        let (params, width, height) = job.resolve()?;
+        let (params, width, height) = job.resolve(backend)?;
         let higher = self.iterations().max(1)..=*limits::ITERATIONS.end();
         limits::check("raised iteration limit", params.iterations(), higher)?;
         let has_slopes = !self.slopes().is_empty();

@@ -3,6 +3,7 @@
 use super::fit::Fit;
 use super::histogram::{self, Histogram};
 use super::kalles::{KallesMethod, KallesPainter};
+use super::look::Look;
 use super::mapping::{Mapping, Placement};
 use super::painter::{Layout, Painter};
 use super::palette::Palette;
@@ -36,6 +37,9 @@ pub struct Coloring {
     kalles: Option<KallesMethod>,
     shading: Shading,
     dither: bool,
+    fade: bool,
+    /// Whether the view is still to choose between the parts of [`Look::Classic`] and [`Look::Relief`].
+    is_look_open: bool,
 }
 
 /// The interior colour, if one was set. No palette brings its own, so none set is equal to black.
@@ -111,6 +115,33 @@ impl Coloring {
         Self { dither, ..self }
     }
 
+    /// Chooses whether smooth colours fade gently into the surround far from the set. There the smooth value
+    /// falls below 0, as it does all round a Julia set, and without this it is cut off at a hard edge. With
+    /// it, a value `v` below 1 becomes `1 / (2 - v)`.
+    #[must_use]
+    pub fn with_fade(self, fade: bool) -> Self {
+        Self { fade, ..self }
+    }
+
+    pub(crate) fn with_look_open(self, is_look_open: bool) -> Self {
+        Self { is_look_open, ..self }
+    }
+
+    /// Whether it comes from [`Look::Best`], and is not yet [settled](crate::Renderer::settle).
+    pub fn is_look_open(&self) -> bool {
+        self.is_look_open
+    }
+
+    /// If the look is open, gives the mapping and the shading of `look` to those parts that are not set.
+    pub(crate) fn with_open_look_as(self, look: Look) -> Self {
+        if !self.is_look_open {
+            return self;
+        }
+        let look = Self::from(look);
+        let mapping = self.mapping.or(look.mapping.filter(|_| self.kalles.is_none()));
+        Self { mapping, shading: self.shading.or(look.shading), is_look_open: false, ..self }
+    }
+
     /// Sets how far the mapped value goes in one turn of the palette. It also makes `blue` and
     /// `hsv` repeat, which otherwise stop at their last colour.
     pub fn with_period(self, period: f64) -> Result<Self> {
@@ -182,6 +213,11 @@ impl Coloring {
     /// Whether pictures of 8 bits a channel are dithered.
     pub fn is_dithered(&self) -> bool {
         self.dither
+    }
+
+    /// Whether smooth colours [fade](Self::with_fade) far from the set.
+    pub fn is_faded(&self) -> bool {
+        self.fade
     }
 
     /// Whether the colours depend on the distance from the set.
@@ -288,8 +324,8 @@ impl Coloring {
             coloring: self,
             placement,
             period: self.period(iterations),
-            histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth),
-            fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted))),
+            histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth, self.fade),
+            fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted), self.fade)),
             interior: self.interior().to_unit().map(rgb::to_linear),
             shader: self.shading.shader(self.interior()),
             kalles: self.kalles.map(kalles),

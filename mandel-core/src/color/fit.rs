@@ -31,8 +31,8 @@ pub struct Fit {
 
 impl Fit {
     /// The curve that suits these results. If all are inside, any does.
-    pub(crate) fn of(field: &Field) -> Self {
-        let values = sorted_values(field, MOST_VALUES, true);
+    pub(crate) fn of(field: &Field, fade: bool) -> Self {
+        let values = sorted_values(field, MOST_VALUES, true, fade);
         let at = |share: f64| values.get((share * values.len() as f64) as usize).copied();
         let [low, middle, high] = SHARES.map(|share| at(share).unwrap_or(0.0));
         let range = (high - low).max(LEAST_RANGE);

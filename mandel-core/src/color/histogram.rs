@@ -16,8 +16,8 @@ pub(super) struct Histogram {
 }
 
 impl Histogram {
-    pub(super) fn new(field: &Field, smooth: bool) -> Self {
-        let sorted = sorted_values(field, SURVEY_PIXELS as usize, smooth);
+    pub(super) fn new(field: &Field, smooth: bool, fade: bool) -> Self {
+        let sorted = sorted_values(field, SURVEY_PIXELS as usize, smooth, fade);
         let last = sorted.len().saturating_sub(1);
         let mut values: Vec<f64> =
             (0..=PIECES).filter_map(|piece| sorted.get(piece * last / PIECES).copied()).collect();

@@ -27,12 +27,15 @@ pub enum Look {
     Ink,
     /// `Fitted`, with an outline and light. It suits the most views, deep ones above all.
     Relief,
+    /// Whichever suits the view once it is [settled](crate::Renderer::settle): `Relief` if the view is deep, or
+    /// if 1000 iterations leave more than about 3% of it black that would escape, and else `Classic`.
+    Best,
 }
 
-named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief" });
+named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief", Best => "best" });
 
 impl Look {
-    /// All looks, the default first.
+    /// All looks that are the same for every view, the default first.
     pub const ALL: &[Self] = &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief];
 }
 
@@ -41,6 +44,7 @@ impl From<Look> for Coloring {
         let (fitted, plain) = (Self::default().with_mapping(Mapping::Fitted), Shading::default());
         match look {
             Look::Classic => Self::default(),
+            Look::Best => Self::default().with_look_open(true),
             Look::Fitted => fitted,
             // A filament passes within half a pixel of some sample, which is then dark grey or darker.
             Look::Ink => {

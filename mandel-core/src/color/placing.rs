@@ -9,7 +9,7 @@ use super::BLOCK;
 use super::mapping::{Mapping, Placement};
 use super::painter::Painter;
 use super::palette::STEPS;
-use super::smoothing::Smoothing;
+use super::smoothing::{Smoothing, floored};
 use crate::field::Escape;
 use crate::field::logarithm::{self, ROUNDER};
 
@@ -37,8 +37,13 @@ impl Painter<'_> {
         let mut values = [0.0_f64; BLOCK];
         let values = &mut values[..escapes.len()];
         for ((value, escape), &deficit) in values.iter_mut().zip(escapes).zip(&*deficit) {
-            let v = f64::from(escape.count() as u32) - f64::from(deficit);
-            *value = if v > 0.0 { v } else { 0.0 };
+            *value = f64::from(escape.count() as u32) - f64::from(deficit);
+        }
+        // Two loops, so that a picture without the fade has no division in its own.
+        if self.coloring.is_faded() {
+            values.iter_mut().for_each(|v| *v = floored(*v, true));
+        } else {
+            values.iter_mut().for_each(|v| *v = floored(*v, false));
         }
         match self.placement.mapping {
             Mapping::Linear => {}

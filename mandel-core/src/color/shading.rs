@@ -101,6 +101,19 @@ impl Shading {
         self.slopes
     }
 
+    /// With the outline and the light of `other` in place of those parts that are at their default.
+    pub(super) fn or(self, other: Self) -> Self {
+        let part = |part: fn(&Self) -> f64| {
+            part(if part(&self) == part(&Self::default()) { &other } else { &self })
+        };
+        Self {
+            outline: part(Self::outline),
+            outline_strength: part(Self::outline_strength),
+            light: part(Self::light),
+            ..self
+        }
+    }
+
     /// Prepares to shade; `None` if there is nothing to do.
     pub(super) fn shader(&self, interior: Rgb) -> Option<Shader> {
         let towards = unit_vector(self.light_angle.rem_euclid(360.0)) * self.light;

@@ -38,13 +38,24 @@ impl Smoothing {
     }
 }
 
+/// A smooth value as it is coloured, which is never below 0. With `fade` it nears 0 gently, on a curve that
+/// leaves the straight line at 1 with the same slope; without, it is cut off.
+#[inline(always)]
+pub(super) fn floored(value: f64, fade: bool) -> f64 {
+    match fade {
+        true if value < 1.0 => 1.0 / (2.0 - value),
+        _ if value > 0.0 => value,
+        _ => 0.0,
+    }
+}
+
 /// The values by which about `most` of the escaped points are coloured, rising.
-pub(super) fn sorted_values(field: &Field, most: usize, smooth: bool) -> Vec<f64> {
+pub(super) fn sorted_values(field: &Field, most: usize, smooth: bool, fade: bool) -> Vec<f64> {
     // An odd stride does not fall into step with the usual even widths.
     let (stride, smoothing) = (field.escapes().len().div_ceil(most) | 1, Smoothing::of(field));
     let escaped = field.escapes().iter().step_by(stride).filter(|escape| !escape.is_inside());
     let value = |&escape: &Escape| {
-        if smooth { smoothing.value(escape).max(0.0) } else { escape.count() as f64 }
+        if smooth { floored(smoothing.value(escape), fade) } else { escape.count() as f64 }
     };
     let mut values: Vec<f64> = escaped.map(value).collect();
     values.sort_unstable_by(f64::total_cmp);

@@ -1,5 +1,6 @@
 //! Zooms: their frames one by one, or all from one exponential map.
 
+mod limit;
 mod map;
 mod resampler;
 mod strips;

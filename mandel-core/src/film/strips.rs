@@ -40,9 +40,22 @@ pub struct Strips<'a> {
 }
 
 impl<'a> Strips<'a> {
+    /// Whether strips give `scene` the colours of its still picture. They cannot where those depend on
+    /// [neighbouring samples](SlopeSource::Neighbours), as most methods of Kalles Fraktaler do, or on the range
+    /// of counts in the whole view; they then take the derivative, or the range from 0 to the limit.
+    pub fn keeps_colors(scene: &Scene) -> bool {
+        let (coloring, kalles) = (scene.coloring(), scene.coloring().kalles());
+        let reads_neighbours = match coloring.slopes_in_use() {
+            Some(slopes) => slopes == SlopeSource::Neighbours,
+            None => kalles.is_some_and(|method| method.prefers_neighbours()),
+        };
+        !reads_neighbours && !kalles.is_some_and(|method| method.is_stretched())
+    }
+
     /// Settles the zoom's target, and fails at once if the back end cannot draw the zoom.
     pub fn new(zoom: &Zoom, renderer: &Renderer<'a>) -> Result<Self> {
-        let target = zoom.frame(zoom.frames() - 1)?;
+        renderer.check(zoom.target(), zoom.target().viewport().region())?;
+        let target = zoom.choice(renderer)?.applied_to(zoom.target())?;
         let mut coloring = target.coloring().clone();
         if coloring.needs_distance() {
             coloring = coloring

@@ -1,11 +1,11 @@
 //! The frames of a zoom.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::color::{Fit, Mapping};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::render::Renderer;
+use crate::render::{Choice, Renderer};
 use crate::scene::Scene;
 use crate::sync::lock;
 use crate::view::Decimal;
@@ -25,30 +25,34 @@ pub struct Zoom {
     target: Scene,
     start: Decimal,
     frames: u32,
-    fits: Fits,
+    surveys: Surveys,
 }
 
-/// The last fits that were surveyed, each with its key. They change no result, so all are equal.
+/// What surveys of the frames have found. It changes no result, so all values compare as equal.
 #[derive(Clone, Debug, Default)]
-struct Fits(Arc<Mutex<Vec<(f64, Fit)>>>);
+struct Surveys {
+    choice: Arc<OnceLock<Choice>>,
+    /// The last fits, each with its key.
+    fits: Arc<Mutex<Vec<(f64, Fit)>>>,
+}
 
-impl PartialEq for Fits {
+impl PartialEq for Surveys {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl Fits {
+impl Surveys {
     /// Enough for frames that are drawn out of order, on many threads.
-    const KEPT: usize = 32;
+    const KEPT_FITS: usize = 32;
 
-    fn at(&self, key: f64, survey: impl FnOnce() -> Result<Fit>) -> Result<Fit> {
-        let fits = || lock(&self.0);
+    fn fit_at(&self, key: f64, survey: impl FnOnce() -> Result<Fit>) -> Result<Fit> {
+        let fits = || lock(&self.fits);
         if let Some(&(_, fit)) = fits().iter().find(|known| known.0 == key) {
             return Ok(fit);
         }
         let (fit, mut fits) = (survey()?, fits());
-        fits.truncate(Self::KEPT - 1);
+        fits.truncate(Self::KEPT_FITS - 1);
         fits.insert(0, (key, fit));
         Ok(fit)
     }
@@ -69,20 +73,39 @@ impl Zoom {
         let halvings =
             (start.log10() - target.viewport().span().log10()).abs() * std::f64::consts::LOG2_10;
         let frames = (halvings * FRAMES_PER_HALVING).round() as u32 + 1;
-        Ok(Self { target, start, frames: frames.min(Self::MAX_FRAMES), fits: Fits::default() })
+        Ok(Self {
+            target,
+            start,
+            frames: frames.min(Self::MAX_FRAMES),
+            surveys: Surveys::default(),
+        })
     }
 
     /// Sets the number of frames.
     pub fn with_frames(self, frames: u32) -> Result<Self> {
         Ok(Self {
             frames: limits::check("number of frames", frames, 1..=Self::MAX_FRAMES)?,
+            surveys: Surveys::default(),
             ..self
         })
     }
 
     /// The same zoom to a target with the same view.
     pub(super) fn with_target(&self, target: Scene) -> Self {
-        Self { target, start: self.start.clone(), frames: self.frames, fits: Fits::default() }
+        Self { target, start: self.start.clone(), frames: self.frames, surveys: Surveys::default() }
+    }
+
+    pub(super) fn target(&self) -> &Scene {
+        &self.target
+    }
+
+    /// The limit and the look of all frames. They are worked out once.
+    pub(super) fn choice(&self, renderer: &Renderer<'_>) -> Result<Choice> {
+        if let Some(&choice) = self.surveys.choice.get() {
+            return Ok(choice);
+        }
+        let choice = self.choose(renderer)?;
+        Ok(*self.surveys.choice.get_or_init(|| choice))
     }
 
     /// The number of frames.
@@ -107,11 +130,12 @@ impl Zoom {
         Ok(self.target.clone().with_viewport(view.with_span(span)?))
     }
 
-    /// Frame `index`, [settled](Renderer::settle) so that the film is steady: it has the target's
-    /// iteration limit, and a fitted palette drifts smoothly from one fit to the next, one for every
-    /// two halvings of the span. Settle the target first, or it is surveyed again for each frame.
+    /// Frame `index`, [settled](Renderer::settle) so that the film is steady. All frames have one
+    /// iteration limit, which if it is automatic serves them all, and one look. A fitted palette drifts
+    /// smoothly from one fit to the next, one for every two halvings of the span. Give the target its
+    /// fit, or it is surveyed again for each frame.
     pub fn settled_frame(&self, index: u32, renderer: &Renderer<'_>) -> Result<Scene> {
-        let target = renderer.settle(&self.target)?;
+        let target = renderer.settle(&self.choice(renderer)?.applied_to(&self.target)?)?;
         let frame = target.clone().with_viewport(self.frame(index)?.viewport().clone());
         let Some(own) = target.coloring().fit() else { return Ok(frame) };
         let end = target.viewport().span().log10();
@@ -125,7 +149,7 @@ impl Zoom {
             Ok(scene.coloring().fit().map_or(own, Fit::evened))
         };
         let fit_at =
-            |key: f64| if key == 0.0 { Ok(own) } else { self.fits.at(key, || survey(key)) };
+            |key: f64| if key == 0.0 { Ok(own) } else { self.surveys.fit_at(key, || survey(key)) };
         // In coarse steps, so that the last bit of a platform's logarithm does not show.
         let keys =
             ((frame.viewport().span().log10() - end) / KEY_DECADES * 4096.0).round() / 4096.0;

@@ -3,10 +3,10 @@
 mod adaptive;
 mod drawing;
 mod scratch;
-mod survey;
+mod settle;
 
 use crate::backend::{Backend, Control, Job, Meter, compute_metered};
-use crate::color::{Coloring, Custom, Fit, Layout, Mapping, Painter, Rgb, Sample, SlopeSource};
+use crate::color::{Coloring, Custom, Layout, Painter, Rgb, Sample};
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Canvas, Channel, Image};
@@ -14,7 +14,7 @@ use crate::scene::Scene;
 use crate::view::Region;
 use drawing::Drawing;
 pub(crate) use drawing::needs_derivative;
-use survey::Survey;
+pub(crate) use settle::Choice;
 
 /// The most pixels in a band of a streamed picture.
 const BAND_PIXELS: u64 = 1 << 22;
@@ -75,40 +75,6 @@ impl<'a> Renderer<'a> {
         scene.params().formula().check_depth(&samples, scene.params().precision())?;
         let distance = self.needs_derivative(scene);
         self.backend.describe().admit(&scene.effective_params(), distance)
-    }
-
-    /// The scene with all that it leaves open decided, so that it can be recorded and drawn again:
-    ///
-    /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
-    ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
-    /// - [`Mapping::Fitted`] gets its curve.
-    /// - Shading gets its [`SlopeSource`]: the derivative if the back end has that, unless a Kalles method asks
-    ///   for neighbours.
-    ///
-    /// The first two come from a survey of some thousand pixels of the whole view, whatever its size.
-    /// Drawing does all this too, so call it to learn the outcome, or to survey once for many regions.
-    pub fn settle(&self, scene: &Scene) -> Result<Scene> {
-        let (mut survey, mut coloring) =
-            (Survey::new(self.backend, &self.control, scene), scene.coloring().clone());
-        let limit = if scene.has_auto_iterations() {
-            survey.find_limit()?
-        } else {
-            scene.params().iterations()
-        };
-        if coloring.mapping() == Mapping::Fitted && coloring.fit().is_none() {
-            coloring = coloring.with_fit(Fit::of(survey.take(limit)?));
-        }
-        if coloring.needs_distance() && coloring.shading().slopes().is_none() {
-            let prefers_neighbours =
-                coloring.kalles().is_some_and(|kalles| kalles.prefers_neighbours());
-            let slopes = if self.backend.describe().has_distance() && !prefers_neighbours {
-                SlopeSource::Derivative
-            } else {
-                SlopeSource::Neighbours
-            };
-            coloring = coloring.clone().with_shading(coloring.shading().with_slopes(slopes));
-        }
-        scene.clone().with_coloring(coloring).with_iterations(limit)
     }
 
     /// The back end that it computes with.

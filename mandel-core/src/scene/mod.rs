@@ -9,12 +9,24 @@ mod params;
 mod serde;
 
 pub use formula::Formula;
+pub(crate) use params::Limit;
 pub use params::{BorderTracing, Params, Precision};
 
 use crate::color::{Coloring, Palette};
 use crate::error::Result;
 use crate::limits;
 use crate::view::Viewport;
+
+/// How a scene comes by its iteration limit. Unless that is given, the one in its [`Params`] is the most
+/// that may be found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum LimitRule {
+    Given,
+    /// It is found from the view.
+    Auto,
+    /// It is the default where that is enough for the view, and else found from it.
+    Best,
+}
 
 /// Everything that decides a picture: the view, the iteration, the colours and the samples. The
 /// default is the whole set in the `ultra` palette.
@@ -28,7 +40,7 @@ pub struct Scene {
     coloring: Coloring,
     supersample: u32,
     is_adaptive: bool,
-    has_auto_iterations: bool,
+    limit_rule: LimitRule,
 }
 
 impl Default for Scene {
@@ -47,7 +59,7 @@ impl Scene {
             coloring,
             supersample: 1,
             is_adaptive: false,
-            has_auto_iterations: false,
+            limit_rule: LimitRule::Given,
         }
     }
 
@@ -57,27 +69,46 @@ impl Scene {
         Self { viewport, ..self }
     }
 
-    /// Sets the formula, iteration limit, bailout radius and precision.
+    /// Sets the formula, iteration limit, bailout radius and precision. If the scene has an
+    /// [automatic limit](Self::with_auto_iterations) it keeps that, with the new limit as the most that may be found.
     #[must_use]
     pub fn with_params(self, params: Params) -> Self {
-        Self { params, ..self }
+        match (self.limit_rule, params.limit()) {
+            (LimitRule::Given, Limit::FromView) => {
+                Self { params, limit_rule: LimitRule::Auto, ..self }
+            }
+            (LimitRule::Given, _) => Self { params, ..self },
+            // A cap that is as high as there is, is none.
+            _ if params.iterations() == *limits::ITERATIONS.end() => {
+                Self { params: params.with_limit(Limit::FromView), ..self }
+            }
+            _ => Self { params, ..self },
+        }
     }
 
     /// Sets the iteration limit alone.
     pub fn with_iterations(self, iterations: u64) -> Result<Self> {
         Ok(Self {
             params: self.params.with_iterations(iterations)?,
-            has_auto_iterations: false,
+            limit_rule: LimitRule::Given,
             ..self
         })
     }
 
     /// Leaves the iteration limit to be [found from the view](crate::Renderer::settle). Until then the
-    /// limit in the [`params`](Self::params) is the most that may be found; this sets it to the highest.
+    /// limit in the [`params`](Self::params) is the most that may be found; this sets it to the highest,
+    /// and a [`Job`](crate::Job) for a view with those parameters finds the limit too.
     #[must_use]
     pub fn with_auto_iterations(self) -> Self {
-        let params = self.params.with_iterations(*limits::ITERATIONS.end()).unwrap_or(self.params);
-        Self { params, has_auto_iterations: true, ..self }
+        self.with_open_limit(LimitRule::Auto)
+    }
+
+    fn with_open_limit(self, limit_rule: LimitRule) -> Self {
+        Self { params: self.params.with_limit(Limit::FromView), limit_rule, ..self }
+    }
+
+    pub(crate) fn limit_rule(&self) -> LimitRule {
+        self.limit_rule
     }
 
     /// Sets the formula alone, and keeps the view; see [`Formula::whole_view`].
@@ -120,7 +151,7 @@ impl Scene {
 
     /// Whether the iteration limit is still to be found from the view.
     pub fn has_auto_iterations(&self) -> bool {
-        self.has_auto_iterations
+        self.limit_rule != LimitRule::Given
     }
 
     /// The view.

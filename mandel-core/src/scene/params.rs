@@ -68,6 +68,14 @@ pub enum BorderTracing {
 
 named_enum!(BorderTracing, "border tracing", { Off => "off", Interior => "interior", Bands => "bands" });
 
+/// The iteration limit in [`Params`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Limit {
+    Count(u64),
+    /// It is still to be found from the view, and may be as high as there is.
+    FromView,
+}
+
 /// The formula, iteration limit, bailout radius and precision. The default is the Mandelbrot set,
 /// 1000, 256 and `Auto`.
 ///
@@ -75,7 +83,7 @@ named_enum!(BorderTracing, "border tracing", { Off => "off", Interior => "interi
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Params {
     formula: Formula,
-    iterations: u64,
+    limit: Limit,
     bailout: f64,
     precision: Precision,
     border_tracing: BorderTracing,
@@ -85,7 +93,7 @@ impl Default for Params {
     fn default() -> Self {
         Self {
             formula: Formula::MANDELBROT,
-            iterations: 1000,
+            limit: Limit::Count(Self::DEFAULT_ITERATIONS),
             bailout: 256.0,
             precision: Precision::Auto,
             border_tracing: BorderTracing::Off,
@@ -94,6 +102,8 @@ impl Default for Params {
 }
 
 impl Params {
+    pub(crate) const DEFAULT_ITERATIONS: u64 = 1000;
+
     /// The defaults, with this iteration limit.
     pub fn new(iterations: u64) -> Result<Self> {
         Self::default().with_iterations(iterations)
@@ -107,10 +117,16 @@ impl Params {
 
     /// Sets the iteration limit, within [`limits::ITERATIONS`].
     pub fn with_iterations(self, iterations: u64) -> Result<Self> {
-        Ok(Self {
-            iterations: limits::check("iterations", iterations, limits::ITERATIONS)?,
-            ..self
-        })
+        let count = limits::check("iterations", iterations, limits::ITERATIONS)?;
+        Ok(self.with_limit(Limit::Count(count)))
+    }
+
+    pub(crate) fn with_limit(self, limit: Limit) -> Self {
+        Self { limit, ..self }
+    }
+
+    pub(crate) fn limit(&self) -> Limit {
+        self.limit
     }
 
     /// Sets the bailout radius (not its square), within [`limits::BAILOUT`].
@@ -144,9 +160,13 @@ impl Params {
         self.formula
     }
 
-    /// The iteration limit.
+    /// The iteration limit. For one that is [still to be found](crate::Scene::with_auto_iterations), it is
+    /// the most that may be.
     pub fn iterations(&self) -> u64 {
-        self.iterations
+        match self.limit {
+            Limit::Count(count) => count,
+            Limit::FromView => *limits::ITERATIONS.end(),
+        }
     }
 
     /// The bailout radius.

@@ -1,12 +1,13 @@
 //! The view and the formula of a `.kfr`.
 
+use mandel_core::keys::{Chosen, Record};
 use mandel_core::limits::BAILOUT;
 use mandel_core::{Decimal, Error, Formula, Params, Point, Result, Scene, Viewport};
 
 use super::keys::Keys;
 use super::{CUSTOM_PRESET, HIGH_PRESET, colors};
 use crate::number;
-use crate::scene::{Chosen, SceneFile, of_power, other_formula, params_within};
+use crate::scene::{SceneFile, of_power, other_formula, params_within};
 
 /// The hybrid formula that is plain z^N + c, before and after its N.
 const PLAIN_HYBRID: (&str, &str) = ("0/1|0,0,0,0,", ",1,0;0,0,0,0,0,0,0;0");
@@ -62,8 +63,9 @@ pub(crate) fn read(text: &str, (width, height): (u32, u32)) -> Result<SceneFile>
     } else {
         warnings.extend(colors::without_colors(&keys));
     }
-    let chosen = Chosen { iterations: keys.has("Iterations"), coloring: keys.has("Colors") };
-    Ok(SceneFile { zoom: Some(zoom), warnings, chosen, ..scene.into() })
+    let chosen =
+        Chosen { iterations: keys.has("Iterations"), coloring: keys.has("Colors"), fade: false };
+    Ok(SceneFile(Record { zoom: Some(zoom), warnings, chosen, ..scene.into() }))
 }
 
 fn formula(keys: &Keys<'_>) -> Result<Formula> {

@@ -1,9 +1,10 @@
 //! Fraktaler 3's `.f3.toml`.
 
+use mandel_core::keys::{Chosen, Record};
 use mandel_core::{Decimal, Formula, Point, Result, Scene, Viewport, limits};
 
 use super::document::{Document, Value, scalar};
-use super::file::{Chosen, SceneFile, params_within};
+use super::file::{SceneFile, params_within};
 use super::formula::{of_power, other_formula};
 use crate::number::{self, number};
 use crate::text::at_line;
@@ -68,13 +69,13 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         warnings.push("the view is drawn without its colours (colour.shader)".to_owned());
     }
     // The program leaves out a limit that is its default.
-    let chosen = Chosen { iterations: true, coloring: false };
-    Ok(SceneFile {
+    let chosen = Chosen { iterations: true, ..Chosen::default() };
+    Ok(SceneFile(Record {
         zoom: Some(zoom),
         warnings,
         chosen,
         ..Scene::new(view).with_params(params).with_formula(formula.unwrap_or_default()).into()
-    })
+    }))
 }
 
 /// The program takes the formulas of a list in turn, so they must all be the same.

@@ -1,6 +1,5 @@
 //! Scenes as text: our own files, the ones inside pictures, and other programs'.
 
-mod colors;
 mod document;
 mod embedded;
 mod file;
@@ -12,7 +11,7 @@ mod rust_fractal;
 mod settings;
 mod unread;
 
-pub(crate) use file::{Chosen, params_within};
+pub(crate) use file::params_within;
 pub(crate) use formula::{of_power, other_formula};
 
 pub use file::SceneFile;

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use mandel_core::keys::{self, VERSION};
+use mandel_core::keys::{self, Chosen, Record, VERSION};
 use mandel_core::{Coloring, Error, Gradient, Interpolation, Result, Stop};
 
 use super::document::{Document, Value, scalar};
-use super::file::{Chosen, SceneFile};
+use super::file::SceneFile;
 use super::settings::Settings;
 use crate::number::number;
 use crate::palette::parse_color;
@@ -51,10 +51,10 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         };
         read().map_err(at_line(line))?;
     }
-    settings.apply(SceneFile {
-        chosen: Chosen { iterations: true, coloring: true },
-        ..SceneFile::default()
-    })
+    settings.apply(SceneFile(Record {
+        chosen: Chosen { iterations: true, coloring: true, fade: true },
+        ..Record::default()
+    }))
 }
 
 fn version(value: &Value<'_>) -> Result<u64> {
@@ -81,15 +81,9 @@ fn stop(value: &Value<'_>) -> Result<Stop> {
 /// The scene file, in the lowest version that holds it.
 impl fmt::Display for SceneFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut entries = keys::of_scene(&self.scene);
-        let after_view = entries.iter().take_while(|entry| entry.0 != "iterations").count();
-        let region = self.region.map(|region| ("region", keys::Value::Text(region.to_string())));
-        entries.splice(after_view..after_view, region);
-        for (key, value) in [("bits", self.bits), ("quality", self.quality)] {
-            entries.extend(value.map(|value| (key, keys::Value::Whole(value.into()))));
-        }
+        let entries = keys::entries(&self.0);
         writeln!(f, "version = {}", keys::version(&entries))?;
-        entries.iter().try_for_each(|(key, value)| match value {
+        entries.iter().try_for_each(|(keys::Key { name: key, .. }, value)| match value {
             keys::Value::Text(text) => writeln!(f, "{key} = \"{text}\""),
             keys::Value::Whole(whole) => writeln!(f, "{key} = {whole}"),
             keys::Value::Number(number) => writeln!(f, "{key} = {number:?}"),

@@ -1,9 +1,10 @@
 //! rust-fractal's `.toml`. It does not name its formula.
 
+use mandel_core::keys::{Chosen, Record};
 use mandel_core::{Decimal, Point, Result, Scene, Viewport, limits};
 
 use super::document::Document;
-use super::file::{Chosen, LOCATION_SIZE, SceneFile, params_within};
+use super::file::{LOCATION_SIZE, SceneFile, params_within};
 use crate::number::{self, number};
 
 pub(super) fn is_location(document: &Document<'_>) -> bool {
@@ -25,11 +26,11 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     let mut warnings = Vec::new();
     let params =
         params_within(document.parse("iterations", "1000", number::iterations)?, &mut warnings)?;
-    let chosen = Chosen { iterations: document.get("iterations").is_some(), coloring: false };
-    Ok(SceneFile {
+    let chosen = Chosen { iterations: document.get("iterations").is_some(), ..Chosen::default() };
+    Ok(SceneFile(Record {
         zoom: Some(zoom),
         warnings,
         chosen,
         ..Scene::new(view).with_params(params).into()
-    })
+    }))
 }

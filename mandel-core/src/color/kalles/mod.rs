@@ -152,7 +152,7 @@ impl KallesMethod {
         self.needs_steepness() && self.differences != Differences::Analytic
     }
 
-    pub(super) fn is_stretched(&self) -> bool {
+    pub(crate) fn is_stretched(&self) -> bool {
         self.curve == Curve::Stretched
     }
 

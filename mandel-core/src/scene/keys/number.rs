@@ -1,9 +1,11 @@
-//! Numbers and sizes, as people type them.
+//! Numbers, sizes and truth values, as people type them.
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use mandel_core::{Decimal, Error, Result, limits};
+use crate::error::{Error, Result};
+use crate::limits;
+use crate::view::Decimal;
 
 /// The sizes that have a name. `2k` is not among them, since it means two.
 const SIZES: [(&[&str], (u32, u32)); 8] = [
@@ -18,7 +20,7 @@ const SIZES: [(&[&str], (u32, u32)); 8] = [
 ];
 
 /// Parses a number, in any form that a [`Decimal`] has too; an error calls it `what`.
-pub(crate) fn number<T: FromStr>(what: &str, text: &str) -> Result<T> {
+pub fn number<T: FromStr>(what: &str, text: &str) -> Result<T> {
     let as_decimal = || text.parse::<Decimal>().ok()?.to_string().parse().ok();
     let is_whole = "0.5".parse::<T>().is_err();
     let typed = || as_decimal().filter(|_| !(is_whole && is_ambiguous(text)));
@@ -38,13 +40,13 @@ fn is_ambiguous(text: &str) -> bool {
 }
 
 /// Parses a whole number within `range`, which an error names however far outside the number is.
-pub(crate) fn whole(what: &str, text: &str, range: RangeInclusive<u32>) -> Result<u32> {
+pub fn whole(what: &str, text: &str, range: RangeInclusive<u32>) -> Result<u32> {
     let range = i128::from(*range.start())..=i128::from(*range.end());
     limits::check(what, number(what, text)?, range).map(|value| value as u32)
 }
 
 /// Parses an iteration limit, which may be written as `1e6`, `10^6`, `10_000` or `10,000`.
-pub(crate) fn iterations(text: &str) -> Result<u64> {
+pub fn iterations(text: &str) -> Result<u64> {
     // A limit has no fraction, so here even a single comma can only part thousands.
     let groups: Vec<&str> = text.trim().split([',', ' ', '\u{a0}', '\u{202f}']).collect();
     let is_grouped = (1..=3).contains(&groups[0].len())
@@ -60,7 +62,7 @@ pub(crate) fn iterations(text: &str) -> Result<u64> {
 }
 
 /// Parses `WxH`, or a name such as `1080p` or `4k`.
-pub(crate) fn size(text: &str) -> Result<(u32, u32)> {
+pub fn size(text: &str) -> Result<(u32, u32)> {
     let name = text.trim().to_ascii_lowercase();
     if let Some(&(_, size)) = SIZES.iter().find(|known| known.0.contains(&name.as_str())) {
         return Ok(size);
@@ -71,4 +73,13 @@ pub(crate) fn size(text: &str) -> Result<(u32, u32)> {
         return Err(Error::invalid("size", text, reason));
     };
     Ok((whole("width", width, limits::SIDE)?, whole("height", height, limits::SIDE)?))
+}
+
+/// Parses `true` or `false`, also as `t`, `f`, `1` or `0`; an error calls it `what`.
+pub fn truth(what: &str, text: &str) -> Result<bool> {
+    match text.trim().to_ascii_lowercase().as_str() {
+        "true" | "t" | "1" => Ok(true),
+        "false" | "f" | "0" => Ok(false),
+        _ => Err(Error::invalid(what, text, "must be true or false")),
+    }
 }

@@ -1,0 +1,61 @@
+//! What the command chooses where the user chose nothing. A scene file of our own leaves nothing open.
+
+use mandel::io::{SceneFile, Settings};
+use mandel::{Look, Precision, Result, Scene};
+
+/// The parts of a scene that nobody has chosen.
+#[derive(Clone, Copy)]
+pub(crate) struct Open {
+    pub(crate) limit: bool,
+    pub(crate) look: bool,
+    pub(crate) fade: bool,
+}
+
+impl Open {
+    pub(crate) fn in_file(file: &SceneFile) -> Self {
+        Self {
+            limit: !file.sets_iterations(),
+            look: !file.sets_coloring(),
+            fade: !file.sets_fade(),
+        }
+    }
+
+    /// Leaves these parts of `file` to the view, from which they are settled when it is drawn.
+    pub(crate) fn fill_in(self, file: SceneFile) -> Result<SceneFile> {
+        let (scene, mut settings) = (file.scene(), Settings::new());
+        if self.limit {
+            settings.set("iterations", "best")?;
+        }
+        if self.look {
+            settings.set("look", &look(scene, self.limit).to_string())?;
+        }
+        // Without the fade, the whole view of a Julia set has a flat surround with a hard edge.
+        if self.fade && scene.params().formula().julia().is_some() {
+            settings.set("fade", "true")?;
+        }
+        settings.apply(file)
+    }
+}
+
+/// Fills in all that `file` leaves open.
+pub(crate) fn fill_in(file: SceneFile) -> Result<SceneFile> {
+    Open::in_file(&file).fill_in(file)
+}
+
+/// The look for a scene whose colours nobody chose. With a limit of the user's own, only a deep view leaves
+/// the default colours.
+pub(crate) fn look(scene: &Scene, is_limit_open: bool) -> Look {
+    // A shallow view that is computed in deep precision on request is still shallow.
+    match (Precision::F64.resolves(scene.viewport()), is_limit_open) {
+        (_, true) => Look::Best,
+        (true, false) => Look::Classic,
+        (false, false) => Look::Relief,
+    }
+}
+
+/// `scene` in `look`, with the dither and the fade that it had.
+pub(crate) fn with_look(scene: Scene, look: Look) -> Result<Scene> {
+    let mut settings = Settings::new();
+    settings.set("look", &look.to_string())?;
+    settings.apply(scene).map(SceneFile::into_scene)
+}

@@ -1,0 +1,152 @@
+//! What a small copy of a whole view tells: the iteration limit that it needs, and its values.
+
+use super::{Backend, Control, Job, Meter, compute_metered};
+use crate::error::Result;
+use crate::field::Field;
+use crate::scene::{BorderTracing, Params};
+use crate::view::Viewport;
+
+/// The pixels of a survey, whatever the size of the picture. A thousandth of them is still a few.
+const PIXELS: f64 = 6000.0;
+/// The pixels of the probe, a first look that finds where the counts begin.
+const PROBE_PIXELS: f64 = 64.0;
+/// The factor by which the limit grows from one round to the next.
+const GROWTH: u64 = 4;
+/// If nothing escapes within this many iterations, the view counts as inside. Beside the edge of a bulb
+/// nothing may escape for billions, and each costs a step of a deep view's orbit.
+const GIVE_UP_ITERATIONS: u64 = 100_000_000;
+/// The rounds end once fewer than this share of the escaped pixels needed the last one. Counts thin
+/// out about as fast as they grow, so that fewer still are left.
+const LATE_SHARE: f64 = 0.004;
+/// The share of the escaped pixels whose counts may be past half the limit.
+const SPARED_SHARE: f64 = 0.004;
+/// A limit is too low for a view if it leaves more than this share of it black that would escape.
+const TOLERATED_BLACK_SHARE: f64 = 0.03;
+
+pub(crate) struct Survey<'a, B: ?Sized> {
+    backend: &'a B,
+    view: &'a Viewport,
+    /// Their precision is that of the whole view, and their limit is the highest that is tried.
+    params: Params,
+    /// It reports only the progress of an orbit.
+    meter: Meter,
+    field: Field,
+    /// The limit that the view needs, once that is found, and the rising counts that it was found from.
+    found: Option<(u64, Vec<u64>)>,
+}
+
+impl<'a, B: Backend + ?Sized> Survey<'a, B> {
+    /// The precision of `params` must be resolved, since the copy's own might be another.
+    pub(crate) fn new(
+        backend: &'a B,
+        control: &Control,
+        view: &'a Viewport,
+        params: Params,
+    ) -> Self {
+        let (params, meter) =
+            (params.with_border_tracing(BorderTracing::Off), Meter::new(control.clone(), 0));
+        Self { backend, view, params, meter, field: Field::new(), found: None }
+    }
+
+    /// The results under this iteration limit.
+    pub(crate) fn take(&mut self, limit: u64) -> Result<&Field> {
+        self.compute(PIXELS, limit).map(|()| &self.field)
+    }
+
+    /// A limit that is high enough for nearly all pixels that escape at all.
+    pub(crate) fn needed_limit(&mut self) -> Result<u64> {
+        Ok(self.found()?.0)
+    }
+
+    /// Whether `limit` leaves a noticeable part of the view black that would escape.
+    pub(crate) fn is_too_low(&mut self, limit: u64) -> Result<bool> {
+        let tolerated =
+            (TOLERATED_BLACK_SHARE * self.small_copy(PIXELS)?.region().area() as f64) as usize;
+        if limit >= self.params.iterations() {
+            return Ok(false);
+        }
+        // Most views have next to no black at all, which takes no search to see.
+        if self.found.is_none()
+            && self.take(limit)?.counts().filter(|&count| count == 0).count() <= tolerated
+        {
+            return Ok(false);
+        }
+        Ok(self.found()?.1.iter().filter(|&&count| count > limit).count() > tolerated)
+    }
+
+    /// Whether a search for the limit has found that no pixel escapes.
+    pub(crate) fn has_found_all_inside(&self) -> bool {
+        self.found.as_ref().is_some_and(|(_, counts)| counts.is_empty())
+    }
+
+    fn found(&mut self) -> Result<&(u64, Vec<u64>)> {
+        let found = match self.found.take() {
+            Some(found) => found,
+            None => (self.search()?, self.counts()),
+        };
+        Ok(self.found.insert(found))
+    }
+
+    /// Finds the needed limit, and leaves the results of the last round in the field.
+    fn search(&mut self) -> Result<u64> {
+        let most = self.params.iterations();
+        let least = Params::DEFAULT_ITERATIONS.min(most);
+        let grown = |limit: u64| (limit * GROWTH).min(most);
+        let mut limit = least;
+        self.compute(PROBE_PIXELS, limit)?;
+        while self.counts().is_empty() && limit < most.min(GIVE_UP_ITERATIONS) {
+            limit = grown(limit).min(GIVE_UP_ITERATIONS);
+            self.compute(PROBE_PIXELS, limit)?;
+        }
+        // The probe may have missed a thin part of the outside, which a few rounds will show.
+        let has_probe_escaped = !self.counts().is_empty();
+        limit = if has_probe_escaped { grown(limit) } else { (least * GROWTH.pow(3)).min(most) };
+        loop {
+            self.take(limit)?;
+            let counts = self.counts();
+            let Some(&highest) = counts.last() else { return Ok(least) };
+            if counts.len() == self.field.escapes().len() {
+                // With no interior in sight, a generous limit costs next to nothing.
+                return Ok(rounded_up(GROWTH * highest).clamp(least, most));
+            }
+            let late = counts.len() - counts.partition_point(|&count| count <= limit / GROWTH);
+            if late as f64 <= LATE_SHARE * counts.len() as f64 || limit == most {
+                let spared = (SPARED_SHARE * counts.len() as f64) as usize;
+                return Ok(rounded_up(2 * counts[counts.len() - 1 - spared]).clamp(least, most));
+            }
+            limit = grown(limit);
+        }
+    }
+
+    /// The counts of the escaped pixels of the last round, rising.
+    fn counts(&self) -> Vec<u64> {
+        let mut counts: Vec<u64> = self.field.counts().filter(|&count| count > 0).collect();
+        counts.sort_unstable();
+        counts
+    }
+
+    fn compute(&mut self, pixels: f64, limit: u64) -> Result<()> {
+        let view = self.small_copy(pixels)?;
+        let job = Job::view(&view, self.params.with_iterations(limit)?);
+        compute_metered(self.backend, &job, &self.meter, &mut self.field)
+    }
+
+    /// The view with about this many `pixels`. Its sides are even, so that no row lies on the real axis,
+    /// where a point can be inside and never show it.
+    fn small_copy(&self, pixels: f64) -> Result<Viewport> {
+        let shape = f64::from(self.view.width()) / f64::from(self.view.height());
+        let even = |side: f64| 2 * ((side / 2.0).round() as u32).max(1);
+        let view =
+            self.view.resized(even((pixels * shape).sqrt()), even((pixels / shape).sqrt()))?;
+        // The copy may have more pixels than the picture, and so reach the end of a formula's depth sooner.
+        match self.params.formula().least_span(&view) {
+            least if view.span().to_f64() < least => view.with_span(1.01 * least),
+            _ => Ok(view),
+        }
+    }
+}
+
+/// Rounded up to two digits.
+fn rounded_up(limit: u64) -> u64 {
+    limit.next_multiple_of(10_u64.pow(limit.ilog10().saturating_sub(1)))
+}

@@ -1,0 +1,85 @@
+//! One iteration limit for all frames of a zoom.
+
+use std::ops::Range;
+
+use super::zoom::Zoom;
+use crate::error::Result;
+use crate::limits;
+use crate::render::{Choice, Renderer};
+use crate::scene::Scene;
+
+/// The most frames that are surveyed, however long the film is.
+const MAX_SURVEYED_FRAMES: u32 = 128;
+/// The decades of span between two frames that are surveyed, unless that would make too many: two halvings.
+const SURVEY_DECADES: f64 = 0.6;
+/// A black pixel counts as wrongly so if it escapes within this multiple of the film's limit.
+const LOOK_AHEAD: u64 = 256;
+
+impl Zoom {
+    /// The widest of these `frames` that the film's iteration limit leaves largely black: either more than
+    /// about 3% of it would escape under a higher limit, or nothing of it escapes. It surveys a frame for
+    /// every two halvings of the span, and at most 128.
+    ///
+    /// It fails if there is no such range of frames, if the back end cannot compute them, or if that is cancelled.
+    pub fn first_black_frame(
+        &self,
+        frames: Range<u32>,
+        renderer: &Renderer<'_>,
+    ) -> Result<Option<u32>> {
+        let limit = self.choice(renderer)?.limit;
+        let higher = (limit * LOOK_AHEAD).min(*limits::ITERATIONS.end());
+        for index in self.surveyed_frames(frames)? {
+            let frame = self.frame(index)?.with_iterations(higher)?;
+            let mut survey = renderer.survey(&frame);
+            if survey.is_too_low(limit)? || survey.has_found_all_inside() {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The look of the deepest frame, and the limit of that or of the target. A limit that is left open is
+    /// raised for any other frame that it would leave black, such as one that passes a minibrot.
+    pub(super) fn choose(&self, renderer: &Renderer<'_>) -> Result<Choice> {
+        let (first, target): (Scene, &Scene) = (self.frame(0)?, self.target());
+        let mut choice = renderer.choose(target)?;
+        if first.viewport().span() < target.viewport().span() {
+            let deepest = renderer.choose(&first)?;
+            choice = Choice { limit: deepest.limit.max(choice.limit), ..deepest };
+        }
+        if !target.has_auto_iterations() {
+            return Ok(choice);
+        }
+        for index in self.surveyed_frames(0..self.frames())? {
+            let frame = self.frame(index)?;
+            let mut survey = renderer.survey(&frame);
+            if survey.is_too_low(choice.limit)? {
+                choice.limit = survey.needed_limit()?.max(choice.limit);
+            }
+            // The deeper frames are parts of this one.
+            if survey.has_found_all_inside() {
+                break;
+            }
+        }
+        Ok(choice)
+    }
+
+    /// Frames that are spread evenly over `frames`, with both its ends, from the widest to the deepest.
+    fn surveyed_frames(&self, frames: Range<u32>) -> Result<Vec<u32>> {
+        let (first, last) = (frames.start, frames.end.saturating_sub(1));
+        limits::check("first frame", first, 0..=last)?;
+        let log_span = |index: u32| self.frame(index).map(|frame| frame.viewport().span().log10());
+        let decades = log_span(first)? - log_span(last)?;
+        let steps =
+            ((decades.abs() / SURVEY_DECADES).round() as u32).clamp(1, MAX_SURVEYED_FRAMES - 1);
+        let at = |step: u32| {
+            first + (u64::from(last - first) * u64::from(step) / u64::from(steps)) as u32
+        };
+        let mut indices: Vec<u32> = (0..=steps).map(at).collect();
+        indices.dedup();
+        if decades < 0.0 {
+            indices.reverse();
+        }
+        Ok(indices)
+    }
+}

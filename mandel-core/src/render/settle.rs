@@ -1,0 +1,82 @@
+//! Deciding what a scene leaves to its view.
+
+use super::Renderer;
+use crate::backend::{Backend, Survey};
+use crate::color::{Fit, Look, Mapping, SlopeSource};
+use crate::error::Result;
+use crate::scene::{LimitRule, Params, Precision, Scene};
+
+/// The iteration limit and the look that suit a scene's view.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Choice {
+    pub(crate) limit: u64,
+    /// It counts only for a colouring that [leaves it open](Look::Best).
+    pub(crate) look: Look,
+}
+
+impl Choice {
+    pub(crate) fn applied_to(self, scene: &Scene) -> Result<Scene> {
+        let coloring = scene.coloring().clone().with_open_look_as(self.look);
+        scene.clone().with_coloring(coloring).with_iterations(self.limit)
+    }
+}
+
+impl Renderer<'_> {
+    /// The scene with all that it leaves open decided, so that it can be recorded and drawn again:
+    ///
+    /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
+    ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
+    /// - [`Look::Best`] becomes the look that suits the view.
+    /// - [`Mapping::Fitted`] gets its curve.
+    /// - Shading gets its [`SlopeSource`]: the derivative if the back end has that, unless a Kalles method asks
+    ///   for neighbours.
+    ///
+    /// All but the last come from a survey of some thousand pixels of the whole view, whatever its size.
+    /// Drawing does all this too, so call it to learn the outcome, or to survey once for many regions.
+    ///
+    /// It fails if a survey is needed and the back end cannot compute it, or if that is cancelled.
+    pub fn settle(&self, scene: &Scene) -> Result<Scene> {
+        let scene = self.choose(scene)?.applied_to(scene)?;
+        let mut coloring = scene.coloring().clone();
+        if coloring.mapping() == Mapping::Fitted && coloring.fit().is_none() {
+            let mut survey = self.survey(&scene);
+            let fit = Fit::of(survey.take(scene.params().iterations())?, coloring.is_faded());
+            coloring = coloring.with_fit(fit);
+        }
+        if coloring.needs_distance() && coloring.shading().slopes().is_none() {
+            let prefers_neighbours =
+                coloring.kalles().is_some_and(|kalles| kalles.prefers_neighbours());
+            let slopes = if self.backend.describe().has_distance() && !prefers_neighbours {
+                SlopeSource::Derivative
+            } else {
+                SlopeSource::Neighbours
+            };
+            let shading = coloring.shading().with_slopes(slopes);
+            coloring = coloring.with_shading(shading);
+        }
+        Ok(scene.with_coloring(coloring))
+    }
+
+    /// The limit and the look for `scene`. It surveys the view only for those that the scene leaves open.
+    pub(crate) fn choose(&self, scene: &Scene) -> Result<Choice> {
+        let (mut survey, rule) = (self.survey(scene), scene.limit_rule());
+        let mut limit = match rule {
+            LimitRule::Given => scene.params().iterations(),
+            LimitRule::Auto => survey.needed_limit()?,
+            LimitRule::Best => Params::DEFAULT_ITERATIONS.min(scene.params().iterations()),
+        };
+        // At the default limit such a view is black, and in the default colours it is flat or noisy.
+        let is_demanding = (rule == LimitRule::Best || scene.coloring().is_look_open())
+            && (!Precision::F64.resolves(scene.viewport())
+                || survey.is_too_low(Params::DEFAULT_ITERATIONS)?);
+        if rule == LimitRule::Best && is_demanding {
+            limit = survey.needed_limit()?;
+        }
+        Ok(Choice { limit, look: if is_demanding { Look::Relief } else { Look::Classic } })
+    }
+
+    /// A survey of the view of `scene`, which goes no further than its limit.
+    pub(crate) fn survey<'s>(&'s self, scene: &'s Scene) -> Survey<'s, dyn Backend + 's> {
+        Survey::new(self.backend, &self.control, scene.viewport(), scene.effective_params())
+    }
+}

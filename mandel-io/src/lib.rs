@@ -13,6 +13,7 @@
 mod export;
 mod format;
 mod kalles;
+mod keys;
 mod name;
 mod output;
 mod palette;

@@ -67,6 +67,17 @@ pub(crate) fn has_ending(path: &Path, ending: &str) -> bool {
 /// The one of `known` that is most like `word`.
 pub(crate) fn nearest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> &'a str {
     let word: String = word.chars().take(64).flat_map(char::to_lowercase).collect();
-    let likeness = |name: &&str| (1e6 * strsim::jaro_winkler(&word, name)) as u32;
+    let likeness = |name: &&str| (1e6 * strsim::jaro_winkler(&word, &name.to_lowercase())) as u32;
     known.into_iter().max_by_key(likeness).unwrap_or_default()
+}
+
+/// Names from a file, for a message: the first few, shortened and safe to print.
+pub(crate) fn list(names: &[&str]) -> String {
+    const LISTED: usize = 12;
+    let shorten = |name: &&str| name.escape_debug().take(40).collect::<String>();
+    let listed = names.iter().take(LISTED).map(shorten).collect::<Vec<String>>().join(", ");
+    match names.len().saturating_sub(LISTED) {
+        0 => listed,
+        more => format!("{listed} and {more} more"),
+    }
 }

@@ -91,9 +91,12 @@ fn our_own_scene_comes_before_a_comment() {
 
 #[test]
 fn a_picture_without_one_or_with_another_formula_says_so() {
-    for (text, cause) in
-        [("Made with an editor", "holds no scene"), ("Re: 0\nFractalType: 1\n", "Burning Ship")]
-    {
+    for (text, cause) in [
+        ("Made with an editor", "holds no scene"),
+        ("Zoom: 2\nFlash: 0\n", "holds no scene"),
+        ("[location]\ncity = 1\n", "holds no scene"),
+        ("Re: 0\nFractalType: 1\n", "Burning Ship"),
+    ] {
         for bytes in pictures(text) {
             let error = SceneFile::from_bytes(&bytes).unwrap_err().to_string();
             assert!(error.contains(cause), "{error}");

@@ -91,11 +91,9 @@ fn a_rust_fractal_location_keeps_its_height_and_its_turn() {
 
 #[test]
 fn a_file_that_is_not_read_is_named_for_what_it_is() {
-    let par = "Spiral { ; a remark\n  reset=2004 type=mandel\n  center-mag=-0.75/0.1/20\n  }";
     for (text, name) in [
-        (par, "Fractint parameter file"),
         ("a {\nfractal:\n title=\"a\" width=640\n}", "Ultra Fractal parameter file"),
-        (";Position file\n(initstate)\n(view 0 0 1 1)", "XaoS"),
+        ("gnofract4d parameter file\nversion=3\nmaxiter=256", "Gnofract 4D"),
         ("{\"center\": [0, 0]}", "JSON"),
         ("GIF89a\0\0", "GIF"),
         ("Dear reader,", "no `key = value` line"),

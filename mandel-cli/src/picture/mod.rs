@@ -12,11 +12,12 @@ use mandel::{Cpu, Palette, Renderer, Scene};
 use crate::failure::{Failure, Outcome};
 use crate::terminal;
 
-pub(crate) const FILE_HELP: &str =
-    "A scene file, a .kfr, .f3.toml or rust-fractal location, or a PNG, JPEG or EXR that holds one";
+pub(crate) const FILE_HELP: &str = "A scene file, another program's location (.kfr, .f3.toml, rust-fractal's .toml, DeepDrill's .ini or .loc, .fdn, .xpf, .par), or a PNG, JPEG or EXR that holds one";
+pub(crate) const ENTRY_HELP: &str = "The entry to take from a Fractint .par file that has several";
 
 pub(crate) struct PictureArgs {
     pub(crate) file: Option<PathBuf>,
+    entry: Option<String>,
     /// The options that were given, by name.
     values: BTreeMap<String, String>,
 }
@@ -24,7 +25,11 @@ pub(crate) struct PictureArgs {
 impl clap::Args for PictureArgs {
     fn augment_args(command: Command) -> Command {
         let file = Arg::new("file").value_name("SCENE_FILE").value_parser(value_parser!(PathBuf));
-        command.arg(file.help(format!("{FILE_HELP}; options override it"))).args(options::all())
+        let entry = Arg::new("entry").long("entry").value_name("NAME").requires("file");
+        command
+            .arg(file.help(format!("{FILE_HELP}; options override it")))
+            .arg(entry.help(ENTRY_HELP))
+            .args(options::all())
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -42,6 +47,7 @@ impl FromArgMatches for PictureArgs {
         };
         Ok(Self {
             file: matches.get_one("file").cloned(),
+            entry: matches.get_one("entry").cloned(),
             values: options::all().filter_map(given).collect(),
         })
     }
@@ -70,6 +76,7 @@ impl PictureArgs {
 
     /// Applies `settings` to the scene file, or else to `default`, and tells of what they ask for in vain.
     pub(crate) fn apply(&self, settings: &Settings, default: Scene) -> Outcome<SceneFile> {
+        let open = |path: &Path| open(path, self.entry.as_deref());
         let base = self.file.as_deref().map_or(Ok(default.into()), open)?;
         let told = base.warnings().len();
         let file = settings.apply(base)?;
@@ -95,8 +102,8 @@ impl PictureArgs {
 }
 
 /// Opens a scene file, and tells of what could not be followed in it.
-pub(crate) fn open(path: &Path) -> Outcome<SceneFile> {
-    let file = SceneFile::open(path)?;
+pub(crate) fn open(path: &Path, entry: Option<&str>) -> Outcome<SceneFile> {
+    let file = SceneFile::open_entry(path, entry)?;
     for warning in file.warnings() {
         terminal::say(format_args!("warning: {}: {warning}", path.display()));
     }

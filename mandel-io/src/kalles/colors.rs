@@ -4,8 +4,8 @@ use std::f64::consts::LOG2_E;
 
 use mandel_core::{Coloring, Error, Gradient, Interpolation, KallesMethod, Mapping, Result, Rgb};
 
-use super::keys::Keys;
 use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, RING, TWO_PRESET, write};
+use crate::keys::Keys;
 use crate::number;
 
 /// The keys that switch on a way of colouring that we lack.
@@ -22,7 +22,7 @@ const ROUND_NORM: f64 = 1.0;
 
 /// Whatever the file's location and formula.
 pub(crate) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Coloring> {
-    coloring(&Keys::new(text), warnings)
+    coloring(&Keys::from_colons(text), warnings)
 }
 
 pub(super) fn coloring(keys: &Keys<'_>, warnings: &mut Vec<String>) -> Result<Coloring> {

@@ -1,71 +1,89 @@
 //! The view and the formula of a `.kfr`.
 
-use mandel_core::keys::{Chosen, Record};
-use mandel_core::limits::BAILOUT;
-use mandel_core::{Decimal, Error, Formula, Params, Point, Result, Scene, Viewport};
+use mandel_core::{Decimal, Error, Formula, Point, Result};
 
-use super::keys::Keys;
 use super::{CUSTOM_PRESET, HIGH_PRESET, colors};
+use crate::keys::{Keys, KnownKeys};
 use crate::number;
-use crate::scene::{SceneFile, of_power, other_formula, params_within};
+use crate::scene::{Location, Source, of_power, other_formula};
 
+/// The keys of a location and its colours, and then those of the settings, which a picture holds too.
+const KEYS: KnownKeys = KnownKeys(
+    "Re Im Zoom Iterations FractalType Power SeedR SeedI FactorAR FactorAI UseHybridFormula
+     HybridFormula RotateAngle StretchAngle StretchAmount ImagPointsUp Rotate Ratio Period Version real
+     imag BailoutRadiusPreset BailoutRadiusCustom BailoutNormPreset BailoutNormCustom BlendMC
+     ColorMethod ColorOffset ColorPhaseStrength Colors Differences Flat GLSL InteriorColor InvTransition
+     IterDiv MultiColor MultiColors Seed SlopeAngle SlopePower SlopeRatio Slopes Smooth SmoothMethod
+     SmoothingMethod TextureEnabled TextureFile TextureMerge TexturePower TextureRatio TextureResize
+     TriangleInequalityAverage UseOpenGL UseSRGB
+
+     SettingsVersion AnimateZoom ApproxLowTolerance ApproxTerms ArbitrarySize AutoApproxTerms
+     AutoIterations AutoSolveGlitches DerivativeGlitch Derivatives EXRChannels EXRParallel
+     ExponentialMap FloatExpAlways GlitchCenterMethod GlitchLowTolerance Guessing HalfColour ImageHeight
+     ImageWidth InteriorChecking IsolatedGlitchNeighbourhood JitterScale JitterSeed JitterShape
+     LongDoubleAlways MaxReferences Mirror NoApprox NoReuseCenter NumberTypes OpenCLPlatform
+     OpenCLThreaded OpenResetsParameters OrderM OrderN RadiusScale ReferenceStrictZero ReuseReference
+     SIMDChunkSize SIMDVectorSize SaveNewtonProgress SaveOverwrites ShowCrossHair ShowGlitches Shrink
+     SolveGlitchNear TargetHeight TargetSupersample TargetWidth ThreadedReference ThreadsPerCore
+     ThreadsReserveCore UseArgMinAbsZAsGlitchCenter UseNanoMB1 UseNanoMB2 UseOpenCL UseRescaledSeries
+     WindowBottom WindowHeight WindowLeft WindowRight WindowTop WindowWidth ZoomSize",
+);
+/// The keys that we do not follow, each with the value that changes nothing, and what it asks for.
+const LACKED: [(&str, f64, &str); 8] = [
+    ("StretchAmount", 0.0, "its stretch"),
+    ("Ratio", 360.0, "its stretch"),
+    ("Rotate", 0.0, "its old-style rotation"),
+    ("ExponentialMap", 0.0, "its exponential map"),
+    ("Mirror", 0.0, "its forced symmetry"),
+    ("real", 1.0, "the weight of the real part in its bailout"),
+    ("imag", 1.0, "the weight of the imaginary part in its bailout"),
+    ("TriangleInequalityAverage", 0.0, "its colouring by the orbit"),
+];
 /// The hybrid formula that is plain z^N + c, before and after its N.
 const PLAIN_HYBRID: (&str, &str) = ("0/1|0,0,0,0,", ",1,0;0,0,0,0,0,0,0;0");
 
-pub(crate) fn is_location(text: &str) -> bool {
-    text.lines()
-        .any(|line| ["Re:", "Im:", "Zoom:", "FractalType:"].iter().any(|key| line.starts_with(key)))
+/// One `Re:` or `Zoom:` is not enough, since a letter or a camera's comment may have it.
+pub(crate) fn recognises(source: &Source<'_>) -> bool {
+    let keys = Keys::from_colons(source.text);
+    let has_view = ["Re", "Im", "Zoom"].iter().all(|key: &&str| keys.has(key));
+    let has_part = ["Re", "Im", "FractalType"].iter().any(|key: &&str| keys.has(key))
+        || (keys.has("Zoom") && keys.has("Iterations"));
+    !source.is_toml && (has_view || (has_part && KEYS.cover_most_of(&keys.names())))
 }
 
-pub(crate) fn read(text: &str, (width, height): (u32, u32)) -> Result<SceneFile> {
-    let keys = Keys::new(text);
-    if !is_location(text)
-        && !["Re", "Iterations", "Power", "Colors"].iter().any(|key| keys.has(key))
-    {
-        return Err(Error::parse(
-            None,
-            "this is no Kalles Fraktaler location: it has no Re, Im or Zoom",
-        ));
+pub(crate) fn read(source: &Source<'_>) -> Result<Location> {
+    let keys = Keys::from_colons(source.text);
+    let own = ["Re", "Im", "Zoom", "FractalType", "Iterations", "Power", "Colors"];
+    if !own.iter().any(|key: &&str| keys.has(key)) {
+        let message = "this is no Kalles Fraktaler location: it has no Re, Im or Zoom";
+        return Err(Error::parse(None, message));
     }
     let formula = formula(&keys)?;
     let decimal = |key: &str| keys.parse(key, str::parse::<Decimal>);
-    let (re, im) = (decimal("Re")?.unwrap_or_default(), decimal("Im")?.unwrap_or_default());
-    let (zoom, angle) = (decimal("Zoom")?.unwrap_or(1.into()), keys.number("RotateAngle", 0.0)?);
-    let im = if keys.number("ImagPointsUp", 0.0)? == 0.0 { -&im } else { im };
-    let view =
-        Viewport::from_zoom(Point::new(re, im), &zoom, width, height)?.with_rotation(-angle)?;
-
-    let (limit, mut warnings) = (keys.parse("Iterations", number::iterations)?, Vec::new());
-    let mut params = params_within(limit.unwrap_or(Params::default().iterations()), &mut warnings)?;
-    let mut is_radius_changed = false;
+    let center = Point::new(decimal("Re")?.unwrap_or_default(), decimal("Im")?.unwrap_or_default());
+    let zoom = decimal("Zoom")?.unwrap_or(1.into());
+    let mut location = Location { formula, ..Location::from_zoom(center, zoom, source.size)? };
+    if keys.number("ImagPointsUp", 0.0)? == 0.0 {
+        location.flip()?;
+    }
+    location.set_rotation(-keys.number("RotateAngle", 0.0)?)?;
+    location.limit = keys.parse("Iterations", number::iterations)?;
     if keys.number("BailoutRadiusPreset", HIGH_PRESET)? == CUSTOM_PRESET {
-        let radius = keys.number("BailoutRadiusCustom", 2.0)?;
-        params = params.with_bailout(radius.clamp(*BAILOUT.start(), *BAILOUT.end()))?;
-        is_radius_changed = params.bailout() != radius;
+        location.set_radius(keys.number("BailoutRadiusCustom", 2.0)?, "BailoutRadiusCustom");
     }
-    let mut scene = Scene::new(view).with_params(params).with_formula(formula);
 
-    let old_rotation = keys.number("Rotate", 0.0)? != 0.0 && !keys.has("RotateAngle");
-    let lacks = [
-        (
-            keys.number("StretchAmount", 0.0)? != 0.0,
-            "the view is drawn without its stretch (StretchAmount)",
-        ),
-        (keys.number("Ratio", 360.0)? != 360.0, "the view is drawn without its stretch (Ratio)"),
-        (old_rotation, "the view is drawn without its old-style rotation (Rotate)"),
-        (keys.number("ExponentialMap", 0.0)? != 0.0, "the view is drawn flat (ExponentialMap)"),
-        (is_radius_changed, "the nearest bailout radius there is stands for BailoutRadiusCustom"),
-    ];
-    let lacks = lacks.into_iter().filter(|lack| lack.0).map(|lack| lack.1.to_owned());
-    warnings.extend(lacks);
-    if keys.has("Colors") {
-        scene = scene.with_coloring(colors::coloring(&keys, &mut warnings)?);
-    } else {
-        warnings.extend(colors::without_colors(&keys));
+    for (key, plain, feature) in LACKED {
+        let is_replaced = key == "Rotate" && keys.has("RotateAngle");
+        location.lacks(keys.number(key, plain)? != plain && !is_replaced, feature, key);
     }
-    let chosen =
-        Chosen { iterations: keys.has("Iterations"), coloring: keys.has("Colors"), fade: false };
-    Ok(SceneFile(Record { zoom: Some(zoom), warnings, chosen, ..scene.into() }))
+    if keys.has("Colors") {
+        location.coloring = Some(colors::coloring(&keys, &mut location.warnings)?);
+    } else {
+        location.warnings.extend(colors::without_colors(&keys));
+    }
+    location.warnings.extend(KEYS.warning(keys.names()));
+    location.warnings.extend(keys.unused_line_warning());
+    Ok(location)
 }
 
 fn formula(keys: &Keys<'_>) -> Result<Formula> {

@@ -4,12 +4,11 @@
 //! view of the conjugate centre, turned the other way.
 
 mod colors;
-mod keys;
 mod location;
 mod write;
 
 pub(crate) use colors::read as read_colors;
-pub(crate) use location::{is_location, read};
+pub(crate) use location::{read, recognises};
 pub(crate) use write::write;
 
 /// The entries in its ring of colours.

@@ -7,8 +7,6 @@ use crate::text::{self, at_line};
 
 /// The indices on the ring.
 const RING: i64 = 400;
-/// Entries that an error lists.
-const LISTED: usize = 12;
 
 struct Entry<'a> {
     name: String,
@@ -25,20 +23,11 @@ pub(super) fn read(text: &str, wanted: Option<&str>) -> Result<Gradient> {
     match (exact.or_else(|| entries.iter().find(is_wanted)), wanted) {
         (Some(entry), _) => gradient(entry),
         (None, Some(name)) if !entries.is_empty() => {
-            let names: Vec<String> = entries
-                .iter()
-                .take(LISTED)
-                .map(|entry| entry.name.escape_debug().take(40).collect())
-                .collect();
-            let more = if entries.len() > LISTED {
-                format!(" and {} more", entries.len() - LISTED)
-            } else {
-                String::new()
-            };
+            let names: Vec<&str> = entries.iter().map(|entry: &Entry<'_>| &*entry.name).collect();
             Err(Error::invalid(
                 "palette entry",
                 name,
-                format!("the file has {}{more}", names.join(", ")),
+                format!("the file has {}", text::list(&names)),
             ))
         }
         _ => Err(Error::parse(None, "the file has no gradient")),

@@ -33,6 +33,24 @@ impl<'a> Document<'a> {
         line_at(self.text, spanned.span().start)
     }
 
+    /// The keys at the top level, with those of a table or a list of tables as `table.key`.
+    pub(super) fn keys(&self) -> Vec<String> {
+        let mut keys = Vec::new();
+        for (name, value) in &self.table {
+            let tables =
+                entries(value).iter().filter_map(|entry: &Value<'a>| entry.get_ref().as_table());
+            let before = keys.len();
+            for (key, _) in tables.flatten() {
+                keys.push(format!("{:.64}.{}", name.get_ref(), key.get_ref()));
+            }
+            // An empty `[table]` says nothing, but an empty `[[formula]]` does.
+            if keys.len() == before && !value.get_ref().is_table() {
+                keys.push(name.get_ref().to_string());
+            }
+        }
+        keys
+    }
+
     /// The value at a dotted path.
     pub(super) fn get(&self, path: &str) -> Option<&Value<'a>> {
         let mut keys = path.split('.');
@@ -50,6 +68,14 @@ impl<'a> Document<'a> {
         let Some(value) = self.get(path) else { return parse(default) };
         let text = scalar(path, value).map(|text| text.split_whitespace().collect::<String>());
         text.and_then(|text| parse(&text)).map_err(at_line(self.line(value)))
+    }
+}
+
+/// The entries of a list, or else the value itself.
+pub(super) fn entries<'v, 'a>(value: &'v Value<'a>) -> &'v [Value<'a>] {
+    match value.get_ref() {
+        DeValue::Array(list) => list,
+        _ => std::slice::from_ref(value),
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a scene file holds.
 
 use mandel_core::keys::Record;
-use mandel_core::{Params, Region, Result, Scene, limits};
+use mandel_core::{Region, Scene};
 
 /// The size for a location that has none.
 pub(super) const LOCATION_SIZE: (u32, u32) = (1920, 1080);
@@ -10,15 +10,6 @@ pub(super) const LOCATION_SIZE: (u32, u32) = (1920, 1080);
 /// was written. It prints as the TOML of a scene file, and parses from it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SceneFile(pub(crate) Record);
-
-/// With another program's iteration `limit`, or with the highest there is and a warning.
-pub(crate) fn params_within(limit: u64, warnings: &mut Vec<String>) -> Result<Params> {
-    let most = *limits::ITERATIONS.end();
-    warnings.extend(
-        (limit > most).then(|| format!("the highest iteration limit, {most}, stands for {limit}")),
-    );
-    Params::new(limit.min(most))
-}
 
 impl From<Scene> for SceneFile {
     fn from(scene: Scene) -> Self {

@@ -3,15 +3,13 @@
 mod document;
 mod embedded;
 mod file;
+mod formats;
 mod formula;
-mod fraktaler;
 mod native;
 mod open;
-mod rust_fractal;
 mod settings;
-mod unread;
 
-pub(crate) use file::params_within;
+pub(crate) use formats::{Location, Source};
 pub(crate) use formula::{of_power, other_formula};
 
 pub use file::SceneFile;

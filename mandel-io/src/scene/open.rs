@@ -1,4 +1,4 @@
-//! Telling the kinds of scene file apart.
+//! From a file to its scene: pictures are searched for their text, and text goes to its format's reader.
 
 use std::io::{BufReader, Read};
 use std::path::Path;
@@ -6,79 +6,75 @@ use std::str::FromStr;
 
 use mandel_core::{Error, Result};
 
-use super::document::Document;
 use super::embedded::{self, Notes};
 use super::file::{LOCATION_SIZE, SceneFile};
-use super::{fraktaler, native, rust_fractal, unread};
-use crate::{kalles, text};
+use super::formats::{self, Source, unread};
+use crate::text;
 
 impl SceneFile {
-    /// Reads a scene file, a location of Kalles Fraktaler (`.kfr`), Fraktaler 3 (`.f3.toml`) or rust-fractal
-    /// (`.toml`), or a PNG, JPEG or EXR that this library or one of the first two wrote. A formula other than
-    /// z^N + c is an error.
+    /// Reads a scene file, another program's location, or a PNG, JPEG or EXR that this library,
+    /// Kalles Fraktaler or Fraktaler 3 wrote.
+    ///
+    /// The locations are those of Kalles Fraktaler (`.kfr`), Fraktaler 3 (`.f3.toml`), rust-fractal
+    /// (`.toml`), DeepDrill (`.ini`, `.loc`), Fractadyne (`.fdn`), XaoS (`.xpf`) and Fractint (`.par`).
+    /// The content tells the format, and the extension decides only what the content leaves open.
+    /// A formula other than z^N + c is an error, and what else cannot be followed is among the
+    /// [`warnings`](Self::warnings).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let (head, rest) = text::open(path)?;
-        let read = || match unread::as_palette(path) {
-            Some(error) => Err(error),
-            None if text::has_ending(path, ".kfr") => {
-                kalles::read(&text::decode(&head)?, LOCATION_SIZE)
-            }
-            None if text::has_ending(path, ".f3.toml") => {
-                fraktaler::read(&Document::new(&text::decode(&head)?)?)
-            }
-            None => Self::read(&head, BufReader::new(rest))
-                .map_err(|error| unread::by_name(path).unwrap_or(error)),
-        };
-        read().map_err(|error| error.in_file(path))
+        Self::open_entry(path, None)
     }
 
-    /// Like [`open`](Self::open), telling the kind of file from its content.
+    /// Like [`open`](Self::open). `entry` names an entry of a Fractint `.par`, in either case; a file
+    /// with several entries needs it, and one of another format refuses it.
+    pub fn open_entry(path: impl AsRef<Path>, entry: Option<&str>) -> Result<Self> {
+        let path = path.as_ref();
+        let (head, rest) = text::open(path)?;
+        let file = match unread::palette_by_name(path) {
+            Some(error) => Err(error),
+            None => Self::read(&head, BufReader::new(rest), Some(path), entry),
+        };
+        file.map_err(|error: Error| error.in_file(path))
+    }
+
+    /// Like [`open`](Self::open), telling the kind of file from its content alone.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Self::read(bytes, std::io::empty())
+        Self::read(bytes, std::io::empty(), None, None)
     }
 
     /// Only a picture may go on past its `head`.
-    fn read(head: &[u8], rest: impl Read) -> Result<Self> {
-        match (embedded::notes(head, rest), unread::by_signature(head)) {
-            (Some(notes), _) => Self::from_notes(notes?),
-            (None, Some(error)) => Err(error),
-            (None, None) => Self::from_text(&text::decode(head)?, LOCATION_SIZE),
+    fn read(
+        head: &[u8],
+        rest: impl Read,
+        path: Option<&Path>,
+        entry: Option<&str>,
+    ) -> Result<Self> {
+        if let Some(notes) = embedded::notes(head, rest) {
+            return Self::from_notes(notes?, entry);
         }
+        if let Some(error) = unread::by_signature(head) {
+            return Err(error);
+        }
+        formats::read(&Source::new(&text::decode(head)?, LOCATION_SIZE, entry), path)
     }
 
-    fn from_notes(notes: Notes) -> Result<Self> {
+    fn from_notes(notes: Notes, entry: Option<&str>) -> Result<Self> {
         let size = notes.size.unwrap_or(LOCATION_SIZE);
         if let Some(scene) = notes.scene {
-            return Self::from_text(&text::decode(&scene)?, size);
+            return formats::read(&Source::new(&text::decode(&scene)?, size, entry), None);
         }
-        let comments = notes.comments.iter().filter_map(|comment| text::decode(comment).ok());
-        let locations =
-            comments.filter(|text| kalles::is_location(text) || fraktaler::is_signed(text));
-        let read = locations.map(|text| Self::from_text(&text, size));
-        read.reduce(|first, next| first.or_else(|error| next.or(Err(error)))).unwrap_or_else(|| {
-            let message = "this picture holds no scene: neither mandel, Fraktaler 3 nor Kalles \
-                           Fraktaler wrote it, or an editor removed the scene";
-            Err(notes.fault.unwrap_or_else(|| Error::parse(None, message)))
-        })
-    }
-
-    /// A location that has no size of its own gets `size`.
-    fn from_text(text: &str, size: (u32, u32)) -> Result<Self> {
-        if kalles::is_location(text) {
-            return kalles::read(text, size);
+        let mut first_error = None;
+        for comment in notes.comments.iter().flat_map(|comment: &Vec<u8>| text::decode(comment)) {
+            let source = Source::new(&comment, size, entry);
+            if formats::is_location(&source) {
+                match formats::read(&source, None) {
+                    Ok(file) => return Ok(file),
+                    Err(error) => first_error = first_error.or(Some(error)),
+                }
+            }
         }
-        let quoted = native::with_quotes(text);
-        let document = Document::new(text).or_else(|error| {
-            unread::by_text(text).map_or_else(|| Document::new(&quoted).or(Err(error)), Err)
-        })?;
-        if fraktaler::is_location(&document) {
-            fraktaler::read(&document)
-        } else if rust_fractal::is_location(&document) {
-            rust_fractal::read(&document)
-        } else {
-            native::read(&document)
-        }
+        let message = "this picture holds no scene: neither mandel, Fraktaler 3 nor Kalles \
+                       Fraktaler wrote it, or an editor removed the scene";
+        Err(first_error.or(notes.fault).unwrap_or_else(|| Error::parse(None, message)))
     }
 }
 

@@ -74,6 +74,15 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
         Ok(self.found()?.1.iter().filter(|&&count| count > limit).count() > tolerated)
     }
 
+    /// The least limit that leaves a third of the tolerated share black. In a valley, that is far lower than
+    /// the [needed one](Self::needed_limit).
+    pub(crate) fn sufficient_limit(&mut self) -> Result<u64> {
+        let (left_black, most) =
+            ((TOLERATED_BLACK_SHARE / 3.0 * PIXELS) as usize, self.params.iterations());
+        let highest_kept = self.found()?.1.iter().rev().nth(left_black);
+        Ok(highest_kept.map_or(1, |&count| rounded_up(count)).min(most))
+    }
+
     /// Whether a search for the limit has found that no pixel escapes.
     pub(crate) fn has_found_all_inside(&self) -> bool {
         self.found.as_ref().is_some_and(|(_, counts)| counts.is_empty())

@@ -54,7 +54,7 @@ impl Zoom {
             let frame = self.frame(index)?;
             let mut survey = renderer.survey(&frame);
             if survey.is_too_low(choice.limit)? {
-                choice.limit = survey.needed_limit()?.max(choice.limit);
+                choice.limit = survey.sufficient_limit()?.max(choice.limit);
             }
             // The deeper frames are parts of this one.
             if survey.has_found_all_inside() {

@@ -86,7 +86,11 @@ impl Location {
         if let Some(radius) = self.radius {
             params = params.with_bailout(radius)?;
         }
-        let chosen = Chosen { iterations: self.limit.is_some(), coloring: self.coloring.is_some(), fade: false };
+        let chosen = Chosen {
+            iterations: self.limit.is_some(),
+            coloring: self.coloring.is_some(),
+            fade: false,
+        };
         let scene = Scene::new(self.view).with_params(params).with_formula(self.formula);
         let scene = self.coloring.into_iter().fold(scene, Scene::with_coloring);
         Ok(SceneFile(Record { zoom: self.zoom, warnings, chosen, ..scene.into() }))

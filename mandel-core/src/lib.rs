@@ -20,6 +20,8 @@ pub mod conformance;
 mod error;
 mod field;
 mod film;
+mod float;
+mod formula;
 #[cfg(feature = "gpu")]
 pub mod gpu;
 mod image;
@@ -37,8 +39,8 @@ mod view;
 pub use num_complex::Complex;
 
 pub use crate::backend::{
-    Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Float, Job, Progress, Samples,
-    Stage, Team, reference, shortcuts,
+    Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Job, Progress, Samples, Stage,
+    Team, reference,
 };
 #[doc(hidden)]
 pub use crate::color::to_linear;
@@ -49,10 +51,12 @@ pub use crate::color::{
 pub use crate::error::{Error, Result};
 pub use crate::field::{Agreement, Distance, Escape, Field, Slope};
 pub use crate::film::{Strips, Zoom};
+pub use crate::float::Float;
+pub use crate::formula::{BorderTracing, Formula, Params, Precision, shortcuts};
 pub use crate::image::{Canvas, Channel, Image};
 pub use crate::live::{Explorer, Frame};
 pub use crate::render::Renderer;
+pub use crate::scene::Scene;
 #[doc(hidden)]
 pub use crate::scene::keys;
-pub use crate::scene::{BorderTracing, Formula, Params, Precision, Scene};
 pub use crate::view::{Anchor, Decimal, Grid, Point, Region, Viewport};

@@ -4,9 +4,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use num_complex::Complex;
 
-use crate::backend::{Control, Float, Meter};
+use crate::backend::{Control, Meter};
 use crate::error::Result;
-use crate::scene::Params;
+use crate::float::Float;
+use crate::formula::Params;
 use crate::view::{Region, Viewport};
 
 const NO_PIXELS: Region = Region::new(0, 0, 0, 0);

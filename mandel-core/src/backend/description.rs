@@ -1,7 +1,7 @@
 //! What a back end says about itself.
 
 use crate::error::{Error, Result};
-use crate::scene::{BorderTracing, Formula, Params, Precision};
+use crate::formula::{BorderTracing, Formula, Params, Precision};
 
 /// The kind of hardware behind a back end.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

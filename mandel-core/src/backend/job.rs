@@ -4,7 +4,7 @@ use num_complex::Complex;
 
 use crate::backend::{Backend, Control, Samples, Survey};
 use crate::error::{Error, Result};
-use crate::scene::{BorderTracing, Limit, Params, Precision};
+use crate::formula::{BorderTracing, Limit, Params, Precision};
 use crate::view::{Region, Viewport};
 
 /// Points to compute and how to iterate them; the argument of
@@ -85,7 +85,7 @@ impl<'a> Job<'a> {
         match self.samples {
             Samples::Pixels { viewport, region } => {
                 viewport.check_region(region)?;
-                let params = if self.distance || params.formula().julia().is_some() {
+                let params = if self.distance || !params.formula().has_connected_bands() {
                     params.keeping_norms()
                 } else {
                     params

@@ -5,12 +5,10 @@ mod batch;
 mod control;
 mod description;
 mod device_choice;
-mod float;
 mod job;
 mod meter;
 mod raise;
 pub mod reference;
-pub mod shortcuts;
 mod survey;
 mod team;
 
@@ -18,10 +16,9 @@ pub use batch::{Batch, Samples};
 pub use control::{Control, Progress, Stage};
 pub use description::{Description, DeviceKind};
 pub use device_choice::DeviceChoice;
-pub use float::Float;
 pub use job::Job;
 pub(crate) use meter::Meter;
-pub(crate) use survey::Survey;
+pub(crate) use survey::{Survey, shrunk_to};
 pub use team::Team;
 
 use std::sync::Arc;
@@ -30,7 +27,7 @@ use num_complex::Complex;
 
 use crate::error::Result;
 use crate::field::{Escape, Field, Slope};
-use crate::scene::Precision;
+use crate::formula::Precision;
 use crate::view::Region;
 
 /// The most iterations in one batch for a back end that is not self-paced: some tens of

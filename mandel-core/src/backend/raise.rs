@@ -3,8 +3,8 @@
 use super::{Backend, Job, Samples};
 use crate::error::{Error, Result};
 use crate::field::Field;
+use crate::formula::Formula;
 use crate::limits;
-use crate::scene::Formula;
 
 /// What a field and a job for it must have in common.
 fn facts((width, height): (u32, u32), formula: Formula, has_slopes: bool) -> String {

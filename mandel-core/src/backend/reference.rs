@@ -2,25 +2,26 @@
 
 use num_complex::Complex;
 
-use crate::backend::{Backend, Batch, Description, Float};
+use crate::backend::{Backend, Batch, Description};
 use crate::error::Result;
 use crate::field::{Escape, Slope};
+use crate::float::Float;
+use crate::formula::{Orbit, Params, Precision, norm};
 use crate::limits;
-use crate::scene::{Params, Precision};
 
-/// Iterates one point in `T`, with the formula, the limit and the radius of `params`. `fma` is fused;
-/// nothing else may be fused or reordered.
+/// Iterates one point in `T`, with the formula, the limit and the radius of `params`. `docs/arithmetic.md` in
+/// the repository spells out each operation.
 #[inline]
 pub fn escape<T: Float>(c: Complex<T>, params: &Params) -> Escape {
-    let (r2, power) = (T::from_f64(params.bailout() * params.bailout()), params.formula().power());
-    let (mut z, c) = start(c, params);
+    let (r2, formula) = (T::from_f64(params.bailout() * params.bailout()), params.formula());
+    let mut orbit = Orbit::new(formula, c);
     for n in 1..=params.iterations() {
-        let before = z;
-        z = power_plus(z, power, c);
+        let before = orbit.z;
+        orbit.step();
         // Asked this way round, so that a NaN escapes.
-        let within = norm(z) <= r2;
+        let within = norm(orbit.z) <= r2;
         if !within {
-            return Escape::of_power(power, n, norm(z).into(), norm(before).into());
+            return Escape::of_power(formula.power(), n, norm(orbit.z).into(), norm(before).into());
         }
     }
     Escape::INSIDE
@@ -33,59 +34,14 @@ pub fn escape_with_slope<T: Float>(
     step: Complex<T>,
     params: &Params,
 ) -> (Escape, Slope) {
-    let (escape, power) = (escape(point, params), params.formula().power());
-    let ((mut z, c), zero) = (start(point, params), Complex::new(T::default(), T::default()));
-    let (mut dz, dc) = if params.formula().julia().is_some() { (step, zero) } else { (zero, step) };
+    let (escape, mut orbit) = (escape(point, params), Orbit::new(params.formula(), point));
+    let (mut dz, dc) = Orbit::first_derivatives(params.formula(), step);
     for _ in 0..escape.last_finite().0 {
-        let (lower, n) = (raised(z, power - 1), T::from_f64(power.into()));
-        dz = times_plus(Complex::new(n * lower.re, n * lower.im), dz, dc);
-        z = power_plus(z, power, c);
+        dz = orbit.next_derivative(dz, dc);
+        orbit.step();
     }
     let wide = |c: Complex<T>| Complex::new(c.re.into(), c.im.into());
-    (escape, if escape.is_inside() { Slope::NONE } else { Slope::new(wide(z), wide(dz)) })
-}
-
-/// The first z, and c.
-#[inline]
-fn start<T: Float>(point: Complex<T>, params: &Params) -> (Complex<T>, Complex<T>) {
-    match params.formula().julia() {
-        Some(c) => (point, Complex::new(T::from_f64(c.re), T::from_f64(c.im))),
-        None => (Complex::new(T::default(), T::default()), point),
-    }
-}
-
-/// z^`power` + c. The sum is fused with the last product.
-#[inline]
-fn power_plus<T: Float>(z: Complex<T>, power: u32, c: Complex<T>) -> Complex<T> {
-    if !power.is_multiple_of(2) {
-        return times_plus(raised(z, power - 1), z, c);
-    }
-    let Complex { re: x, im: y } = if power == 2 { z } else { raised(z, power / 2) };
-    Complex::new(x.fma(x, (-y).fma(y, c.re)), (x + x).fma(y, c.im))
-}
-
-/// z^`power`.
-fn raised<T: Float>(z: Complex<T>, power: u32) -> Complex<T> {
-    if power == 1 {
-        z
-    } else if power.is_multiple_of(2) {
-        let Complex { re: x, im: y } = raised(z, power / 2);
-        Complex::new((-y).fma(y, x * x), (x + x) * y)
-    } else {
-        let Complex { re: x, im: y } = raised(z, power - 1);
-        Complex::new((-y).fma(z.im, x * z.re), y.fma(z.re, x * z.im))
-    }
-}
-
-/// `a·b + c`.
-#[inline]
-fn times_plus<T: Float>(a: Complex<T>, b: Complex<T>, c: Complex<T>) -> Complex<T> {
-    Complex::new(a.re.fma(b.re, (-a.im).fma(b.im, c.re)), a.re.fma(b.im, a.im.fma(b.re, c.im)))
-}
-
-#[inline]
-fn norm<T: Float>(z: Complex<T>) -> T {
-    z.re.fma(z.re, z.im * z.im)
+    (escape, if escape.is_inside() { Slope::NONE } else { Slope::new(wide(orbit.z), wide(dz)) })
 }
 
 /// The back end that calls [`escape`] for each point, on one thread: slow, and plainly right.

@@ -3,7 +3,7 @@
 use super::{Backend, Control, Job, Meter, compute_metered};
 use crate::error::Result;
 use crate::field::Field;
-use crate::scene::{BorderTracing, Params};
+use crate::formula::{BorderTracing, Params};
 use crate::view::Viewport;
 
 /// The pixels of a survey, whatever the size of the picture. A thousandth of them is still a few.
@@ -153,6 +153,13 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
             _ => Ok(view),
         }
     }
+}
+
+/// `view` with at most `most` pixels, for a survey that has the picture's own pixels wherever it can.
+pub(crate) fn shrunk_to(view: &Viewport, most: u64) -> Result<Viewport> {
+    let shrink = (most as f64 / view.region().area() as f64).sqrt().min(1.0);
+    let side = |side: u32| ((f64::from(side) * shrink) as u32).max(1);
+    view.resized(side(view.width()), side(view.height()))
 }
 
 /// Rounded up to two digits.

@@ -1,24 +1,13 @@
 //! The settings of colouring.
 
 use super::fit::Fit;
-use super::histogram::{self, Histogram};
-use super::kalles::{KallesMethod, KallesPainter};
-use super::look::Look;
+use super::kalles::KallesMethod;
 use super::mapping::{Mapping, Placement};
-use super::painter::{Layout, Painter};
 use super::palette::Palette;
-use super::rgb::{self, Rgb};
+use super::rgb::Rgb;
 use super::shading::{Shading, SlopeSource};
-use super::smoothing::Smoothing;
-use crate::error::{Error, Result};
-use crate::field::{Escape, Field};
-use crate::image::{Channel, Image};
+use crate::error::Result;
 use crate::limits;
-use crate::scene::Params;
-use crate::view::Viewport;
-
-/// Up to this size, which is room for 1920x1080, stretched colours have exactly the range of the picture.
-const STRETCH_SURVEY_PIXELS: u64 = 1 << 21;
 
 /// A palette and how values land on it: `position = fract((mapping(v) + offset) / period)`, where
 /// `v` is the smooth value (at least 0), or the count if the colouring is banded.
@@ -38,7 +27,7 @@ pub struct Coloring {
     shading: Shading,
     dither: bool,
     fade: bool,
-    /// Whether the view is still to choose between the parts of [`Look::Classic`] and [`Look::Relief`].
+    /// Whether the view is still to choose between the parts of the looks `classic` and `relief`.
     is_look_open: bool,
 }
 
@@ -127,19 +116,9 @@ impl Coloring {
         Self { is_look_open, ..self }
     }
 
-    /// Whether it comes from [`Look::Best`], and is not yet [settled](crate::Renderer::settle).
+    /// Whether it comes from [`Look::Best`](crate::Look::Best), and is not yet [settled](crate::Renderer::settle).
     pub fn is_look_open(&self) -> bool {
         self.is_look_open
-    }
-
-    /// If the look is open, gives the mapping and the shading of `look` to those parts that are not set.
-    pub(crate) fn with_open_look_as(self, look: Look) -> Self {
-        if !self.is_look_open {
-            return self;
-        }
-        let look = Self::from(look);
-        let mapping = self.mapping.or(look.mapping.filter(|_| self.kalles.is_none()));
-        Self { mapping, shading: self.shading.or(look.shading), is_look_open: false, ..self }
     }
 
     /// Sets how far the mapped value goes in one turn of the palette. It also makes `blue` and
@@ -258,82 +237,7 @@ impl Coloring {
         self.smooth
     }
 
-    /// Colours a field, without computing anything again. A histogram or a missing fit comes from the
-    /// field itself, and so do slopes by neighbours if it has no others.
-    pub fn paint(&self, field: &Field) -> Result<Image> {
-        let mut image = Image::default();
-        self.paint_into(field, &mut image)?;
-        Ok(image)
-    }
-
-    /// Like [`paint`](Self::paint), into an image of either depth, which keeps its memory.
-    pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
-        image.reshape(field.width(), field.height())?;
-        let layout = Layout::whole(field, 1);
-        self.painter(field.iterations(), field, field.width()).paint(
-            field,
-            layout,
-            (0, 0),
-            image.pixels_mut(),
-        );
-        Ok(())
-    }
-
-    /// The colour of one result that was computed with `params`, without outline, light or dither. It fails
-    /// for a mapping that needs more than that: a histogram, distances, or a fit that is not yet known.
-    pub fn color_of(&self, escape: Escape, params: Params) -> Result<Rgb> {
-        let mapping = match (self.kalles, self.mapping(), self.fit) {
-            (Some(method), ..) if !method.follows_value() => method.to_string(),
-            (_, Mapping::Histogram | Mapping::Distance, _) | (_, Mapping::Fitted, None) => {
-                self.mapping().to_string()
-            }
-            _ => {
-                let painter = self.painter(params.iterations(), &Field::new(), 1);
-                return Ok(painter
-                    .color_of(escape, Smoothing::for_formula(params.formula()))
-                    .into());
-            }
-        };
-        Err(Error::invalid(
-            "mapping for one result",
-            mapping,
-            "it needs a whole field; use `paint`",
-        ))
-    }
-
-    /// The copy of `view` whose values decide the colours of all its regions, if any do.
-    pub(crate) fn survey_of(&self, view: &Viewport) -> Result<Option<Viewport>> {
-        let most = match self.kalles {
-            Some(method) if method.is_stretched() => STRETCH_SURVEY_PIXELS,
-            _ if self.mapping() == Mapping::Histogram => histogram::SURVEY_PIXELS,
-            _ => return Ok(None),
-        };
-        let shrink = (most as f64 / view.region().area() as f64).sqrt().min(1.0);
-        let side = |side: u32| ((f64::from(side) * shrink) as u32).max(1);
-        view.resized(side(view.width()), side(view.height())).map(Some)
-    }
-
-    /// Prepares to paint a picture that is `width` pixels wide. `survey` is read only if it
-    /// [needs one](Self::survey_of), or lacks its fit.
-    pub(crate) fn painter(&self, iterations: u64, survey: &Field, width: u32) -> Painter<'_> {
-        let (placement, none) = (self.placement(), Field::new());
-        let survey_for =
-            |mapping: Mapping| if placement.mapping == mapping { survey } else { &none };
-        let kalles = |method| KallesPainter::new((self, method), iterations, survey, width);
-        Painter {
-            coloring: self,
-            placement,
-            period: self.period(iterations),
-            histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth, self.fade),
-            fit: self.fit.unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted), self.fade)),
-            interior: self.interior().to_unit().map(rgb::to_linear),
-            shader: self.shading.shader(self.interior()),
-            kalles: self.kalles.map(kalles),
-            custom: None,
-        }
-    }
-
-    fn placement(&self) -> Placement {
+    pub(super) fn placement(&self) -> Placement {
         let own = self.palette.placement();
         let base = match self.mapping {
             Some(mapping) if mapping != own.mapping => Placement::plain(mapping),

@@ -5,9 +5,10 @@ use std::f32::consts::LN_2;
 use multiversion::multiversion;
 
 use super::BLOCK;
+use super::run::Run;
 use super::smoothing::Smoothing;
 use crate::field::logarithm;
-use crate::field::{Escape, Field, Slope};
+use crate::field::{Escape, Slope};
 
 /// Distances are kept between the inverse of this and this, in pixels.
 const FURTHEST: f32 = 1e30;
@@ -28,16 +29,9 @@ impl Distances {
         Self { length: [0.0; BLOCK], right: [0.0; BLOCK], up: [0.0; BLOCK] }
     }
 
-    /// For `len` samples of `field` from (`x`, `y`) on, each of which is `size` pixels wide. Samples
-    /// are neighbours only within squares of `cell` on a side.
-    pub(super) fn by_neighbours(
-        &mut self,
-        field: &Field,
-        (x, y): (usize, usize),
-        len: usize,
-        size: f32,
-        cell: usize,
-    ) {
+    /// Estimates them from the smooth values of each sample's neighbours.
+    pub(super) fn by_neighbours(&mut self, run: Run<'_>) {
+        let (Run { field, len, spacing, cell, .. }, (x, y)) = (run, run.position());
         let (width, height) = (field.width() as usize, field.height() as usize);
         let smoothing = Smoothing::of(field);
         let value = |x: usize, y: usize| {
@@ -62,7 +56,7 @@ impl Distances {
             let fall =
                 smoothing.ln_power() * (fall_across * fall_across + fall_down * fall_down).sqrt();
             let growth = fall * (1.0 + fall * (0.5 + fall * (1.0 / 6.0)));
-            self.length[at] = (size / growth).clamp(1.0 / FURTHEST, FURTHEST);
+            self.length[at] = (spacing / growth).clamp(1.0 / FURTHEST, FURTHEST);
             let unit = (across * across + down * down).sqrt().max(f32::MIN_POSITIVE).recip();
             (self.right[at], self.up[at]) = (-across * unit, down * unit);
         }

@@ -4,7 +4,7 @@ use super::smoothing::sorted_values;
 use crate::field::Field;
 
 /// The most values that are sorted. A view of up to this many pixels is its own survey.
-pub(super) const SURVEY_PIXELS: u64 = 1 << 17;
+pub(crate) const SURVEY_PIXELS: u64 = 1 << 17;
 /// The distribution is kept as this many straight pieces, which also smooths the survey's noise.
 const PIECES: usize = 256;
 

@@ -39,6 +39,24 @@ impl Look {
     pub const ALL: &[Self] = &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief];
 }
 
+impl Coloring {
+    /// If the look is open, gives the mapping and the shading of `look` to those parts that are not set.
+    pub(crate) fn with_open_look_as(self, look: Look) -> Self {
+        if !self.is_look_open() {
+            return self;
+        }
+        let (look, is_mapped) =
+            (Self::from(look), self.chosen_mapping().is_some() || self.kalles().is_some());
+        let (mapping, shading) =
+            (look.chosen_mapping().filter(|_| !is_mapped), self.shading().or(look.shading()));
+        mapping
+            .into_iter()
+            .fold(self, Self::with_mapping)
+            .with_shading(shading)
+            .with_look_open(false)
+    }
+}
+
 impl From<Look> for Coloring {
     fn from(look: Look) -> Self {
         let (fitted, plain) = (Self::default().with_mapping(Mapping::Fitted), Shading::default());

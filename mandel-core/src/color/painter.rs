@@ -8,14 +8,14 @@ use super::coloring::Coloring;
 use super::custom::Custom;
 use super::distances::{self, Distances};
 use super::encoding;
-use super::fit::Fit;
-use super::histogram::Histogram;
 use super::kalles::KallesPainter;
-use super::mapping::Placement;
-use super::placing::place;
+use super::placing::{Placer, place};
+use super::rgb;
+use super::run::Run;
 use super::shading::{Shader, SlopeSource};
 use super::smoothing::Smoothing;
 use crate::field::{Escape, Field};
+use crate::formula::Formula;
 use crate::image::Channel;
 
 /// Samples in a task, enough to repay handing it to a thread.
@@ -39,30 +39,46 @@ impl Layout {
     pub(crate) fn whole(field: &Field, factor: usize) -> Self {
         Self { corner: (0, 0), width: field.width() as usize / factor, factor, is_patchwork: false }
     }
+}
 
-    /// Samples are neighbours only within squares of so many on a side.
-    fn cell(self) -> usize {
-        if self.is_patchwork { self.factor } else { usize::MAX }
-    }
+/// Where the colour of a sample comes from.
+enum Colors<'a> {
+    /// The palette's table, at the entry that the mapping gives.
+    Table(Placer),
+    /// A method of Kalles Fraktaler, with its own ring of colours.
+    Kalles(KallesPainter),
+    /// The caller's function, which colours the interior too and gets no shading.
+    Custom(Custom<'a>),
 }
 
 /// A colouring that is ready for one picture.
 pub(crate) struct Painter<'a> {
-    pub(super) coloring: &'a Coloring,
-    pub(super) placement: Placement,
-    pub(super) period: f64,
-    pub(super) histogram: Histogram,
-    pub(super) fit: Fit,
+    coloring: &'a Coloring,
+    colors: Colors<'a>,
     /// In linear light.
-    pub(super) interior: [f32; 3],
-    pub(super) shader: Option<Shader>,
-    /// It takes the place of the mapping and of the palette's table.
-    pub(super) kalles: Option<KallesPainter>,
-    /// It takes the place of all else but the dither.
-    pub(crate) custom: Option<Custom<'a>>,
+    interior: [f32; 3],
+    shader: Option<Shader>,
 }
 
-impl Painter<'_> {
+impl<'a> Painter<'a> {
+    /// For a picture that is `width` pixels wide. `survey` is read only by a colouring that depends on all values
+    /// of the view: a histogram, a stretched palette, or a fit that is not yet known.
+    pub(crate) fn new(coloring: &'a Coloring, iterations: u64, survey: &Field, width: u32) -> Self {
+        let colors = match coloring.kalles() {
+            Some(method) => {
+                Colors::Kalles(KallesPainter::new(coloring, method, iterations, survey, width))
+            }
+            None => Colors::Table(Placer::new(coloring, iterations, survey)),
+        };
+        let interior = coloring.interior().to_unit().map(rgb::to_linear);
+        Self { coloring, colors, interior, shader: coloring.shading().shader(coloring.interior()) }
+    }
+
+    /// With the caller's colours in place of all else but the dither.
+    pub(crate) fn with_custom(self, custom: Custom<'a>) -> Self {
+        Self { colors: Colors::Custom(custom), ..self }
+    }
+
     /// Paints `pixels`, the first of which is at (`left`, `top`) in the view.
     pub(crate) fn paint<C: Channel>(
         &self,
@@ -72,19 +88,18 @@ impl Painter<'_> {
         pixels: &mut [[C; 3]],
     ) {
         let is_plain = !self.coloring.needs_distance() && !self.coloring.is_dithered();
-        if is_plain
-            && self.custom.is_none()
-            && self.kalles.is_none()
-            && layout.factor == 1
-            && C::NARROW
-        {
-            let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
-            return tasks
-                .for_each(|(pixels, escapes)| self.look_up(escapes, Smoothing::of(field), pixels));
+        match &self.colors {
+            // With nothing to mix in linear light, a pixel is an entry of the palette's table.
+            Colors::Table(placer) if is_plain && layout.factor == 1 && C::NARROW => {
+                let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
+                tasks.for_each(|(pixels, escapes)| {
+                    self.look_up(placer, escapes, Smoothing::of(field), pixels)
+                });
+            }
+            _ => self.paint_with(field, layout, pixels, |light, (x, y)| {
+                self.encode(light, (left + x, top + y))
+            }),
         }
-        self.paint_with(field, layout, pixels, |light, (x, y)| {
-            self.encode(light, (left + x, top + y))
-        });
     }
 
     /// Sets each of `pixels` to what `encode` makes of its linear light and its place in the layout.
@@ -133,13 +148,14 @@ impl Painter<'_> {
         }
     }
 
-    /// Sets each of `texels` to the mean linear light, in 65,535ths, of so many `samples` of a run that starts
-    /// at `first`. Their distances come from their slopes, in units of `size` pixels.
+    /// Sets each of `texels` to the mean linear light, in 65,535ths, of its own number of `samples`, which follow
+    /// one another in the field from the index `first` on. Their slopes are by steps of `spacing` pixels.
     pub(crate) fn paint_light(
         &self,
         field: &Field,
-        (first, samples): (usize, usize),
-        size: f32,
+        first: usize,
+        samples: usize,
+        spacing: f32,
         texels: &mut [[u16; 3]],
     ) {
         let (mut distances, per_block) = (Distances::new(), (BLOCK / samples).max(1));
@@ -149,15 +165,8 @@ impl Painter<'_> {
             // There is more than one block only for a single texel.
             for start in (start..end).step_by(BLOCK) {
                 let len = BLOCK.min(end - start);
-                let (escapes, factor) = (&field.escapes()[start..][..len], samples.min(len));
-                if let Some(custom) = &self.custom {
-                    add_up(&mut sums, len, factor, |at| custom.light(field, start + at, size));
-                    continue;
-                }
-                if let Some(slopes) = field.slopes().get(start..start + len) {
-                    distances::by_derivative(&mut distances, escapes, slopes, size);
-                }
-                self.add_light(&mut sums, (escapes, Smoothing::of(field)), &distances, factor);
+                let run = Run { field, start, len, per_pixel: samples.min(len), spacing, cell: 1 };
+                self.add_light(&mut sums, run, &mut distances);
             }
             let light = sums[..texels.len()].as_flattened();
             encoding::quantize(light, (samples as f32).recip(), texels.as_flattened_mut());
@@ -165,21 +174,30 @@ impl Painter<'_> {
     }
 
     /// The colour of one result, without outline, light or dither.
-    pub(super) fn color_of(&self, escape: Escape, smoothing: Smoothing) -> [u8; 3] {
-        if let Some(kalles) = &self.kalles {
-            let light = kalles.by_distances((&[escape], smoothing), None)[0];
-            return encoding::encode(light.unwrap_or(self.interior));
+    pub(super) fn color_of(&self, escape: Escape, formula: Formula) -> [u8; 3] {
+        let (smoothing, mut color) = (Smoothing::for_formula(formula), [[0; 3]]);
+        match &self.colors {
+            Colors::Table(placer) => self.look_up(placer, &[escape], smoothing, &mut color),
+            Colors::Kalles(kalles) => {
+                let light = kalles.by_distances(&[escape], smoothing, None)[0];
+                color = [encoding::encode(light.unwrap_or(self.interior))];
+            }
+            Colors::Custom(_) => unreachable!("only a renderer has the caller's colours"),
         }
-        let mut color = [[0; 3]];
-        self.look_up(&[escape], smoothing, &mut color);
         color[0]
     }
 
-    fn look_up<C: Channel>(&self, escapes: &[Escape], smoothing: Smoothing, pixels: &mut [[C; 3]]) {
+    fn look_up<C: Channel>(
+        &self,
+        placer: &Placer,
+        escapes: &[Escape],
+        smoothing: Smoothing,
+        pixels: &mut [[C; 3]],
+    ) {
         let (table, interior) = (self.coloring.palette().bytes(), self.coloring.interior().into());
         let mut steps = [0; BLOCK];
         for (escapes, pixels) in escapes.chunks(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
-            place(self, (escapes, smoothing), &[], &mut steps);
+            place(placer, escapes, smoothing, &[], &mut steps);
             for (pixel, &step) in pixels.iter_mut().zip(&steps) {
                 let [r, g, b] = *table.get(step as usize).unwrap_or(&interior);
                 *pixel = [C::from_byte(r), C::from_byte(g), C::from_byte(b)];
@@ -196,67 +214,58 @@ impl Painter<'_> {
         count: usize,
         distances: &mut Distances,
     ) -> [[f32; 3]; BLOCK] {
-        let factor = layout.factor;
-        let (x, y, len) =
-            (layout.corner.0 + x * factor, layout.corner.1 + y * factor, count * factor);
+        let Layout { corner: (left, top), factor, is_patchwork, .. } = layout;
+        let (spacing, cell) = (1.0 / factor as f32, if is_patchwork { factor } else { usize::MAX });
         let mut sums = [[0.0_f32; 3]; BLOCK];
-        for y in y..y + factor {
-            let start = y * field.width() as usize + x;
-            if let Some(custom) = &self.custom {
-                add_up(&mut sums, len, factor, |at| {
-                    custom.light(field, start + at, 1.0 / factor as f32)
-                });
-                continue;
-            }
-            let escapes = &field.escapes()[start..][..len];
-            let by_neighbours = self.kalles.as_ref().filter(|kalles| kalles.reads_neighbours);
-            if self.shader.is_some() || (self.coloring.needs_distance() && by_neighbours.is_none())
-            {
-                self.measure(field, layout, (x, y), len, distances);
-            }
-            if let Some(kalles) = by_neighbours {
-                let lights = kalles.by_neighbours(field, (x, y), len, (factor, layout.cell()));
-                self.add_shaded(&mut sums, (len, factor), distances, |at| lights[at]);
-            } else {
-                self.add_light(&mut sums, (escapes, Smoothing::of(field)), distances, factor);
-            }
+        for row in (top + y * factor..).take(factor) {
+            let start = row * field.width() as usize + left + x * factor;
+            let run = Run { field, start, len: count * factor, per_pixel: factor, spacing, cell };
+            self.add_light(&mut sums, run, distances);
         }
         sums
     }
 
-    /// Adds the light of at most `BLOCK` samples to the `sums` of their pixels, each of which has `factor`.
+    /// Adds the light of each sample of `run` to the sum of its pixel. `distances` is working memory.
     #[inline]
-    fn add_light(
-        &self,
-        sums: &mut [[f32; 3]; BLOCK],
-        samples: (&[Escape], Smoothing),
-        distances: &Distances,
-        factor: usize,
-    ) {
-        let run = (samples.0.len(), factor);
-        if let Some(kalles) = &self.kalles {
-            let lights = kalles.by_distances(samples, Some(distances));
-            return self.add_shaded(sums, run, distances, |at| lights[at]);
+    fn add_light(&self, sums: &mut [[f32; 3]; BLOCK], run: Run<'_>, distances: &mut Distances) {
+        let smoothing = Smoothing::of(run.field);
+        match &self.colors {
+            Colors::Table(placer) => {
+                self.measure(run, distances);
+                let (table, mut steps) = (self.coloring.palette().light(), [0; BLOCK]);
+                place(placer, run.escapes(), smoothing, &distances.length, &mut steps);
+                self.add_shaded(sums, run, distances, |at| table.get(steps[at] as usize).copied());
+            }
+            Colors::Kalles(kalles) => {
+                if self.shader.is_some() || !kalles.reads_neighbours {
+                    self.measure(run, distances);
+                }
+                let lights = match kalles.reads_neighbours {
+                    true => kalles.by_neighbours(run),
+                    false => kalles.by_distances(run.escapes(), smoothing, Some(distances)),
+                };
+                self.add_shaded(sums, run, distances, |at| lights[at]);
+            }
+            Colors::Custom(custom) => {
+                add_up(sums, run, |at| custom.light(run.field, run.start + at, run.spacing))
+            }
         }
-        let (table, mut steps) = (self.coloring.palette().light(), [0; BLOCK]);
-        place(self, samples, &distances.length, &mut steps);
-        self.add_shaded(sums, run, distances, |at| table.get(steps[at] as usize).copied());
     }
 
-    /// The same for `len` samples, given the `light` of each that is not inside.
+    /// Shades the `light` of each sample of `run`, which is `None` inside, and adds it to the sum of its pixel.
     #[inline(always)]
     fn add_shaded(
         &self,
         sums: &mut [[f32; 3]; BLOCK],
-        (len, factor): (usize, usize),
+        run: Run<'_>,
         distances: &Distances,
         light: impl Fn(usize) -> Option<[f32; 3]>,
     ) {
         match &self.shader {
-            None => add_up(sums, len, factor, |at| light(at).unwrap_or(self.interior)),
+            None => add_up(sums, run, |at| light(at).unwrap_or(self.interior)),
             Some(shader) => {
                 let [own, white, outline] = shares(shader, distances);
-                add_up(sums, len, factor, |at| match light(at) {
+                add_up(sums, run, |at| match light(at) {
                     Some(light) => shader.mix(light, [own[at], white[at], outline[at]]),
                     None => self.interior,
                 });
@@ -264,21 +273,14 @@ impl Painter<'_> {
         }
     }
 
-    /// Finds the distances of `len` samples from (`x`, `y`) of the field on.
-    fn measure(
-        &self,
-        field: &Field,
-        layout: Layout,
-        (x, y): (usize, usize),
-        len: usize,
-        to: &mut Distances,
-    ) {
-        let (start, size) = (y * field.width() as usize + x, 1.0 / layout.factor as f32);
-        match field.slopes().get(start..start + len) {
+    /// Finds the distances of the samples of `run`, if the colouring needs them.
+    fn measure(&self, run: Run<'_>, to: &mut Distances) {
+        match run.slopes() {
+            _ if !self.coloring.needs_distance() => {}
             Some(slopes) if self.coloring.shading().slopes() != Some(SlopeSource::Neighbours) => {
-                distances::by_derivative(to, &field.escapes()[start..][..len], slopes, size);
+                distances::by_derivative(to, run.escapes(), slopes, run.spacing);
             }
-            _ => to.by_neighbours(field, (x, y), len, size, layout.cell()),
+            _ => to.by_neighbours(run),
         }
     }
 }
@@ -294,14 +296,10 @@ fn shares(shader: &Shader, distances: &Distances) -> [[f32; BLOCK]; 3] {
     [own, white, outline]
 }
 
-/// Adds the `light` of `len` samples to the sums of their pixels, each of which has `factor` of them.
+/// Adds the `light` of each sample of `run` to the sum of its pixel.
 #[inline(always)]
-fn add_up(
-    sums: &mut [[f32; 3]; BLOCK],
-    len: usize,
-    factor: usize,
-    light: impl Fn(usize) -> [f32; 3],
-) {
+fn add_up(sums: &mut [[f32; 3]; BLOCK], run: Run<'_>, light: impl Fn(usize) -> [f32; 3]) {
+    let Run { len, per_pixel: factor, .. } = run;
     let add = |sum: &mut [f32; 3], at: usize| {
         let light = light(at % BLOCK);
         *sum = [sum[0] + light[0], sum[1] + light[1], sum[2] + light[2]];

@@ -6,22 +6,50 @@
 use multiversion::multiversion;
 
 use super::BLOCK;
+use super::coloring::Coloring;
+use super::fit::Fit;
+use super::histogram::Histogram;
 use super::mapping::{Mapping, Placement};
-use super::painter::Painter;
 use super::palette::STEPS;
 use super::smoothing::{Smoothing, floored};
-use crate::field::Escape;
 use crate::field::logarithm::{self, ROUNDER};
+use crate::field::{Escape, Field};
 
-/// Past the end of the tables: the interior.
+/// The entry of a sample inside the set, which is past the end of the tables.
 const INTERIOR: u32 = u32::MAX;
 
-impl Painter<'_> {
-    /// Finds the table entry of each of at most `BLOCK` samples. Only one mapping reads `distances`.
+/// A colouring's mapping, ready for one picture.
+pub(super) struct Placer {
+    placement: Placement,
+    period: f64,
+    histogram: Histogram,
+    fit: Fit,
+    fade: bool,
+    turns_back: bool,
+}
+
+impl Placer {
+    /// `survey` is read only for a histogram, or for a fit that is not yet known.
+    pub(super) fn new(coloring: &Coloring, iterations: u64, survey: &Field) -> Self {
+        let (placement, fade, none) = (coloring.placement(), coloring.is_faded(), Field::new());
+        let survey_for =
+            |mapping: Mapping| if placement.mapping == mapping { survey } else { &none };
+        Self {
+            placement,
+            period: coloring.period(iterations),
+            histogram: Histogram::new(survey_for(Mapping::Histogram), placement.smooth, fade),
+            fit: coloring.fit().unwrap_or_else(|| Fit::of(survey_for(Mapping::Fitted), fade)),
+            fade,
+            turns_back: coloring.palette().turns_back(),
+        }
+    }
+
+    /// Finds the table entry of each of at most `BLOCK` samples. Only the mapping by distance reads `distances`.
     #[inline(always)]
     fn place(
         &self,
-        (escapes, smoothing): (&[Escape], Smoothing),
+        escapes: &[Escape],
+        smoothing: Smoothing,
         distances: &[f32],
         steps: &mut [u32; BLOCK],
     ) {
@@ -40,7 +68,7 @@ impl Painter<'_> {
             *value = f64::from(escape.count() as u32) - f64::from(deficit);
         }
         // Two loops, so that a picture without the fade has no division in its own.
-        if self.coloring.is_faded() {
+        if self.fade {
             values.iter_mut().for_each(|v| *v = floored(*v, true));
         } else {
             values.iter_mut().for_each(|v| *v = floored(*v, false));
@@ -61,7 +89,7 @@ impl Painter<'_> {
         let Placement { offset, wraps, .. } = self.placement;
         let (total, steps_per_unit) = (STEPS as f64, STEPS as f64 / self.period);
         let round = |value: f64| (value + ROUNDER) - ROUNDER;
-        let turns_back = self.coloring.palette().turns_back();
+        let turns_back = self.turns_back;
         let cycle = if turns_back { 2.0 * total } else { total };
         for ((step, &value), escape) in steps.iter_mut().zip(&*values).zip(escapes) {
             let unwrapped = round((value + offset) * steps_per_unit);
@@ -81,14 +109,14 @@ impl Painter<'_> {
     }
 }
 
-/// [`Painter::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
+/// [`Placer::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
-#[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
-pub(super) fn place<'a>(
-    painter: &Painter<'a>,
-    samples: (&[Escape], Smoothing),
+pub(super) fn place(
+    placer: &Placer,
+    escapes: &[Escape],
+    smoothing: Smoothing,
     distances: &[f32],
     steps: &mut [u32; BLOCK],
 ) {
-    painter.place(samples, distances, steps);
+    placer.place(escapes, smoothing, distances, steps);
 }

@@ -2,7 +2,7 @@
 
 use crate::field::logarithm::log2;
 use crate::field::{Escape, Field};
-use crate::scene::Formula;
+use crate::formula::Formula;
 
 /// The smooth values of one power.
 #[derive(Clone, Copy, Debug)]

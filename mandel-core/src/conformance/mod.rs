@@ -15,7 +15,7 @@ mod behaviour;
 mod cases;
 
 use crate::backend::Backend;
-use crate::scene::Precision;
+use crate::formula::Precision;
 
 /// The first check that a back end failed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]

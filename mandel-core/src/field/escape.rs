@@ -1,6 +1,6 @@
 //! The result for one point.
 
-use crate::scene::Formula;
+use crate::formula::Formula;
 
 /// What became of one point: it stayed inside, or it escaped with a count and a norm.
 ///
@@ -79,6 +79,15 @@ impl Escape {
     /// for the power 2; [`Formula::smooth`] has it for any.
     pub fn smooth(self) -> Option<f64> {
         Formula::MANDELBROT.smooth(self)
+    }
+}
+
+impl Formula {
+    /// A result's smooth value, `count - log2(log2|z|) / log2(N)`, or `None` if it is inside.
+    pub fn smooth(&self, escape: Escape) -> Option<f64> {
+        let (count, norm) = escape.last_finite();
+        (!escape.is_inside())
+            .then(|| count as f64 - (0.5 * norm.log2()).log2() / f64::from(self.power()).log2())
     }
 }
 

@@ -10,7 +10,7 @@ pub use escape::Escape;
 pub use slope::{Distance, Slope};
 
 use crate::error::{Error, Result};
-use crate::scene::{Formula, Params};
+use crate::formula::{Formula, Params};
 use crate::{limits, memory};
 
 /// The [`Escape`]s of a rectangle of pixels, row by row from the top, or of a list of points (one

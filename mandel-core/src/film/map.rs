@@ -183,7 +183,7 @@ impl ExponentialMap {
             for left in [start, columns / 2 - end, columns / 2 + start, columns - end] {
                 let first = (block * columns + left) * BLOCK_ROWS * samples;
                 let run = painted[left..][..end - start].as_flattened_mut();
-                painter.paint_light(&band.field, (first, samples), size, run);
+                painter.paint_light(&band.field, first, samples, size, run);
             }
             fold(&painted, start..end + 2 * MARGIN, texels);
         });

@@ -1,7 +1,7 @@
 //! The few things that differ between GPU interfaces.
 
 use crate::error::Result;
-use crate::scene::Precision;
+use crate::formula::Precision;
 
 /// What a device can take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,6 +1,5 @@
 //! Pixels in the caller's memory.
 
-use crate::color::Rgb;
 use crate::error::{Error, Result};
 use crate::image::Image;
 use crate::limits;
@@ -92,8 +91,8 @@ impl<'a> Canvas<'a> {
         Err(Error::invalid("size of the canvas", size, format!("the picture is {width}x{height}")))
     }
 
-    pub(crate) fn fill(&mut self, color: Rgb) {
-        (0..self.height as usize).for_each(|y| self.put((0, y), std::iter::repeat(color.into())));
+    pub(crate) fn fill(&mut self, color: [u8; 3]) {
+        (0..self.height as usize).for_each(|y| self.put((0, y), std::iter::repeat(color)));
     }
 
     /// Writes `colors` from a pixel on, as far as its row goes.

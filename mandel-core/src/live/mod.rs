@@ -7,12 +7,12 @@ mod worker;
 
 use std::sync::Arc;
 
-use crate::{Backend, Canvas, Coloring, Result, Rgb, Scene, Zoom};
+use crate::{Backend, Canvas, Coloring, Result, Scene, Zoom};
 pub use frame::Frame;
 use worker::{Request, Worker};
 
 /// What no frame covers yet.
-const BACKGROUND: Rgb = Rgb::hex(0x10_1010);
+const BACKGROUND: [u8; 3] = [0x10; 3];
 
 /// A view that follows its user and never makes the caller wait, for any window or game loop.
 ///

@@ -13,46 +13,71 @@ use crate::error::Result;
 use crate::image::Channel;
 use crate::view::Region;
 
-/// The most pixels in hand at once.
-pub(super) const TILE_PIXELS: u64 = TILE_SAMPLES / 4;
 /// A pixel is drawn again if it is more than half so many levels from the mean of two opposite
 /// neighbours. In an even gradient, however steep, one sample is as good as many.
 const BEND: i16 = 24;
 /// Pixels that lie side by side in the field of those that are drawn again.
 const ACROSS: usize = 32;
 
-/// Draws the `pixels` of `region`.
-pub(super) fn draw<C: Channel>(
-    drawing: &mut Drawing<'_>,
-    region: Region,
-    pixels: &mut [[C; 3]],
-) -> Result<()> {
-    let factor = drawing.scene.supersample();
-    let around = region.grown(1, drawing.scene.viewport().region());
-    let layout = drawing.compute_region(around, 1, region.area())?;
-    let mut light = vec![[0.0; 3]; around.area() as usize];
-    drawing.painter.paint_with(drawing.field, layout, &mut light, |light, _| light);
+impl Drawing<'_> {
+    /// Draws the `pixels` of `region`.
+    pub(super) fn draw_adaptively<C: Channel>(
+        &mut self,
+        region: Region,
+        pixels: &mut [[C; 3]],
+    ) -> Result<()> {
+        let factor = self.scene.supersample();
+        let around = region.grown(1, self.scene.viewport().region());
+        let layout = self.compute_region(around, 1, region.area())?;
+        let mut light = vec![[0.0; 3]; around.area() as usize];
+        self.painter.paint_with(self.field, layout, &mut light, |light, _| light);
 
-    let rough = rough_pixels(&light, around, region);
-    let index = |(x, y): (u32, u32)| ((y - around.y()) * around.width() + x - around.x()) as usize;
-    let parts = rough.chunks((TILE_SAMPLES / 4 / u64::from(factor * factor)) as usize);
-    let mut progress = region.scaled(factor).area() - region.area();
-    for (part, left) in parts.clone().zip((1..=parts.len() as u64).rev()) {
-        let fine = supersample(drawing, part, progress / left)?;
-        part.iter().zip(fine).for_each(|(&pixel, fine)| light[index(pixel)] = fine);
-        progress -= progress / left;
-    }
-    drawing.meter.count_next(1, progress);
-    drawing.meter.advance(1);
-
-    let painter = &drawing.painter;
-    pixels.par_chunks_mut(region.width() as usize).zip(region.rows()).for_each(|(pixels, y)| {
-        let light = &light[index((region.x(), y))..];
-        for ((pixel, &light), x) in pixels.iter_mut().zip(light).zip(region.columns()) {
-            *pixel = painter.encode(light, (x, y));
+        let rough = rough_pixels(&light, around, region);
+        let index =
+            |(x, y): (u32, u32)| ((y - around.y()) * around.width() + x - around.x()) as usize;
+        let parts = rough.chunks((TILE_SAMPLES / 4 / u64::from(factor * factor)) as usize);
+        let mut progress = region.scaled(factor).area() - region.area();
+        for (part, left) in parts.clone().zip((1..=parts.len() as u64).rev()) {
+            let fine = self.supersample(part, progress / left)?;
+            part.iter().zip(fine).for_each(|(&pixel, fine)| light[index(pixel)] = fine);
+            progress -= progress / left;
         }
-    });
-    Ok(())
+        self.meter.count_next(1, progress);
+        self.meter.advance(1);
+
+        let painter = &self.painter;
+        pixels.par_chunks_mut(region.width() as usize).zip(region.rows()).for_each(
+            |(pixels, y)| {
+                let light = &light[index((region.x(), y))..];
+                for ((pixel, &light), x) in pixels.iter_mut().zip(light).zip(region.columns()) {
+                    *pixel = painter.encode(light, (x, y));
+                }
+            },
+        );
+        Ok(())
+    }
+
+    /// The mean light of all samples of each of `pixels`, which counts as so much `progress`.
+    fn supersample(&mut self, pixels: &[(u32, u32)], progress: u64) -> Result<Vec<[f32; 3]>> {
+        let factor = self.scene.supersample();
+        let view = self.scene.viewport().sampled(factor);
+        let (rows, side) = (pixels.len().div_ceil(ACROSS), factor as usize);
+        let mut samples = Vec::with_capacity(rows * ACROSS * side * side);
+        for row in pixels.chunks(ACROSS) {
+            for down in 0..factor {
+                for &(x, y) in row.iter().cycle().take(ACROSS) {
+                    samples
+                        .extend((0..factor).map(|right| (x * factor + right, y * factor + down)));
+                }
+            }
+        }
+        self.compute(Job::pixels(&view, &samples, self.scene.effective_params()), progress)?;
+        self.field.split_into_rows((ACROSS * side) as u32);
+        let layout = Layout { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
+        let mut light = vec![[0.0; 3]; rows * ACROSS];
+        self.painter.paint_with(self.field, layout, &mut light, |light, _| light);
+        Ok(light)
+    }
 }
 
 /// The pixels of `region` that need all their samples, given the `light` of those `around` it.
@@ -84,29 +109,4 @@ fn rough_pixels(light: &[[f32; 3]], around: Region, region: Region) -> Vec<(u32,
         pixels.filter(|(_, [r, g, b])| r | g | b).map(|(x, _)| (x, y)).collect::<Vec<_>>()
     };
     region.rows().into_par_iter().flat_map_iter(in_row).collect()
-}
-
-/// The mean light of all samples of each of `pixels`, which counts as so much `progress`.
-fn supersample(
-    drawing: &mut Drawing<'_>,
-    pixels: &[(u32, u32)],
-    progress: u64,
-) -> Result<Vec<[f32; 3]>> {
-    let factor = drawing.scene.supersample();
-    let view = drawing.scene.viewport().sampled(factor);
-    let (rows, side) = (pixels.len().div_ceil(ACROSS), factor as usize);
-    let mut samples = Vec::with_capacity(rows * ACROSS * side * side);
-    for row in pixels.chunks(ACROSS) {
-        for down in 0..factor {
-            for &(x, y) in row.iter().cycle().take(ACROSS) {
-                samples.extend((0..factor).map(|right| (x * factor + right, y * factor + down)));
-            }
-        }
-    }
-    drawing.compute(Job::pixels(&view, &samples, drawing.scene.effective_params()), progress)?;
-    drawing.field.split_into_rows((ACROSS * side) as u32);
-    let layout = Layout { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
-    let mut light = vec![[0.0; 3]; rows * ACROSS];
-    drawing.painter.paint_with(drawing.field, layout, &mut light, |light, _| light);
-    Ok(light)
 }

@@ -1,17 +1,19 @@
 //! One picture in the making.
 
-use super::{Renderer, adaptive};
-use crate::backend::{Backend, Job, Meter, compute_metered};
-use crate::color::{Custom, Layout, Painter, SlopeSource};
+use super::Renderer;
+use crate::backend::{Backend, Job, Meter, compute_metered, shrunk_to};
+use crate::color::{Custom, HISTOGRAM_PIXELS, Layout, Mapping, Painter, SlopeSource};
 use crate::error::Result;
 use crate::field::Field;
 use crate::image::{Channel, Image};
 use crate::scene::Scene;
-use crate::view::Region;
+use crate::view::{Region, Viewport};
 
 /// The most samples in memory at once (32 MB of them, 80 MB with slopes), whatever the size and
 /// the supersampling.
 pub(super) const TILE_SAMPLES: u64 = 1 << 22;
+/// Up to this size, which is room for 1920x1080, stretched colours have exactly the range of the picture.
+const STRETCH_PIXELS: u64 = 1 << 21;
 
 /// Whether the colours of `scene`, or the `custom` ones in their place, take distances from the derivative.
 pub(crate) fn needs_derivative(scene: &Scene, custom: Option<Custom<'_>>) -> bool {
@@ -20,10 +22,21 @@ pub(crate) fn needs_derivative(scene: &Scene, custom: Option<Custom<'_>>) -> boo
     })
 }
 
+/// The copy of the view whose values decide the colours of all its regions, if any do.
+fn survey_for_colors(scene: &Scene) -> Result<Option<Viewport>> {
+    let most = match scene.coloring().kalles() {
+        Some(method) if method.is_stretched() => STRETCH_PIXELS,
+        _ if scene.coloring().mapping() == Mapping::Histogram => HISTOGRAM_PIXELS,
+        _ => return Ok(None),
+    };
+    shrunk_to(scene.viewport(), most).map(Some)
+}
+
 pub(super) struct Drawing<'a> {
     backend: &'a dyn Backend,
     pub(super) scene: &'a Scene,
     pub(super) painter: Painter<'a>,
+    custom: Option<Custom<'a>>,
     pub(super) meter: Meter,
     pub(super) field: &'a mut Field,
 }
@@ -36,9 +49,8 @@ impl<'a> Drawing<'a> {
         region: Region,
         field: &'a mut Field,
     ) -> Result<Self> {
-        let Renderer { backend, ref control, .. } = *renderer;
-        let (params, survey) =
-            (scene.effective_params(), scene.coloring().survey_of(scene.viewport())?);
+        let Renderer { backend, ref control, custom } = *renderer;
+        let (params, survey) = (scene.effective_params(), survey_for_colors(scene)?);
         let total = region.scaled(scene.supersample()).area()
             + survey.as_ref().map_or(0, |view| view.region().area());
         let meter = Meter::new(control.clone(), total);
@@ -46,22 +58,19 @@ impl<'a> Drawing<'a> {
             compute_metered(backend, &Job::view(view, params), &meter, field)?;
         }
         let painter = renderer.painter(scene, field);
-        Ok(Self { backend, scene, painter, meter, field })
+        Ok(Self { backend, scene, painter, custom, meter, field })
     }
 
     pub(super) fn draw<C: Channel>(&mut self, region: Region, image: &mut Image<C>) -> Result<()> {
         image.reshape(region.width(), region.height())?;
         let (factor, mut rest) = (self.scene.supersample(), image.pixels_mut());
         let is_adaptive = self.scene.is_adaptive() && factor > 1;
-        let most = if is_adaptive {
-            adaptive::TILE_PIXELS
-        } else {
-            TILE_SAMPLES / u64::from(factor * factor)
-        };
+        let most =
+            if is_adaptive { TILE_SAMPLES / 4 } else { TILE_SAMPLES / u64::from(factor * factor) };
         for run in region.runs(most) {
             let pixels = rest.split_off_mut(..run.area() as usize).unwrap_or_default();
             if is_adaptive {
-                adaptive::draw(self, run, pixels)?;
+                self.draw_adaptively(run, pixels)?;
             } else {
                 let layout = self.compute_region(run, factor, run.scaled(factor).area())?;
                 self.painter.paint(self.field, layout, (run.x(), run.y()), pixels);
@@ -80,7 +89,7 @@ impl<'a> Drawing<'a> {
         let is_one_job = scene.supersample() == 1
             && scene.coloring().slopes_in_use() != Some(SlopeSource::Neighbours)
             && params == params.keeping_norms()
-            && self.painter.custom.is_none();
+            && self.custom.is_none();
         if !is_one_job {
             self.draw(region, image)?;
         }
@@ -121,7 +130,7 @@ impl<'a> Drawing<'a> {
 
     /// Computes the field, which counts as so much `progress`.
     pub(super) fn compute(&mut self, job: Job<'_>, progress: u64) -> Result<()> {
-        let job = job.with_distance(needs_derivative(self.scene, self.painter.custom));
+        let job = job.with_distance(needs_derivative(self.scene, self.custom));
         self.meter.count_next(job.samples.count(), progress);
         compute_metered(self.backend, &job, &self.meter, self.field)
     }

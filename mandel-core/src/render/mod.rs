@@ -91,10 +91,10 @@ impl<'a> Renderer<'a> {
     where
         'a: 's,
     {
-        let mut painter =
-            scene.coloring().painter(scene.params().iterations(), survey, scene.viewport().width());
-        painter.custom = self.custom;
-        painter
+        let (iterations, width) = (scene.params().iterations(), scene.viewport().width());
+        self.custom
+            .into_iter()
+            .fold(Painter::new(scene.coloring(), iterations, survey, width), Painter::with_custom)
     }
 
     pub(crate) fn check_and_settle(&self, scene: &Scene, region: Region) -> Result<Scene> {

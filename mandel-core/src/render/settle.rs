@@ -4,7 +4,8 @@ use super::Renderer;
 use crate::backend::{Backend, Survey};
 use crate::color::{Fit, Look, Mapping, SlopeSource};
 use crate::error::Result;
-use crate::scene::{LimitRule, Params, Precision, Scene};
+use crate::formula::{Params, Precision};
+use crate::scene::{LimitRule, Scene};
 
 /// The iteration limit and the look that suit a scene's view.
 #[derive(Clone, Copy, Debug)]

@@ -1,19 +1,13 @@
 //! Everything that decides a picture: a [`Scene`] holds a view, [`Params`] with their [`Formula`], and a colouring.
 
-mod extent;
-mod formula;
 #[doc(hidden)]
 pub mod keys;
-mod params;
 #[cfg(feature = "serde")]
 mod serde;
 
-pub use formula::Formula;
-pub(crate) use params::Limit;
-pub use params::{BorderTracing, Params, Precision};
-
 use crate::color::{Coloring, Palette};
 use crate::error::Result;
+use crate::formula::{Formula, Limit, Params, Precision};
 use crate::limits;
 use crate::view::Viewport;
 

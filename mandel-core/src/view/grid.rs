@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::backend::Float;
+use crate::float::Float;
 
 /// The points of a view's pixels, rounded to `T` as the arithmetic prescribes.
 ///
@@ -50,12 +50,5 @@ impl<T: Float> Grid<T> {
             u.fma(self.step.re, (-v).fma(self.step.im, self.center.re)),
             u.fma(self.step.im, v.fma(self.step.re, self.center.im)),
         )
-    }
-
-    /// Whether each row has the results of the one across the real axis.
-    #[doc(hidden)]
-    pub fn is_symmetric(&self, formula: crate::Formula) -> bool {
-        let is_real = formula.julia().is_none_or(|c| c.im == 0.0);
-        is_real && self.center().im == T::default() && self.step().im == T::default()
     }
 }

@@ -7,8 +7,8 @@ use super::decimal::Decimal;
 use super::grid::Grid;
 use super::point::Point;
 use super::region::Region;
-use crate::backend::Float;
 use crate::error::{Error, Result};
+use crate::float::Float;
 use crate::limits;
 
 /// A rectangle of the complex plane and its size in pixels, at any depth.

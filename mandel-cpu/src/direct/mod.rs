@@ -58,7 +58,7 @@ impl<T: Element> Kernel for Direct<'_, T> {
     }
 
     fn is_symmetric(&self) -> bool {
-        self.grid.is_symmetric(self.params.formula())
+        self.params.formula().is_symmetric_in(&self.grid)
     }
 
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {

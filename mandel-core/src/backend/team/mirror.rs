@@ -13,7 +13,7 @@ pub(super) fn rows(batch: &Batch<'_>) -> Range<usize> {
     };
     let is_symmetric = params.precision() != Precision::Deep
         && params.border_tracing() == BorderTracing::Off
-        && viewport.grid::<f64>().is_symmetric(params.formula());
+        && params.formula().is_symmetric_in(&viewport.grid::<f64>());
     let (height, top) = (viewport.height(), region.y());
     let (first, end) = (height.div_ceil(2), (height - top).min(region.rows().end));
     if is_symmetric && first < end { (first - top) as usize..(end - top) as usize } else { 0..0 }

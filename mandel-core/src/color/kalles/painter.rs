@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use super::steepness::{self, Steepness};
 use super::{Curve, KallesMethod};
 use crate::color::distances::{Distances, neighbours};
+use crate::color::run::Run;
 use crate::color::smoothing::Smoothing;
 use crate::color::{BLOCK, Coloring, SlopeSource, rgb};
 use crate::field::{Escape, Field};
@@ -62,7 +63,8 @@ impl KallesPainter {
     /// For a picture that is `width` pixels wide. `survey` is read only for stretched colours, which go from
     /// 0 to the limit if it is empty.
     pub(in crate::color) fn new(
-        (coloring, method): (&Coloring, KallesMethod),
+        coloring: &Coloring,
+        method: KallesMethod,
         iterations: u64,
         survey: &Field,
         width: u32,
@@ -95,7 +97,8 @@ impl KallesPainter {
     /// For at most `BLOCK` samples. If the method needs their steepness, it comes from their `distances`.
     pub(in crate::color) fn by_distances(
         &self,
-        (escapes, smoothing): (&[Escape], Smoothing),
+        escapes: &[Escape],
+        smoothing: Smoothing,
         distances: Option<&Distances>,
     ) -> Lights {
         let values = Values::new(smoothing, self.method.radius);
@@ -112,15 +115,9 @@ impl KallesPainter {
         lights
     }
 
-    /// For `len` samples of `field` from (`x`, `y`) on, with `factor` of them on the side of a pixel. Samples
-    /// are neighbours only within squares of `cell` on a side.
-    pub(in crate::color) fn by_neighbours(
-        &self,
-        field: &Field,
-        (x, y): (usize, usize),
-        len: usize,
-        (factor, cell): (usize, usize),
-    ) -> Lights {
+    /// Takes the steepness from the values of each sample's neighbours.
+    pub(in crate::color) fn by_neighbours(&self, run: Run<'_>) -> Lights {
+        let (Run { field, len, per_pixel, cell, .. }, (x, y)) = (run, run.position());
         let (width, height) = (field.width() as usize, field.height() as usize);
         let values = Values::new(Smoothing::of(field), self.method.radius);
         let inside = field.iterations() as f64 + 1.0;
@@ -136,7 +133,7 @@ impl KallesPainter {
             let [before, after] = neighbours(at, end, cell);
             [before.is_some(), true, after.is_some()]
         };
-        let (escapes, has_rows) = (&field.escapes()[y * width + x..][..len], has(y, height));
+        let (escapes, has_rows) = (run.escapes(), has(y, height));
         let mut lights = [None; BLOCK];
         for at in (0..len).filter(|&at| !escapes[at].is_inside()) {
             let three = |row: &[f64; BLOCK + 2]| [row[at], row[at + 1], row[at + 2]];
@@ -146,7 +143,7 @@ impl KallesPainter {
                 has => steepness::completed(square, has),
             };
             let steepness = self.method.differences.of_square(square);
-            lights[at] = Some(self.light(square[1][1], steepness, self.scale * factor as f64));
+            lights[at] = Some(self.light(square[1][1], steepness, self.scale * per_pixel as f64));
         }
         lights
     }

@@ -4,7 +4,8 @@ use super::changes::{Changes, ColorSyntax};
 use super::record::Record;
 use crate::color::{Coloring, Shading, Stop};
 use crate::error::{Error, Result};
-use crate::scene::{Params, Scene};
+use crate::formula::Params;
+use crate::scene::Scene;
 use crate::view::Viewport;
 
 /// The value with which a key is written.

@@ -9,8 +9,9 @@ use super::number::{number, truth, whole};
 use super::read;
 use super::record::Record;
 use crate::color::{self, Coloring, Gradient, Palette};
+use crate::formula::{Limit, Precision};
 use crate::limits;
-use crate::scene::{Limit, LimitRule, Precision};
+use crate::scene::LimitRule;
 use crate::view::{Anchor, Viewport};
 
 /// Every key of a scene file but `version`. In the rows, `r` is the record that is being read or written.

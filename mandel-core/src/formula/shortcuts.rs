@@ -12,8 +12,34 @@
 //! **Deferred tests.** An orbit that has left the bailout radius stays outside it (or turns NaN),
 //! so one test can cover many iterations, except as [`rim`] says.
 
-use crate::backend::Float;
-use crate::scene::Params;
+use super::{Formula, Params};
+use crate::float::Float;
+use crate::view::Grid;
+
+/// Which shortcuts hold for which formula.
+#[doc(hidden)]
+impl Formula {
+    /// Whether the tests for the main cardioid and the period-2 bulb hold.
+    pub fn has_interior_tests(&self) -> bool {
+        *self == Self::MANDELBROT
+    }
+
+    /// Whether the bound on rounding holds by which the CPU proves that an orbit is trapped in a disc.
+    pub fn has_trapping_discs(&self) -> bool {
+        self.power() == 2 && self.julia().is_none_or(|c| c.norm_sqr() <= 4.0)
+    }
+
+    /// Whether each row of `grid` has the results of the one across the real axis.
+    pub fn is_symmetric_in<T: Float>(&self, grid: &Grid<T>) -> bool {
+        let is_real = self.julia().is_none_or(|c| c.im == 0.0);
+        is_real && grid.center().im == T::default() && grid.step().im == T::default()
+    }
+
+    /// Whether a rectangle whose border has one count has that throughout. A Julia set may be dust.
+    pub(crate) fn has_connected_bands(&self) -> bool {
+        self.julia().is_none()
+    }
+}
 
 /// How far within the cardioid or the bulb a point must lie for rounding in `T` to be unable to
 /// lead its orbit out: hundreds of rounding errors in `f32`, millions in `f64`.

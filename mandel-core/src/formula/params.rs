@@ -1,53 +1,8 @@
 //! How points are iterated.
 
+use super::{Formula, Precision};
 use crate::error::Result;
-use crate::scene::Formula;
-use crate::view::Viewport;
 use crate::{limits, named_enum};
-
-/// The number type in which points are iterated.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Precision {
-    /// `F64`, and `Deep` once `f64` would show. It depends on the view alone, never on the device.
-    #[default]
-    Auto,
-    /// Single precision.
-    F32,
-    /// Double precision.
-    F64,
-    /// Perturbation around a high-precision orbit: any depth.
-    Deep,
-}
-
-named_enum!(Precision, "precision", { Auto => "auto", F32 => "f32", F64 => "f64", Deep => "deep" });
-
-impl Precision {
-    /// The least distance between two pixels that `F64` resolves.
-    pub(crate) const F64_FINEST: f64 = 64.0 * f64::EPSILON;
-
-    /// Whether this precision tells the pixels of `viewport` apart. If not, the picture has blocks.
-    pub fn resolves(self, viewport: &Viewport) -> bool {
-        // Orbits have magnitude near 1 wherever the centre is, so the bounds are absolute: a pixel
-        // spans 4 units in the last place in f32, and 64 in f64, where a better choice exists.
-        let finest = match self {
-            Self::F32 => 4.0 * f64::from(f32::EPSILON),
-            Self::F64 => Self::F64_FINEST,
-            Self::Auto | Self::Deep => return true,
-        };
-        viewport.span().to_f64() / f64::from(viewport.width()) >= finest
-    }
-
-    /// What `Auto` stands for in `viewport`; any other precision stands for itself.
-    #[must_use]
-    pub fn for_view(self, viewport: &Viewport) -> Self {
-        match self {
-            Self::Auto if Self::F64.resolves(viewport) => Self::F64,
-            Self::Auto => Self::Deep,
-            chosen => chosen,
-        }
-    }
-}
 
 /// Which rectangles may be filled without computing them, when their whole border agrees.
 ///

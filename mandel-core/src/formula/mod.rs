@@ -1,14 +1,25 @@
-//! What is iterated.
+//! What is iterated, and how: a [`Formula`] and its [`Params`].
+//!
+//! All that depends on the formula, outside the kernels, is in this folder: its [`step`] and the step's derivative,
+//! which [`shortcuts`] hold for it, its [`extent`] in the plane, and the depth that each [`precision`] reaches.
+
+mod extent;
+mod params;
+mod precision;
+pub mod shortcuts;
+mod step;
+
+pub(crate) use params::Limit;
+pub use params::{BorderTracing, Params};
+pub use precision::Precision;
+pub(crate) use step::{Orbit, norm};
 
 use std::fmt;
 
 use num_complex::Complex;
 
-use crate::error::{Error, Result};
-use crate::field::Escape;
+use crate::error::Result;
 use crate::limits;
-use crate::scene::Precision;
-use crate::view::Viewport;
 
 /// z ← z^N + c, where either c is the pixel and z starts at 0, or c is fixed and z starts at the
 /// pixel. The default is the Mandelbrot set, which alone can be computed in deep precision.
@@ -66,42 +77,6 @@ impl Formula {
     /// c, if it is a Julia set.
     pub fn julia(&self) -> Option<Complex<f64>> {
         self.julia
-    }
-
-    /// A result's smooth value, `count - log2(log2|z|) / log2(N)`, or `None` if it is inside.
-    pub fn smooth(&self, escape: Escape) -> Option<f64> {
-        let (count, norm) = escape.last_finite();
-        (!escape.is_inside())
-            .then(|| count as f64 - (0.5 * norm.log2()).log2() / f64::from(self.power).log2())
-    }
-
-    /// The least span at which a view of this size and centre is resolved; 0 if there is no end.
-    pub(crate) fn least_span(&self, samples: &Viewport) -> f64 {
-        if *self == Self::MANDELBROT {
-            return 0.0;
-        }
-        // The Julia set of a large c lies far out, up to the root of c, where `f64` is coarser.
-        let reach = self.julia.map_or(0.0, |c| c.l1_norm().sqrt());
-        let size = samples.center().to_complex().l1_norm().min(reach).max(2.0);
-        Precision::F64_FINEST * f64::from(samples.width()) * size / 2.0
-    }
-
-    /// Refuses a view whose pixels only deep precision would tell apart, unless the formula has that.
-    pub(crate) fn check_depth(&self, samples: &Viewport, precision: Precision) -> Result<()> {
-        if *self == Self::MANDELBROT {
-            Ok(())
-        } else if samples.span().to_f64() < self.least_span(samples) {
-            let reason = format!(
-                "{self} is computed in f64, which resolves a span down to {:.2e} at this size; only the \
-                 Mandelbrot set goes deeper",
-                1.01 * self.least_span(samples)
-            );
-            Err(Error::invalid("span", format!("{:.6}", samples.span()), reason))
-        } else if precision == Precision::Deep {
-            Err(Error::invalid("precision", precision, format!("{self} has only f32 and f64")))
-        } else {
-            Ok(())
-        }
     }
 }
 

@@ -1,0 +1,53 @@
+//! Colouring results that are already computed.
+
+use super::coloring::Coloring;
+use super::mapping::Mapping;
+use super::painter::{Layout, Painter};
+use super::rgb::Rgb;
+use crate::error::{Error, Result};
+use crate::field::{Escape, Field};
+use crate::formula::Params;
+use crate::image::{Channel, Image};
+
+impl Coloring {
+    /// Colours a field, without computing anything again. A histogram or a missing fit comes from the
+    /// field itself, and so do slopes by neighbours if it has no others.
+    pub fn paint(&self, field: &Field) -> Result<Image> {
+        let mut image = Image::default();
+        self.paint_into(field, &mut image)?;
+        Ok(image)
+    }
+
+    /// Like [`paint`](Self::paint), into an image of either depth, which keeps its memory.
+    pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
+        image.reshape(field.width(), field.height())?;
+        let layout = Layout::whole(field, 1);
+        Painter::new(self, field.iterations(), field, field.width()).paint(
+            field,
+            layout,
+            (0, 0),
+            image.pixels_mut(),
+        );
+        Ok(())
+    }
+
+    /// The colour of one result that was computed with `params`, without outline, light or dither. It fails
+    /// for a mapping that needs more than that: a histogram, distances, or a fit that is not yet known.
+    pub fn color_of(&self, escape: Escape, params: Params) -> Result<Rgb> {
+        let mapping = match (self.kalles(), self.mapping(), self.fit()) {
+            (Some(method), ..) if !method.follows_value() => method.to_string(),
+            (_, Mapping::Histogram | Mapping::Distance, _) | (_, Mapping::Fitted, None) => {
+                self.mapping().to_string()
+            }
+            _ => {
+                let painter = Painter::new(self, params.iterations(), &Field::new(), 1);
+                return Ok(painter.color_of(escape, params.formula()).into());
+            }
+        };
+        Err(Error::invalid(
+            "mapping for one result",
+            mapping,
+            "it needs a whole field; use `paint`",
+        ))
+    }
+}

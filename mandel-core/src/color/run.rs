@@ -1,0 +1,36 @@
+//! The samples that go through each step of colouring together.
+
+use crate::field::{Escape, Field, Slope};
+
+/// At most [`BLOCK`](super::BLOCK) samples that lie side by side in a row of a field.
+#[derive(Clone, Copy)]
+pub(super) struct Run<'a> {
+    pub(super) field: &'a Field,
+    /// The index of the first in the field.
+    pub(super) start: usize,
+    pub(super) len: usize,
+    /// How many that follow one another belong to one pixel.
+    pub(super) per_pixel: usize,
+    /// The distance from one to the next, in pixels.
+    pub(super) spacing: f32,
+    /// Samples are neighbours in the view only within squares of the field that have this side.
+    pub(super) cell: usize,
+}
+
+impl<'a> Run<'a> {
+    #[inline]
+    pub(super) fn escapes(&self) -> &'a [Escape] {
+        &self.field.escapes()[self.start..][..self.len]
+    }
+
+    /// `None` if the field has no slopes.
+    pub(super) fn slopes(&self) -> Option<&'a [Slope]> {
+        self.field.slopes().get(self.start..self.start + self.len)
+    }
+
+    /// The column and the row of the first sample.
+    pub(super) fn position(&self) -> (usize, usize) {
+        let width = self.field.width() as usize;
+        (self.start % width, self.start / width)
+    }
+}

@@ -1,37 +1,38 @@
 //! The back end that chooses for itself.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
 use mandel_core::{
-    Backend, Batch, BorderTracing, Description, Escape, Field, Job, Precision, Region, Result,
-    Samples, Slope, Team,
+    Backend, Batch, BorderTracing, Control, Description, Escape, Field, Job, Precision, Region,
+    Result, Samples, Slope, Team,
 };
 use mandel_cpu::Cpu;
 
 use crate::devices;
 use crate::options::BackendOptions;
 
-/// About what one CPU thread does, and what it takes to start a GPU.
+/// The rough speed of one CPU thread.
 const ITERATIONS_PER_SECOND: u64 = 4_000_000_000;
+/// The rough time that it takes to start a GPU.
 const GPU_START_SECONDS: u64 = 1;
-/// A batch below this share of that time is done on the CPU before a running GPU could answer.
+/// A batch that costs less than that time divided by this is done on the CPU before a running GPU could answer.
 const LAUNCH_SHARE: u64 = 100;
-/// The points from which a batch's iterations are estimated.
+/// The number of points from which a batch's iterations are estimated.
 const SURVEY_POINTS: u32 = 144;
-/// In a deep view counts say nothing of the work, so it is timed on so many pixels, if they are few
-/// among those of the batch.
+/// In a deep view counts say nothing of the work, so the work is timed on this many pixels.
 const TIMED_PIXELS: u32 = 1024;
+/// A deep batch with fewer pixels does not repay the timing, and stays on the CPU.
 const FEWEST_DEEP_PIXELS: u64 = 100 * TIMED_PIXELS as u64;
-/// Pixels that are far apart go different ways, and take about so many times as long as neighbours.
+/// Pixels that are far apart go different ways, and take about this many times as long as neighbours.
 const SCATTERING: f64 = 3.0;
 /// The survey's own iteration limit.
 const SURVEY_LIMIT: u64 = 50_000;
 /// A point inside counts as this share of the limit, since most are caught by a shortcut.
 const INSIDE_SHARE: u64 = 16;
 
-type Finder = fn(&Cpu, &BackendOptions) -> Vec<Box<dyn Backend>>;
+type Finder = fn(&Cpu, &BackendOptions, &Control) -> Result<Vec<Box<dyn Backend>>>;
 
 /// The CPU, in a [`Team`] with the GPUs once the work is large enough to repay starting them.
 ///
@@ -40,9 +41,12 @@ type Finder = fn(&Cpu, &BackendOptions) -> Vec<Box<dyn Backend>>;
 pub struct Auto {
     cpu: Cpu,
     options: BackendOptions,
-    /// `None` in a build with no GPU back end, or if the team has every job.
+    /// Opens the GPUs. It is `None` in a build with no GPU back end, and for `all`, whose team gets every job.
     find: Option<Finder>,
+    /// The team once the GPUs have been looked for, or `None` if there are none.
     team: OnceLock<Option<Team>>,
+    /// Held by the job that looks for them.
+    starting: Mutex<()>,
     /// The estimated iterations of all batches that a GPU could have had.
     work: AtomicU64,
 }
@@ -66,14 +70,14 @@ impl Auto {
     /// What [`BackendKind::All`](crate::BackendKind::All) opens.
     pub(crate) fn with_all_devices(options: &BackendOptions) -> Result<Self> {
         let cpu = options.cpu()?;
-        let team = Some(team_of(&cpu, devices::all(&cpu, options)?)?).into();
+        let team = Some(team_of(cpu.clone(), devices::all(&cpu, options)?, options)?).into();
         Ok(Self { find: None, team, ..Self::from_parts(cpu, options.clone()) })
     }
 
     fn from_parts(cpu: Cpu, options: BackendOptions) -> Self {
         let find = cfg!(any(feature = "cuda", feature = "opencl", feature = "wgpu"))
             .then_some(devices::gpus as Finder);
-        Self { cpu, options, find, team: OnceLock::new(), work: 0.into() }
+        Self { cpu, options, find, team: OnceLock::new(), starting: Mutex::new(()), work: 0.into() }
     }
 
     fn team(&self) -> Option<&Team> {
@@ -85,7 +89,7 @@ impl Auto {
         self.team().into_iter().for_each(Team::wait);
     }
 
-    /// Who should have this batch. The bands of a poster or the frames of a zoom add up until they have
+    /// The back end that should compute `batch`. The bands of a poster or the frames of a zoom add up until they have
     /// cost as much as starting the GPUs.
     fn choose(&self, batch: &Batch<'_>) -> Result<&dyn Backend> {
         let (params, start_cost) =
@@ -101,15 +105,23 @@ impl Auto {
             {
                 return Ok(&self.cpu);
             }
-            self.team.get_or_init(|| {
-                let gpus = Some(find(&self.cpu, &self.options)).filter(|gpus| !gpus.is_empty())?;
-                team_of(&self.cpu, gpus).ok()
-            });
+            self.start_team(find, batch.control())?;
         }
         Ok(self.team().map_or(&self.cpu, |team| team as &dyn Backend))
     }
 
-    /// About the iterations that `batch` costs.
+    /// Looks for the GPUs, unless that has been done. If `control` cancels it, the next large job looks again.
+    fn start_team(&self, find: Finder, control: &Control) -> Result<()> {
+        let _turn = control.lock(&self.starting)?;
+        if self.team.get().is_none() {
+            let gpus =
+                Some(find(&self.cpu, &self.options, control)?).filter(|gpus| !gpus.is_empty());
+            self.team.get_or_init(|| team_of(self.cpu.clone(), gpus?, &self.options).ok());
+        }
+        Ok(())
+    }
+
+    /// Estimates the iterations that `batch` costs.
     fn estimate(&self, batch: &Batch<'_>) -> Result<u64> {
         let (params, count) = (*batch.params(), batch.samples().count());
         let compute = |job: Job<'_>| self.cpu.compute(&job.with_control(&batch.control().child()));
@@ -142,16 +154,20 @@ impl Auto {
     }
 }
 
-/// About those of `batch`, given a `survey` of it.
+/// Estimates the iterations of `batch` from a `survey` of some of its points.
 fn iterations_of(survey: &Field, batch: &Batch<'_>) -> u64 {
     let inside = batch.params().iterations() / INSIDE_SHARE;
     let sum: u64 = survey.counts().map(|count| if count == 0 { inside } else { count }).sum();
     (sum / survey.counts().len() as u64).saturating_mul(batch.samples().count())
 }
 
-fn team_of(cpu: &Cpu, mut others: Vec<Box<dyn Backend>>) -> Result<Team> {
-    others.insert(0, Box::new(cpu.clone()));
-    Team::new(others)
+fn team_of(
+    leader: impl Backend + 'static,
+    mut others: Vec<Box<dyn Backend>>,
+    options: &BackendOptions,
+) -> Result<Team> {
+    others.insert(0, Box::new(leader));
+    Ok(Team::new(others)?.with_mirroring(options.shortcuts))
 }
 
 /// At most `most` of a `list`, spread evenly.
@@ -195,7 +211,7 @@ impl std::fmt::Debug for Auto {
 #[cfg(test)]
 mod tests {
     use mandel_core::reference::Reference;
-    use mandel_core::{Params, Viewport};
+    use mandel_core::{Error, Params, Viewport};
 
     use super::*;
 
@@ -210,13 +226,15 @@ mod tests {
 
     #[test]
     fn a_large_job_is_shared_with_the_gpus_if_there_are_any() {
-        assert!(after(|_, _| vec![Box::new(Cpu::new())], 0.1, 4_000_000_000).contains("; cpu"));
-        assert!(!after(|_, _| Vec::new(), 0.1, 4_000_000_000).contains("cpu"));
+        assert!(
+            after(|_, _, _| Ok(vec![Box::new(Cpu::new())]), 0.1, 4_000_000_000).contains("; cpu")
+        );
+        assert!(!after(|_, _, _| Ok(Vec::new()), 0.1, 4_000_000_000).contains("cpu"));
     }
 
     #[test]
     fn scattered_pixels_count_as_work_too() {
-        let auto = Auto { find: Some(|_, _| vec![Box::new(Cpu::new())]), ..Auto::new() };
+        let auto = Auto { find: Some(|_, _, _| Ok(vec![Box::new(Cpu::new())])), ..Auto::new() };
         let view = Viewport::new((0.0, 0.0), 0.1, 200, 200).unwrap();
         let pixels: Vec<(u32, u32)> = (0..40_000).map(|at| (at % 200, at / 200)).collect();
         auto.compute(&Job::pixels(&view, &pixels, Params::new(4_000_000_000).unwrap())).unwrap();
@@ -224,10 +242,53 @@ mod tests {
     }
 
     #[test]
+    fn a_job_that_is_cancelled_while_the_gpus_start_leaves_them_to_the_next() {
+        let find: Finder = |_, _, control| {
+            control.cancel();
+            Err(Error::Cancelled)
+        };
+        let mut auto = Auto { find: Some(find), ..Auto::new() };
+        let view = Viewport::new((0.0, 0.0), 0.1, 200, 200).unwrap();
+        let job = || Job::view(&view, Params::new(4_000_000_000).unwrap());
+        assert!(matches!(auto.compute(&job()), Err(Error::Cancelled)));
+        auto.find = Some(|_, _, _| Ok(vec![Box::new(Cpu::new())]));
+        auto.compute(&job()).unwrap();
+        assert!(auto.describe().to_string().contains("; cpu"));
+    }
+
+    /// Gives each point below the real axis the count 2, and each other point the count 1.
+    struct Lopsided;
+
+    impl Backend for Lopsided {
+        fn describe(&self) -> Description {
+            Reference.describe()
+        }
+
+        fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+            for (c, result) in batch.points::<f64>().zip(out) {
+                *result = Escape::new(1 + u64::from(c.im < 0.0), 5.0);
+            }
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_team_mirrors_only_with_shortcuts() {
+        let view = Viewport::default().resized(64, 48).unwrap();
+        for (shortcuts, computed_below) in [(true, 0), (false, 64 * 24)] {
+            let options = BackendOptions { shortcuts, ..BackendOptions::default() };
+            let team = team_of(Lopsided, vec![Box::new(Lopsided)], &options).unwrap();
+            let field = team.compute(&Job::view(&view, Params::default())).unwrap();
+            assert_eq!(field.counts().filter(|&count| count == 2).count(), computed_below);
+        }
+    }
+
+    #[test]
     fn small_jobs_do_not_look_for_a_gpu() {
         for (span, iterations) in [(0.1, 1000), (0.1, 100_000), (1e-30, 4_000_000_000)] {
             assert!(
-                !after(|_, _| vec![Box::new(Reference)], span, iterations).contains("reference")
+                !after(|_, _, _| Ok(vec![Box::new(Reference)]), span, iterations)
+                    .contains("reference")
             );
         }
     }

@@ -1,6 +1,6 @@
 //! The back ends by name.
 
-use mandel_core::{Backend, Description, Result, named_enum};
+use mandel_core::{Backend, Control, Description, Result, named_enum};
 use mandel_cpu::Cpu;
 
 use crate::options::BackendOptions;
@@ -43,16 +43,19 @@ impl BackendKind {
             #[cfg(feature = "wgpu")]
             Self::Wgpu => crate::Wgpu::devices(),
             _ => Ok(vec![
-                self.open_sharing_orbits(&Cpu::new(), &BackendOptions::default())?.describe(),
+                self.open_sharing_orbits(&Cpu::new(), &BackendOptions::default(), &Control::new())?
+                    .describe(),
             ]),
         }
     }
 
-    /// The same without opening them, so that each claims to be exact.
+    /// Its devices before any trial, so that each claims to be exact.
     pub(crate) fn untried_devices(self) -> Result<Vec<Description>> {
         match self {
             #[cfg(feature = "opencl")]
             Self::OpenCl => crate::OpenCl::untried_devices(),
+            #[cfg(feature = "cuda")]
+            Self::Cuda => crate::Cuda::untried_devices(),
             #[cfg(feature = "wgpu")]
             Self::Wgpu => crate::Wgpu::untried_devices(),
             _ => self.devices(),

@@ -1,6 +1,6 @@
 //! Opening a back end that is chosen at run time.
 
-use mandel_core::{Backend, Error, Result};
+use mandel_core::{Backend, Control, Error, Result};
 use mandel_cpu::Cpu;
 
 use crate::auto::Auto;
@@ -19,16 +19,18 @@ impl BackendKind {
         match self {
             Self::Auto => Ok(Box::new(Auto::with_options(options)?)),
             Self::All => Ok(Box::new(Auto::with_all_devices(options)?)),
-            named => named.open_sharing_orbits(&Cpu::new(), options),
+            named => named.open_sharing_orbits(&Cpu::new(), options, &Control::new()),
         }
     }
 
-    /// A device shares the reference orbits of `cpu`. `Auto` and `All` stand for the CPU here.
+    /// Opens a device that shares the reference orbits of `cpu`; `control` can cancel its opening trial.
+    /// `Auto` and `All` stand for the CPU here.
     #[allow(unused_variables, reason = "only some features have such a device")]
     pub(crate) fn open_sharing_orbits(
         self,
         cpu: &Cpu,
         options: &BackendOptions,
+        control: &Control,
     ) -> Result<Box<dyn Backend>> {
         match self {
             Self::Auto | Self::All | Self::Cpu => {
@@ -38,8 +40,8 @@ impl BackendKind {
             }
             #[cfg(feature = "opencl")]
             Self::OpenCl => {
-                let gpu = crate::OpenCl::open(options.device.clone())?
-                    .with_orbits(cpu.orbits())
+                let gpu = crate::OpenCl::open_with_control(&options.device, control)?
+                    .with_orbits(cpu.orbits(), options.threads)
                     .with_shortcuts(options.shortcuts);
                 Ok(Box::new(crate::options::set(
                     gpu,
@@ -49,8 +51,8 @@ impl BackendKind {
             }
             #[cfg(feature = "cuda")]
             Self::Cuda => {
-                let gpu = crate::Cuda::open(options.device.clone())?
-                    .with_orbits(cpu.orbits())
+                let gpu = crate::Cuda::open_with_control(&options.device, control)?
+                    .with_orbits(cpu.orbits(), options.threads)
                     .with_shortcuts(options.shortcuts);
                 let gpu = crate::options::set(gpu, options.blocks, crate::Cuda::with_blocks)?;
                 Ok(Box::new(crate::options::set(
@@ -61,7 +63,8 @@ impl BackendKind {
             }
             #[cfg(feature = "wgpu")]
             Self::Wgpu => Ok(Box::new(
-                crate::Wgpu::open(options.device.clone())?.with_shortcuts(options.shortcuts),
+                crate::Wgpu::open_with_control(&options.device, control)?
+                    .with_shortcuts(options.shortcuts),
             )),
             #[allow(unreachable_patterns, reason = "with every feature on, no kind is left")]
             _ => Err(Error::unavailable(

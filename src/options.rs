@@ -27,7 +27,7 @@ pub struct BackendOptions {
     pub device: DeviceChoice,
     /// Whether the exact shortcuts are used; by default they are.
     pub shortcuts: bool,
-    /// CPU: the number of threads.
+    /// The number of CPU threads. It also limits those that compute the reference orbit for a GPU.
     pub threads: Option<usize>,
     /// CPU: the vector instructions.
     pub simd: Simd,

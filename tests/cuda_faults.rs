@@ -6,7 +6,10 @@ mod cuda;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use mandel::{Backend, Control, Cuda, Error, Field, Job, Params, Viewport};
+use mandel::{
+    Backend, BackendKind, Complex, Control, Cpu, Cuda, Error, Field, Formula, Job, Params,
+    Precision, Team, Viewport,
+};
 
 /// The emulator's counts are for the whole process.
 fn alone() -> MutexGuard<'static, ()> {
@@ -59,7 +62,7 @@ fn a_second_job_allocates_nothing() {
 #[test]
 fn a_failed_allocation_is_an_error_that_leaks_nothing_and_spoils_no_later_job() {
     let _turn = alone();
-    let expected = compute(&mandel::Cpu::new(), &Control::new()).unwrap();
+    let expected = compute(&Cpu::new(), &Control::new()).unwrap();
     for after in 0..6 {
         let cuda = Cuda::new().unwrap();
         cuda::fail("allocation", after);
@@ -162,7 +165,7 @@ fn a_job_of_a_hundred_million_iterations_inside_the_set_is_cancelled_between_lau
 }
 
 #[test]
-fn one_corrupted_instruction_fails_the_conformance_suite() {
+fn one_corrupted_instruction_fails_the_trial_or_the_conformance_suite() {
     let _turn = alone();
     let corruptions = [
         (c"neg.f32", c"mov.f32"),
@@ -173,11 +176,153 @@ fn one_corrupted_instruction_fails_the_conformance_suite() {
     for (from, to) in corruptions {
         cuda::corrupt(from, to);
         assert!(
-            mandel::conformance::check(&Cuda::new().unwrap()).is_err(),
+            !Cuda::new().is_ok_and(|cuda| mandel::conformance::check(&cuda).is_ok()),
             "{from:?} as {to:?} went unnoticed"
         );
         cuda::restart();
     }
     cuda::corrupt(c"fma.rn.f32", c"fmx.rn.f32");
     assert!(Cuda::new().unwrap_err().to_string().contains("InvalidPtx"));
+}
+
+#[test]
+fn a_wrong_kernel_fails_the_jobs_that_need_it_and_no_others() {
+    let _turn = alone();
+    let view = Viewport::default().resized(8, 6).unwrap();
+    let cubic_julia =
+        Formula::MANDELBROT.with_power(3).unwrap().with_julia(Complex::new(0.4, 0.1)).unwrap();
+    let job = |formula, precision, distance| {
+        let params = Params::new(50).unwrap().with_formula(formula).with_precision(precision);
+        Job::view(&view, params).with_distance(distance)
+    };
+    let square = Formula::MANDELBROT;
+    let parts = [
+        (c"square_f32", job(square, Precision::F32, false), "for z^2 + c in f32 precision;"),
+        (c"square_f32_slopes", job(square, Precision::F32, true), "f32 precision with distances"),
+        (c"square_f64_slopes", job(square, Precision::F64, true), "f64 precision with distances"),
+        (c"power_f32", job(cubic_julia, Precision::F32, false), "Julia sets of z^3 + c in f32"),
+        (c"power_f32_slopes", job(cubic_julia, Precision::F32, true), "with distances"),
+        (c"power_f64", job(cubic_julia, Precision::F64, false), "Julia sets of z^3 + c in f64"),
+        (c"power_f64_slopes", job(cubic_julia, Precision::F64, true), "with distances"),
+        (c"deep_f64", job(square, Precision::Deep, false), "deep precision;"),
+        (c"deep_f64_slopes", job(square, Precision::Deep, true), "deep precision with distances"),
+    ];
+    for (wrong_kernel, ..) in &parts {
+        cuda::unfuse(wrong_kernel);
+        let cuda = Cuda::new().unwrap();
+        for (kernel, job, words) in &parts {
+            if kernel != wrong_kernel {
+                assert_eq!(cuda.compute(job).unwrap(), Cpu::new().compute(job).unwrap());
+                continue;
+            }
+            for _ in 0..2 {
+                let message = cuda.compute(job).unwrap_err().to_string();
+                assert!(message.contains("PTX emulator") && message.contains(words), "{message}");
+            }
+        }
+    }
+    assert_clean();
+}
+
+#[test]
+fn a_device_that_fails_its_opening_trial_is_listed_as_inexact_and_does_not_open() {
+    let _turn = alone();
+    assert!(Cuda::devices().unwrap()[0].is_exact());
+    cuda::unfuse(c"square_f64");
+    assert!(!Cuda::devices().unwrap()[0].is_exact());
+    let message = BackendKind::Cuda.open().unwrap_err().to_string();
+    assert!(message.contains("wrong results for z^2 + c in f64"), "{message}");
+    assert_clean();
+}
+
+#[test]
+fn teams_and_auto_carry_on_without_a_device_that_fails_a_trial() {
+    let _turn = alone();
+    let view = Viewport::new((-0.7435, 0.1315), 0.01, 48, 32).unwrap();
+    let job = Job::view(&view, Params::default()).with_distance(true);
+    // The estimate of this job is enough for `auto` to start the GPUs, though it is all inside the cardioid.
+    let inside = Viewport::new((0.0, 0.0), 0.1, 200, 200).unwrap();
+    let large = Job::view(&inside, Params::new(4_000_000_000).unwrap());
+    for (kernel, opens) in [(c"square_f64_slopes", true), (c"square_f64", false)] {
+        cuda::unfuse(kernel);
+        let auto = BackendKind::Auto.open().unwrap();
+        auto.compute(&large).unwrap();
+        assert_eq!(auto.describe().device().contains("cuda"), opens);
+        let large = large.clone().with_distance(true);
+        assert_eq!(auto.compute(&large).unwrap(), Cpu::new().compute(&large).unwrap());
+    }
+    cuda::unfuse(c"square_f64_slopes");
+    let team = Team::new(vec![Box::new(Cuda::new().unwrap()), Box::new(Cpu::new())]).unwrap();
+    // Too small to share, so the device leads it and certainly comes to its verdict.
+    let small =
+        Job::region(&view, mandel::Region::new(0, 0, 8, 8), Params::default()).with_distance(true);
+    for job in [small, job] {
+        assert_eq!(team.compute(&job).unwrap(), Cpu::new().compute(&job).unwrap());
+        assert!(!team.describe().device().contains("cuda"));
+    }
+}
+
+#[test]
+fn a_trial_that_is_cancelled_or_interrupted_runs_again() {
+    let _turn = alone();
+    let cancelled = Control::new();
+    cancelled.cancel();
+    assert!(matches!(Cuda::open_with_control(&0.into(), &cancelled), Err(Error::Cancelled)));
+    cuda::unfuse(c"square_f32");
+    let (cuda, view) = (Cuda::new().unwrap(), Viewport::default().resized(8, 6).unwrap());
+    let job = Job::view(&view, Params::default().with_precision(Precision::F32));
+    cuda::fail_call(c"cuLaunchKernel", 999);
+    for words in ["error 999", "in a trial"] {
+        let message = cuda.compute(&job).unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+#[test]
+fn a_card_below_compute_capability_5_is_not_listed() {
+    let _turn = alone();
+    cuda::set_capability(3, 7);
+    for error in [Cuda::devices().unwrap_err(), Cuda::new().unwrap_err()] {
+        assert!(matches!(error, Error::Unavailable { .. }), "{error}");
+        assert!(error.to_string().contains("5.0 or later, and PTX emulator has 3.7"), "{error}");
+    }
+}
+
+#[test]
+fn a_card_tells_its_pci_address() {
+    let _turn = alone();
+    let address = Cuda::untried_devices().unwrap()[0].card().pci_address.unwrap();
+    assert_eq!((address.domain, address.bus, address.device), (Some(1), 0x65, 2));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn with_one_thread_the_reference_orbit_gets_no_second() {
+    use std::sync::atomic::{AtomicU32, Ordering};
+
+    let _turn = alone();
+    let view = Viewport::new("-0.1,0.1", "1e-20", 4, 4).unwrap();
+    let has_orbit_thread = || {
+        let tasks = std::fs::read_dir("/proc/self/task").unwrap();
+        tasks
+            .filter_map(|task| std::fs::read_to_string(task.ok()?.path().join("comm")).ok())
+            .any(|name| name.trim() == "mandel-orbit")
+    };
+    for threads in [1, 2] {
+        let mut options = mandel::BackendOptions::default();
+        (options.threads, options.shortcuts) = (Some(threads), false);
+        let (stop, (report, reports)) = (Control::new(), std::sync::mpsc::channel());
+        // A second thread starts after the fifth report of progress, so six are enough.
+        let count = AtomicU32::new(1);
+        let control = stop.clone().on_progress(move |_| {
+            report.send(has_orbit_thread()).unwrap();
+            if count.fetch_add(1, Ordering::Relaxed) == 6 {
+                stop.cancel();
+            }
+        });
+        let job = Job::view(&view, Params::new(1_000_000_000).unwrap()).with_control(&control);
+        let outcome = BackendKind::Cuda.open_with(&options).unwrap().compute(&job);
+        assert!(matches!(outcome, Err(Error::Cancelled)));
+        assert_eq!(reports.try_iter().any(|seen| seen), threads == 2);
+    }
 }

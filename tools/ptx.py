@@ -12,9 +12,10 @@ import sys
 import sysconfig
 from pathlib import Path
 
-SOURCES = Path(__file__).resolve().parent.parent / "mandel-cuda" / "src"
+ROOT = Path(__file__).resolve().parent.parent
+SOURCES = ROOT / "mandel-cuda" / "src"
 NVIDIA = Path(sysconfig.get_path("purelib")) / "nvidia"
-INCLUDED = SOURCES.parent.parent / "mandel-opencl" / "src"
+INCLUDED = ROOT / "mandel-gpu" / "src" / "kernels"
 OPTIONS = ["--gpu-architecture=compute_50", "--fmad=false", "--std=c++14", f"-I{INCLUDED}"]
 # The compiler writes its own version, which older drivers refuse. This is the first with sm_50, and
 # ptxas refuses any instruction that came later.

@@ -10,9 +10,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ptx import INCLUDED, NVIDIA, SOURCES, variants
+from ptx import INCLUDED, NVIDIA, ROOT, SOURCES, variants
 
-KERNEL = INCLUDED / "kernel.cl"
+KERNEL = ROOT / "mandel-opencl" / "src" / "kernel.cl"
 FOR_A_GPU = ["-DLANES=1", "-DVECTORS=1", f"-I{INCLUDED}"]
 ROCM = "/usr/lib/x86_64-linux-gnu/amdgcn/bitcode"
 

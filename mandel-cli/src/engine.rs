@@ -18,7 +18,7 @@ pub(crate) struct EngineArgs {
     /// The device of a named back end, by index or name (see `mandel backends`)
     #[arg(long, value_name = "N|NAME")]
     device: Option<DeviceChoice>,
-    /// CPU threads, for colouring and encoding too [default: all]
+    /// CPU threads, for reference orbits, colouring and encoding too [default: all]
     #[arg(long, visible_alias = "workers", value_name = "N")]
     threads: Option<usize>,
     /// CPU vector instructions
@@ -90,24 +90,28 @@ impl EngineArgs {
             .iter()
             .filter(|&&kind| kind != BackendKind::Cpu && (!is_named || kind == self.backend))
         {
-            let opened = kind.devices().and_then(|devices| {
-                let only = self.device.as_ref().map(|_| chosen.pick(&devices)).transpose()?;
-                (0..devices.len())
-                    .filter(|&index| only.is_none_or(|only| only == index))
-                    .try_for_each(|index| {
-                        options.device = index.into();
-                        kind.open_with(&options).map(|backend| backends.push(backend))
-                    })
-            });
-            match opened {
-                Err(error) if !is_named => terminal::say(format_args!("note: {error}")),
-                other => other?,
+            let Some(devices) = self.required_if_named(kind.devices())? else { continue };
+            let only = self.device.as_ref().map(|_| chosen.pick(&devices)).transpose()?;
+            for index in only.map_or(0..devices.len(), |only: usize| only..only + 1) {
+                options.device = index.into();
+                backends.extend(self.required_if_named(kind.open_with(&options))?);
             }
         }
         if self.backend == BackendKind::All {
             backends.push(self.open()?);
         }
         Ok(backends)
+    }
+
+    /// Passes an error on if the user named the back end, and otherwise only mentions it.
+    fn required_if_named<T>(&self, result: mandel::Result<T>) -> Outcome<Option<T>> {
+        match result {
+            Err(error) if !self.is_named() => {
+                terminal::say(format_args!("note: {error}"));
+                Ok(None)
+            }
+            other => Ok(Some(other?)),
+        }
     }
 }
 

@@ -22,8 +22,6 @@ mod field;
 mod film;
 mod float;
 mod formula;
-#[cfg(feature = "gpu")]
-pub mod gpu;
 mod image;
 pub mod limits;
 mod live;
@@ -42,6 +40,8 @@ pub use crate::backend::{
     Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Job, Progress, Samples, Stage,
     Team, reference,
 };
+#[doc(hidden)]
+pub use crate::backend::{Card, PciAddress};
 #[doc(hidden)]
 pub use crate::color::to_linear;
 pub use crate::color::{

@@ -116,12 +116,8 @@ impl Cpu {
     ) -> Result<Box<dyn Kernel + 'a>> {
         let (params, simd, shortcuts) = (batch.params(), self.simd, self.shortcuts);
         if let Some((viewport, offsets)) = Offsets::of(batch) {
-            let plan = self.orbits.plan(
-                viewport.anchor(),
-                &offsets,
-                (shortcuts, self.threads()),
-                batch,
-            )?;
+            let plan =
+                self.orbits.plan(viewport.anchor(), &offsets, shortcuts, self.threads(), batch)?;
             return Ok(Box::new(Deep { batch, plan, offsets, simd, shortcuts, slopes }));
         }
         Ok(match params.precision() {

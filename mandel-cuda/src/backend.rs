@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use mandel_core::gpu::Driver;
-use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result, Slope};
+use mandel_core::{Backend, Batch, Control, Description, DeviceChoice, Escape, Result, Slope};
 use mandel_deep::Cache;
+use mandel_gpu::Gpu;
 
 use crate::device::{CudaDevice, Shape};
 use crate::discovery;
@@ -16,17 +16,24 @@ use crate::discovery;
 /// default is a few blocks for each of the device's multiprocessors.
 #[derive(Debug)]
 pub struct Cuda {
-    driver: Driver<CudaDevice>,
-    description: Description,
+    gpu: Gpu<CudaDevice>,
     shape: Shape,
-    shortcuts: bool,
-    orbits: Arc<Cache>,
 }
 
 impl Cuda {
-    /// The devices, in the order of their indices. If there are none, the error says why.
+    /// The devices of compute capability 5.0 or later, in the order of their indices. Each is tried, to find
+    /// out if it is exact. If there are none, the error says why.
     pub fn devices() -> Result<Vec<Description>> {
-        Ok(discovery::devices()?.into_iter().map(|(_, description)| description).collect())
+        Ok(discovery::devices()?
+            .iter()
+            .map(|found| found.candidate.describe(|| found.open()))
+            .collect())
+    }
+
+    /// The devices before any trial, so that each claims to be exact.
+    #[doc(hidden)]
+    pub fn untried_devices() -> Result<Vec<Description>> {
+        Ok(discovery::devices()?.iter().map(|found| found.candidate.untried().clone()).collect())
     }
 
     /// The back end on the first device.
@@ -34,19 +41,19 @@ impl Cuda {
         Self::open(DeviceChoice::Best)
     }
 
-    /// The back end on the device of this index or name.
+    /// The back end on the device of this index or name. It fails if the device is not exact in its trial.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
-        let mut devices = discovery::devices()?;
-        let (device, description) =
-            devices.swap_remove(device.into().pick(devices.iter().map(|found| &found.1))?);
-        let device = CudaDevice::open(device)?;
-        Ok(Self {
-            shape: device.shape(),
-            driver: Driver::new(device),
-            description,
-            shortcuts: true,
-            orbits: Arc::default(),
-        })
+        Self::open_with_control(&device.into(), &Control::new())
+    }
+
+    /// Like [`open`](Self::open), but `control` can cancel the opening trial.
+    #[doc(hidden)]
+    pub fn open_with_control(choice: &DeviceChoice, control: &Control) -> Result<Self> {
+        let devices = discovery::devices()?;
+        let found = &devices[choice.pick(devices.iter().map(|found| found.candidate.untried()))?];
+        // The PTX prescribes the rounding of every operation, so any difference is a fault.
+        let mut gpu = found.candidate.open(|| found.open(), control)?.require_exact()?;
+        Ok(Self { shape: gpu.configure(|device| device.shape()), gpu })
     }
 
     /// Sets the blocks in a launch, from 1 to the device's limit.
@@ -63,22 +70,24 @@ impl Cuda {
     }
 
     fn with_shape(mut self, shape: Shape) -> Result<Self> {
-        self.driver.configure(|device| device.set_shape(shape))?;
+        self.gpu.configure(|device| device.set_shape(shape))?;
         Ok(Self { shape, ..self })
     }
 
-    /// Shares the reference orbits of another back end.
+    /// Shares the reference orbits of another back end, and computes them on at most `threads` threads.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_orbits(self, orbits: Arc<Cache>) -> Self {
-        Self { orbits, ..self }
+    pub fn with_orbits(mut self, orbits: Arc<Cache>, threads: Option<usize>) -> Self {
+        self.gpu.set_orbits(orbits, threads);
+        self
     }
 
     /// Switches the cardioid and bulb tests and cycle detection on or off, and in deep views the
     /// detection of the interior.
     #[must_use]
-    pub fn with_shortcuts(self, shortcuts: bool) -> Self {
-        Self { shortcuts, ..self }
+    pub fn with_shortcuts(mut self, shortcuts: bool) -> Self {
+        self.gpu.set_shortcuts(shortcuts);
+        self
     }
 
     /// The blocks in a launch. Those that would have no pixel are not started.
@@ -94,11 +103,11 @@ impl Cuda {
 
 impl Backend for Cuda {
     fn describe(&self) -> Description {
-        self.description.clone()
+        self.gpu.describe()
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.run_with_slopes(batch, out, &mut [])
+        self.gpu.run(batch, out)
     }
 
     fn run_with_slopes(
@@ -107,6 +116,6 @@ impl Backend for Cuda {
         out: &mut [Escape],
         slopes: &mut [Slope],
     ) -> Result<()> {
-        mandel_deep::gpu::run((&self.driver, &self.orbits), (batch, self.shortcuts), out, slopes)
+        self.gpu.run_with_slopes(batch, out, slopes)
     }
 }

@@ -10,8 +10,8 @@ use cust::function::FunctionAttribute;
 use cust::memory::{AsyncCopyDestination, DeviceBuffer, DeviceSlice, LockedBuffer};
 use cust::module::Module;
 use cust::stream::{Stream, StreamFlags};
-use mandel_core::gpu::{Device, Launch, Limits, Variant};
 use mandel_core::{Error, Precision, Result, limits};
+use mandel_gpu::{Device, Launch, Limits, Variant};
 
 use crate::{NAME, status};
 
@@ -31,7 +31,7 @@ pub(crate) struct Shape {
     pub(crate) threads: u32,
 }
 
-/// Something of a context's, which is made current on whatever thread drops it.
+/// A resource that belongs to a context. The context is made current on whichever thread drops the resource.
 pub(crate) struct Owned<T> {
     value: T,
     context: Arc<Context>,
@@ -47,7 +47,7 @@ impl<T> Drop for Owned<T> {
 // SAFETY: the driver's handles are valid on any thread on which their context is current, and it is
 // made so before each job and before each drop.
 unsafe impl Send for Owned<Handles> {}
-// SAFETY: likewise.
+// SAFETY: a buffer is such a handle too.
 unsafe impl Send for Owned<DeviceBuffer<u32>> {}
 
 struct Handles {
@@ -55,7 +55,7 @@ struct Handles {
     compute: Stream,
     transfer: Stream,
     module: Module,
-    /// Page-locked, since only then does a copy run alongside a kernel.
+    /// The destination of reads. It is page-locked, since only then does a copy run alongside a kernel.
     fetched: Option<LockedBuffer<u32>>,
 }
 
@@ -114,7 +114,7 @@ impl CudaDevice {
     }
 }
 
-/// The name that `tools/ptx.py` gives the kernel. One serves all higher powers.
+/// The name that `tools/ptx.py` gives the kernel. One kernel serves all powers above 2.
 fn name_of(variant: Variant) -> String {
     let kind = match variant {
         Variant { precision: Precision::Deep, .. } => "deep",
@@ -126,6 +126,7 @@ fn name_of(variant: Variant) -> String {
     format!("{kind}_f{bits}{slopes}")
 }
 
+/// The first `words` words of `buffer`.
 fn head(buffer: &Owned<DeviceBuffer<u32>>, words: usize) -> DeviceSlice<u32> {
     buffer.value.index(..words)
 }
@@ -157,9 +158,9 @@ impl Device for CudaDevice {
     fn write(&mut self, buffer: &Self::Buffer, words: &[u32]) -> Result<()> {
         // A plain copy would wait for the transfer stream too.
         let stream = &self.handles.value.compute;
-        // `cust` takes only what it could also write to.
+        // `cust` copies only from a type that it could also write to, which a shared slice is not.
         let words = words.to_vec();
-        // SAFETY: the stream has finished before `words` goes.
+        // SAFETY: the stream has finished before `words` is dropped.
         let queued = unsafe { head(buffer, words.len()).async_copy_from(&words, stream) };
         queued.and(stream.synchronize()).map_err(failed)
     }

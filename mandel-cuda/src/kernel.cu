@@ -1,4 +1,4 @@
-// The CUDA kernels, which are those of mandel-opencl with one point a thread. `tools/ptx.py --write`
+// The CUDA kernels, which are those of mandel-gpu with one point a thread. `tools/ptx.py --write`
 // compiles this for each NAME, F64, DEEP, SLOPES and POWER (0 for any), and puts the results into kernel.ptx. Nothing
 // is fused but `fma`, since it compiles with --fmad=false.
 

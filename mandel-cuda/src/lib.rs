@@ -1,4 +1,5 @@
-//! The CUDA back end of `mandel`. It gives the same bits as the CPU in every precision.
+//! The CUDA back end of `mandel`. It gives the same bits as the CPU in every precision, and refuses a
+//! device that does not in its trial.
 //!
 //! Its PTX is tested on an interpreter and assembled by `ptxas`; it has not yet run on NVIDIA
 //! hardware. When it is a dependency, `cust`'s build script wants a CUDA toolkit; the README of

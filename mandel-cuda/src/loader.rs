@@ -19,7 +19,7 @@ impl Forwarded for u32 {
     }
 }
 
-mandel_core::forward_to_library! {
+mandel_gpu::forward_to_library! {
     if cfg!(windows) { &["nvcuda.dll"] } else { &["libcuda.so.1", "libcuda.so"] };
     cuInit(flags: u32) -> u32;
     cuGetErrorString(code: u32, text: P) -> u32;
@@ -49,7 +49,7 @@ mandel_core::forward_to_library! {
     ) -> u32;
 }
 
-mandel_core::define_unreached! {
+mandel_gpu::define_unreached! {
     cuArray3DCreate_v2 cuArray3DGetDescriptor_v2 cuArrayDestroy cuCtxCreate_v2 cuCtxDestroy_v2
     cuCtxGetApiVersion cuCtxGetCacheConfig cuCtxGetCurrent cuCtxGetDevice cuCtxGetFlags
     cuCtxGetLimit cuCtxGetSharedMemConfig cuCtxGetStreamPriorityRange cuCtxPopCurrent_v2

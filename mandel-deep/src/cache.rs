@@ -36,7 +36,8 @@ impl Cache {
         &self,
         anchor: &Anchor,
         offsets: &Offsets,
-        (shortcuts, threads): (bool, usize),
+        shortcuts: bool,
+        threads: usize,
         batch: &Batch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
         let need = Need {

@@ -14,8 +14,6 @@ mod cache;
 mod compensated;
 mod decimal;
 mod find;
-#[cfg(feature = "gpu")]
-pub mod gpu;
 mod offsets;
 mod orbit;
 mod plan;
@@ -23,15 +21,11 @@ mod scalar;
 mod shared_table;
 mod stream;
 mod table;
-#[cfg(feature = "gpu")]
-mod trial;
 mod wide;
 
 pub use crate::cache::Cache;
 pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
-pub use crate::plan::{Jump, Plan};
+pub use crate::plan::{CANCELLED, Jump, Plan};
 pub use crate::scalar::{escape, escape_region, times, unit_factor};
-#[cfg(feature = "gpu")]
-pub use crate::trial::Trial;

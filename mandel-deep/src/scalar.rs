@@ -38,7 +38,7 @@ pub fn escape_region(batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]
     else {
         return Err(Error::unsupported("the scalar deep kernel", "anything but a deep region"));
     };
-    let plan = Cache::default().plan(viewport.anchor(), &offsets, (false, 1), batch)?;
+    let plan = Cache::default().plan(viewport.anchor(), &offsets, false, 1, batch)?;
     let pixels = region.rows().flat_map(|row| region.columns().map(move |x| offsets.at(x, row)));
     for (at, dc) in pixels.enumerate() {
         let result = |plan: &Plan| escape(plan, dc, offsets.step(), batch.params().iterations());

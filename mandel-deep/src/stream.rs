@@ -89,7 +89,8 @@ impl OrbitStream {
                     && sender.send(chunk(source, SENT_WORK)).is_ok()
                 {}
             };
-            let _ = std::thread::Builder::new().spawn_scoped(scope, run);
+            let _ =
+                std::thread::Builder::new().name("mandel-orbit".into()).spawn_scoped(scope, run);
             let mut outcome = Ok(true);
             // Those that come too late are kept for the next time.
             for chunk in chunks {

@@ -2,23 +2,19 @@
 
 use std::sync::Arc;
 
-use mandel_core::gpu::Driver;
-use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Precision, Result, Slope};
-use mandel_deep::{Cache, Trial};
+use mandel_core::{Backend, Batch, Control, Description, DeviceChoice, Escape, Result, Slope};
+use mandel_deep::Cache;
+use mandel_gpu::Gpu;
 
 use crate::device::ClDevice;
-use crate::{NAME, discovery};
+use crate::discovery;
 
 /// The OpenCL back end on one device. It compiles each kernel once and keeps its buffers. Threads
 /// can share it; their jobs take turns.
 #[derive(Debug)]
 pub struct OpenCl {
-    driver: Driver<ClDevice>,
-    description: Description,
+    gpu: Gpu<ClDevice>,
     work_group_size: u32,
-    shortcuts: bool,
-    orbits: Arc<Cache>,
-    deep_trial: Trial,
 }
 
 impl OpenCl {
@@ -31,7 +27,7 @@ impl OpenCl {
             .collect())
     }
 
-    /// The same with no trial, so that each claims to be exact.
+    /// The devices before any trial, so that each claims to be exact.
     #[doc(hidden)]
     pub fn untried_devices() -> Result<Vec<Description>> {
         Ok(discovery::devices()?.iter().map(|found| found.candidate.untried().clone()).collect())
@@ -44,37 +40,38 @@ impl OpenCl {
 
     /// The back end on the device of this index or name.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
-        let found = &discovery::devices()?[device.into().pick(&Self::untried_devices()?)?];
-        let (mut driver, description) = found.candidate.open(|| found.open())?;
-        let work_group_size = driver.configure(|device| device.work_group_size());
-        Ok(Self {
-            driver,
-            description,
-            work_group_size,
-            shortcuts: true,
-            orbits: Arc::default(),
-            deep_trial: Trial::default(),
-        })
+        Self::open_with_control(&device.into(), &Control::new())
+    }
+
+    /// Like [`open`](Self::open), but `control` can cancel the opening trial.
+    #[doc(hidden)]
+    pub fn open_with_control(choice: &DeviceChoice, control: &Control) -> Result<Self> {
+        let found = &discovery::devices()?[choice.pick(&Self::untried_devices()?)?];
+        let mut gpu = found.candidate.open(|| found.open(), control)?;
+        let work_group_size = gpu.configure(|device| device.work_group_size());
+        Ok(Self { gpu, work_group_size })
     }
 
     /// Sets the work items in a work-group, from 1 to the device's limit.
     pub fn with_work_group_size(mut self, size: u32) -> Result<Self> {
-        self.driver.configure(|device| device.set_work_group_size(size))?;
+        self.gpu.configure(|device| device.set_work_group_size(size))?;
         Ok(Self { work_group_size: size, ..self })
     }
 
-    /// Shares the reference orbits of another back end.
+    /// Shares the reference orbits of another back end, and computes them on at most `threads` threads.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_orbits(self, orbits: Arc<Cache>) -> Self {
-        Self { orbits, ..self }
+    pub fn with_orbits(mut self, orbits: Arc<Cache>, threads: Option<usize>) -> Self {
+        self.gpu.set_orbits(orbits, threads);
+        self
     }
 
     /// Switches the cardioid and bulb tests and cycle detection on or off, and in deep views the
     /// detection of the interior.
     #[must_use]
-    pub fn with_shortcuts(self, shortcuts: bool) -> Self {
-        Self { shortcuts, ..self }
+    pub fn with_shortcuts(mut self, shortcuts: bool) -> Self {
+        self.gpu.set_shortcuts(shortcuts);
+        self
     }
 
     /// The work items in a work-group.
@@ -85,11 +82,11 @@ impl OpenCl {
 
 impl Backend for OpenCl {
     fn describe(&self) -> Description {
-        self.description.clone()
+        self.gpu.describe()
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.run_with_slopes(batch, out, &mut [])
+        self.gpu.run(batch, out)
     }
 
     fn run_with_slopes(
@@ -98,9 +95,6 @@ impl Backend for OpenCl {
         out: &mut [Escape],
         slopes: &mut [Slope],
     ) -> Result<()> {
-        if batch.params().precision() == Precision::Deep && self.description.is_exact() {
-            self.deep_trial.check(NAME, &self.driver, !slopes.is_empty(), batch.control())?;
-        }
-        mandel_deep::gpu::run((&self.driver, &self.orbits), (batch, self.shortcuts), out, slopes)
+        self.gpu.run_with_slopes(batch, out, slopes)
     }
 }

@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 use std::ffi::CString;
 
-use mandel_core::gpu::{Device, Launch, Limits, Variant};
 use mandel_core::{Error, Precision, Result, limits};
+use mandel_gpu::{Device, KERNEL_INCLUDES, Launch, Limits, Variant};
 use ocl::core::{self as cl, ArgVal, CommandQueue, Context, Event, Kernel, Mem};
 use ocl::enums::{DeviceInfo, DeviceInfoResult, KernelWorkGroupInfo, KernelWorkGroupInfoResult};
 use ocl::flags::DeviceType;
@@ -13,11 +13,6 @@ use ocl::flags::DeviceType;
 use crate::NAME;
 
 const SOURCE: &str = include_str!("kernel.cl");
-const INCLUDED: [(&str, &str); 3] = [
-    ("contract.cl", include_str!("contract.cl")),
-    ("deep.cl", include_str!("deep.cl")),
-    ("direct.cl", include_str!("direct.cl")),
-];
 /// On a CPU a work item iterates this many vectors of 64 bytes, which keeps its units busy.
 const CPU_VECTORS: u32 = 4;
 /// Work items in a group: a few warps on a GPU, and on a CPU enough to repay a thread's turn.
@@ -26,8 +21,8 @@ const CPU_GROUP: u32 = 16;
 /// Points that a compute unit is taken to iterate at once.
 const UNIT_LANES: u64 = 2048;
 
-/// No events to wait for, and none to make.
-const AT_ONCE: Option<&Event> = None;
+/// The empty list of events for a command to wait for.
+const NO_WAIT_LIST: Option<&Event> = None;
 
 fn failed(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
     let error = error.into();
@@ -47,12 +42,12 @@ pub(crate) struct ClDevice {
     /// Results come back on a queue of their own, beside the next chunk's launches.
     compute: CommandQueue,
     transfer: CommandQueue,
-    /// Each with the largest group that it can run in.
+    /// The compiled kernels, each with the largest work-group that it can run in.
     kernels: HashMap<Variant, (Kernel, usize)>,
     is_cpu: bool,
     group: u32,
     limits: Limits,
-    /// Where a read lands. It is not touched while one is under way.
+    /// The destination of reads. It is not touched while one is under way.
     fetched: Vec<u32>,
 }
 
@@ -98,7 +93,7 @@ impl ClDevice {
         Ok(())
     }
 
-    /// The lanes of a vector, and the vectors of a work item.
+    /// The number of lanes in a vector, and the number of vectors that a work item iterates.
     fn shape(&self, variant: Variant) -> (u32, u32) {
         // A derivative takes as many registers again.
         let vectors = CPU_VECTORS >> u32::from(variant.slopes);
@@ -109,7 +104,7 @@ impl ClDevice {
         }
     }
 
-    /// A failure's message has the compiler's log.
+    /// Compiles `source`, and returns the kernel with its largest work-group. An error has the compiler's log.
     fn build(&self, source: &str, variant: Variant) -> Result<(Kernel, usize)> {
         let (Variant { precision, power, slopes }, (lanes, vectors)) =
             (variant, self.shape(variant));
@@ -118,7 +113,7 @@ impl ClDevice {
         let options = format!(
             "-w -DF64={f64} -DDEEP={deep} -DSLOPES={slopes} -DPOWER={power} -DLANES={lanes} -DVECTORS={vectors}"
         );
-        let source = INCLUDED.iter().fold(source.to_owned(), |source, (name, text)| {
+        let source = KERNEL_INCLUDES.iter().fold(source.to_owned(), |source, (name, text)| {
             source.replace(&format!("#include \"{name}\""), text)
         });
         let (source, options) =
@@ -170,7 +165,7 @@ impl Device for ClDevice {
                 true,
                 0,
                 words,
-                AT_ONCE,
+                NO_WAIT_LIST,
                 None::<&mut Event>,
             )
         }
@@ -196,7 +191,7 @@ impl Device for ClDevice {
                 None,
                 &global,
                 Some([group, 1, 1]),
-                AT_ONCE,
+                NO_WAIT_LIST,
                 None::<&mut Event>,
             )
         }
@@ -214,7 +209,7 @@ impl Device for ClDevice {
                 true,
                 0,
                 &mut survivors,
-                AT_ONCE,
+                NO_WAIT_LIST,
                 None::<&mut Event>,
             )
         }
@@ -236,7 +231,7 @@ impl Device for ClDevice {
                     false,
                     0,
                     to,
-                    AT_ONCE,
+                    NO_WAIT_LIST,
                     None::<&mut Event>,
                 )
             }
@@ -259,6 +254,8 @@ impl Drop for ClDevice {
 
 #[cfg(test)]
 mod tests {
+    use mandel_core::{Backend, Job, Params, Viewport};
+
     use super::*;
 
     #[test]
@@ -274,17 +271,16 @@ mod tests {
     #[test]
     #[ignore = "needs an OpenCL device"]
     fn a_deep_kernel_that_rounds_otherwise_fails_its_trial() {
-        let mut device = crate::discovery::devices().unwrap()[0].open().unwrap();
+        let found = &crate::discovery::devices().unwrap()[0];
+        let mut device = found.open().unwrap();
         let variant = Variant { precision: Precision::Deep, power: 2, slopes: true };
         let unfused = format!("#undef fma\n#define fma(a, b, c) ((a) * (b) + (c))\n{SOURCE}");
         device.kernels.insert(variant, device.build(&unfused, variant).unwrap());
-        let (driver, trial) =
-            (mandel_core::gpu::Driver::new(device), mandel_deep::Trial::default());
-        let (running, cancelled) = (mandel_core::Control::new(), mandel_core::Control::new());
-        cancelled.cancel();
-        assert!(matches!(trial.check(NAME, &driver, false, &cancelled), Err(Error::Cancelled)));
-        trial.check(NAME, &driver, false, &running).unwrap();
-        let error = trial.check(NAME, &driver, true, &running).unwrap_err();
-        assert!(error.to_string().contains("deep views wrongly"), "{error}");
+        let gpu = mandel_gpu::Gpu::new(device, found.candidate.untried().clone());
+        let view = Viewport::new("0,1", "1e-30", 4, 4).unwrap();
+        let job = Job::view(&view, Params::default());
+        gpu.compute(&job).unwrap();
+        let error = gpu.compute(&job.with_distance(true)).unwrap_err();
+        assert!(error.to_string().contains("in deep precision with distances"), "{error}");
     }
 }

@@ -2,14 +2,14 @@
 
 use std::sync::LazyLock;
 
-use mandel_core::gpu::{self, Candidate};
 use mandel_core::{Description, DeviceKind, Error, Precision, Result};
+use mandel_gpu::Candidate;
 use ocl::enums::{DeviceInfo, DeviceInfoResult};
 use ocl::flags::DeviceType;
 use ocl::{Device, Platform};
 
-use crate::NAME;
 use crate::device::{ClDevice, platform_count};
+use crate::{NAME, card};
 
 const ADVICE: &str = if cfg!(target_os = "linux") {
     "install your GPU maker's OpenCL driver, or PoCL (pocl-opencl-icd) for the CPU"
@@ -51,8 +51,7 @@ fn discover() -> Result<Vec<Found>, String> {
         .flat_map(|platform| {
             let devices = Device::list_all(platform).unwrap_or_default().into_iter();
             devices.filter_map(move |device| {
-                // The other powers have no sum that a compiler could fuse either.
-                let candidate = Candidate::new(describe(platform, device).ok()?, &[2]);
+                let candidate = Candidate::new(describe(platform, device).ok()?);
                 Some(Found { platform, device, candidate })
             })
         })
@@ -65,8 +64,8 @@ fn discover() -> Result<Vec<Found>, String> {
 }
 
 fn describe(platform: Platform, device: Device) -> ocl::Result<Description> {
-    let has_f64 = device.info(DeviceInfo::Extensions)?.to_string().contains("cl_khr_fp64");
-    let precisions: &[Precision] = if has_f64 {
+    let extensions = device.info(DeviceInfo::Extensions)?.to_string();
+    let precisions: &[Precision] = if extensions.contains("cl_khr_fp64") {
         &[Precision::F32, Precision::F64, Precision::Deep]
     } else {
         &[Precision::F32]
@@ -75,8 +74,12 @@ fn describe(platform: Platform, device: Device) -> ocl::Result<Description> {
         DeviceInfoResult::Type(kind) => kind_of(kind),
         _ => DeviceKind::Software,
     };
-    let name = format!("{} on {}", device.name()?.trim(), platform.name()?.trim());
-    Ok(gpu::describe(NAME, name, kind, precisions))
+    let card =
+        card::identify(device.name()?.trim(), platform.name()?.trim(), &extensions, |what: u32| {
+            device.info_raw(what).ok()
+        });
+    let name = format!("{} on {}", card.name, card.platform);
+    Ok(mandel_gpu::describe(NAME, name, kind, precisions).with_card(card))
 }
 
 /// A simulator claims to be every kind of device at once, and an emulator of an FPGA an accelerator.

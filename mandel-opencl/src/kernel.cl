@@ -1,5 +1,5 @@
 // The OpenCL kernel. The host defines F64, DEEP, SLOPES, POWER, LANES and VECTORS, and fills in the
-// included files, which CUDA shares.
+// included files, which are in mandel-gpu/src/kernels.
 
 #pragma OPENCL FP_CONTRACT OFF
 #if F64

@@ -12,6 +12,7 @@
 //! ```
 
 mod backend;
+mod card;
 mod device;
 mod discovery;
 #[cfg(dynamic)]

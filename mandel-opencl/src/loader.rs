@@ -21,7 +21,7 @@ impl Forwarded for P {
     const MISSING: Self = std::ptr::null_mut();
 }
 
-mandel_core::forward_to_library! {
+mandel_gpu::forward_to_library! {
     if cfg!(windows) { &["OpenCL.dll"] } else { &["libOpenCL.so.1", "libOpenCL.so"] };
     clGetPlatformIDs(room: u32, list: P, count: P) -> i32;
     clGetPlatformInfo(platform: P, what: u32, size: usize, value: P, used: P) -> i32;
@@ -60,7 +60,7 @@ mandel_core::forward_to_library! {
     clReleaseEvent(object: P) -> i32;
 }
 
-mandel_core::define_unreached! {
+mandel_gpu::define_unreached! {
     clCompileProgram clCreateContextFromType clCreateFromGLBuffer clCreateFromGLRenderbuffer
     clCreateFromGLTexture clCreateFromGLTexture2D clCreateFromGLTexture3D clCreateImage
     clCreateProgramWithBinary clCreateProgramWithIL clCreateSampler clCreateSubBuffer

@@ -1,7 +1,7 @@
 //! The back end and its settings.
 
-use mandel_core::gpu::{Driver, Task};
-use mandel_core::{Backend, Batch, Description, DeviceChoice, Escape, Result, Slope};
+use mandel_core::{Backend, Batch, Control, Description, DeviceChoice, Escape, Result, Slope};
+use mandel_gpu::Gpu;
 
 use crate::device::ShaderDevice;
 use crate::discovery;
@@ -10,9 +10,7 @@ use crate::discovery;
 /// can share it; their jobs take turns.
 #[derive(Debug)]
 pub struct Wgpu {
-    driver: Driver<ShaderDevice>,
-    description: Description,
-    shortcuts: bool,
+    gpu: Gpu<ShaderDevice>,
 }
 
 impl Wgpu {
@@ -25,7 +23,7 @@ impl Wgpu {
             .collect())
     }
 
-    /// The same with no trial, so that each claims to be exact.
+    /// The devices before any trial, so that each claims to be exact.
     #[doc(hidden)]
     pub fn untried_devices() -> Result<Vec<Description>> {
         Ok(discovery::devices()?.iter().map(|found| found.candidate.untried().clone()).collect())
@@ -38,30 +36,36 @@ impl Wgpu {
 
     /// The back end on the adapter of this index or name.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
-        let (devices, choice) = (discovery::devices()?, device.into());
+        Self::open_with_control(&device.into(), &Control::new())
+    }
+
+    /// Like [`open`](Self::open), but `control` can cancel the opening trial.
+    #[doc(hidden)]
+    pub fn open_with_control(choice: &DeviceChoice, control: &Control) -> Result<Self> {
+        let devices = discovery::devices()?;
         let discrete = devices.iter().find(|found| found.is_discrete());
-        let found = match discrete.filter(|_| choice == DeviceChoice::Best) {
+        let found = match discrete.filter(|_| *choice == DeviceChoice::Best) {
             Some(discrete) => discrete,
             None => &devices[choice.pick(devices.iter().map(|found| found.candidate.untried()))?],
         };
-        let (driver, description) = found.candidate.open(|| found.open())?;
-        Ok(Self { driver, description, shortcuts: true })
+        Ok(Self { gpu: found.candidate.open(|| found.open(), control)? })
     }
 
     /// Switches the cardioid and bulb tests and cycle detection on or off.
     #[must_use]
-    pub fn with_shortcuts(self, shortcuts: bool) -> Self {
-        Self { shortcuts, ..self }
+    pub fn with_shortcuts(mut self, shortcuts: bool) -> Self {
+        self.gpu.set_shortcuts(shortcuts);
+        self
     }
 }
 
 impl Backend for Wgpu {
     fn describe(&self) -> Description {
-        self.description.clone()
+        self.gpu.describe()
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-        self.run_with_slopes(batch, out, &mut [])
+        self.gpu.run(batch, out)
     }
 
     fn run_with_slopes(
@@ -70,6 +74,6 @@ impl Backend for Wgpu {
         out: &mut [Escape],
         slopes: &mut [Slope],
     ) -> Result<()> {
-        self.driver.run(Task { batch, shortcuts: self.shortcuts, table: None }, out, slopes)
+        self.gpu.run_with_slopes(batch, out, slopes)
     }
 }

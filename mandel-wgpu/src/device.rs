@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, OnceLock};
 
-use mandel_core::gpu::{Device, Launch, Limits, Variant};
 use mandel_core::{Error, Result};
+use mandel_gpu::{Device, Launch, Limits, Variant};
 use wgpu::{
     Buffer, BufferAsyncError, BufferUsages, CommandEncoder, ComputePipeline, MapMode, PollType,
 };
@@ -17,9 +17,9 @@ const SOURCE: &str = include_str!("kernel.wgsl");
 const GROUP: u32 = 64;
 /// Mesa's software driver leaves a shader's loops after 65,535 rounds in all.
 const MAX_STEPS: u32 = 48_000;
-/// An adapter does not say how many points it iterates at once, so these are for a discrete GPU and
-/// for any other.
-const LANES: [u64; 2] = [1 << 17, 2048];
+/// An adapter does not say how many points it iterates at once, so these are guesses.
+const DISCRETE_GPU_LANES: u64 = 1 << 17;
+const OTHER_LANES: u64 = 2048;
 
 fn failed(error: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
     let error = error.into();
@@ -42,7 +42,7 @@ pub(crate) struct ShaderDevice {
     pipelines: HashMap<Variant, ComputePipeline>,
     /// Buffers that the host can map, for the survivors' count and for results.
     staging: [Option<Buffer>; 2],
-    /// What is on its way to each.
+    /// The copy that is under way to each staging buffer.
     fetches: [Option<Fetch>; 2],
     lanes: u64,
 }
@@ -71,8 +71,10 @@ impl ShaderDevice {
             pipelines: HashMap::new(),
             staging: [None, None],
             fetches: [None, None],
-            lanes: LANES
-                [usize::from(adapter.get_info().device_type != wgpu::DeviceType::DiscreteGpu)],
+            lanes: match adapter.get_info().device_type {
+                wgpu::DeviceType::DiscreteGpu => DISCRETE_GPU_LANES,
+                _ => OTHER_LANES,
+            },
         })
     }
 
@@ -82,7 +84,7 @@ impl ShaderDevice {
 
     fn buffer(&self, bytes: u64, usage: BufferUsages) -> Result<Buffer> {
         let usage = usage | BufferUsages::COPY_DST;
-        // Caught here, it is no failure of the device, and a smaller job may follow.
+        // Running out of memory is caught here, so that it does not mark the device as failed for smaller jobs.
         let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
         let descriptor =
             wgpu::BufferDescriptor { label: None, size: bytes, usage, mapped_at_creation: false };
@@ -93,7 +95,8 @@ impl ShaderDevice {
         }
     }
 
-    /// Submits `encoder`'s work, and a copy of the first so many words of each buffer to staging buffer `slot`.
+    /// Submits `encoder`'s work, and then a copy to the staging buffer `slot`. Each of `parts` is a buffer and
+    /// the number of words to copy from its start.
     fn submit(
         &mut self,
         mut encoder: CommandEncoder,
@@ -135,7 +138,7 @@ impl Device for ShaderDevice {
 
     fn limits(&self) -> Limits {
         let limits = self.device.limits();
-        // A staging buffer takes two others.
+        // One staging buffer has to hold both `results` and `orbits`.
         Limits {
             buffer_bytes: limits.max_storage_buffer_binding_size.min(limits.max_buffer_size / 2),
             points: limits.max_compute_workgroups_per_dimension.saturating_mul(GROUP),
@@ -218,28 +221,17 @@ impl Device for ShaderDevice {
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::gpu::{Driver, Task};
-    use mandel_core::{Backend, Batch, Description, Escape, Job, Params, Precision, Viewport};
+    use mandel_core::{Backend, Job, Params, Precision, Viewport};
 
     use super::*;
-
-    struct Bare(Driver<ShaderDevice>);
-
-    impl Backend for Bare {
-        fn describe(&self) -> Description {
-            Description::new(NAME, &[Precision::F32]).with_self_paced(true)
-        }
-
-        fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
-            self.0.run(Task { batch, shortcuts: true, table: None }, out, &mut [])
-        }
-    }
 
     #[test]
     #[ignore = "needs a wgpu adapter"]
     fn a_lost_device_is_an_error() {
-        let device = crate::discovery::devices().unwrap()[0].open().unwrap();
-        let (handle, backend) = (device.device.clone(), Bare(Driver::new(device)));
+        let found = &crate::discovery::devices().unwrap()[0];
+        let device = found.open().unwrap();
+        let description = found.candidate.untried().clone().with_exact(false);
+        let (handle, backend) = (device.device.clone(), mandel_gpu::Gpu::new(device, description));
         let view = Viewport::default().resized(32, 32).unwrap();
         let job = Job::view(&view, Params::default().with_precision(Precision::F32));
         backend.compute(&job).unwrap();

@@ -2,8 +2,8 @@
 
 use std::sync::LazyLock;
 
-use mandel_core::gpu::{self, Candidate};
-use mandel_core::{Description, DeviceKind, Error, Precision, Result};
+use mandel_core::{Card, Description, DeviceKind, Error, PciAddress, Precision, Result};
+use mandel_gpu::Candidate;
 use wgpu::{
     Adapter, Backends, DeviceType, DownlevelFlags, Features, Instance, InstanceDescriptor,
     InstanceFlags,
@@ -63,9 +63,9 @@ fn discover(backends: Backends) -> Vec<Found> {
     let computes = |adapter: &Adapter| {
         adapter.get_downlevel_capabilities().flags.contains(DownlevelFlags::COMPUTE_SHADERS)
     };
-    // The power 7 has every kind of product.
+    // WGSL lets a compiler round each kernel in its own way. The power 7 has every kind of product.
     let found = |adapter: Adapter| Found {
-        candidate: Candidate::new(describe(&adapter), &[2, 7]),
+        candidate: Candidate::new(describe(&adapter)).with_opening_powers(&[2, 7]),
         adapter,
     };
     adapters.filter(computes).map(found).collect()
@@ -77,5 +77,34 @@ fn describe(adapter: &Adapter) -> Description {
         if info.device_type == DeviceType::Cpu { DeviceKind::Software } else { DeviceKind::Gpu };
     let precisions: &[Precision] =
         if has_f64 { &[Precision::F32, Precision::F64] } else { &[Precision::F32] };
-    gpu::describe(NAME, format!("{} on {}", info.name, info.backend), kind, precisions)
+    let name = format!("{} on {}", info.name, info.backend);
+    let card = Card {
+        name: info.name,
+        platform: info.backend.to_string(),
+        pci_address: parse_pci_address(&info.device_pci_bus_id),
+        uuid: None,
+    };
+    mandel_gpu::describe(NAME, name, kind, precisions).with_card(card)
+}
+
+/// Reads `domain:bus:device.function`, in hexadecimal. The text is empty if the adapter has no address.
+fn parse_pci_address(text: &str) -> Option<PciAddress> {
+    let mut numbers = text.split([':', '.']).map(|part: &str| u32::from_str_radix(part, 16).ok());
+    Some(PciAddress {
+        domain: Some(numbers.next()??),
+        bus: numbers.next()??,
+        device: numbers.next()??,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pci_address_is_hexadecimal_and_may_be_missing() {
+        let address = PciAddress { domain: Some(1), bus: 0xc3, device: 0x10 };
+        assert_eq!(parse_pci_address("0001:c3:10.0"), Some(address));
+        assert_eq!(parse_pci_address(""), None);
+    }
 }

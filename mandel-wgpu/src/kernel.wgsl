@@ -1,4 +1,4 @@
-// The shader. Its contract with the host is documented in `mandel_core::gpu`; the host puts the
+// The shader. Its contract with the host is documented in mandel-gpu; the host puts the
 // definitions of T, GROUP, POWER and SLOPES before it.
 //
 // An invocation takes one point. It runs RUN iterations between tests; a point found outside is
@@ -149,7 +149,7 @@ fn iterate(@builtin(global_invocation_id) id: vec3<u32>) {
             z = ahead;
             clock += RUN;
             inside = shortcuts && all(z.value == mark);
-            // Brent's method: the mark moves on ever more rarely, when the count passes a power of two.
+            // Brent's cycle detection: the mark is renewed whenever the count passes a power of two.
             let before = done + clock - RUN;
             if (before ^ (before + RUN)) > before {
                 mark = z.value;

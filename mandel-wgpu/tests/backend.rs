@@ -1,13 +1,26 @@
 //! The shader back end on whatever adapter there is.
 
 use mandel_core::reference::Reference;
-use mandel_core::{Backend, Complex, Job, Params, Viewport, conformance};
+use mandel_core::{Backend, Complex, Formula, Job, Params, Viewport, conformance};
 use mandel_wgpu::Wgpu;
 
 #[test]
 #[ignore = "needs a wgpu adapter"]
 fn it_conforms() {
     conformance::check(&Wgpu::new().unwrap()).unwrap();
+}
+
+#[test]
+#[ignore = "needs a wgpu adapter"]
+fn other_rounding_passes_the_trial_of_distances() {
+    let (wgpu, view) = (Wgpu::new().unwrap(), Viewport::default().resized(8, 6).unwrap());
+    let formula =
+        Formula::MANDELBROT.with_power(8).unwrap().with_julia(Complex::new(0.4, 0.1)).unwrap();
+    for &precision in wgpu.describe().precisions() {
+        let params = Params::default().with_formula(formula).with_precision(precision);
+        let field = wgpu.compute(&Job::view(&view, params).with_distance(true)).unwrap();
+        assert!(field.distance(0, 0).is_some());
+    }
 }
 
 #[test]

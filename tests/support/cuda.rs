@@ -62,7 +62,21 @@ pub(crate) fn fail_call(name: &CStr, code: u32) {
     unsafe { EMULATOR.get::<Fail>(b"emulator_fail_call").unwrap()(name.as_ptr(), code) };
 }
 
-/// Forgets the fault of a launch, as only a new process does on the real driver.
+/// Makes every `fma` of one `kernel` round twice, in each module that is loaded until the next `restart`.
+pub(crate) fn unfuse(kernel: &CStr) {
+    type Unfuse = extern "C" fn(*const c_char) -> u32;
+    // SAFETY: this is the function's type.
+    unsafe { EMULATOR.get::<Unfuse>(b"emulator_unfuse").unwrap()(kernel.as_ptr()) };
+}
+
+/// Makes the device claim this compute capability until the next `restart`.
+pub(crate) fn set_capability(major: u32, minor: u32) {
+    type Set = extern "C" fn(u32, u32) -> u32;
+    // SAFETY: this is the function's type.
+    unsafe { EMULATOR.get::<Set>(b"emulator_set_capability").unwrap()(major, minor) };
+}
+
+/// Forgets the fault of a launch, as only a new process does on the real driver, and makes the device sound again.
 pub(crate) fn restart() {
     // SAFETY: this is the function's type.
     unsafe { EMULATOR.get::<extern "C" fn() -> u32>(b"emulator_restart").unwrap()() };

@@ -65,7 +65,8 @@ impl<'a> Samples<'a> {
     }
 
     /// Cuts them into pieces of at most `most` points that follow one another in the output.
-    pub(crate) fn runs(self, most: u64) -> Box<dyn Iterator<Item = Self> + 'a> {
+    #[doc(hidden)]
+    pub fn runs(self, most: u64) -> Box<dyn Iterator<Item = Self> + 'a> {
         let listed = most.try_into().unwrap_or(usize::MAX);
         match self {
             Self::Pixels { viewport, region } => {

@@ -1,5 +1,6 @@
 //! What a back end says about itself.
 
+use crate::backend::Card;
 use crate::error::{Error, Result};
 use crate::formula::{BorderTracing, Formula, Params, Precision};
 
@@ -34,6 +35,7 @@ pub struct Description {
     name: String,
     device: String,
     kind: DeviceKind,
+    card: Card,
     precisions: Vec<Precision>,
     exact: bool,
     border_tracing: bool,
@@ -51,6 +53,7 @@ impl Description {
             name: name.into(),
             device: String::new(),
             kind: DeviceKind::Cpu,
+            card: Card::default(),
             precisions: precisions.to_vec(),
             exact: true,
             border_tracing: false,
@@ -62,7 +65,7 @@ impl Description {
         }
     }
 
-    /// A self-paced one with every ability that one of `all` has.
+    /// A self-paced back end with every ability that one of `all` has.
     pub(crate) fn union(name: &str, all: &[Self]) -> Self {
         let any = |has: &dyn Fn(&Self) -> bool| all.iter().any(has);
         let mut precisions = vec![Precision::F32, Precision::F64, Precision::Deep];
@@ -87,6 +90,19 @@ impl Description {
     #[must_use]
     pub fn with_device(self, device: impl Into<String>, kind: DeviceKind) -> Self {
         Self { device: device.into(), kind, ..self }
+    }
+
+    /// Says which physical card the device is.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_card(self, card: Card) -> Self {
+        Self { card, ..self }
+    }
+
+    /// The physical card behind the device.
+    #[doc(hidden)]
+    pub fn card(&self) -> &Card {
+        &self.card
     }
 
     /// Says whether the back end gives the bits of the [`reference`](crate::reference) loop.

@@ -2,6 +2,7 @@
 //! device, the [`reference`] loop and a [`Team`] of others.
 
 mod batch;
+mod card;
 mod control;
 mod description;
 mod device_choice;
@@ -13,6 +14,7 @@ mod survey;
 mod team;
 
 pub use batch::{Batch, Samples};
+pub use card::{Card, PciAddress};
 pub use control::{Control, Progress, Stage};
 pub use description::{Description, DeviceKind};
 pub use device_choice::DeviceChoice;

@@ -26,9 +26,9 @@ impl Escape {
     }
 
     /// Like [`new`](Self::new), from the bits of an `f32`.
-    #[cfg(feature = "gpu")]
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn from_bits(count: u32, norm: u32) -> Self {
+    pub fn from_bits(count: u32, norm: u32) -> Self {
         let norm =
             if f32::from_bits(norm) < f32::INFINITY { norm } else { f32::INFINITY.to_bits() };
         Self { packed: u64::from(if count == 0 { 0 } else { norm }) << 32 | u64::from(count) }

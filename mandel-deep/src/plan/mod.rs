@@ -11,7 +11,7 @@ use maker::{JumpMaker, SAFE_BAILOUT};
 /// A key tells the sizes of norms apart: by their exponent, and by so many bits of their mantissa.
 const KEY_BITS: u32 = 2;
 /// A norm below this comes from a sum that cancelled wholly, and counts as 0.
-pub(crate) const CANCELLED: f64 = 1e-280;
+pub const CANCELLED: f64 = 1e-280;
 /// With a small bailout radius, the first jump can fall back on runs whose radii are up to so many
 /// bits wider. At the end of the shortest, all pixels have the orbit's own value.
 const FALLBACK_BITS: f64 = 128.0;
@@ -114,8 +114,7 @@ impl Plan {
     }
 
     /// The key of the first place in the list, and the list of jumps by key.
-    #[cfg(feature = "gpu")]
-    pub(crate) fn keys(&self) -> (i64, &[u32]) {
+    pub fn keys(&self) -> (i64, &[u32]) {
         (self.top_key, &self.by_key)
     }
 

@@ -51,9 +51,19 @@ export! { call, driver;
     }
     fn cuDeviceGetAttribute(value: Out<u32>, what: u32, device: i32) {
         driver.check_device(device)?;
-        // Threads a block, blocks a grid, multiprocessors, and threads in each.
-        let known = [(1, MAX_THREADS), (5, MAX_BLOCKS), (16, 1), (39, 64)];
-        value.write(known.iter().find(|known| known.0 == what).ok_or(Fault::InvalidValue)?.1)
+        let (major, minor) = driver.capability.unwrap_or((5, 0));
+        value.write(match what {
+            1 => MAX_THREADS,
+            5 => MAX_BLOCKS,
+            16 => 1,    // multiprocessors
+            33 => 0x65, // PCI bus
+            34 => 2,    // PCI device
+            39 => 64,   // threads in a multiprocessor
+            50 => 1,    // PCI domain
+            75 => major,
+            76 => minor,
+            _ => return Err(Fault::InvalidValue),
+        })
     }
     fn cuDevicePrimaryCtxRetain(context: Out<usize>, device: i32) {
         driver.check_device(device)?;
@@ -69,7 +79,9 @@ export! { call, driver;
     fn emulator_fail_allocation(after: u64) { driver.failing_allocation = Some(after) }
     fn emulator_fail_launch(after: u64) { driver.failing_launch = Some(after) }
     fn emulator_fail_call(name: *const c_char, code: u32) { driver.failing_call = Some((text(name), code)) }
-    fn emulator_restart() { driver.lasting_fault = None }
+    fn emulator_restart() { (driver.lasting_fault, driver.capability, driver.unfused_kernel) = (None, None, None) }
+    fn emulator_set_capability(major: u32, minor: u32) { driver.capability = Some((major, minor)) }
+    fn emulator_unfuse(kernel: *const c_char) { driver.unfused_kernel = Some(text(kernel)) }
     fn emulator_corrupt(from: *const c_char, to: *const c_char) { driver.corruption = Some((text(from), text(to))) }
 }
 

@@ -49,6 +49,10 @@ pub(crate) struct Driver {
     pub(crate) lasting_fault: Option<Fault>,
     /// Text to replace in each module that is loaded.
     pub(crate) corruption: Option<(String, String)>,
+    /// A kernel whose `fma` rounds twice in each module that is loaded, as after a faulty compiler.
+    pub(crate) unfused_kernel: Option<String>,
+    /// The compute capability that the device claims, if not 5.0.
+    pub(crate) capability: Option<(u32, u32)>,
     pub(crate) last_shape: (u32, u32),
 }
 
@@ -132,6 +136,13 @@ impl Driver {
     pub(crate) fn load_module(&mut self, ptx: &str) -> Result<usize> {
         let ptx =
             self.corruption.as_ref().map_or(ptx.to_owned(), |(from, to)| ptx.replacen(from, to, 1));
+        let unfuse = |entry: &str| match &self.unfused_kernel {
+            Some(name) if entry.starts_with(&format!("{name}(")) => {
+                entry.replace("fma.rn", "unfused.rn")
+            }
+            _ => entry.to_owned(),
+        };
+        let ptx = ptx.split(".entry ").map(unfuse).collect::<Vec<_>>().join(".entry ");
         let kernels = program::parse(&ptx)?.into_iter();
         let functions = kernels
             .map(|(name, kernel)| (name, self.add(Object::Function(Arc::new(kernel)))))

@@ -245,6 +245,8 @@ macro_rules! float_arithmetic {
                 "sub.rn" => |a, b, _| (f(a) - f(b)).to_bits().into(),
                 "mul.rn" => |a, b, _| (f(a) * f(b)).to_bits().into(),
                 "fma.rn" => |a, b, c| libm::Libm::<$float>::fma(f(a), f(b), f(c)).to_bits().into(),
+                // This is no PTX: only `emulator_unfuse` puts it into a kernel.
+                "unfused.rn" => |a, b, c| (f(a) * f(b) + f(c)).to_bits().into(),
                 "neg" => |a, _, _| (-f(a)).to_bits().into(),
                 "setp.eq" => |a, b, _| (f(a) == f(b)).into(),
                 "setp.lt" => |a, b, _| (f(a) < f(b)).into(),

@@ -39,16 +39,18 @@ const FEWEST_SHARED: u64 = 1024;
 /// ```
 pub struct Team {
     members: Vec<Arc<Member>>,
-    /// The member that has been clearly the fastest; at first, the first.
+    /// The index of the member that leads the next job. It is 0 until another has clearly been faster.
     leader: AtomicUsize,
     helpers: Mutex<Vec<JoinHandle<()>>>,
     spare: Arc<Spare>,
+    /// Whether the rows below the real axis of a symmetric view are copied from those above it.
+    mirrors: bool,
 }
 
 struct Member {
     backend: Box<dyn Backend>,
     has_failed: AtomicBool,
-    /// Held by its helper, which may still be busy with a job that is over.
+    /// The member's helper thread holds this lock, since it may still be busy with a job that is over.
     turn: Mutex<()>,
 }
 
@@ -79,7 +81,21 @@ impl Team {
             Arc::new(Member { backend, has_failed: false.into(), turn: Mutex::new(()) })
         };
         let members = members.into_iter().map(member).collect();
-        Ok(Self { members, leader: 0.into(), helpers: Mutex::default(), spare: Arc::default() })
+        Ok(Self {
+            members,
+            leader: 0.into(),
+            helpers: Mutex::default(),
+            spare: Arc::default(),
+            mirrors: true,
+        })
+    }
+
+    /// Switches the team's own shortcut, mirroring, on or off. The members keep their settings.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_mirroring(mut self, mirrors: bool) -> Self {
+        self.mirrors = mirrors;
+        self
     }
 
     /// Waits for members that are still busy with work that another has finished. Dropping the team does
@@ -109,7 +125,7 @@ impl Team {
     fn share(&self, batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
         let able = self.able_members(batch, !slopes.is_empty())?;
         let is_shared = able.len() > 1 && batch.samples().count() >= FEWEST_SHARED;
-        let mirrored = if is_shared { mirror::rows(batch) } else { 0..0 };
+        let mirrored = if is_shared && self.mirrors { mirror::rows(batch) } else { 0..0 };
         let scheduler =
             Scheduler::new(batch.samples(), &mirrored, if is_shared { able.len() } else { 1 });
         let shared = Arc::new(Shared::new(batch, !slopes.is_empty(), scheduler, &self.spare));
@@ -126,13 +142,8 @@ impl Team {
                     pieces_before_helpers.and_then(|pieces| pieces.checked_sub(1));
             };
             let place = if is_shared { place } else { 0 };
-            outcome = lead(
-                &self.members[at],
-                (&shared, place),
-                batch,
-                (out, slopes),
-                &mut between_pieces,
-            );
+            outcome =
+                lead(&self.members[at], &shared, place, batch, out, slopes, &mut between_pieces);
             if matches!(outcome, Ok(()) | Err(Error::Cancelled)) {
                 break;
             }
@@ -151,18 +162,21 @@ impl Team {
         helpers.retain(|helper| !helper.is_finished());
         for (place, &at) in able.iter().enumerate().skip(from) {
             let (shared, member) = (Arc::clone(shared), Arc::clone(&self.members[at]));
-            // Without a thread there is only less help.
+            // If no thread can be started, the other members do this one's share.
             helpers.extend(std::thread::Builder::new().spawn(move || shared.help(&member, place)));
         }
     }
 }
 
-/// Has `member` work, and take in the helpers' results, until the job is done or it fails.
+/// Has `member`, at `place` in the scheduler, compute pieces and copy in the helpers' results, until the job is
+/// done or the member fails.
 fn lead(
     member: &Member,
-    (shared, place): (&Shared, usize),
+    shared: &Shared,
+    place: usize,
     batch: &Batch<'_>,
-    (out, slopes): (&mut [Escape], &mut [Slope]),
+    out: &mut [Escape],
+    slopes: &mut [Slope],
     between_pieces: &mut dyn FnMut(),
 ) -> Result<()> {
     loop {

@@ -12,15 +12,15 @@ use crate::{Control, Escape, Field, Samples};
 const SMALLEST_SHARE: usize = 256;
 /// The leader's first piece is this share of an equal part, which leaves time to learn the speeds.
 const FIRST_SHARE: usize = 8;
-/// A piece is at most so many times all that its member has done, in case that was a stroke of luck.
+/// A piece is at most this many times all that its member has done, in case that was a stroke of luck.
 const GROWTH: usize = 3;
 /// Large pieces end at a multiple of this row, where the tiles of the CPU do.
 const ROW_GRID: usize = 12;
 /// What a sample costs besides its iterations, in iterations. Inside, shortcuts hide the rest.
 const SAMPLE_COST: u64 = 30;
-/// The results from which the cost of a piece is judged.
+/// The number of results from which the cost of a piece is judged.
 const COST_SAMPLES: usize = 64;
-/// A member leads the next job if it has done so many times the leader's work.
+/// A member leads the next job if it has done this many times the leader's work.
 const LEADER_MARGIN: f64 = 2.0;
 
 /// Samples that a member is computing.
@@ -54,7 +54,7 @@ pub(super) struct Scheduler {
 }
 
 impl Scheduler {
-    /// For `samples` without the `skipped` rows, which count from their own top.
+    /// Schedules `samples` without the `skipped` rows, which are counted from the top of the samples.
     pub(super) fn new(samples: Samples<'_>, skipped: &Range<usize>, members: usize) -> Self {
         let count = samples.count() as usize;
         let (width, top) = match samples {
@@ -74,8 +74,8 @@ impl Scheduler {
         }
     }
 
-    /// The next piece for `member`. If none is waiting, it is one that a slower member holds, or for the
-    /// leader one that any does.
+    /// The next piece for `member`. If none is waiting, it duplicates a piece that a slower member holds; the
+    /// leader duplicates that of any member.
     pub(super) fn take(&mut self, member: usize, leads: bool, control: &Control) -> Option<Piece> {
         let left: usize = self.waiting.iter().map(Range::len).sum();
         let range = match self.waiting.pop_front() {
@@ -100,7 +100,7 @@ impl Scheduler {
         self.in_hand.last().cloned()
     }
 
-    /// The samples that `member` should take of those `left`.
+    /// How many of the `left` samples `member` should take.
     fn size(&self, member: usize, leads: bool, left: usize) -> usize {
         let (own, members) = (self.records[member], self.records.len());
         if members == 1 {
@@ -114,7 +114,8 @@ impl Scheduler {
         let samples: usize = self.records.iter().map(|record| record.samples).sum();
         let in_hand: usize = self.in_hand.iter().map(|piece| piece.range.len()).sum();
         let share = own.cost / (done * (1.0 + 0.5 * in_hand as f64 / samples as f64));
-        // One that does nearly all may take nearly all. Equals take little, as some rows cost far more.
+        // A member that has done nearly all the work may take nearly all that is left. Members of equal speed
+        // take small pieces, since some rows cost far more than others.
         let part = share * (share * share).max(0.25);
         ((part * left as f64) as usize).min(GROWTH * own.samples).max(self.smallest)
     }

@@ -39,7 +39,7 @@ typedef WIDE(UNSIGNED) counts;
 
 #define POINTS (LANES * VECTORS)
 #define EACH_VECTOR _Pragma("unroll") for (int v = 0; v < VECTORS; v++)
-// The numbers of a point in `orbits`.
+// How many numbers each point has in `orbits`.
 #define ORBIT (2 + 2 * SLOPES)
 
 typedef struct { reals re, im; } pairs;
@@ -219,14 +219,15 @@ FUNCTION void iterate(uint first, global uint *words, global const real *numbers
             }
             some |= live[v];
         }
-        // Brent's method: the mark moves on ever more rarely, when the count passes a power of two.
+        // Brent's cycle detection: the mark is renewed whenever the count passes a power of two.
         const uint before = done + clock - RUN;
         if ((before ^ (before + RUN)) > before) {
             EACH_VECTOR mark[v] = now[v].z;
         }
     }
 
-    // Where a high power overflows, the norm becomes minus the one before, and z stays as it was.
+    // Replay from the last good state, with an escape test at every iteration.
+    // Where a high power overflows, the result is minus the previous norm, and z keeps its previous value.
     reals norm[VECTORS];
     mask escaped[VECTORS];
     some = 0;

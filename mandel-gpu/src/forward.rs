@@ -1,20 +1,19 @@
 //! Loading a driver when it is first needed, so that a program starts on a machine without one.
 
 /// Defines C functions that pass their calls on to a library that is loaded on first use, and the
-/// static `LIBRARY` that holds it or the [`LoadFailure`](crate::gpu::LoadFailure). The caller
+/// static `LIBRARY` that holds it or the [`LoadFailure`](crate::LoadFailure). The caller
 /// depends on `libloading`. The name that a function has in older drivers may follow a `|`.
 ///
 /// Each result type implements `Forwarded`, which the caller defines with the constant `MISSING`
 /// for a function that is not there and the function `checked` for every result. On Linux the
 /// symbols are hidden, so that they never stand in for the real ones elsewhere in the process.
-#[doc(hidden)]
 #[macro_export]
 macro_rules! forward_to_library {
     ($files:expr; $($name:ident $(| $older:ident)? ($($argument:ident: $type:ty),*) -> $result:ty;)+) => {
-        pub(crate) static LIBRARY: ::std::sync::LazyLock<Result<::libloading::Library, $crate::gpu::LoadFailure>> =
+        pub(crate) static LIBRARY: ::std::sync::LazyLock<Result<::libloading::Library, $crate::LoadFailure>> =
             ::std::sync::LazyLock::new(|| {
                 // SAFETY: the files are the system's own driver, whose initialisers are harmless.
-                $crate::gpu::load_first($files, |file| unsafe { ::libloading::Library::new(file) })
+                $crate::load_first($files, |file| unsafe { ::libloading::Library::new(file) })
             });
 
         $(
@@ -41,7 +40,6 @@ macro_rules! forward_to_library {
 
 /// Defines the functions that a binding names but that this crate never reaches. The linkers of
 /// Windows want them even in code that they then discard.
-#[doc(hidden)]
 #[macro_export]
 macro_rules! define_unreached {
     ($($name:ident)+) => {$(

@@ -1,5 +1,5 @@
 // The kernel for deep views: `mandel_deep::escape` for one pixel a work item, in OpenCL C and, through
-// the definitions in kernel.cu, in CUDA C. `mandel_deep::gpu` describes the table.
+// the definitions in kernel.cu, in CUDA C. `table.rs` describes the table of jumps.
 //
 // A step is one term of a polynomial. Every sum of products is an `fma`, so that there is nothing that a
 // compiler could fuse.
@@ -8,7 +8,7 @@
 
 enum { ORIGIN, STEP, LIMIT, KEYS, FIRST, BY_KEY };
 enum { LENGTH, AGAIN, DRIFT, SHIFT, MOVED, UNITS, LINKS, ROWS };
-// The steps that a jump costs besides its terms, and what the look for the next one costs.
+// The cost in steps of a jump besides its terms, and of looking up the next jump.
 enum { JUMP_STEPS = 3, SWITCH_STEPS = 12 };
 enum { ORBIT_PAIRS = 2 + SLOPES };
 
@@ -38,7 +38,7 @@ FUNCTION pair times(pair a, pair b) {
     return make_pair(fma(-a.im, b.im, a.re * b.re), fma(a.im, b.re, a.re * b.im));
 }
 
-// It fuses in another order than that of direct.cl, and so rounds otherwise.
+// a·b + c. It fuses in another order than its namesake in direct.cl, and so rounds differently.
 FUNCTION pair times_plus(pair a, pair b, pair c) {
     return make_pair(fma(-a.im, b.im, fma(a.re, b.re, c.re)), fma(a.im, b.re, fma(a.re, b.im, c.im)));
 }
@@ -54,7 +54,7 @@ FUNCTION dual scaled(dual z, int exponent) {
     return z;
 }
 
-// The polynomial of the row at `cell`.
+// Evaluates the row at `cell`, a polynomial in t, and its derivative by Horner's rule.
 FUNCTION dual row_at(global const double *table, uint cell, uint terms, dual t) {
     dual sum = {pair_at(table, cell + 1), {0, 0}};
 #pragma unroll 1
@@ -66,7 +66,7 @@ FUNCTION dual row_at(global const double *table, uint cell, uint terms, dual t) 
     return sum;
 }
 
-// The polynomial of the `rows` from `cell` on. It adds their terms to `spent`.
+// Evaluates the polynomial in t and dc whose `rows` start at `cell`, and adds the number of terms to `spent`.
 FUNCTION dual rows_at(global const double *table, uint cell, uint rows, dual t, dual dc, uint *spent) {
     dual sum = t;
     for (uint m = 0; m < rows; m++) {
@@ -124,7 +124,7 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
         const pair offset = times_plus(dc.value, pair_at(table, jump + DRIFT), pair_at(table, jump + SHIFT));
         const double length = table[2 * (jump + LENGTH)];
         const uint rows = word_at(table, jump + LINKS, 0);
-        // So many steps lie between two looks for a cycle, or a few more.
+        // A jump that repeats is interrupted after about 360 steps, to test for a cycle.
         const uint until = spent + 360;
         dual after;
         for (;;) {
@@ -151,7 +151,7 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
             z = scaled(after, unit - word_at(table, jump + UNITS, 0));
             inside = count >= limit
                 || (shortcuts && jump == marked_jump && z.value.re == mark.re && z.value.im == mark.im);
-            // Brent's method: the mark moves on ever more rarely.
+            // Brent's cycle detection: the mark is renewed whenever the steps spent have doubled.
             if (spent - marked >= marked) {
                 mark = z.value;
                 marked = spent;

@@ -7,7 +7,7 @@ use std::iter::successors;
 /// Why a driver's library could not be loaded.
 #[derive(Debug, PartialEq, Eq)]
 pub enum LoadFailure {
-    /// It is there under none of its names, of which this is the first.
+    /// No file has any of the library's names. This is the first of those names.
     Absent(&'static str),
     /// The file is there, and the system's loader gave this reason.
     Broken(&'static str, String),
@@ -25,7 +25,7 @@ impl LoadFailure {
     }
 }
 
-/// The first of `files` that `load` succeeds with.
+/// Loads the first of `files` that `load` succeeds with.
 pub fn load_first<L, E: Error>(
     files: &[&'static str],
     load: impl Fn(&str) -> Result<L, E>,
@@ -45,14 +45,14 @@ pub fn load_first<L, E: Error>(
     Err(broken.unwrap_or(LoadFailure::Absent(files.first().copied().unwrap_or_default())))
 }
 
-/// Whether `file` exists, though it failed to load. It may be a library that it needs that does not.
+/// Whether `file` exists, though it failed to load. The missing file may be one of its dependencies.
 fn is_there(file: &str, reason: &str) -> bool {
     if !cfg!(windows) {
         let is_about_it =
             reason.split_whitespace().any(|word| word.strip_suffix(':') == Some(file));
         return !(is_about_it && reason.ends_with("No such file or directory"));
     }
-    // Windows gives one reason for both, so the folders that it searches are looked at.
+    // Windows gives one reason for both cases, so the folders that it searches are looked at.
     let program = env::current_exe().ok().and_then(|program| Some(program.parent()?.to_owned()));
     let system = env::var_os("SystemRoot").map(|root| std::path::Path::new(&root).join("System32"));
     let path = env::var_os("PATH").unwrap_or_default();

@@ -1,12 +1,12 @@
-//! Deep views on a GPU: a plan as one table, for a kernel that does what [`escape`](crate::escape) does.
+//! The layout of a deep view's [`Plan`] for the kernel, which does what [`mandel_deep::escape`] does.
 //!
-//! The table is made of cells of two `f64` or four words. A jump is named by its first cell.
+//! The table is made of cells of two `f64` or four words. A jump is identified by the index of its first cell.
 //!
 //! | cell | content |
 //! |---|---|
 //! | 0, 1 | the [`Offsets`]' origin and step |
 //! | 2 | the iteration limit; the norm below which z counts as 0 |
-//! | 3 | words: the top key; the last place in the list of keys |
+//! | 3 | words: the top key (a key is the size class of a norm, as in [`Plan::next`]); the last index in the list of keys |
 //! | 4 | words: the first jump |
 //! | 5 on | words: the jump for each key |
 //!
@@ -19,34 +19,16 @@
 //! | 6 | words: the number of rows, or 0 if it is plain; `shorter`, or 0 |
 //! | 7 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
 
-use mandel_core::gpu::{Device, Driver, Task, words_of};
-use mandel_core::{Batch, Complex, Escape, Result, Slope};
+use mandel_core::Complex;
+use mandel_deep::{CANCELLED, Jump, Offsets, Plan, times};
 
-use crate::plan::{CANCELLED, Jump, Plan};
-use crate::scalar::times;
-use crate::{Cache, Offsets};
+use crate::layout::words_of;
 
 type Cell = [u32; 4];
 
-/// Computes a batch of any precision on `driver`, with `slopes` unless that is empty.
-pub fn run<D: Device>(
-    (driver, orbits): (&Driver<D>, &Cache),
-    (batch, shortcuts): (&Batch<'_>, bool),
-    out: &mut [Escape],
-    slopes: &mut [Slope],
-) -> Result<()> {
-    let mut table = None;
-    if let Some((viewport, offsets)) = Offsets::of(batch) {
-        let threads = std::thread::available_parallelism().map_or(1, usize::from);
-        let Some(plan) = orbits.plan(viewport.anchor(), &offsets, (shortcuts, threads), batch)?
-        else {
-            out.fill(Escape::INSIDE);
-            slopes.fill(Slope::NONE);
-            return Ok(());
-        };
-        table = Some(cells(&plan, &offsets, batch.params().iterations()).into_flattened());
-    }
-    driver.run(Task { batch, shortcuts, table: table.as_deref() }, out, slopes)
+/// The content of the buffer `table` for a view with this `plan`, these `offsets` and this iteration `limit`.
+pub(crate) fn words(plan: &Plan, offsets: &Offsets, limit: u64) -> Vec<u32> {
+    cells(plan, offsets, limit).into_flattened()
 }
 
 fn numbers(first: f64, second: f64) -> Cell {

@@ -1,61 +1,65 @@
-//! The content of the buffers, as the [contract](super) has it: what goes to a kernel, and what comes back.
+//! The content of the buffers, as the [contract](crate) has it: what goes to a kernel, and what comes back.
 
+use mandel_core::{
+    Batch, Complex, Error, Escape, Float, Formula, Precision, Result, Samples, Slope, shortcuts,
+};
 use multiversion::multiversion;
-use num_complex::Complex;
 
-use super::device::Variant;
-use crate::{Batch, Escape, Float, Formula, Precision, Samples, Slope, shortcuts};
+use crate::device::Variant;
 
-/// Words in the header of `words`, and constants at the start of `numbers`.
-pub(super) const HEADER: usize = 16;
+/// The length of the header at the start of the buffer `words`.
+pub(crate) const HEADER: usize = 16;
+/// The number of constants at the start of the buffer `numbers`.
 const CONSTANTS: usize = 9;
 
-/// The words of `numbers` for a chunk of so many points, in any precision.
-pub(super) fn number_words(points: usize) -> usize {
+/// The words of `numbers` for a chunk of `points` points, in any precision.
+pub(crate) fn number_words(points: usize) -> usize {
     2 * (CONSTANTS + 2 * points)
 }
 
-/// The most points whose buffers have at most so many bytes each.
-pub(super) fn points_within(bytes: u64, variant: Variant) -> u64 {
+/// The most points whose buffers have at most `bytes` bytes each.
+pub(crate) fn points_within(bytes: u64, variant: Variant) -> u64 {
     (bytes / (4 * variant.state_words() as u64)).saturating_sub(CONSTANTS.div_ceil(2) as u64)
 }
 
-/// The two words of a number.
-pub fn words_of(number: f64) -> [u32; 2] {
+/// The bits of `number`, the low word first.
+pub(crate) fn words_of(number: f64) -> [u32; 2] {
     [number.to_bits() as u32, (number.to_bits() >> 32) as u32]
 }
 
 /// What all launches of a chunk have in common.
-pub(super) struct Chunk {
-    /// The header from `width` on.
-    pub(super) settings: [u32; 7],
-    pub(super) numbers: Vec<u32>,
+pub(crate) struct Chunk {
+    /// The words of the header from `width` to `power`.
+    pub(crate) settings: [u32; 7],
+    /// The content of the buffer `numbers`.
+    pub(crate) numbers: Vec<u32>,
 }
 
 impl Chunk {
-    pub(super) fn new(
+    pub(crate) fn new(
         batch: &Batch<'_>,
         samples: Samples<'_>,
         variant: Variant,
         shortcuts: bool,
-    ) -> Self {
+    ) -> Result<Self> {
         let (params, is_deep) = (batch.params(), variant.precision == Precision::Deep);
         let formula = params.formula();
         let [width, left, top] = match samples {
             Samples::Pixels { region, .. } if is_deep => [region.width(), region.x(), region.y()],
-            Samples::Pixels { viewport, region } => {
+            Samples::Pixels { viewport, region, .. } => {
                 let (u, v) = viewport.grid::<f64>().offset(region.x(), region.y());
                 [region.width(), (2.0 * u) as i32 as u32, (2.0 * v) as i32 as u32]
             }
             Samples::Scattered { .. } => [0, 1, 0],
             Samples::Points(_) => [0; 3],
+            _ => return Err(Error::unsupported("GPU", "this kind of samples")),
         };
         let list = match samples {
             Samples::Points(points) => points.to_vec(),
             Samples::Scattered { pixels, .. } if is_deep => {
                 pixels.iter().map(|&(x, y)| Complex::new(x.into(), y.into())).collect()
             }
-            Samples::Scattered { viewport, pixels } => {
+            Samples::Scattered { viewport, pixels, .. } => {
                 let grid = viewport.grid::<f64>();
                 pixels
                     .iter()
@@ -63,7 +67,7 @@ impl Chunk {
                     .map(|(u, v)| Complex::new(u, v))
                     .collect()
             }
-            Samples::Pixels { .. } => Vec::new(),
+            _ => Vec::new(),
         };
         let list = list.iter().flat_map(|c| [c.re, c.im]);
         let numbers = if variant.is_f64() {
@@ -74,7 +78,8 @@ impl Chunk {
         let [shortcuts, cardioid, julia] =
             [shortcuts, shortcuts && formula == Formula::MANDELBROT, formula.julia().is_some()]
                 .map(u32::from);
-        Self { settings: [width, left, top, shortcuts, cardioid, julia, formula.power()], numbers }
+        let settings = [width, left, top, shortcuts, cardioid, julia, formula.power()];
+        Ok(Self { settings, numbers })
     }
 }
 
@@ -84,7 +89,7 @@ fn constants<T: Float>(batch: &Batch<'_>) -> [f64; CONSTANTS] {
         Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } => {
             viewport.grid::<T>().center()
         }
-        Samples::Points(_) => Complex::new(T::default(), T::default()),
+        _ => Complex::new(T::default(), T::default()),
     };
     let julia = params.formula().julia().unwrap_or_default();
     [
@@ -100,9 +105,9 @@ fn constants<T: Float>(batch: &Batch<'_>) -> [f64; CONSTANTS] {
     ]
 }
 
-/// From the words of `results`, and for slopes those of `orbits` after them.
+/// Fills `out` and `slopes` from `words`, which hold the buffer `results` and, if there are slopes, then `orbits`.
 #[multiversion(targets("x86_64+avx2"))]
-pub(super) fn unpack(words: &[u32], variant: Variant, out: &mut [Escape], slopes: &mut [Slope]) {
+pub(crate) fn unpack(words: &[u32], variant: Variant, out: &mut [Escape], slopes: &mut [Slope]) {
     let (results, orbits) = words.split_at((2 * out.len()).min(words.len()));
     for (escape, &[count, norm]) in out.iter_mut().zip(results.as_chunks().0) {
         *escape = Escape::from_bits(count, norm);

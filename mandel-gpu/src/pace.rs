@@ -6,7 +6,7 @@
 
 use std::time::Duration;
 
-use super::device::Limits;
+use crate::device::Limits;
 
 /// The time that a launch should stay within.
 const TARGET: Duration = Duration::from_millis(15);
@@ -17,41 +17,43 @@ const RUN: u64 = 24;
 const FIRST_STEPS: u32 = 1200;
 /// Iterations that the slowest lane of a busy GPU does well within the target.
 const LANE_STEPS: u64 = 1 << 14;
-/// The bounds of the first guess at a launch's iterations in all.
-const FIRST_WORK: (u64, u64) = (1 << 18, 1 << 27);
+/// The bounds of the first guess at the iterations of a launch, summed over its points.
+const MIN_WORK: u64 = 1 << 18;
+const MAX_FIRST_WORK: u64 = 1 << 27;
 /// Points in a chunk: enough to fill any device, in 72 to 136 MB of its memory.
 const MAX_POINTS: u64 = 1 << 20;
-/// A chunk should fill the device so many times, or most of it idles while the slowest points finish.
+/// A chunk should fill the device this many times, or most of it idles while the slowest points finish.
 const FILLS: u64 = 8;
-/// For that, the first launch may be as short as this. Many points then survive it, and prove the speed.
-/// None is shorter: its time would be that of loading the points, which fewer steps do not lower.
+/// The fewest iterations in a launch. A first launch this short leaves room for a chunk that fills the device,
+/// and has many survivors to prove the speed. A shorter one would take as long, since loading the points dominates.
 const FEWEST_STEPS: u64 = 96;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Pace {
+pub(crate) struct Pace {
     limits: Limits,
-    /// Iterations of all points together, and of any one.
+    /// The iterations that a launch may have, summed over its points.
     work: u64,
+    /// The iterations that any one point may have in a launch.
     serial: u64,
 }
 
 impl Pace {
-    pub(super) fn new(limits: Limits) -> Self {
-        let work = limits.lanes.saturating_mul(LANE_STEPS).clamp(FIRST_WORK.0, FIRST_WORK.1);
+    pub(crate) fn new(limits: Limits) -> Self {
+        let work = limits.lanes.saturating_mul(LANE_STEPS).clamp(MIN_WORK, MAX_FIRST_WORK);
         Self { limits, work, serial: LANE_STEPS }
     }
 
-    /// Points in the next chunk of a job with this iteration limit.
-    pub(super) fn points(&self, iterations: u64) -> u64 {
+    /// The number of points in the next chunk of a job with this iteration limit.
+    pub(crate) fn points(&self, iterations: u64) -> u64 {
         let within_budget = |steps: u64| self.work / iterations.min(steps);
         let filling = (FILLS * self.limits.lanes).min(within_budget(FEWEST_STEPS));
         let points = within_budget(FIRST_STEPS.into()).max(filling);
         points.min(self.limits.points.into()).clamp(1, MAX_POINTS)
     }
 
-    /// Iterations for `count` points that have `done` behind them. They at most triple in a
-    /// launch, so that the decided points are dropped often enough.
-    pub(super) fn steps(&self, count: u32, done: u32, limit: u32) -> u32 {
+    /// The iterations of the next launch, for `count` points that have had `done` of `limit`. A launch at
+    /// most triples `done`, so that the decided points are dropped often enough.
+    pub(crate) fn steps(&self, count: u32, done: u32, limit: u32) -> u32 {
         let affordable = (self.work / u64::from(count)).min(self.serial).max(FEWEST_STEPS);
         let wanted = (2 * u64::from(done)).max(FIRST_STEPS.into());
         ((wanted.min(affordable) / RUN * RUN).min(self.limits.steps.into()) as u32)
@@ -59,9 +61,9 @@ impl Pace {
     }
 
     /// Learns from a launch of `steps` iterations that took `time`.
-    pub(super) fn record(&mut self, steps: u32, survivors: u32, time: Duration) {
+    pub(crate) fn record(&mut self, steps: u32, survivors: u32, time: Duration) {
         if time > 4 * TARGET {
-            self.work = (self.work / 2).max(FIRST_WORK.0);
+            self.work = (self.work / 2).max(MIN_WORK);
             self.serial = (self.serial / 2).max(FIRST_STEPS.into());
         } else if survivors > 0 {
             let scale = TARGET.div_duration_f64(time).min(4.0);

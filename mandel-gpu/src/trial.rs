@@ -1,0 +1,275 @@
+//! The trial of a device: two small views, compared with the scalar specification.
+//!
+//! A driver can compile one kernel correctly and another wrongly, so each [`Part`] has a trial of its own.
+//! In the *stable* view, rounding changes few counts, so a large difference there is a fault on any device.
+//! In the *sensitive* view, the orbits magnify an error in the last place until it shows in the norms.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex};
+
+use mandel_core::reference::Reference;
+use mandel_core::{
+    Agreement, Backend, Batch, Complex, Control, Description, Escape, Field, Formula, Job, Params,
+    Precision, Result, Slope, Viewport, limits,
+};
+
+use crate::device::Variant;
+use crate::driver::Request;
+
+/// The most steps in a launch of a trial. With so few, orbits are saved and resumed, as in a large job.
+pub(crate) const LAUNCH_STEPS: u32 = 48;
+/// The iteration limit of the direct views. The sensitive ones escape after 40 to 200 iterations.
+const DIRECT_LIMIT: u64 = 300;
+/// The iteration limit of the deep views. The stable one escapes just below it.
+const DEEP_LIMIT: u64 = 1200;
+/// The views are turned by this many degrees, so that both parts of a pixel's step matter.
+const ROTATION: f64 = 17.0;
+/// For each power from 2, a c within about 1e-12 of the boundary of its set. It is also close to its own Julia set.
+const BOUNDARY_POINTS: [(f64, f64); *limits::POWER.end() as usize - 1] = [
+    (-0.498115069636, 0.626838479392),
+    (-0.414624109592, 0.690261301506),
+    (0.522299614903, 1.003438700930),
+    (0.301183200546, 0.786097166115),
+    (0.741996964750, 0.256609625957),
+    (0.831897502079, 0.219145555936),
+    (0.824025201455, 0.515156554974),
+];
+/// On an inexact device, half of the stable view's distances have to be within this share of the right ones.
+const DISTANCE_TOLERANCE: f64 = 0.01;
+
+/// The code that a batch runs on a device: a variant of the kernel, and its branch for Julia sets or the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Part {
+    variant: Variant,
+    is_julia: bool,
+}
+
+/// The outcome of a trial, from the worst to the best.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    /// The results differ by more than rounding explains.
+    Wrong,
+    /// The device rounds differently.
+    Close,
+    /// Every bit is right.
+    Exact,
+}
+
+impl Part {
+    /// The part that `request` needs.
+    pub(crate) fn of(request: &Request<'_>) -> Self {
+        let is_julia = request.batch.params().formula().julia().is_some();
+        Self { variant: request.variant, is_julia }
+    }
+
+    /// z^`power` + c with c at the pixel, and no distances.
+    pub(crate) fn plain(precision: Precision, power: u32) -> Self {
+        Self { variant: Variant { precision, power, slopes: false }, is_julia: false }
+    }
+
+    /// The part that most jobs need: z² + c in `f64`, or in `f32` on a device that has nothing else.
+    pub(crate) fn usual(device: &Description) -> Self {
+        Self::plain(
+            if device.supports(Precision::F64) { Precision::F64 } else { Precision::F32 },
+            2,
+        )
+    }
+}
+
+impl std::fmt::Display for Part {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Variant { precision, power, slopes } = self.variant;
+        let julia = if self.is_julia { "Julia sets of " } else { "" };
+        let distances = if slopes { " with distances" } else { "" };
+        write!(f, "{julia}z^{power} + c in {precision} precision{distances}")
+    }
+}
+
+/// Tries `part` on `device`. The trial is cancelled with `control`, and reports no progress.
+pub(crate) fn judge(device: &dyn Backend, part: Part, control: &Control) -> Result<Verdict> {
+    let control = &control.child();
+    let trial = Trial::of(part, control)?;
+    let compute = |job: Job<'_>| {
+        device.compute(&job.with_distance(part.variant.slopes).with_control(control))
+    };
+    let stable = compute(Job::view(&trial.stable.view, trial.params))?;
+    // The sensitive view goes as a list of pixels, which the kernels read with other code than a rectangle.
+    let region = trial.sensitive.view.region();
+    let pixels: Vec<(u32, u32)> =
+        region.rows().flat_map(|y: u32| region.columns().map(move |x: u32| (x, y))).collect();
+    let sensitive = compute(Job::pixels(&trial.sensitive.view, &pixels, trial.params))?;
+    Ok(if trial.stable.is_exact(&stable) && trial.sensitive.is_exact(&sensitive) {
+        Verdict::Exact
+    } else if trial.stable.is_close(&stable) {
+        Verdict::Close
+    } else {
+        Verdict::Wrong
+    })
+}
+
+/// The views that try one part, with their right results.
+struct Trial {
+    params: Params,
+    stable: Case,
+    sensitive: Case,
+}
+
+impl Trial {
+    /// The trial of `part`. It is computed once, and serves all devices.
+    fn of(part: Part, control: &Control) -> Result<Arc<Self>> {
+        static KNOWN: LazyLock<Mutex<HashMap<Part, Arc<Trial>>>> = LazyLock::new(Mutex::default);
+        let mut known = control.lock(&KNOWN)?;
+        if let Some(trial) = known.get(&part) {
+            return Ok(Arc::clone(trial));
+        }
+        let trial = Arc::new(Self::new(part, control)?);
+        known.insert(part, Arc::clone(&trial));
+        Ok(trial)
+    }
+
+    fn new(part: Part, control: &Control) -> Result<Self> {
+        let Variant { precision, power, slopes } = part.variant;
+        let mut formula = Formula::MANDELBROT.with_power(power)?;
+        let (re, im) = BOUNDARY_POINTS[power as usize - 2];
+        if part.is_julia {
+            formula = formula.with_julia(Complex::new(re, im))?;
+        }
+        let (specification, limit, stable, sensitive): (&dyn Backend, _, _, _) = match precision {
+            // The stable view takes long jumps, in units beyond the range of `f64`.
+            Precision::Deep => (
+                &DeepReference,
+                DEEP_LIMIT,
+                Viewport::new("0,1", "1e-400", 16, 4)?,
+                Viewport::new("-0.7435,0.1315", "0.01", 16, 4)?,
+            ),
+            _ => (
+                &Reference,
+                DIRECT_LIMIT,
+                formula.whole_view(13, 9)?,
+                Viewport::new((re, im), if part.variant.is_f64() { 1e-10 } else { 1e-3 }, 13, 9)?,
+            ),
+        };
+        let params = Params::new(limit)?.with_formula(formula).with_precision(precision);
+        let case = |view: Viewport| -> Result<Case> {
+            let view = view.with_rotation(ROTATION)?;
+            let job = Job::view(&view, params).with_distance(slopes).with_control(control);
+            Ok(Case { expected: specification.compute(&job)?, view })
+        };
+        Ok(Self { params, stable: case(stable)?, sensitive: case(sensitive)? })
+    }
+}
+
+struct Case {
+    view: Viewport,
+    expected: Field,
+}
+
+impl Case {
+    fn is_exact(&self, actual: &Field) -> bool {
+        actual.escapes() == self.expected.escapes() && actual.slopes() == self.expected.slopes()
+    }
+
+    fn is_close(&self, actual: &Field) -> bool {
+        let (mut distances, mut close_distances) = (0, 0);
+        for (x, y) in (0..actual.height()).flat_map(|y| (0..actual.width()).map(move |x| (x, y))) {
+            if let (Some(right), Some(found)) =
+                (self.expected.distance(x, y), actual.distance(x, y))
+            {
+                let error =
+                    (found.direction * found.length - right.direction * right.length).norm();
+                distances += 1;
+                close_distances += u32::from(error <= DISTANCE_TOLERANCE * right.length);
+            }
+        }
+        Agreement::between(self.expected.escapes(), actual.escapes()).is_close()
+            && 2 * close_distances >= distances
+    }
+}
+
+/// The scalar specification of the deep kernel, as a back end.
+struct DeepReference;
+
+impl Backend for DeepReference {
+    fn describe(&self) -> Description {
+        Description::new("reference", &[Precision::Deep]).with_self_paced(true).with_distance(true)
+    }
+
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+        mandel_deep::escape_region(batch, out, &mut [])
+    }
+
+    fn run_with_slopes(
+        &self,
+        batch: &Batch<'_>,
+        out: &mut [Escape],
+        slopes: &mut [Slope],
+    ) -> Result<()> {
+        mandel_deep::escape_region(batch, out, slopes)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mandel_core::{Error, Float, reference};
+
+    use super::*;
+
+    /// The reference loop, on points that are moved to the right by this many epsilons of their precision.
+    struct Shifted(f64);
+
+    impl Shifted {
+        fn fill<T: Float>(&self, epsilon: f64, batch: &Batch<'_>, out: &mut [Escape]) {
+            for (c, result) in batch.points::<T>().zip(out) {
+                let moved = Complex::new(c.re + T::from_f64(self.0 * epsilon), c.im);
+                *result = reference::escape(moved, batch.params());
+            }
+        }
+    }
+
+    impl Backend for Shifted {
+        fn describe(&self) -> Description {
+            Reference.describe()
+        }
+
+        fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+            match batch.params().precision() {
+                Precision::F32 => self.fill::<f32>(f32::EPSILON.into(), batch, out),
+                _ => self.fill::<f64>(f64::EPSILON, batch, out),
+            }
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn every_direct_trial_tells_an_error_in_the_last_place_from_none_and_from_a_fault() {
+        for power in limits::POWER {
+            for (precision, far) in [(Precision::F32, 1e5), (Precision::F64, 1e14)] {
+                for is_julia in [false, true] {
+                    let part = Part { is_julia, ..Part::plain(precision, power) };
+                    let verdicts = [0.0, 0.5, far]
+                        .map(|shift| judge(&Shifted(shift), part, &Control::new()).unwrap());
+                    assert_eq!(
+                        verdicts,
+                        [Verdict::Exact, Verdict::Close, Verdict::Wrong],
+                        "{part}"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_right_results_are_computed_once() {
+        let trial = || Trial::of(Part::plain(Precision::Deep, 2), &Control::new()).unwrap();
+        assert!(Arc::ptr_eq(&trial(), &trial()));
+    }
+
+    #[test]
+    fn a_trial_is_cancelled_with_its_job_and_reports_no_progress() {
+        let control = Control::new().on_progress(|_| panic!("the trial reported progress"));
+        let part = Part::plain(Precision::F64, 2);
+        assert_eq!(judge(&Reference, part, &control).unwrap(), Verdict::Exact);
+        control.cancel();
+        assert!(matches!(judge(&Reference, part, &control), Err(Error::Cancelled)));
+    }
+}

@@ -1,5 +1,4 @@
 //! The `mandel` command: thin front ends on the `mandel` library.
-#![forbid(unsafe_code)]
 
 mod backends;
 mod bench;
@@ -12,6 +11,8 @@ mod info;
 mod label;
 mod losses;
 mod maker;
+#[cfg(all(feature = "wgpu", target_os = "linux"))]
+mod mesa;
 mod output;
 mod palettes;
 mod picture;
@@ -97,6 +98,8 @@ fn run(command: Command) -> Outcome {
 }
 
 fn main() -> ExitCode {
+    #[cfg(all(feature = "wgpu", target_os = "linux"))]
+    mesa::skip_device_selection_without_a_session();
     signals::watch();
     let words: Vec<String> =
         std::env::args_os().map(|word| word.to_string_lossy().into()).collect();

@@ -88,3 +88,20 @@ fn a_broken_driver_is_not_called_missing() {
         );
     }
 }
+
+#[test]
+#[cfg(all(feature = "wgpu", target_os = "linux"))]
+#[ignore = "needs Mesa's Vulkan drivers"]
+fn looking_for_gpus_is_silent_without_a_desktop_session() {
+    let folder = Folder::new();
+    // The first is mostly inside the cardioid, so it is quick, but its limit makes `auto` look for GPUs.
+    for options in ["--center 0,0 --span 0.7 --iter 4000000000 --threads 2", "--backend wgpu"] {
+        let mut command = folder.command(&format!("{SMALL} -q -o a.npy {options}"));
+        for name in ["XDG_RUNTIME_DIR", "WAYLAND_DISPLAY", "NODEVICE_SELECT"] {
+            command.env_remove(name);
+        }
+        let output = command.output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&output.stderr), "", "{options}");
+        assert!(output.status.success());
+    }
+}

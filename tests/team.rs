@@ -124,9 +124,22 @@ fn a_leader_that_is_far_slower_is_stopped_and_replaced() {
     let field = Arc::new(Cpu::new().compute(&Job::view(&view, Params::default())).unwrap());
     let slow = Paced::new(&field, Duration::from_secs(1_000_000));
     let done = Arc::clone(&slow.done);
-    let team = Team::new(vec![Box::new(slow), Box::new(Cpu::new())]).unwrap();
-    assert_right(&team);
-    assert_right(&team);
+    // Only the leader works on the calling thread.
+    let (caller, (led, has_led)) = (std::thread::current().id(), channel());
+    let fast = Scripted(move || {
+        let _ = led.send(std::thread::current().id() == caller);
+        Ok(())
+    });
+    let team = Team::new(vec![Box::new(slow), Box::new(fast)]).unwrap();
+    for fast_leads in [false, true] {
+        assert_right(&team);
+        team.wait();
+        let batches: Vec<bool> = has_led.try_iter().collect();
+        assert!(
+            !batches.is_empty() && batches.iter().all(|&leads| leads == fast_leads),
+            "{batches:?}"
+        );
+    }
     assert_eq!(done.load(Ordering::Relaxed), 0);
 }
 

@@ -48,6 +48,12 @@ fn known_nuclei_are_found_from_beside_them() {
         let view = Viewport::new(nucleus, span, 160, 90).unwrap().with_rotation(20.0).unwrap();
         let found = Minibrot::find(&view.panned(50.0, -30.0).unwrap(), &Control::new()).unwrap();
         assert_eq!(found.period(), period, "{nucleus}");
+        // A wider view has lower periods too. At the centre, the nucleus is found whatever the span.
+        let wider = view.zoomed_out(100.0).unwrap().panned(5.0, -3.0).unwrap();
+        for view in [wider, view.with_span(4.0).unwrap()].iter().skip(usize::from(period < 5)) {
+            let asked = Minibrot::find_with_period(view, period, &Control::new()).unwrap();
+            assert_eq!((asked.period(), asked.size()), (period, found.size()), "{nucleus}");
+        }
         assert!((found.size().to_f64() / size - 1.0).abs() < 1e-6, "{nucleus}: {}", found.size());
         let (x, y) = Viewport::new(nucleus, size, 2, 2).unwrap().position_of(found.nucleus());
         assert!((x - 1.0).hypot(y - 1.0) < 1e-6, "{nucleus}: {}", found.nucleus());
@@ -134,6 +140,66 @@ fn the_period_is_the_lowest_in_the_view() {
         },
     );
     outcome.unwrap();
+}
+
+#[test]
+fn a_given_period_is_found_exactly_if_the_view_has_it() {
+    let all = nuclei();
+    let offset = prop_oneof![Just((0.0, 0.0)), (-39.0..39.0, -19.0..19.0)];
+    let inputs = (prop::sample::select(all.clone()), -3.0..0.6, offset, 0.0..360.0);
+    let outcome = proptest::test_runner::TestRunner::new(views::config(100)).run(
+        &inputs,
+        |((_, c), depth, (right, down), turn)| {
+            let view = Viewport::new(c, 10_f64.powf(depth), 80, 40)?
+                .with_rotation(turn)?
+                .panned(right, down)?;
+            for period in 1..=9 {
+                let shown = all.iter().filter(|&&(own, c)| {
+                    let (x, y) = view.position_of(&Point::try_from(c).unwrap());
+                    own == period && (0.0..=80.0).contains(&x) && (0.0..=40.0).contains(&y)
+                });
+                let shown: Vec<_> = shown.map(|known| known.1).collect();
+                match Minibrot::find_with_period(&view, period, &Control::new()) {
+                    Ok(found) => {
+                        let nucleus = found.nucleus().to_complex();
+                        prop_assert_eq!(found.period(), period);
+                        prop_assert!(shown.iter().any(|c| (c - nucleus).norm() < 1e-11));
+                    }
+                    Err(error) => prop_assert!(
+                        shown.is_empty() && error.to_string().contains("this view has none"),
+                        "{error}"
+                    ),
+                }
+            }
+            Ok(())
+        },
+    );
+    outcome.unwrap();
+}
+
+#[test]
+fn a_view_of_the_whole_set_yields_high_periods_too() {
+    for period in [30, 97] {
+        let found = Minibrot::find_with_period(&Viewport::default(), period, &Control::new());
+        let c = found.unwrap().nucleus().to_complex();
+        let mut orbit = std::iter::successors(Some(c), |z| Some(z * z + c)).take(200);
+        assert_eq!(orbit.position(|z| z.norm() < 1e-8), Some(period as usize - 1));
+    }
+}
+
+#[test]
+fn a_nucleus_is_not_taken_for_a_multiple_of_its_period() {
+    let deep = "-0.743643887037158870778064543493642575,0.131825904205312292821097354874767265";
+    for (center, span, period) in [
+        ("0,0", "0.1", 6),
+        ("-1,0", "0.1", 4),
+        ("-1.7548776662,0", "1e-3", 9),
+        (deep, "1e-17", 1996),
+    ] {
+        let view = Viewport::new(center, span, 160, 90).unwrap();
+        let error = Minibrot::find_with_period(&view, period, &Control::new()).unwrap_err();
+        assert!(error.to_string().contains("this view has none"), "{center}: {error}");
+    }
 }
 
 #[test]

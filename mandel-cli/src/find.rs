@@ -14,6 +14,9 @@ use crate::terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// Find a nucleus of exactly this period, not the lowest (--period is the palette's)
+    #[arg(long, value_name = "N")]
+    nucleus_period: Option<u64>,
     /// Print the period, re, im, size and angle as JSON
     #[arg(long)]
     json: bool,
@@ -40,8 +43,18 @@ pub(crate) fn run(args: &Args) -> Outcome {
     if let (Some(out), None, false) = (&args.out, args.output.format, is_stdout) {
         mandel::io::Export::new(file.scene()).format_for(out)?;
     }
+    if args.nucleus_period.is_none() && args.picture.settings()?.has("period") {
+        terminal::say(
+            "warning: --period is the palette's period, and does not guide the search; \
+             to find a minibrot of a given period, use --nucleus-period",
+        );
+    }
     let control = Bar::new(args.output.quiet).follow(crate::signals::control());
-    let minibrot = Minibrot::find(searched_view(file.scene())?, &control)?;
+    let view = searched_view(file.scene())?;
+    let minibrot = match args.nucleus_period {
+        Some(period) => Minibrot::find_with_period(view, period, &control)?,
+        None => Minibrot::find(view, &control)?,
+    };
     match describe(&minibrot, args.json) {
         text if is_stdout => terminal::say(text),
         text => terminal::print(text)?,

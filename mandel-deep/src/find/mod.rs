@@ -1,5 +1,7 @@
-//! Finding a minibrot: the [`search`] for the lowest period in a view proposes, and [`newton`] decides.
+//! Finding a minibrot: the [`search`] for the lowest period in a view, or that for an [`exact`] period,
+//! proposes, and [`newton`] decides.
 
+mod exact;
 mod newton;
 mod search;
 mod walk;
@@ -53,6 +55,20 @@ impl Minibrot {
         });
         let found = squares.find(|found| !matches!(found, Err(Error::NotFound { .. })));
         found.unwrap_or_else(|| Err(Error::not_found("minibrot", "none is near this place")))
+    }
+
+    /// One of exactly this `period` whose nucleus is in `view`. Among several it prefers one at the view's
+    /// centre, and else the one that stands out most at the view's scale.
+    ///
+    /// It fails with [`Error::NotFound`] if there is none, or if the view is too wide to single one out.
+    /// It never gives another period, not even a divisor of this one.
+    pub fn find_with_period(view: &Viewport, period: u64, control: &Control) -> Result<Self> {
+        exact::find(view, period, control)
+    }
+
+    /// The whole set, whose nucleus is 0.
+    fn main_cardioid() -> Result<Self> {
+        Self::new(1, Point::default(), Wide::ONE)
     }
 
     fn new(period: u64, nucleus: Point, size: Wide) -> Result<Self> {

@@ -5,7 +5,7 @@
 //! is small the straight line tells where, and Newton's method is sure to get there. If not, the cell is
 //! split. The cell that has come least far goes on first.
 
-use mandel_core::{Complex, Control, Error, Result, Stage, Viewport};
+use mandel_core::{Complex, Control, Error, Point, Result, Stage, Viewport};
 
 use super::walk::Walk;
 use super::{Minibrot, newton};
@@ -14,9 +14,9 @@ use crate::orbit::{ATTRACTED_LOG2, Orbit};
 use crate::wide::Wide;
 
 /// The highest period that is looked for, which takes some tens of seconds to reach.
-const HIGHEST_PERIOD: u64 = 200_000_000;
+pub(super) const HIGHEST_PERIOD: u64 = 200_000_000;
 /// log2 of the share of r·|z′| up to which e counts as small.
-const SMALL_ERROR_LOG2: f64 = -2.0;
+pub(super) const SMALL_ERROR_LOG2: f64 = -2.0;
 /// The cells after which it gives up.
 const MOST_CELLS: usize = 20_000;
 /// Having found one, it spends so many nanoseconds on a lower period, or as many again as it has.
@@ -26,19 +26,31 @@ const LARGEST: f64 = 1e9;
 
 /// A rectangle of the view, in pixels.
 #[derive(Clone, Copy)]
-struct Area {
-    center: Complex<f64>,
-    half: Complex<f64>,
+pub(super) struct Area {
+    pub(super) center: Complex<f64>,
+    pub(super) half: Complex<f64>,
 }
 
 impl Area {
+    /// All of `view`.
+    pub(super) fn of(view: &Viewport) -> Self {
+        let half = Complex::new(view.width().into(), view.height().into()) / 2.0;
+        Self { center: half, half }
+    }
+
+    /// Whether `point` lies in this area of `view`.
+    pub(super) fn shows(&self, view: &Viewport, point: &Point) -> bool {
+        let (x, y) = view.position_of(point);
+        self.has(Complex::new(x, y), 0.0)
+    }
+
     fn has(&self, place: Complex<f64>, margin: f64) -> bool {
         let offset = place - self.center;
         offset.re.abs() <= self.half.re + margin && offset.im.abs() <= self.half.im + margin
     }
 
     /// Across its longer side.
-    fn halves(self) -> [Self; 2] {
+    pub(super) fn halves(self) -> [Self; 2] {
         let Complex { re, im } = self.half / 2.0;
         let offset = if re >= im { Complex::new(re, 0.0) } else { Complex::new(0.0, im) };
         [offset, -offset].map(|to| Self { center: self.center + to, half: self.half - offset })
@@ -71,17 +83,34 @@ struct Search<'a> {
     failed: Option<u64>,
 }
 
-pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
-    let half = Complex::new(view.width().into(), view.height().into()) / 2.0;
-    let (whole, origin) = (Area { center: half, half }, view.position_of(&Default::default()));
-    if whole.has(Complex::new(origin.0, origin.1), 0.0) {
-        return Minibrot::new(1, Default::default(), Wide::ONE);
-    }
-    let none = |reason: &str| Error::not_found("minibrot", reason);
+/// Fails for a view that cannot be searched.
+pub(super) fn check_extent(view: &Viewport) -> Result<()> {
     if view.span().to_f64().max(view.center().to_complex().l1_norm()) > LARGEST {
-        return Err(none("this view is far larger than the set, or far from it"));
+        let reason = "this view is far larger than the set, or far from it";
+        return Err(Error::not_found("minibrot", reason));
     }
-    let step = decimal::to_wide(view.span()).times(Wide::new(view.direction() / half.re, -1));
+    Ok(())
+}
+
+/// The step in c to the next pixel on the right.
+pub(super) fn pixel_step(view: &Viewport) -> Wide {
+    decimal::to_wide(view.span()).times(Wide::new(view.direction() / f64::from(view.width()), 0))
+}
+
+/// The bound on e after one more iteration, where `size` is |z| and `reach` is r·|z′| + e.
+#[inline]
+pub(super) fn next_error(error: Wide, size: Wide, reach: Wide) -> Wide {
+    reach.times(reach).plus(error.times(Wide { exponent: size.exponent + 1, ..size }))
+}
+
+pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
+    let whole = Area::of(view);
+    if whole.shows(view, &Point::default()) {
+        return Minibrot::main_cardioid();
+    }
+    check_extent(view)?;
+    let none = |reason: &str| Error::not_found("minibrot", reason);
+    let step = pixel_step(view);
     let mut search = Search { view, control, whole, step, work: 0, failed: None };
     let mut cells = vec![Cell { area: whole, least: 2, walk: None }];
     let (mut best, mut budget, mut made): (Option<Minibrot>, usize, usize) = (None, usize::MAX, 1);
@@ -157,8 +186,7 @@ impl Search<'_> {
                         break Outcome::Unclear;
                     };
                     self.work += work;
-                    let (x, y) = self.view.position_of(minibrot.nucleus());
-                    if self.whole.has(Complex::new(x, y), 0.0) {
+                    if self.whole.shows(self.view, minibrot.nucleus()) {
                         break Outcome::Found(minibrot);
                     }
                 }
@@ -169,8 +197,7 @@ impl Search<'_> {
             {
                 break Outcome::Empty;
             }
-            *error =
-                reach.times(reach).plus(error.times(Wide { exponent: size.exponent + 1, ..size }));
+            *error = next_error(*error, size, reach);
             walk.step(self.control, Stage::Period, end)?;
             cell.least = cell.least.max(walk.count);
         };

@@ -104,13 +104,33 @@ fn the_highest_limits_get_two_words_and_are_written_as_text() {
     assert!(!names(&file).contains(" N:"));
 }
 
+fn bytes_of(scene: &Scene) -> Vec<u8> {
+    let (export, mut bytes) = (Export::new(scene).with_format(Format::Exr), Vec::new());
+    export.write(&Renderer::new(&Cpu::new()), &mut bytes).unwrap();
+    bytes
+}
+
+#[test]
+fn the_same_scene_gives_the_same_bytes() {
+    let first = bytes_of(&scene());
+    assert!((0..8).all(|_| bytes_of(&scene()) == first));
+}
+
+#[test]
+#[ignore = "needs OpenEXR, which tools/install.sh installs"]
+fn the_attribute_for_kalles_fraktaler_is_the_kfr_and_a_blank_line() {
+    let (export, mut kfr) = (Export::new(&scene()), Vec::new());
+    let file = read_back(&export);
+    export.with_format(Format::Kfr).write(&Renderer::new(&Cpu::new()), &mut kfr).unwrap();
+    let attribute = file["attributes"]["KallesFraktaler2+"].as_str().unwrap();
+    assert_eq!(attribute.trim_end_matches(' ').as_bytes(), kfr);
+}
+
 #[test]
 fn a_picture_of_several_bands_holds_its_scene_and_all_its_rows() {
     // A band has 699 rows, which is no whole number of blocks.
     let scene = Scene::new(Viewport::new((9.0, 9.0), 1e-3, 6000, 720).unwrap());
-    let mut bytes = Vec::new();
-    let export = Export::new(&scene).with_format(Format::Exr);
-    export.write(&Renderer::new(&Cpu::new()), &mut bytes).unwrap();
+    let bytes = bytes_of(&scene);
     assert_eq!(SceneFile::from_bytes(&bytes).unwrap().into_scene(), scene);
     let blocks = exr::block::read(std::io::Cursor::new(bytes), true).unwrap();
     assert_eq!(blocks.all_chunks(true).unwrap().map(Result::unwrap).count(), 720 / 16);

@@ -1,11 +1,12 @@
 //! OpenEXR, with the raw channels of Fraktaler 3 and Kalles Fraktaler, as the first defines them.
 
-use std::io::{Seek, Write};
+use std::collections::BTreeMap;
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::sync::LazyLock;
 
 use exr::block::writer::ChunksWriter;
 use exr::block::{BlockIndex, UncompressedBlock};
-use exr::meta::attribute::{AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
+use exr::meta::attribute::{self, AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
 use exr::meta::{BlockDescription, MetaData};
 use exr::prelude::{Compression, Vec2, f16};
 use mandel_core::{Distance, Error, Escape, Field, Image, Params, Result};
@@ -20,6 +21,8 @@ const BLOCK_ROWS: usize = 16;
 /// The table of blocks comes before them, so the file is put together first: up to this size in memory, and
 /// past it in a temporary file.
 const MOST_IN_MEMORY: usize = 64 << 20;
+/// The bytes of the magic number and the version, which the attributes follow.
+const SIGNATURE_BYTES: u64 = 8;
 
 /// In the order of their names, which is that in the file.
 #[derive(Clone, Copy, Debug)]
@@ -130,21 +133,53 @@ impl Facts<'_> {
         let mut layer = exr::meta::header::Header::new(Text::default(), size, channels)
             .with_encoding(Compression::ZIP16, BlockDescription::ScanLines, LineOrder::Increasing);
         layer.own_attributes.layer_name = None;
-        let text = |text: &str| AttributeValue::Text(Text::from_slice_unchecked(text.as_bytes()));
         let whole = |number: u64| {
-            number.try_into().map_or_else(|_| text(&number.to_string()), AttributeValue::I32)
+            number
+                .try_into()
+                .map_or_else(|_| text_attribute(&number.to_string()), AttributeValue::I32)
         };
         let attributes = [
             ("Iterations", Some(whole(self.params.iterations()))),
             ("IterationsBias", Some(whole(BIAS))),
-            (SCENE_KEYWORD, self.header.scene.map(text)),
-            (EXR_KALLES_ATTRIBUTE, self.location.as_deref().map(text)),
+            (SCENE_KEYWORD, self.header.scene.map(text_attribute)),
+            (EXR_KALLES_ATTRIBUTE, self.location.as_deref().map(text_attribute)),
         ];
         let attributes =
             attributes.into_iter().filter_map(|(name, value)| Some((name.into(), value?)));
         layer.own_attributes.other.extend(attributes);
         layer
     }
+}
+
+/// A string attribute, padded with spaces to a length that ffmpeg 5.1 can read past.
+///
+/// That decoder takes only the first 255 bytes of an attribute that it does not know, and parses the rest as
+/// further attributes. Text has no zero bytes, so each of those uses up the most that it can: 256 bytes as
+/// a name, 256 as a type, 4 as a size and 255 as a value. If the text ends where one of them does, the
+/// decoder finds the next real attribute; if not, it misses the table of blocks and shows black.
+fn text_attribute(text: &str) -> AttributeValue {
+    const VALUE_BYTES: usize = 255;
+    const MISREAD_BYTES: usize = 256 + 256 + 4 + VALUE_BYTES;
+
+    let mut bytes = text.as_bytes().to_vec();
+    if let Some(rest) = bytes.len().checked_sub(VALUE_BYTES) {
+        bytes.resize(VALUE_BYTES + rest.next_multiple_of(MISREAD_BYTES), b' ');
+    }
+    AttributeValue::Text(Text::from_slice_unchecked(&bytes))
+}
+
+/// Overwrites the attributes in `file` with the same ones in the order of their names. The crate `exr`
+/// writes ours in the order of a hash map, which differs from run to run.
+fn sort_attributes(
+    layer: &exr::meta::header::Header,
+    file: &mut (impl Write + Seek),
+) -> exr::error::UnitResult {
+    let attributes: BTreeMap<&[u8], AttributeValue> = layer.all_named_attributes().collect();
+    file.seek(SeekFrom::Start(SIGNATURE_BYTES))?;
+    for (name, value) in attributes {
+        attribute::write(name, &value, file)?;
+    }
+    Ok(())
 }
 
 /// Takes a band of the picture, with its results.
@@ -158,29 +193,30 @@ pub(crate) fn write(
 ) -> Result<()> {
     let channels = Channel::all(facts.params, facts.has_slopes);
     let (mut file, mut drawn) = (tempfile::spooled_tempfile(MOST_IN_MEMORY), Ok(()));
-    let layers = [facts.layer(&channels)].into_iter().collect();
-    let written =
-        exr::block::write(std::io::BufWriter::new(&mut file), layers, true, |meta, chunks| {
-            // The rows of a block that the last band left open, and how many came before them.
-            let (mut rows, mut done) = (Vec::<Vec<u8>>::new(), 0);
-            drawn = draw(&mut |image, field| {
-                rows.par_extend((0..field.height() as usize).into_par_iter().map(|y| {
-                    let mut bytes = Vec::new();
-                    channels.iter().for_each(|channel| {
-                        channel.put((image, field), y, facts.params, &mut bytes)
-                    });
-                    bytes
-                }));
-                let is_last = done + rows.len() == facts.header.height as usize;
-                let ready = if is_last { rows.len() } else { rows.len() - rows.len() % BLOCK_ROWS };
-                write_blocks(&rows[..ready], done, &meta, chunks).map_err(exr_failed)?;
-                rows.drain(..ready);
-                done += ready;
-                Ok(())
-            });
-            if drawn.is_ok() { Ok(()) } else { Err(exr::error::Error::Aborted) }
+    let layer = facts.layer(&channels);
+    let layers = [layer.clone()].into_iter().collect();
+    let written = exr::block::write(BufWriter::new(&mut file), layers, true, |meta, chunks| {
+        // The rows of a block that the last band left open, and how many came before them.
+        let (mut rows, mut done) = (Vec::<Vec<u8>>::new(), 0);
+        drawn = draw(&mut |image, field| {
+            rows.par_extend((0..field.height() as usize).into_par_iter().map(|y| {
+                let mut bytes = Vec::new();
+                channels
+                    .iter()
+                    .for_each(|channel| channel.put((image, field), y, facts.params, &mut bytes));
+                bytes
+            }));
+            let is_last = done + rows.len() == facts.header.height as usize;
+            let ready = if is_last { rows.len() } else { rows.len() - rows.len() % BLOCK_ROWS };
+            write_blocks(&rows[..ready], done, &meta, chunks).map_err(exr_failed)?;
+            rows.drain(..ready);
+            done += ready;
+            Ok(())
         });
+        if drawn.is_ok() { Ok(()) } else { Err(exr::error::Error::Aborted) }
+    });
     drawn.and(written.map_err(exr_failed))?;
+    sort_attributes(&layer, &mut file).map_err(exr_failed)?;
     file.rewind().and_then(|()| std::io::copy(&mut file, out)).map(drop).map_err(failed)
 }
 

@@ -8,6 +8,8 @@ use super::{Bytes, Notes, damaged};
 use crate::write::{EXR_KALLES_ATTRIBUTE, SCENE_KEYWORD};
 
 const MAX_NAME: usize = 255;
+/// More than the spaces with which the writer pads a text. They do not count towards a scene's size.
+const MAX_PADDING: u64 = 1024;
 
 pub(super) fn notes(mut file: Bytes<'_>) -> Result<Notes> {
     let mut notes = Notes::default();
@@ -17,8 +19,11 @@ pub(super) fn notes(mut file: Bytes<'_>) -> Result<Notes> {
         if name.is_empty() {
             return Ok(notes);
         }
-        let (_kind, len) = (self::name(&mut file)?, u32::from_le_bytes(file.array()?));
-        let value = file.first(MAX_FILE_BYTES + 1, len.into())?;
+        let (kind, len) = (self::name(&mut file)?, u32::from_le_bytes(file.array()?));
+        let mut value = file.first(MAX_FILE_BYTES + MAX_PADDING, len.into())?;
+        if kind == "string" && value.len() == len as usize {
+            value.truncate(value.trim_ascii_end().len());
+        }
         match (name.as_str(), value.as_chunks().0) {
             (SCENE_KEYWORD, _) => notes.scene = Some(value),
             (EXR_KALLES_ATTRIBUTE | "Fraktaler3", _) if notes.has_room() => {

@@ -28,7 +28,6 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match error {
             Error::Invalid { .. } => Self::usage(error),
-            Error::Cancelled => Self::other("interrupted"),
             _ => Self::other(error),
         }
     }

@@ -48,7 +48,7 @@ enum Command {
     /// Serve pictures, map tiles and an explorer page over HTTP
     #[cfg(feature = "serve")]
     Serve(serve::Args),
-    /// Find the minibrot of the lowest period in a view
+    /// Find the minibrot of the lowest period in a view, or one of a given period
     Find(find::Args),
     /// Film a zoom to a scene, or draw its frames
     Zoom(zoom::Args),
@@ -105,6 +105,7 @@ fn main() -> ExitCode {
         std::env::args_os().map(|word| word.to_string_lossy().into()).collect();
     let outcome = unquoted::check(&words).and_then(|()| run(Command::parse()));
     progress::erase();
+    signals::die_if_signalled();
     let Err(failure) = outcome else { return ExitCode::SUCCESS };
     terminal::say(format_args!("error: {}", failure.message));
     failure.status.into()

@@ -1,6 +1,6 @@
 //! The progress bar.
 
-use std::io::{IsTerminal, stderr};
+use std::io::{IsTerminal, Write, stderr};
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
@@ -9,17 +9,37 @@ use mandel::{Control, Stage};
 
 /// Work that is over sooner shows no bar.
 const DELAY: Duration = Duration::from_millis(100);
-const REDRAWS_PER_SECOND: u8 = 10;
+const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
 const STEPS: u64 = 1 << 30;
 const TEMPLATE: &str = "[{bar:36}] {percent:>3}% {msg}, {eta} left";
 
 /// The bar that is on the screen.
-static SHOWN: Mutex<Option<ProgressBar>> = Mutex::new(None);
+static SHOWN: Mutex<Option<Shown>> = Mutex::new(None);
+
+/// Dropping it clears its line.
+struct Shown {
+    bar: ProgressBar,
+    next_redraw: Instant,
+}
+
+impl Drop for Shown {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
 
 /// Makes room for a message. The next progress brings the bar back.
 pub(crate) fn erase() {
-    if let Some(bar) = SHOWN.lock().ok().and_then(|mut shown| shown.take()) {
-        bar.finish_and_clear();
+    if let Ok(mut shown) = SHOWN.lock() {
+        *shown = None;
+    }
+}
+
+/// Clears the line of a program that is about to die. Threads that would draw on it wait for ever.
+pub(crate) fn erase_for_good() {
+    if let Ok(mut shown) = SHOWN.lock() {
+        *shown = None;
+        std::mem::forget(shown);
     }
 }
 
@@ -37,19 +57,29 @@ impl Bar {
         let Some(start) = self.start.filter(|start| start.elapsed() >= DELAY) else { return };
         let Ok(mut shown) = SHOWN.lock() else { return };
         let position = (fraction * STEPS as f64) as u64;
-        let bar = shown.get_or_insert_with(|| {
+        let now = Instant::now();
+        let Shown { bar, next_redraw } = shown.get_or_insert_with(|| {
             let style = ProgressStyle::with_template(TEMPLATE)
                 .unwrap_or_else(|_| ProgressStyle::default_bar());
-            let target = ProgressDrawTarget::stderr_with_hz(REDRAWS_PER_SECOND);
-            let bar = ProgressBar::with_draw_target(Some(STEPS), target);
-            bar.with_style(style.progress_chars("#-")).with_elapsed(start.elapsed())
+            let bar = ProgressBar::with_draw_target(Some(STEPS), ProgressDrawTarget::stderr());
+            let bar = bar.with_style(style.progress_chars("#-")).with_elapsed(start.elapsed());
+            Shown { bar, next_redraw: now }
         });
+        if now < *next_redraw {
+            return;
+        }
+        *next_redraw = now + REDRAW_INTERVAL;
         if position < bar.position() {
             // Another stage has begun, at a pace of its own.
             bar.reset();
         }
         bar.set_position(position);
         bar.set_message(label.to_owned());
+        // The bar leaves the cursor at the right edge. From there the terminal's echo of Ctrl-C would wrap
+        // to the next line, and that line would be cleared in place of the bar's.
+        if !bar.is_hidden() {
+            let _ = stderr().write_all(b"\r");
+        }
     }
 
     /// Makes `control` drive the bar.

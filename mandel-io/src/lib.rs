@@ -17,6 +17,7 @@ mod keys;
 mod name;
 mod output;
 mod palette;
+mod process;
 mod scene;
 mod stopwatch;
 mod text;

@@ -35,14 +35,15 @@ fn partial_files() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     lock(&FILES)
 }
 
-fn ending() -> io::Error {
+pub(crate) fn ending() -> io::Error {
     io::Error::other("the program is ending")
 }
 
-/// For a program that is about to end without unwinding: removes the temporary file of every save
-/// under way. Those saves and all later ones fail.
+/// For a program that is about to end without unwinding: kills every `ffmpeg`, and removes the temporary
+/// file of every save under way. Those saves and all later ones fail.
 #[doc(hidden)]
 pub fn remove_partial_files() {
+    crate::process::kill_all();
     for path in partial_files().take().into_iter().flatten() {
         let _ = fs::remove_file(path);
     }
@@ -118,6 +119,17 @@ impl Partial {
 
     pub(crate) fn failed(&self, cause: io::Error) -> Error {
         failed(&self.path, cause)
+    }
+
+    /// Whether the temporary file has no bytes, or is gone.
+    pub(crate) fn is_empty(&self) -> bool {
+        !fs::metadata(self.path()).is_ok_and(|found: fs::Metadata| found.len() > 0)
+    }
+
+    /// Discards what has been written to the temporary file, by any process.
+    pub(crate) fn clear(&self) -> Result<()> {
+        let emptied = OpenOptions::new().write(true).truncate(true).open(self.path());
+        emptied.map(drop).map_err(|cause: io::Error| self.failed(cause))
     }
 
     /// Renames it.

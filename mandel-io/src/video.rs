@@ -1,34 +1,121 @@
 //! Video files, through the program `ffmpeg`.
 
 use std::ffi::OsString;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
-use std::thread::JoinHandle;
+use std::process::Command;
 
 use mandel_core::{Error, Image, Result, limits};
 
 use crate::output::Partial;
+use crate::process::Process;
 use crate::text::has_ending;
 
-/// What players expect of a picture in sRGB.
-const YUV: &str = "-vf scale=out_color_matrix=bt709 -pix_fmt yuv420p -colorspace bt709 -color_primaries bt709 \
-                   -color_trc iec61966-2-1";
-const H264: &str = "-c:v libx264 -preset fast -crf 18";
-/// A palette for each frame, since one for all would keep them all in memory.
-const GIF: &str =
-    "-vf split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1 -f gif";
-/// The endings, and the options of `ffmpeg` for each.
-const KINDS: [(&str, [&str; 3]); 4] = [
-    (".mp4", [YUV, H264, "-movflags +faststart -f mp4"]),
-    (".mkv", [YUV, H264, "-f matroska"]),
-    (".webm", [YUV, "-c:v libvpx-vp9 -crf 26 -b:v 0 -cpu-used 4 -row-mt 1", "-f webm"]),
-    (".gif", [GIF, "", ""]),
-];
+/// A kind of video file, and how `ffmpeg` makes it.
+struct Kind {
+    ending: &'static str,
+    filters: &'static str,
+    encoder: &'static str,
+    encoder_options: &'static str,
+    container_options: &'static str,
+}
+
+/// What players expect of a picture in sRGB. The tags are set on the frames, since `ffmpeg` 7.1 and later
+/// take them from there and not from the encoder's options.
+const YUV: &str = "scale=out_color_matrix=bt709:out_range=tv,format=yuv420p,\
+                   setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1";
+const MP4: Kind = Kind {
+    ending: ".mp4",
+    filters: YUV,
+    encoder: "libx264",
+    encoder_options: "-preset fast -crf 18",
+    container_options: "-movflags +faststart -f mp4",
+};
+const MKV: Kind = Kind { ending: ".mkv", container_options: "-f matroska", ..MP4 };
+const WEBM: Kind = Kind {
+    ending: ".webm",
+    filters: YUV,
+    encoder: "libvpx-vp9",
+    encoder_options: "-crf 26 -b:v 0 -cpu-used 4 -row-mt 1",
+    container_options: "-f webm",
+};
+const GIF: Kind = Kind {
+    ending: ".gif",
+    // A palette for each frame, since one for all would keep them all in memory.
+    filters: "split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1",
+    encoder: "gif",
+    encoder_options: "",
+    container_options: "-f gif",
+};
+const KINDS: [Kind; 4] = [MP4, MKV, WEBM, GIF];
 /// Browsers slow a GIF down that is faster than this.
 const GIF_RATE: f64 = 50.0;
-/// The bytes of `ffmpeg`'s complaints that go into an error.
-const MOST_COMPLAINT: u64 = 1000;
+/// The side in pixels of the frame on which `ffmpeg` is tried before the work starts.
+const TRIAL_SIDE: u32 = 16;
+
+impl Kind {
+    fn of(path: &Path) -> Option<Self> {
+        KINDS.into_iter().find(|kind: &Self| has_ending(path, kind.ending))
+    }
+
+    /// Starts an `ffmpeg` that encodes raw RGB frames into `file`.
+    fn start(&self, file: &Partial, width: u32, height: u32, rate: f64) -> Result<Process> {
+        // Or a name with a colon would be taken for a protocol.
+        let mut output = OsString::from("file:");
+        output.push(file.path());
+        let mut command = Command::new("ffmpeg");
+        command.args("-v error -y -f rawvideo -pix_fmt rgb24".split(' '));
+        command.args(["-video_size", &format!("{width}x{height}")]);
+        command.args(["-framerate", &rate.to_string(), "-i", "pipe:0"]);
+        command.args(["-vf", self.filters, "-c:v", self.encoder]);
+        command.args(self.encoder_options.split_whitespace());
+        command.args(self.container_options.split_whitespace()).arg(output);
+        Process::start(command).map_err(|cause: io::Error| match cause.kind() {
+            ErrorKind::NotFound => {
+                let advice = "it is not on the PATH; install it, or write the frames to a folder";
+                Error::io("run ffmpeg", io::Error::new(ErrorKind::NotFound, advice))
+            }
+            _ => Error::io("run ffmpeg", cause),
+        })
+    }
+
+    /// Encodes one small frame into `file`, and empties that again. An `ffmpeg` that lacks the encoder, or
+    /// that cannot reach the file, would otherwise fail only after frames that may take hours.
+    fn try_out(&self, file: &Partial, rate: f64) -> Result<()> {
+        let mut ffmpeg = self.start(file, TRIAL_SIDE, TRIAL_SIDE, rate)?;
+        // If it has ended without reading the frame, its status or the file tells why.
+        let _ = ffmpeg.write(Image::<u8>::new(TRIAL_SIDE, TRIAL_SIDE)?.as_raw());
+        wait_for_success(&mut ffmpeg).map_err(|cause: io::Error| {
+            let Self { ending, encoder, .. } = self;
+            file.failed(io::Error::other(format!(
+                "{cause}\nA {ending} file needs an ffmpeg with the encoder {encoder} (see `ffmpeg -encoders`). \
+                 Install one, choose another kind of video, or write the frames to a folder."
+            )))
+        })?;
+        check_written(file)?;
+        file.clear()
+    }
+}
+
+/// Ends the input of `ffmpeg` and waits for it. A failure carries its own words.
+fn wait_for_success(ffmpeg: &mut Process) -> io::Result<()> {
+    let status = ffmpeg.wait()?;
+    if status.success() {
+        return Ok(());
+    }
+    Err(io::Error::other(format!("ffmpeg ended with {status}: {}", ffmpeg.take_messages())))
+}
+
+/// Fails if `ffmpeg` has left `file` empty, so that this never replaces an earlier video.
+fn check_written(file: &Partial) -> Result<()> {
+    if !file.is_empty() {
+        return Ok(());
+    }
+    Err(file.failed(io::Error::other(
+        "ffmpeg reported success but wrote nothing there; if it runs in a sandbox, as a snap or a \
+         flatpak does, choose a folder that it can reach",
+    )))
+}
 
 /// A video file that is being written by `ffmpeg`, which is run without a shell. The file appears only with
 /// [`finish`](Self::finish); dropping it before that leaves nothing behind.
@@ -42,43 +129,32 @@ const MOST_COMPLAINT: u64 = 1000;
 #[derive(Debug)]
 pub struct Video {
     /// Before the file, so that it has ended when that is removed.
-    encoder: Encoder,
+    ffmpeg: Process,
     file: Partial,
     size: (u32, u32),
     frames: u64,
 }
 
-#[derive(Debug)]
-struct Encoder {
-    process: Child,
-    complaints: Option<JoinHandle<String>>,
-}
-
-impl Drop for Encoder {
-    fn drop(&mut self) {
-        // Both fail only if it has ended.
-        let _ = (self.process.kill(), self.process.wait());
-    }
-}
-
 impl Video {
     /// Whether `path` ends in `.mp4`, `.mkv`, `.webm` or `.gif`.
     pub fn has_video_extension(path: impl AsRef<Path>) -> bool {
-        KINDS.iter().any(|kind| has_ending(path.as_ref(), kind.0))
+        Kind::of(path.as_ref()).is_some()
     }
 
-    /// Starts the file that the extension names, with so many frames a second. It fails at once if there is
-    /// no `ffmpeg`. All but a GIF need even sides.
+    /// Starts the file that the extension names, with `rate` frames a second; a quotient such as
+    /// `30000.0 / 1001.0` is stored as that fraction. It fails at once if there is no `ffmpeg`, or one that
+    /// cannot write this file. All but a GIF need even sides.
     pub fn create(path: impl AsRef<Path>, width: u32, height: u32, rate: f64) -> Result<Self> {
         let path = path.as_ref();
-        let Some((ending, options)) = KINDS.iter().find(|kind| has_ending(path, kind.0)) else {
+        let Some(kind) = Kind::of(path) else {
             return Err(Error::invalid(
                 "video",
                 path.display(),
                 "it must end in .mp4, .mkv, .webm or .gif",
             ));
         };
-        let (is_gif, size) = (*ending == ".gif", format!("{width}x{height}"));
+        let ending = kind.ending;
+        let (is_gif, size) = (ending == GIF.ending, format!("{width}x{height}"));
         limits::check(
             &format!("frame rate for {ending}"),
             rate,
@@ -96,39 +172,9 @@ impl Video {
             return Err(Error::invalid("size", size, reason));
         }
         let file = Partial::create(path, true)?;
-        // Or a name with a colon would be taken for a protocol.
-        let mut output = OsString::from("file:");
-        output.push(file.path());
-        let mut command = Command::new("ffmpeg");
-        command.args("-v error -y -f rawvideo -pix_fmt rgb24".split(' '));
-        command.args(["-video_size", &size, "-framerate", &rate.to_string(), "-i", "pipe:0"]);
-        command.args(options.iter().flat_map(|options| options.split_whitespace())).arg(output);
-        let started =
-            command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn();
-        let mut process = started.map_err(|cause| match cause.kind() {
-            ErrorKind::NotFound => {
-                let advice = "it is not on the PATH; install it, or write the frames to a folder";
-                Error::io("run ffmpeg", io::Error::new(ErrorKind::NotFound, advice))
-            }
-            _ => Error::io("run ffmpeg", cause),
-        })?;
-        let complaints = process.stderr.take().and_then(|mut from| {
-            let read = move || {
-                let mut bytes = Vec::new();
-                let _ = (
-                    (&mut from).take(MOST_COMPLAINT).read_to_end(&mut bytes),
-                    io::copy(&mut from, &mut io::sink()),
-                );
-                String::from_utf8_lossy(&bytes).split_whitespace().collect::<Vec<_>>().join(" ")
-            };
-            std::thread::Builder::new().spawn(read).ok()
-        });
-        Ok(Self {
-            encoder: Encoder { process, complaints },
-            file,
-            size: (width, height),
-            frames: 0,
-        })
+        kind.try_out(&file, rate)?;
+        let ffmpeg = kind.start(&file, width, height, rate)?;
+        Ok(Self { ffmpeg, file, size: (width, height), frames: 0 })
     }
 
     /// Adds a frame.
@@ -141,12 +187,12 @@ impl Video {
                 format!("the video is {}x{}", self.size.0, self.size.1),
             ));
         }
-        let input = self.encoder.process.stdin.as_mut().ok_or_else(|| ErrorKind::BrokenPipe.into());
         self.frames += 1;
-        input.and_then(|input| input.write_all(image.as_raw())).or_else(|cause| {
-            self.end()?;
-            Err(self.file.failed(cause))
-        })
+        // A broken pipe says less than the reason why `ffmpeg` has ended.
+        let written = self.ffmpeg.write(image.as_raw());
+        written
+            .or_else(|cause: io::Error| wait_for_success(&mut self.ffmpeg).and(Err(cause)))
+            .map_err(|cause: io::Error| self.file.failed(cause))
     }
 
     /// Waits for `ffmpeg`, and puts the file in its place.
@@ -158,21 +204,8 @@ impl Video {
                 "push one before it is finished",
             ));
         }
-        self.end()?;
+        wait_for_success(&mut self.ffmpeg).map_err(|cause: io::Error| self.file.failed(cause))?;
+        check_written(&self.file)?;
         self.file.persist()
-    }
-
-    fn end(&mut self) -> Result<()> {
-        let status = self.encoder.process.wait().map_err(|cause| self.file.failed(cause))?;
-        if status.success() {
-            return Ok(());
-        }
-        let said = self
-            .encoder
-            .complaints
-            .take()
-            .and_then(|thread| thread.join().ok())
-            .unwrap_or_default();
-        Err(self.file.failed(io::Error::other(format!("ffmpeg ended with {status}: {said}"))))
     }
 }

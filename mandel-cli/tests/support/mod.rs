@@ -5,6 +5,11 @@ use std::path::PathBuf;
 use std::process::{Child, Command, Output};
 use std::time::{Duration, Instant};
 
+/// The opening of a stand-in for `ffmpeg` that encodes the trial frame, and goes on for the real video.
+pub(crate) const PASS_THE_TRIAL: &str = r#"
+for output; do :; done
+case "$*" in *16x16*) cat >"${output#file:}"; exit ;; esac"#;
+
 pub(crate) struct Folder(tempfile::TempDir);
 
 impl Folder {
@@ -20,6 +25,16 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_mandel"));
         command.args(words.split_whitespace()).current_dir(&self.0);
         command
+    }
+
+    /// A `PATH` on which `ffmpeg` is this shell script, in the subfolder `bin`.
+    pub(crate) fn path_with_ffmpeg(&self, script: &str) -> String {
+        // Another process writes it. A file that this one had open could be busy in another test's child.
+        let install =
+            r#"mkdir bin && printf '#!/bin/sh\n%s\n' "$0" >bin/ffmpeg && chmod +x bin/ffmpeg"#;
+        let status = Command::new("sh").args(["-c", install, script]).current_dir(&self.0).status();
+        assert!(status.unwrap().success());
+        format!("{}:{}", self.path("bin").display(), std::env::var("PATH").unwrap())
     }
 
     pub(crate) fn run(&self, words: &str) -> Output {

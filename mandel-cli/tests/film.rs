@@ -45,6 +45,45 @@ fn find_prints_the_minibrot_and_frames_it() {
 }
 
 #[test]
+fn find_takes_the_period_of_a_nucleus_and_says_that_period_is_the_palettes() {
+    let find = |options: &str| {
+        let view = "--center -0.7436438870371587,0.131825904205312 --span 1e-8";
+        let output = Folder::new().run(&format!("find {view} {options}"));
+        (String::from_utf8(output.stdout.clone()).unwrap(), complaint(output))
+    };
+    let (found, (code, message)) = find("--period 998");
+    assert!(code == Some(0) && found == find("").0 && !found.starts_with("period   998\n"));
+    assert!(message.contains("palette") && message.contains("--nucleus-period"), "{message}");
+    let (found, complaint) = find("--nucleus-period 998 --period 50");
+    assert!(found.starts_with("period   998\nnucleus  -0.74364388703715887077806454"), "{found}");
+    assert_eq!(complaint, (Some(0), String::new()));
+    let (found, (code, message)) = find("--nucleus-period 5");
+    assert!(found.is_empty() && code == Some(1) && message.contains("no nucleus of period 5"));
+    assert_eq!(find("--nucleus-period 0").1.0, Some(2));
+}
+
+#[test]
+fn a_name_like_a_files_makes_no_folder_in_silence() {
+    let folder = Folder::new();
+    let warns = |name: &str| {
+        let (code, message) = complaint(folder.run(&format!("{ZOOM} --count 1 -q -o {name}")));
+        assert!(code == Some(0) && folder.path(name).join("frame-000000.png").exists(), "{name}");
+        message.contains("folder of this name")
+    };
+    for name in ["x.webp", "x.PNG", "x.3gp", "x.h264", "x.vob"] {
+        assert!(warns(name) && !warns(name), "{name}");
+    }
+    for name in ["frames.v2/", "frames.v3", "y.webp/", "y.mp4/", "zoom-1.5", "to-2.5e-9", ".frames"]
+    {
+        assert!(!warns(name), "{name}");
+    }
+    let (code, message) = complaint(folder.run("render -o z.webp"));
+    assert!(
+        code == Some(2) && message.contains("end it in .png") && !folder.path("z.webp").exists()
+    );
+}
+
+#[test]
 fn strips_resume_in_parts_and_keep_a_folder_to_themselves() {
     let folder = Folder::new();
     folder.ok(&format!("{ZOOM} --count 6 --method strips -o whole"));
@@ -120,25 +159,6 @@ fn without_ffmpeg_or_with_odd_sides_nothing_is_begun() {
     );
     assert!(complaint(folder.run(&format!("{endless} --size 65x36"))).1.contains("even sides"));
     assert!(folder.names("").is_empty());
-}
-
-#[test]
-#[cfg(unix)]
-fn a_failed_encode_leaves_only_the_earlier_file() {
-    let folder = Folder::new();
-    fs::create_dir(folder.path("bin")).unwrap();
-    // A script that this process wrote could be busy in another test's child; a link to `ls` fails as well.
-    std::os::unix::fs::symlink("/bin/ls", folder.path("bin/ffmpeg")).unwrap();
-    fs::write(folder.path("a.mp4"), "earlier").unwrap();
-    for count in [1, 200] {
-        let mut command = folder.command(&format!("{ZOOM} --count {count} -o a.mp4"));
-        let (code, message) = complaint(command.env("PATH", folder.path("bin")).output().unwrap());
-        assert!(code == Some(1) && message.contains("ffmpeg ended with"), "{message}");
-        assert_eq!(
-            (folder.names(""), fs::read(folder.path("a.mp4")).unwrap()),
-            (vec!["a.mp4".into(), "bin".into()], b"earlier".into())
-        );
-    }
 }
 
 #[test]

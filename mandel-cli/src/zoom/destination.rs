@@ -1,7 +1,7 @@
 //! Where the frames of a zoom go.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use mandel::io::{Export, Format, SceneFile, Video};
 use mandel::{Channel, Image, Renderer, Result, Strips, Zoom};
@@ -84,6 +84,16 @@ impl Destination {
     pub(super) fn finish(self) -> Result<()> {
         if let Self::Video(video) = self { video.finish() } else { Ok(()) }
     }
+}
+
+/// Whether a folder that is yet to be made has a name like `x.webp`. A number or a version after the point,
+/// as in `zoom-1.5` or `frames.v2`, is no file's extension, and a final separator asks for a folder.
+pub(super) fn looks_like_a_file(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    let is_number = extension.trim_start_matches(['v', 'V']).parse::<f64>().is_ok();
+    let is_extension =
+        !extension.is_empty() && !is_number && extension.chars().all(char::is_alphanumeric);
+    is_extension && !path.to_string_lossy().ends_with(is_separator) && !path.is_dir()
 }
 
 /// Whether the frame is there. A file appears only when it is whole, so it need only be the right one.

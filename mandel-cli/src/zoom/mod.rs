@@ -2,6 +2,7 @@
 
 mod destination;
 mod manifest;
+mod rate;
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -23,8 +24,6 @@ use manifest::{Manifest, ZoomSettings};
 /// Wide enough to show the whole set from any point of it that is worth a zoom.
 pub(crate) const START_SPAN: &str = "5";
 const PREFIX: &str = "frame-";
-/// Endings that people take for a video's, and that are not written.
-const OTHER_VIDEOS: [&str; 5] = ["mov", "avi", "m4v", "wmv", "mpg"];
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
 enum Method {
@@ -49,8 +48,8 @@ pub(crate) struct Args {
     /// How frames are made [default: strips for a video whose colours they keep, and else frames]
     #[arg(long)]
     method: Option<Method>,
-    /// Frames a second
-    #[arg(long, value_name = "RATE", default_value_t = 30.0, allow_negative_numbers = true)]
+    /// Frames a second: a number, or a fraction such as 30000/1001
+    #[arg(long, value_name = "RATE", default_value_t = 30.0, value_parser = rate::parse, allow_negative_numbers = true)]
     fps: f64,
     /// The length of the whole zoom, in place of --count
     #[arg(long, value_name = "S", conflicts_with = "count", allow_negative_numbers = true)]
@@ -138,12 +137,11 @@ impl Args {
 
     /// Tells of what is asked for in vain.
     fn warn(&self, file: &SceneFile, method: Method) {
-        let ending = self.out.extension().unwrap_or_default().to_ascii_lowercase();
         let warnings = [
             (self.is_video() && file.bits() == Some(16), "a video has 8 bits a channel"),
             (
-                OTHER_VIDEOS.iter().any(|other| ending == *other),
-                "a video ends in .mp4, .mkv, .webm or .gif, so the frames go to a folder of this name",
+                !self.is_video() && destination::looks_like_a_file(&self.out),
+                "a video ends in .mp4, .mkv, .webm or .gif, so the frames go to a folder of this name; end it in / if that is meant",
             ),
             (
                 method == Method::Strips && !Strips::keeps_colors(file.scene()),
@@ -226,13 +224,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
         }
     };
     let (bar, start, mut drawn) = (Bar::new(args.output.quiet), Instant::now(), 0);
-    let outcome = range.clone().try_for_each(|index| -> Outcome {
+    range.clone().try_for_each(|index| -> Outcome {
         bar.show(&format!("frame {index}"), f64::from(index - range.start) / range.len() as f64);
         destination.put(&mut source, index).map(|is_new| drawn += usize::from(is_new))
-    });
-    // Where Ctrl-C ends `ffmpeg` too, as on Windows, that is no fault of its own.
-    control.check()?;
-    outcome?;
+    })?;
     destination.finish()?;
     args.report(&range, (drawn, zoom.frames()), start.elapsed());
     Ok(())

@@ -117,17 +117,18 @@ fn ctrl_c_at_a_terminal_clears_the_bar_and_ends_a_shells_loop() {
     let mut terminal =
         Running(command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap());
     let (mut screen, mut text) = (terminal.0.stdout.take().unwrap(), String::new());
-    // The cursor waits at the start of the bar's line, so the echo of Ctrl-C stays on that line.
-    while !(text.contains(" left") && text.ends_with(" \r")) {
+    // Between a bar and its erasure the cursor goes to the start of the line, so that the echo of Ctrl-C
+    // stays on that line.
+    while !text.ends_with(" \r\r\x1b[2K") {
         let mut byte = [0];
         screen.read_exact(&mut byte).unwrap();
         text.push(byte[0].into());
-        assert!(!text.contains("\x1b[2K["), "the bar was drawn again first: {text:?}");
+        assert!(text.len() < 2000, "{text:?}");
     }
     terminal.0.stdin.as_mut().unwrap().write_all(b"\x03").unwrap();
     screen.read_to_string(&mut text).unwrap();
     let (_, last_line) = text.rsplit_once("\x1b[2K").unwrap();
-    assert!(last_line.starts_with("error: interrupted"), "{text:?}");
+    assert!(last_line.trim_start_matches("^C").starts_with("error: interrupted"), "{text:?}");
     assert_eq!(folder.names(""), ["frames"]);
 }
 

@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use mandel_core::{
-    Backend, Control, Decimal, Error, Escape, Formula, Image, Job, Params, Point, Precision,
-    Renderer, Result, Scene, Viewport,
+    Backend, Control, Decimal, Error, Escape, Image, Job, Params, Point, Precision, Renderer,
+    Result, Scene, Viewport,
 };
 use mandel_cpu::{Cpu, Schedule};
 
@@ -53,7 +53,7 @@ pub fn escape(point: impl TryInto<Point, Error: Into<Error>>, params: Params) ->
     let point: Point = point.try_into().map_err(Into::into)?;
     let (rounded, cpu) = (point.to_complex(), Cpu::new().with_schedule(Schedule::Sequential));
     let is_deep = match params.precision() {
-        Precision::Auto if params.formula() == Formula::MANDELBROT => {
+        Precision::Auto if params.formula().has_deep_precision() => {
             Point::try_from(rounded).is_ok_and(|held| held != point)
         }
         precision => precision == Precision::Deep,

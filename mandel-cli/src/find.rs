@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use mandel::{Error, Formula, Minibrot, Scene, Viewport};
+use mandel::{Minibrot, Scene, Viewport};
+use serde_json::Value;
 
 use crate::choices;
 use crate::engine::EngineArgs;
@@ -55,9 +56,11 @@ pub(crate) fn run(args: &Args) -> Outcome {
         Some(period) => Minibrot::find_with_period(view, period, &control)?,
         None => Minibrot::find(view, &control)?,
     };
-    match describe(&minibrot, args.json) {
-        text if is_stdout => terminal::say(text),
-        text => terminal::print(text)?,
+    let text = if args.json { as_json(&minibrot) } else { as_text(&minibrot) };
+    if is_stdout {
+        terminal::say(text);
+    } else {
+        terminal::print(text)?;
     }
     let Some(out) = &args.out else { return Ok(()) };
 
@@ -82,22 +85,28 @@ pub(crate) fn run(args: &Args) -> Outcome {
 
 /// The view of `scene`, if it is of the set that has a finder.
 pub(crate) fn searched_view(scene: &Scene) -> mandel::Result<&Viewport> {
-    match scene.params().formula() {
-        Formula::MANDELBROT => Ok(scene.viewport()),
-        other => Err(Error::invalid("formula", other, "only the Mandelbrot set has a finder")),
-    }
+    scene.params().formula().check_finder().map(|()| scene.viewport())
 }
 
-fn describe(minibrot: &Minibrot, as_json: bool) -> String {
-    let (period, size, angle) = (minibrot.period(), minibrot.size(), minibrot.angle());
-    let (re, im) = (minibrot.nucleus().re(), minibrot.nucleus().im());
-    if as_json {
-        format!(
-            r#"{{"period": {period}, "re": "{re}", "im": "{im}", "size": "{size}", "angle": {angle}}}"#
-        )
-    } else {
-        format!(
-            "period   {period}\nnucleus  {re},{im}\nsize     {size}\nangle    {angle:.2} degrees"
-        )
-    }
+/// What `--json` and the server tell of a minibrot.
+pub(crate) fn json_fields(minibrot: &Minibrot) -> [(&'static str, Value); 5] {
+    [
+        ("period", minibrot.period().into()),
+        ("re", minibrot.nucleus().re().to_string().into()),
+        ("im", minibrot.nucleus().im().to_string().into()),
+        ("size", minibrot.size().to_string().into()),
+        ("angle", minibrot.angle().into()),
+    ]
+}
+
+/// One line, with the fields in their order.
+fn as_json(minibrot: &Minibrot) -> String {
+    let fields = json_fields(minibrot).map(|(key, value)| format!("\"{key}\": {value}"));
+    format!("{{{}}}", fields.join(", "))
+}
+
+fn as_text(minibrot: &Minibrot) -> String {
+    let (period, nucleus) = (minibrot.period(), minibrot.nucleus());
+    let (size, angle) = (minibrot.size(), minibrot.angle());
+    format!("period   {period}\nnucleus  {nucleus}\nsize     {size}\nangle    {angle:.2} degrees")
 }

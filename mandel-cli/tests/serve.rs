@@ -123,6 +123,16 @@ fn navigation_works_at_any_depth_and_keeps_the_anchor() {
 }
 
 #[test]
+fn the_finder_takes_a_period() {
+    let reply = Server::start("").get("/find?center=-1.3,0&span=1.2&nucleus_period=4");
+    let found: serde_json::Value = serde_json::from_slice(&reply.body).unwrap();
+    assert!(
+        found["period"] == 4 && found["re"].as_str().unwrap().starts_with("-1.3107026"),
+        "{found}"
+    );
+}
+
+#[test]
 fn a_tile_can_be_cached_and_revalidated() {
     let server = Server::start("");
     let head = server.get("/tiles/0/0/0.png").head;

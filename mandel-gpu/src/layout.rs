@@ -1,7 +1,7 @@
 //! The content of the buffers, as the [contract](crate) has it: what goes to a kernel, and what comes back.
 
 use mandel_core::{
-    Batch, Complex, Error, Escape, Float, Formula, Precision, Result, Samples, Slope, shortcuts,
+    Batch, Complex, Error, Escape, Float, Precision, Result, Samples, Slope, shortcuts,
 };
 use multiversion::multiversion;
 
@@ -76,7 +76,7 @@ impl Chunk {
             constants::<f32>(batch).into_iter().chain(list).map(|x| (x as f32).to_bits()).collect()
         };
         let [shortcuts, cardioid, julia] =
-            [shortcuts, shortcuts && formula == Formula::MANDELBROT, formula.julia().is_some()]
+            [shortcuts, shortcuts && formula.has_interior_tests(), formula.julia().is_some()]
                 .map(u32::from);
         let settings = [width, left, top, shortcuts, cardioid, julia, formula.power()];
         Ok(Self { settings, numbers })

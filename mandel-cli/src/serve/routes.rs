@@ -116,30 +116,34 @@ async fn mandelbrot(
     reply::picture(&server, backend, request.file, format, &headers).await
 }
 
-/// The minibrot of the lowest period in the view, or that near the position `x`, `y`, and the view that
-/// frames it, as JSON.
+/// The minibrot of the lowest period in the view, or that near the position `x`, `y`, or that of the
+/// `nucleus_period`, and the view that frames it, as JSON.
 async fn find(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
     let near = match (number(&mut query, "x")?, number(&mut query, "y")?) {
         (Some(x), Some(y)) => Some((x, y)),
         (None, None) => None,
         _ => return Err(Error::invalid("position", "x, y", "give both or neither").into()),
     };
+    let period = take(&mut query, "nucleus_period").map(|text| match near {
+        Some(_) => {
+            Err(Error::invalid("nucleus_period", text, "give a period or a position, not both"))
+        }
+        None => text
+            .parse()
+            .map_err(|_| Error::invalid("nucleus_period", text, "expected a whole number")),
+    });
+    let period: Option<u64> = period.transpose()?;
     let scene = settings(&server, &query)?.apply(server.base.clone())?.into_scene();
     let view = crate::find::searched_view(&scene)?.clone();
-    let search = move |control: &Control| match near {
-        Some((x, y)) => Minibrot::find_near(&view, x, y, control),
-        None => Minibrot::find(&view, control),
+    let search = move |control: &Control| match (near, period) {
+        (Some((x, y)), _) => Minibrot::find_near(&view, x, y, control),
+        (None, Some(period)) => Minibrot::find_with_period(&view, period, control),
+        (None, None) => Minibrot::find(&view, control),
     };
     let minibrot = server.queue.run(search).await?;
     let framed = minibrot.framed(&scene)?;
-    let json = serde_json::json!({
-        "period": minibrot.period(),
-        "re": minibrot.nucleus().re().to_string(),
-        "im": minibrot.nucleus().im().to_string(),
-        "size": minibrot.size().to_string(),
-        "angle": minibrot.angle(),
-        "span": framed.viewport().span().to_string(),
-        "iterations": framed.params().iterations().min(server.limits.max_iterations),
-    });
+    let mut json = serde_json::Value::from_iter(crate::find::json_fields(&minibrot));
+    json["span"] = framed.viewport().span().to_string().into();
+    json["iterations"] = framed.params().iterations().min(server.limits.max_iterations).into();
     Ok(([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response())
 }

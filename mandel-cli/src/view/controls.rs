@@ -196,8 +196,8 @@ impl Controls {
         let old = self.scene.viewport();
         let has_moved = (view.center(), view.span()) != (old.center(), old.span());
         let mut scene = self.scene.clone().with_viewport(view).with_formula(formula);
-        if formula != Formula::MANDELBROT {
-            // Only the Mandelbrot set goes past `f64`, so the zoom stops here.
+        if !formula.has_deep_precision() {
+            // A zoom stops where `f64` ends.
             Renderer::new(&Cpu::new()).check(&scene, scene.viewport().region())?;
         }
         if has_moved && self.has_auto_limit {

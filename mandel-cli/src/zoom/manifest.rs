@@ -1,21 +1,23 @@
 //! `zoom.toml`, which says what zoom a folder of frames belongs to. It is the scene file of the last
-//! frame, under a comment with the rest.
+//! frame, with one more key, `film`, that holds the rest.
 
 use std::fmt::{self, Display};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
 
+use clap::ValueEnum;
 use mandel::io::{Format, SceneFile};
 use mandel::limits::{self, MAX_FILE_BYTES};
 use mandel::{Decimal, Error, Result, Zoom};
+use toml::de::{DeTable, DeValue};
 
 use super::{Method, PREFIX};
 use crate::failure::{Failure, Outcome};
 
 const NAME: &str = "zoom.toml";
-const STRIPS: &str = "(strips)";
-const OPENING: &str = "# A zoom of ";
+/// The version of the scene format that brought the key `film`. It also holds all that earlier ones do.
+const VERSION: u64 = 3;
 
 /// What decides the frames besides the scene.
 pub(super) struct ZoomSettings {
@@ -36,33 +38,52 @@ impl ZoomSettings {
         File::open(path)
             .and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes))
             .map_err(|cause| Error::io(format!("read {}", path.display()), cause))?;
-        // The comment is ASCII, which is all that is left of it whatever an editor encoded it in.
+        // The settings are ASCII, which is all that is left of them whatever an editor encoded them in.
         bytes.retain(|byte| (1..128).contains(byte));
         let text = String::from_utf8_lossy(&bytes);
-        let mut comments =
-            text.split(['\r', '\n']).filter_map(|line| line.trim().strip_prefix(OPENING));
-        let plan = comments.find_map(|comment| Self::parse(comment).transpose());
+        let mut lines = text.split(['\r', '\n']).map(str::trim);
+        let plan = lines.find_map(|line| Self::from_key(line).or_else(|| Self::from_comment(line)));
         plan.transpose().map_err(|error| error.in_file(path))
     }
 
-    /// None if the comment only begins like ours.
-    fn parse(text: &str) -> Result<Option<Self>> {
-        let words: Vec<&str> = text.split_whitespace().collect();
+    /// `None` unless `line` has the key `film`.
+    fn from_key(line: &str) -> Option<Result<Self>> {
+        let table = line.starts_with("film").then(|| DeTable::parse(line).ok())??.into_inner();
+        let film = table.get("film")?.get_ref();
+        let text = |key: &str| match film.get(key).map(|value| value.get_ref()) {
+            Some(DeValue::String(text)) => Ok(text.to_string()),
+            Some(DeValue::Integer(number)) => Ok(number.to_string()),
+            _ => Err(Error::invalid("film", line, format!("it needs a value for `{key}`"))),
+        };
+        let read = || {
+            Self::new(&text("frames")?, &text("format")?, &text("start_span")?, &text("method")?)
+        };
+        Some(read())
+    }
+
+    /// Beside a scene of version 1 or 2, the settings stand in a comment. `None` unless `line` is that.
+    fn from_comment(line: &str) -> Option<Result<Self>> {
+        let words: Vec<&str> = line.strip_prefix("# A zoom of ")?.split_whitespace().collect();
         let [frames, "frames", "as", format, "from", "the", "span", start, "to:", ref rest @ ..] =
             words[..]
         else {
-            return Ok(None);
+            return None;
         };
+        let method = if rest.starts_with(&["(strips)"]) { "strips" } else { "frames" };
+        Some(Self::new(frames, format.trim_end_matches(','), start, method))
+    }
+
+    fn new(frames: &str, format: &str, start: &str, method: &str) -> Result<Self> {
         let what = "number of frames";
         let frames =
             frames.parse().map_err(|_| Error::invalid(what, frames, "expected a whole number"))?;
-        let frames = limits::check(what, frames, 1..=Zoom::MAX_FRAMES)?;
-        Ok(Some(Self {
-            frames,
-            format: format.trim_end_matches(',').parse()?,
+        Ok(Self {
+            frames: limits::check(what, frames, 1..=Zoom::MAX_FRAMES)?,
+            format: format.parse()?,
             start: start.parse()?,
-            method: if rest.starts_with(&[STRIPS]) { Method::Strips } else { Method::Frames },
-        }))
+            method: Method::from_str(method, true)
+                .map_err(|_| Error::invalid("method", method, "choose from frames, strips"))?,
+        })
     }
 }
 
@@ -74,12 +95,16 @@ pub(super) struct Manifest {
 impl Display for Manifest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ZoomSettings { frames, format, start, method } = &self.plan;
-        let method = if *method == Method::Strips { format!(" {STRIPS}") } else { String::new() };
-        write!(
+        let (method, scene) = (format!("{method:?}").to_lowercase(), self.last.to_string());
+        writeln!(f, "version = {VERSION}")?;
+        writeln!(
             f,
-            "{OPENING}{frames} frames as {format}, from the span {start} to:{method}\n{}",
-            self.last
-        )
+            "film = {{ frames = {frames}, format = \"{format}\", start_span = \"{start}\", method = \"{method}\" }}"
+        )?;
+        scene
+            .lines()
+            .filter(|line| !line.starts_with("version"))
+            .try_for_each(|line| writeln!(f, "{line}"))
     }
 }
 

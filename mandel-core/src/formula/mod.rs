@@ -18,7 +18,7 @@ use std::fmt;
 
 use num_complex::Complex;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 
 /// z ← z^N + c, where either c is the pixel and z starts at 0, or c is fixed and z starts at the
@@ -77,6 +77,15 @@ impl Formula {
     /// c, if it is a Julia set.
     pub fn julia(&self) -> Option<Complex<f64>> {
         self.julia
+    }
+
+    /// Fails unless the finder can look for minibrots of this formula.
+    #[doc(hidden)]
+    pub fn check_finder(&self) -> Result<()> {
+        match *self {
+            Self::MANDELBROT => Ok(()),
+            other => Err(Error::invalid("formula", other, "only the Mandelbrot set has a finder")),
+        }
     }
 }
 

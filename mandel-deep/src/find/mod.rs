@@ -6,7 +6,7 @@ mod newton;
 mod search;
 mod walk;
 
-use mandel_core::{Control, Decimal, Error, Formula, Point, Result, Scene, Viewport, limits};
+use mandel_core::{Control, Decimal, Error, Point, Result, Scene, Viewport, limits};
 
 use crate::wide::Wide;
 
@@ -120,10 +120,7 @@ impl Minibrot {
     }
 
     fn centered(&self, scene: &Scene, span_log10: f64) -> Result<Scene> {
-        let formula = scene.params().formula();
-        if formula != Formula::MANDELBROT {
-            return Err(Error::invalid("formula", formula, "only the Mandelbrot set has a finder"));
-        }
+        scene.params().formula().check_finder()?;
         let span = Decimal::from_log10(span_log10, 7)?.rounded(4);
         let view = scene.viewport().with_center(&self.nucleus)?.with_span(span)?.reanchored();
         // A fit is for the old view.

@@ -37,6 +37,8 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
     for (key, value) in entries {
         let (line, key) = (document.line(key), key.get_ref().as_ref());
         let mut read = || match (key, value.get_ref().as_array()) {
+            // In the `zoom.toml` of a folder of frames it says how they lead to this scene, which it leaves as it is.
+            ("film", None) if value.get_ref().is_table() => Ok(()),
             ("palette", Some(stops)) => {
                 let stops = stops.iter().map(stop).collect::<Result<Vec<Stop>>>()?;
                 settings.set_coloring(Coloring::new(Gradient::new(stops, Interpolation::Linear)?));

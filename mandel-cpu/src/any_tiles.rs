@@ -1,5 +1,5 @@
-//! Tests that no kernel assumes which tiles a thread gets. Real threads deal them by luck; here a
-//! seed does, so that such a fault shows on every run.
+//! Tests that no kernel assumes which tiles a thread gets. Real threads take tiles in an order that
+//! depends on timing. Here a seed deals them out, so that such a fault shows on every run.
 
 use mandel_core::reference::Reference;
 use mandel_core::{
@@ -16,7 +16,7 @@ use crate::{Cpu, Simd, tile};
 struct Dealt {
     cpu: Cpu,
     tile_size: (u32, u32),
-    /// For each tile in turn, its worker and how far it falls back in that worker's order.
+    /// For each tile in turn, its worker and the number of places by which the tile is delayed.
     deal: Vec<(usize, usize)>,
 }
 
@@ -79,7 +79,8 @@ impl Backend for OneByOne {
     }
 }
 
-/// Deals that are nearly in order are the treacherous ones, since they look like a block.
+/// Deals that are nearly in order find the most faults, since their vectors can pass for one block
+/// of adjacent pixels.
 fn dealt() -> impl Strategy<Value = Dealt> {
     let side =
         || prop_oneof![3 => Just(1), 2 => 2..5_u32, 1 => Just(8), 1 => Just(16), 1 => 5..70_u32];

@@ -11,20 +11,23 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::deep::Deep;
 use crate::direct::Direct;
-use crate::schedule::{Crew, Schedule};
+use crate::schedule::{Schedule, Workers};
 use crate::simd::Simd;
 use crate::tile::{self, Kernel, Place, Results};
 use crate::tracing;
 
-/// The CPU back end. [`Cpu::new`] has the fastest settings, and no setting changes a bit.
+/// The CPU back end. [`Cpu::new`] has the fastest settings, and every setting gives the same
+/// results, bit for bit.
 ///
-/// It keeps the reference orbits of the last few deep views, and shares them with its clones.
+/// Deep views are computed by perturbation. The back end keeps the reference orbits of the last
+/// few, and shares them with its clones.
+#[doc(alias = "multithreading", alias = "rayon")]
 #[derive(Clone, Debug)]
 pub struct Cpu {
     simd: Simd,
     schedule: Schedule,
     threads: Option<usize>,
-    /// Only where more threads are wanted than the current pool has.
+    /// A pool of its own, which exists only if the current rayon pool has too few threads.
     pool: Option<Arc<ThreadPool>>,
     shortcuts: bool,
     orbits: Arc<Cache>,
@@ -37,17 +40,21 @@ impl Default for Cpu {
 }
 
 impl Cpu {
-    /// The most threads that [`with_threads`](Self::with_threads) takes.
+    /// The largest number that [`with_threads`](Self::with_threads) accepts.
     pub const MAX_THREADS: usize = 1024;
 
-    /// The widest vectors, tiles, all exact shortcuts, and as many threads as the rayon pool that
-    /// is current when it computes.
+    /// A back end that uses the widest vectors, [`Schedule::Tiles`], all exact shortcuts, and every
+    /// thread of the rayon pool that is current when it computes.
     pub fn new() -> Self {
         let (simd, orbits) = (Simd::Auto.resolved(), Arc::default());
         Self { simd, schedule: Schedule::Tiles, threads: None, pool: None, shortcuts: true, orbits }
     }
 
-    /// Chooses the vector instructions. It fails if the processor lacks them.
+    /// Chooses the vector instructions.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the processor lacks these instructions. The error lists the ones that it has.
     pub fn with_simd(self, simd: Simd) -> Result<Self> {
         if !simd.is_available() {
             let levels: Vec<String> = Simd::available().iter().map(Simd::to_string).collect();
@@ -63,8 +70,13 @@ impl Cpu {
         Self { schedule, ..self }
     }
 
-    /// Computes each job on this many threads, the calling one among them. It starts a pool of its
-    /// own only if the current rayon pool is too small.
+    /// Computes each job on `threads` threads, of which the calling thread is one. The back end
+    /// starts a pool of its own only if the current rayon pool is too small.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `threads` is 0 or above [`MAX_THREADS`](Self::MAX_THREADS), or if the system cannot
+    /// start the threads.
     pub fn with_threads(self, threads: usize) -> Result<Self> {
         limits::check("number of threads", threads, 1..=Self::MAX_THREADS)?;
         let pool = (threads > 1 && threads > rayon::current_num_threads())
@@ -76,8 +88,9 @@ impl Cpu {
         Ok(Self { threads: Some(threads), pool, ..self })
     }
 
-    /// Switches the exact shortcuts on or off: the cardioid and bulb tests, cycle detection, trapping
-    /// discs and mirroring, and in deep views the detection of the interior.
+    /// Switches the exact shortcuts on or off: the cardioid and bulb tests, periodicity checking,
+    /// trapping discs, mirroring across the real axis, and interior detection in deep views.
+    #[doc(alias = "periodicity checking", alias = "cardioid", alias = "interior detection")]
     #[must_use]
     pub fn with_shortcuts(self, shortcuts: bool) -> Self {
         Self { shortcuts, ..self }
@@ -88,7 +101,7 @@ impl Cpu {
         self.simd
     }
 
-    /// The number of threads that a job started here would use.
+    /// The number of threads that a job would use if the calling thread started it.
     pub fn threads(&self) -> usize {
         match self.schedule {
             Schedule::Sequential => 1,
@@ -96,13 +109,13 @@ impl Cpu {
         }
     }
 
-    /// Its reference orbits, for back ends that work beside it.
+    /// The cache of reference orbits, for other back ends to share.
     #[doc(hidden)]
     pub fn orbits(&self) -> Arc<Cache> {
         Arc::clone(&self.orbits)
     }
 
-    /// Computes the orbit of a deep `batch`, so that it is at hand.
+    /// Computes and caches the reference orbit of a deep `batch` ahead of its pixels.
     #[doc(hidden)]
     pub fn prepare(&self, batch: &Batch<'_>) -> Result<()> {
         self.kernel(batch, false).map(drop)
@@ -129,26 +142,26 @@ impl Cpu {
     /// Cuts `batch` into tiles and has the threads compute them.
     fn share(&self, batch: &Batch<'_>, out: Results<'_>) -> Result<()> {
         let kernel = &*self.kernel(batch, !out.slopes.is_empty())?;
-        let crew = Crew { threads: self.threads(), pool: self.pool.as_deref() };
+        let workers = Workers { threads: self.threads(), pool: self.pool.as_deref() };
         let size = self.schedule.tile_size(kernel.tile_size());
         match (batch.samples(), batch.params().border_tracing()) {
             (Samples::Points(points), _) => {
                 let tiles = tile::cut_list(points, Place::Points, out, (size.0 * size.1) as usize);
-                crew.share(batch, tiles, |tiles| kernel.run(tiles))
+                workers.share(batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Scattered { pixels, .. }, _) => {
                 let tiles = tile::cut_list(pixels, Place::Pixels, out, (size.0 * size.1) as usize);
-                crew.share(batch, tiles, |tiles| kernel.run(tiles))
+                workers.share(batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Pixels { viewport, region, .. }, BorderTracing::Off) => {
                 let mirror_height =
                     (kernel.is_symmetric() && self.shortcuts).then(|| viewport.height());
                 let tiles = tile::cut_region(region, out, size, mirror_height);
-                crew.share(batch, tiles, |tiles| kernel.run(tiles))
+                workers.share(batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Pixels { viewport, region, .. }, mode) => {
                 let blocks = tile::cut_region(region, out, (tracing::BLOCK, tracing::BLOCK), None);
-                crew.share(batch, blocks, |blocks| {
+                workers.share(batch, blocks, |blocks| {
                     for block in blocks {
                         tracing::trace(kernel, viewport, mode, block)?;
                     }

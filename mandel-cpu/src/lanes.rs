@@ -13,7 +13,7 @@ pub(crate) fn slopes_of<V: Vector>(
     Slope::of_lanes([x.to_array(), y.to_array(), dx.to_array(), dy.to_array()], results, V::LANES)
 }
 
-/// Writes as many lanes as there is room for from `index` on.
+/// Writes the lanes to `to` from `index` on, as many as there is room for.
 #[inline(always)]
 pub(crate) fn store_lanes<V: Vector, T: Copy>(lanes: &[T; MAX_LANES], to: &mut [T], index: usize) {
     if let Some(whole) = to.get_mut(index..index + V::LANES) {
@@ -23,7 +23,8 @@ pub(crate) fn store_lanes<V: Vector, T: Copy>(lanes: &[T; MAX_LANES], to: &mut [
     }
 }
 
-/// Kept apart, or the compiler makes the whole store, too, a copy of unknown length.
+/// Writes a partial vector. If this were inlined, the compiler would turn the store of a whole
+/// vector into a copy of unknown length too.
 #[cold]
 #[inline(never)]
 fn store_part<T: Copy>(to: &mut [T], lanes: [T; MAX_LANES]) {

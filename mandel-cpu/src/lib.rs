@@ -2,12 +2,11 @@
 //! at run time, with rayon's threads.
 //!
 //! ```
-//! use mandel_core::{Backend, Job, Params, Viewport};
-//! use mandel_cpu::Cpu;
+//! use mandel::{Backend, Cpu, Job, Params, Viewport};
 //!
 //! let field = Cpu::new().compute(&Job::view(&Viewport::default(), Params::default()))?;
 //! assert_eq!((field.width(), field.height()), (1600, 1200));
-//! # Ok::<(), mandel_core::Error>(())
+//! # Ok::<(), mandel::Error>(())
 //! ```
 
 #[cfg(test)]

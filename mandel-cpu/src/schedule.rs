@@ -8,13 +8,13 @@ use rayon::ThreadPool;
 
 use crate::tile::{MAX_STRIP, Tile};
 
-/// The pieces in which threads take the work. All give the same bits.
+/// The pieces in which threads take the work. Every schedule gives the same results, bit for bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Schedule {
-    /// Everything on the calling thread.
+    /// The calling thread computes everything.
     Sequential,
-    /// One pixel at a time. It is slow, and there to be compared.
+    /// One pixel at a time. This is slow, and exists for comparison.
     Pixel,
     /// One row at a time, or 1024 pixels of a longer one.
     Row,
@@ -38,14 +38,15 @@ impl Schedule {
     }
 }
 
-/// The calling thread and `threads - 1` of a rayon pool: the given one, or the current one.
+/// The calling thread and `threads - 1` threads of `pool`, or of the current rayon pool if that is
+/// `None`.
 #[derive(Clone, Copy)]
-pub(crate) struct Crew<'a> {
+pub(crate) struct Workers<'a> {
     pub(crate) threads: usize,
     pub(crate) pool: Option<&'a ThreadPool>,
 }
 
-impl Crew<'_> {
+impl Workers<'_> {
     /// Runs `work` on each thread, with an iterator that takes from the shared `tiles`, reports
     /// progress, and ends early on cancellation.
     pub(crate) fn share<'t>(
@@ -57,16 +58,17 @@ impl Crew<'_> {
         let queue = Mutex::new(Some(tiles));
         let outcome = Mutex::new(Ok(()));
         let worker = || {
-            let mut in_hand = 0;
+            // The pixels of the current tile, which count as progress when the next is taken.
+            let mut pending = 0;
             let result = work(&mut std::iter::from_fn(|| {
                 batch.check().ok()?;
                 let tile = lock(&queue).as_mut()?.next()?;
                 let size = tile.iter().map(|strip| (strip.out.len() + strip.mirror.len()) as u64);
-                batch.advance(std::mem::replace(&mut in_hand, size.sum()));
+                batch.advance(std::mem::replace(&mut pending, size.sum()));
                 Some(tile)
             }));
             match result.and_then(|()| batch.check()) {
-                Ok(()) => batch.advance(in_hand),
+                Ok(()) => batch.advance(pending),
                 Err(error) => {
                     *lock(&queue) = None;
                     *lock(&outcome) = Err(error);

@@ -2,18 +2,20 @@
 
 use mandel_core::{Complex, Escape, Region, Result, Slope};
 
-/// The longest [`Strip`] is 2 to this power.
+/// The base-2 logarithm of the most points in a [`Strip`].
 const STRIP_BITS: u32 = 10;
 pub(crate) const MAX_STRIP: usize = 1 << STRIP_BITS;
 
-/// Strips that a worker holds before it finishes all their points and lets them go.
+/// Once a worker holds this many strips, it finishes all their points and drops them.
 pub(crate) const MAX_STRIPS: usize = 1 << 16;
 
-/// A slot names one of a worker's points in one word: the number of its strip, then its place in that.
+/// A slot names one of a worker's points in one word. The high bits are the number of its strip,
+/// and the low bits its index in the strip.
 fn slot(strip: usize, index: usize) -> u32 {
     (strip << STRIP_BITS | index) as u32
 }
 
+/// The number of the strip and the index in it that `slot` names.
 #[inline(always)]
 pub(crate) fn unslot(slot: u32) -> (usize, usize) {
     (slot as usize >> STRIP_BITS, slot as usize % MAX_STRIP)
@@ -39,7 +41,7 @@ pub(crate) struct Results<'a> {
 }
 
 impl Results<'_> {
-    /// Takes the first `len` away, or none if there are fewer.
+    /// Splits off the first `len` results. The part is empty if fewer than `len` are left.
     fn split_off(&mut self, len: usize) -> Self {
         let escapes = self.escapes.split_off_mut(..len).unwrap_or_default();
         Self { escapes, slopes: self.slopes.split_off_mut(..len).unwrap_or_default() }
@@ -55,7 +57,7 @@ impl Results<'_> {
 pub(crate) struct Strip<'a> {
     pub(crate) place: Place<'a>,
     pub(crate) out: Results<'a>,
-    /// The pixels across the real axis, which get the same results; empty if there are none.
+    /// The pixels across the real axis, which get the same results. It is empty if there are none.
     pub(crate) mirror: Results<'a>,
 }
 
@@ -84,19 +86,20 @@ impl Strip<'_> {
 /// Strips that are equally long and begin in the same column, from the top down.
 pub(crate) type Tile<'a> = Vec<Strip<'a>>;
 
-/// Adds a tile to a worker's `strips`, and the slots at which its vectors of `lanes` points begin to
-/// `slots`, in such an order that `high` of them in a row lie one below the other.
+/// Adds a tile to a worker's `strips`, and the first slot of each of its vectors of `lanes` points
+/// to `slots`. The order is such that `group_height` consecutive vectors lie one below the other.
 #[inline(always)]
 pub(crate) fn push_slots<'a>(
     strips: &mut Vec<Strip<'a>>,
     tile: Tile<'a>,
-    (lanes, high): (usize, usize),
+    lanes: usize,
+    group_height: usize,
     slots: &mut Vec<u32>,
 ) {
     let first = strips.len();
     strips.extend(tile);
-    for top in (first..strips.len()).step_by(high) {
-        let band = top..strips.len().min(top + high);
+    for top in (first..strips.len()).step_by(group_height) {
+        let band = top..strips.len().min(top + group_height);
         for index in (0..strips[top].out.len()).step_by(lanes) {
             slots.extend(band.clone().map(|strip| slot(strip, index)));
         }
@@ -105,7 +108,7 @@ pub(crate) fn push_slots<'a>(
 
 /// Computes tiles on one thread.
 pub(crate) trait Kernel: Sync {
-    /// The width and height of tile that suit it.
+    /// The width and height in pixels of the tiles that suit this kernel.
     fn tile_size(&self) -> (u32, u32);
 
     /// Whether each row's results are exactly those of the row across the middle of the view.
@@ -119,14 +122,14 @@ pub(crate) trait Kernel: Sync {
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()>;
 }
 
-/// Cuts a `list` of points or pixels into tiles of at most `most`.
+/// Cuts a `list` of points or pixels into tiles of at most `max_len` of them.
 pub(crate) fn cut_list<'a, T: Sync>(
     list: &'a [T],
     place: fn(&'a [T]) -> Place<'a>,
     mut out: Results<'a>,
-    most: usize,
+    max_len: usize,
 ) -> impl Iterator<Item = Tile<'a>> + Send {
-    list.chunks(most.min(MAX_STRIP)).map(move |part| {
+    list.chunks(max_len.min(MAX_STRIP)).map(move |part| {
         vec![Strip {
             place: place(part),
             out: out.split_off(part.len()),
@@ -135,10 +138,12 @@ pub(crate) fn cut_list<'a, T: Sync>(
     })
 }
 
-/// Cuts `region` along the lines of a grid of `size` that starts at the view's corner.
+/// Cuts `region` into tiles, along a grid whose cells have `size` and which starts at the view's
+/// top left corner.
 ///
-/// If the view is symmetric about the real axis, `mirror_height` is its height: the rows below the
-/// axis whose mirror image is in the region then ride along with that.
+/// If the view is symmetric about the real axis, `mirror_height` is the view's height in pixels. A
+/// row below the axis whose mirror image is in the region is then not computed, but becomes the
+/// [`Strip::mirror`] of that image.
 pub(crate) fn cut_region(
     region: Region,
     mut out: Results<'_>,

@@ -1,4 +1,5 @@
-//! Border tracing: a rectangle whose border agrees is filled, and any other is cut in two.
+//! Border tracing by the Mariani-Silver algorithm: a rectangle whose border has one count
+//! throughout is filled, and any other is cut in two.
 //!
 //! It works on fixed blocks of the whole view, so the result does not depend on the region or the
 //! threads. All rectangles of one depth go to the kernel together, which keeps its vectors full.
@@ -7,10 +8,11 @@ use mandel_core::{BorderTracing, Escape, Region, Result, Slope, Viewport};
 
 use crate::tile::{self, Kernel, MAX_STRIP, Place, Results, Strip, Tile};
 
-/// The side of a block.
+/// The side of a block, in pixels.
 pub(crate) const BLOCK: u32 = 64;
-/// A rectangle with a side this short has too little inside to repay another cut.
-const SMALLEST: u32 = 6;
+/// A rectangle with a side of at most this many pixels is computed in full, since another cut would
+/// save too little.
+const MIN_SIDE: u32 = 6;
 
 /// Computes `tile`, which lies within one block.
 pub(crate) fn trace(
@@ -24,14 +26,14 @@ pub(crate) fn trace(
     };
     let (x, y) = (column - column % BLOCK, row - row % BLOCK);
     let area = Region::new(x, y, BLOCK.min(viewport.width() - x), BLOCK.min(viewport.height() - y));
-    let mut block = Block { known: vec![None; (BLOCK * BLOCK) as usize], wanted: Vec::new() };
+    let mut block = Block { known: vec![None; (BLOCK * BLOCK) as usize], queued: Vec::new() };
     let mut open = vec![area];
-    border(area).for_each(|pixel| block.want(pixel));
-    while !block.wanted.is_empty() {
+    border(area).for_each(|pixel| block.queue(pixel));
+    while !block.queued.is_empty() {
         block.compute(kernel)?;
         open = open
             .into_iter()
-            .flat_map(|rectangle| block.settle(rectangle, mode))
+            .flat_map(|rectangle| block.fill_or_cut(rectangle, mode))
             .flatten()
             .collect();
     }
@@ -45,45 +47,47 @@ pub(crate) fn trace(
     Ok(())
 }
 
+/// The results of a block so far, and the pixels that the kernel is to compute next.
 struct Block {
     known: Vec<Option<(Escape, Slope)>>,
-    wanted: Vec<(u32, u32)>,
+    queued: Vec<(u32, u32)>,
 }
 
 impl Block {
-    fn want(&mut self, pixel: (u32, u32)) {
+    fn queue(&mut self, pixel: (u32, u32)) {
         if self.known[index(pixel)].is_none() {
             self.known[index(pixel)] = Some(Default::default());
-            self.wanted.push(pixel);
+            self.queued.push(pixel);
         }
     }
 
     fn compute(&mut self, kernel: &dyn Kernel) -> Result<()> {
         let (mut escapes, mut slopes) =
-            (vec![Escape::INSIDE; self.wanted.len()], vec![Slope::NONE; self.wanted.len()]);
+            (vec![Escape::INSIDE; self.queued.len()], vec![Slope::NONE; self.queued.len()]);
         let out = Results { escapes: &mut escapes, slopes: &mut slopes };
-        kernel.run(&mut tile::cut_list(&self.wanted, Place::Pixels, out, MAX_STRIP))?;
-        for (pixel, result) in self.wanted.drain(..).zip(escapes.into_iter().zip(slopes)) {
+        kernel.run(&mut tile::cut_list(&self.queued, Place::Pixels, out, MAX_STRIP))?;
+        for (pixel, result) in self.queued.drain(..).zip(escapes.into_iter().zip(slopes)) {
             self.known[index(pixel)] = Some(result);
         }
         Ok(())
     }
 
-    /// Deals with a rectangle whose border is known. Returns its halves if it had to be cut.
-    fn settle(&mut self, rectangle: Region, mode: BorderTracing) -> Option<[Region; 2]> {
+    /// Fills a rectangle whose border is known, or queues its inside, or cuts it. Returns the
+    /// halves if it was cut.
+    fn fill_or_cut(&mut self, rectangle: Region, mode: BorderTracing) -> Option<[Region; 2]> {
         let (x, y, width, height) =
             (rectangle.x(), rectangle.y(), rectangle.width(), rectangle.height());
         let inner = Region::new(x + 1, y + 1, width.saturating_sub(2), height.saturating_sub(2));
         let at = |pixel: (u32, u32)| self.known[index(pixel)].unwrap_or_default().0;
         let corner = at((x, y));
         let fillable =
-            corner.is_inside() || (mode == BorderTracing::Bands && !may_ring_the_set(corner));
+            corner.is_inside() || (mode == BorderTracing::Bands && !may_enclose_the_set(corner));
         if fillable && border(rectangle).all(|pixel| at(pixel).count() == corner.count()) {
             pixels(inner).for_each(|pixel| self.known[index(pixel)] = Some((corner, Slope::NONE)));
             return None;
         }
-        if width.min(height) <= SMALLEST {
-            pixels(inner).for_each(|pixel| self.want(pixel));
+        if width.min(height) <= MIN_SIDE {
+            pixels(inner).for_each(|pixel| self.queue(pixel));
             return None;
         }
         // The halves share the line between them.
@@ -93,13 +97,14 @@ impl Block {
         } else {
             [Region::new(x, y, width, h + 1), Region::new(x, y + h, width, height - h)]
         };
-        border(halves[0]).for_each(|pixel| self.want(pixel));
+        border(halves[0]).for_each(|pixel| self.queue(pixel));
         Some(halves)
     }
 }
 
-/// The outer bands are rings wide enough for a rectangle to lie in one and hold the whole set.
-fn may_ring_the_set(escape: Escape) -> bool {
+/// Whether this count belongs to one of the outermost bands. These are so wide that a rectangle's
+/// border can lie in one band and yet enclose the whole set.
+fn may_enclose_the_set(escape: Escape) -> bool {
     escape.count() <= 6
 }
 

@@ -59,7 +59,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
                 && let Some(tile) = tiles.next()
             {
                 (done, _) = (0, slots.clear());
-                push_slots(&mut self.strips, tile, (V::LANES, WIDTH), &mut slots);
+                push_slots(&mut self.strips, tile, V::LANES, WIDTH, &mut slots);
                 continue;
             } else if let Some(rest) = self.buckets.take_rest() {
                 rest

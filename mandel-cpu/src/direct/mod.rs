@@ -1,14 +1,22 @@
 //! The kernel for `f32` and `f64`, which iterates each point directly.
 //!
-//! An iteration is four operations and a test three more, so tests are rare: a [`group`] of
-//! vectors runs a chunk of iterations blind, and a point found outside gets a [`replay`], with tests,
-//! from its last good state. Neighbours mostly escape together, so a group starts as a small block
-//! of pixels, leaps most of the way that the block before it went, and has its results stored whole.
-//! The stragglers go on a [`stack`], to fill the lanes of later groups. [`worker`] moves the points
-//! between those stages.
+//! An iteration takes four operations and a bailout test three more, so the kernel defers its
+//! tests. Points are iterated in a [`group`] of vectors, which passes through these stages:
+//!
+//! 1. A fresh group is a small block of pixels. Neighbours mostly escape together, so it first runs
+//!    speculatively, almost without tests, for most of the iterations that the previous block
+//!    survived.
+//! 2. The group then runs in chunks, with one bailout test after each. Periodicity checking and the
+//!    [`trap`] test find interior points. The loops of both stages are in [`iterate`].
+//! 3. A point that escaped during a chunk goes back to the start of that chunk for a [`replay`],
+//!    which tests every iteration and so finds the exact count.
+//!
+//! Stragglers, the points that outlast their group, wait on a [`stack`] until there are enough to
+//! fill another group. The [`worker`] moves the points between the stages.
 #![allow(clippy::needless_range_loop, reason = "one index picks a vector from several arrays")]
 
 mod group;
+mod iterate;
 mod power;
 mod replay;
 mod rules;
@@ -23,14 +31,16 @@ use crate::simd::{self, Element, Isa, Simd, Task};
 use crate::tile::{Kernel, Tile};
 use worker::Worker;
 
-/// Wide, for long runs of stores, and a whole number of groups high.
+/// The width and height of a tile in pixels. It is wide so that results are stored in long runs,
+/// and it is a whole number of groups high.
 const TILE: (u32, u32) = (512, 12);
-/// Vectors in a group with a derivative or a higher power, each of which needs twice the registers.
+/// The vectors in a group that has a derivative or a power above 2. Either needs twice the
+/// registers.
 const SMALL_GROUP: usize = 4;
 
 pub(crate) struct Direct<'a, T> {
     params: Params,
-    /// Not used for a list of points.
+    /// Maps pixels to points. A batch that lists its points does not use it.
     grid: Grid<T>,
     control: &'a Control,
     simd: Simd,

@@ -1,7 +1,7 @@
-//! One iteration on vectors, for any power. The operations are those of `mandel_core::reference`.
+//! Complex arithmetic on vectors, with the same operations as `mandel_core::reference`.
 //!
-//! The power is not a constant of the kernel, which would be compiled a hundred times over. Its few
-//! branches go the same way every time, and each serves a whole group.
+//! The power is a run-time value, since a constant would have the kernel compiled a hundred times
+//! over. The few branches on it always go the same way, and each serves a whole group.
 
 use std::ops::Range;
 
@@ -10,7 +10,8 @@ use crate::simd::Vector;
 /// The real and the imaginary parts of a group.
 pub(super) type Parts<V, const N: usize> = ([V; N], [V; N]);
 
-/// z^`power` for a power up to 7, in the vectors of `part`.
+/// z^`power` for a power up to 7, by binary exponentiation. Only the vectors whose indices are in
+/// `part` are raised.
 #[inline(always)]
 pub(super) fn raised<V: Vector, const N: usize>(
     z: &Parts<V, N>,
@@ -31,7 +32,7 @@ pub(super) fn raised<V: Vector, const N: usize>(
     (x, y)
 }
 
-/// `a² + c`.
+/// `(x + iy)² + c`.
 #[inline(always)]
 pub(super) fn square_plus<V: Vector>((x, y): (V, V), c: (V, V)) -> (V, V) {
     (x.fma(x, y.fnma(y, c.0)), (x + x).fma(y, c.1))

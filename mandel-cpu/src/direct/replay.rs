@@ -1,4 +1,4 @@
-//! The loop with a test at every iteration, which finds the exact counts.
+//! The loop with a bailout test at every iteration, which finds the exact counts.
 
 use std::ops::Range;
 
@@ -7,18 +7,19 @@ use mandel_core::{Escape, Slope};
 use super::group::Group;
 use super::rules::Rules;
 use crate::lanes::slopes_of;
-use crate::simd::{Element, Isa, MAX_LANES, Mask, Vector, four_times};
+use crate::simd::{Element, Isa, MAX_LANES, Mask, Vector, unroll_4};
 
-/// What became of the lanes of a group.
+/// How and when each lane of a group escaped.
 #[derive(Clone, Copy)]
 pub(super) struct Replay<V, const N: usize, const D: usize> {
-    /// Words: the iterations up to the escape.
+    /// The iterations from the start of the replay to the escape, as [words](Element).
     steps: [V; N],
-    /// The norm at the escape, or one within the radius.
+    /// |z|² at the escape. A lane that did not escape has a value within the bailout.
     norm: [V; N],
-    /// The norm before it, for a higher power.
+    /// |z|² one iteration before the escape. It is kept only for powers above 2.
     before: [V; N],
-    /// x, y, dx and dy at the escape, or before it if [`Escape::of_power`] keeps that norm.
+    /// x, y, dx and dy at the escape, or one iteration earlier where [`Escape::of_power`] uses the
+    /// earlier norm.
     end: [[V; 4]; D],
 }
 
@@ -35,15 +36,16 @@ impl<V: Vector, const N: usize, const D: usize> Replay<V, N, D> {
     pub(super) fn run<const SQUARE: bool>(
         &mut self,
         rules: &Rules<'_, V, SQUARE>,
-        (group, lanes): (&Group<V, N, D>, &[u32; N]),
+        group: &Group<V, N, D>,
+        lanes: &[u32; N],
         steps: u32,
     ) -> bool {
         // With the tests, half a group fills the arithmetic units, and only half fits the registers.
-        rules.isa.apart(
+        rules.isa.outline(
             #[inline(always)]
             || {
-                self.run_part(rules, (group, lanes), 0..N / 2, steps)
-                    & self.run_part(rules, (group, lanes), N / 2..N, steps)
+                self.run_part(rules, group, lanes, 0..N / 2, steps)
+                    & self.run_part(rules, group, lanes, N / 2..N, steps)
             },
         )
     }
@@ -52,13 +54,15 @@ impl<V: Vector, const N: usize, const D: usize> Replay<V, N, D> {
     fn run_part<const SQUARE: bool>(
         &mut self,
         rules: &Rules<'_, V, SQUARE>,
-        (group, lanes): (&Group<V, N, D>, &[u32; N]),
+        group: &Group<V, N, D>,
+        lanes: &[u32; N],
         part: Range<usize>,
         steps: u32,
     ) -> bool {
         let (isa, mut group, mut now) = (rules.isa, *group, Self::new(rules.isa));
         let (zero, infinity) = (V::constant(isa, 0.0), V::constant(isa, f64::INFINITY));
-        // A lane's norm stays as it is once it is outside, so the norm itself says if the lane is live.
+        // A lane's norm is frozen once it passes the bailout, so the norm also tells whether the
+        // lane is still running.
         for i in part.clone() {
             now.norm[i] = zero.when(V::mask(isa, lanes[i]), infinity);
             if D > 0 {
@@ -68,7 +72,7 @@ impl<V: Vector, const N: usize, const D: usize> Replay<V, N, D> {
         let mut live = 0;
         for _ in 0..steps.div_ceil(4) {
             if SQUARE {
-                four_times!({ now.step(rules, &mut group, part.clone()) });
+                unroll_4!({ now.step(rules, &mut group, part.clone()) });
             } else {
                 for _ in 0..4 {
                     now.step(rules, &mut group, part.clone());
@@ -122,7 +126,7 @@ impl<V: Vector, const N: usize, const D: usize> Replay<V, N, D> {
         }
     }
 
-    /// The results of vector `i`, whose lanes had this `age` before.
+    /// The results of vector `i`, whose lanes had run for `age` iterations before the replay.
     #[inline(always)]
     pub(super) fn results<const SQUARE: bool>(
         &self,
@@ -143,7 +147,8 @@ impl<V: Vector, const N: usize, const D: usize> Replay<V, N, D> {
         (results, if D > 0 { slopes_of(self.end[i], &results) } else { [Slope::NONE; MAX_LANES] })
     }
 
-    /// The iterations after which the last lanes of the top and the bottom vector had both not escaped.
+    /// The iterations of the replay that both right-hand corners of the block survived. These
+    /// pixels are the nearest to the next block.
     #[inline(always)]
     pub(super) fn survived_at_right(&self) -> u32 {
         let (top, bottom) = (self.steps[0].to_array(), self.steps[N - 1].to_array());

@@ -6,24 +6,29 @@ use super::Direct;
 use super::group::Group;
 use crate::simd::{Element, Mask, Vector};
 
-/// `SQUARE` is whether the power is 2.
+/// The constants of a job. `SQUARE` is whether the power is 2.
 pub(super) struct Rules<'a, V: Vector, const SQUARE: bool> {
     pub(super) isa: V::Isa,
     pub(super) limit: u32,
+    /// The square of the bailout radius.
     pub(super) r2: V::T,
+    /// The band around |c| = 2 in which an escaped orbit may come back; see [`shortcuts::rim`].
     pub(super) rim: V::T,
-    /// Whether cycles, the cardioid and the bulb, and trapping discs may be looked for.
+    /// Whether interior points may be detected before the iteration limit.
     pub(super) shortcuts: bool,
+    /// Whether the test for the main cardioid and the period-2 bulb applies.
     pub(super) cardioid: bool,
+    /// Whether the test for trapping discs holds for this formula.
     pub(super) discs: bool,
     power: u32,
     is_julia: bool,
     /// What all points share: the first z, or a Julia set's c.
     fixed: Complex<V::T>,
-    /// The derivatives of the first z and of c by the position.
+    /// The derivatives of the first z and of c by the pixel's position.
     first_dz: Complex<V::T>,
     pub(super) dc: Complex<V::T>,
-    /// The word 1. Where the compiler sees that, it turns one masked addition into two operations.
+    /// The integer 1 as a [word](Element). It is a field because the compiler, given a constant,
+    /// turns one masked addition into two operations.
     pub(super) one: V::T,
     pub(super) control: &'a Control,
 }
@@ -58,7 +63,8 @@ impl<'a, V: Vector, const SQUARE: bool> Rules<'a, V, SQUARE> {
         }
     }
 
-    /// Gives a group that has its points as c its first z. For a Julia set the points are that z.
+    /// Sets the first z of a group whose points were loaded as c. For a Julia set, the points
+    /// become the first z instead, and c is the set's constant.
     #[inline(always)]
     pub(super) fn begin<const N: usize, const D: usize>(&self, group: &mut Group<V, N, D>) {
         let dz = (V::splat(self.isa, self.first_dz.re), V::splat(self.isa, self.first_dz.im));
@@ -95,7 +101,8 @@ impl<'a, V: Vector, const SQUARE: bool> Rules<'a, V, SQUARE> {
         cardioid.or(bulb).bits()
     }
 
-    /// Whether there is one among the `lanes` for which a test cannot be put off.
+    /// Whether any of the `lanes` needs a bailout test at every iteration, because its orbit could
+    /// come back after escaping.
     #[inline(always)]
     pub(super) fn on_rim<const N: usize, const D: usize>(
         &self,

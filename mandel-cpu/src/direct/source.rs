@@ -1,4 +1,4 @@
-//! From places in strips to vectors of points.
+//! Turns slots, which name pixels, into vectors of points in the plane.
 
 use mandel_core::{Complex, Float, Grid};
 
@@ -6,13 +6,13 @@ use super::group::Group;
 use crate::simd::{MAX_LANES, Vector};
 use crate::tile::{Place, Strip, unslot};
 
-/// Up to this distance from the centre, an `f32` holds a pixel's offset exactly.
+/// Up to this distance in pixels from the centre, an `f32` holds a pixel's offset exactly.
 const EXACT_OFFSET: f64 = (1 << 22) as f64;
 
 pub(super) struct Source<V: Vector> {
     isa: V::Isa,
     grid: Grid<V::T>,
-    /// 0, 1, 2, …
+    /// Each lane holds its own index: 0, 1, 2, …
     lane_numbers: V,
 }
 
@@ -23,7 +23,8 @@ impl<V: Vector> Source<V> {
         Self { isa, grid, lane_numbers: V::load(isa, &numbers) }
     }
 
-    /// Loads the points of the vectors that begin at `slots` as the c of `group`. Returns its lanes that are in use.
+    /// Loads the c of `group`. Each of `slots` names the first point of one vector. Returns the
+    /// lanes that are in use.
     #[inline(always)]
     pub(super) fn load<const N: usize, const D: usize>(
         &self,
@@ -61,7 +62,8 @@ impl<V: Vector> Source<V> {
         lanes
     }
 
-    /// If the vectors are full and lie one below the other, the offset of the top left pixel.
+    /// The offset of the top left pixel from the centre, if the vectors are full and lie one below
+    /// the other.
     ///
     /// A group can span tiles, and a thread gets any tiles in any order, so each vector is checked.
     #[inline(always)]
@@ -76,7 +78,8 @@ impl<V: Vector> Source<V> {
         (u.abs() < EXACT_OFFSET).then_some((u, v))
     }
 
-    /// If the vector at `slot` is full of neighbours in a row, its first pixel.
+    /// The first pixel of the vector at `slot`, if the vector is filled by adjacent pixels of one
+    /// row.
     #[inline(always)]
     fn full_row(strips: &[Strip<'_>], slot: u32) -> Option<(u32, u32)> {
         let (strip, index) = unslot(slot);

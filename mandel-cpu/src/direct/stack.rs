@@ -3,15 +3,17 @@
 use super::group::Group;
 use crate::simd::{MAX_LANES, Vector};
 
-/// The vectors in the largest group of any instruction set.
+/// The number of vectors in the largest group of any instruction set.
 const LARGEST_GROUP: usize = 6;
-/// A stack is emptied whenever it holds a group, so it stays below two. This is a power of two, so
-/// that a remainder takes the place of a bounds check.
+/// The orbits that a stack can hold. A group is taken off as soon as there is one, so a stack stays
+/// below two groups. The capacity is a power of two, so that a remainder takes the place of a
+/// bounds check.
 const CAPACITY: usize = (3 * LARGEST_GROUP * MAX_LANES).next_power_of_two();
-/// With room for the unused lanes of a store.
+/// The length of a column, with room for the unused lanes that the store of a whole vector writes.
 const COLUMN: usize = CAPACITY + MAX_LANES;
 
-/// A group, and for each lane two words: its iterations so far, and where its result goes.
+/// A group with two [words](crate::simd::Element) for each lane: `age` is its iterations so far,
+/// and `slot` says where its result goes.
 #[derive(Clone, Copy)]
 pub(super) struct Tagged<V, const N: usize, const D: usize> {
     pub(super) group: Group<V, N, D>,
@@ -35,7 +37,7 @@ impl<V: Vector> Stack<V> {
         self.len
     }
 
-    /// Adds the `lanes` of `from`.
+    /// Pushes the orbits in the `lanes` of `from`.
     #[inline(always)]
     pub(super) fn push<const N: usize, const D: usize>(
         &mut self,
@@ -57,7 +59,8 @@ impl<V: Vector> Stack<V> {
         }
     }
 
-    /// Takes a group off the top, or all there is. Returns its lanes that are in use.
+    /// Moves one group of orbits into `top`, or all of them if there are fewer. Returns the lanes
+    /// that are in use.
     #[inline(always)]
     pub(super) fn pop<const N: usize, const D: usize>(
         &mut self,

@@ -1,30 +1,34 @@
-//! A proof that an orbit of z² + c never escapes, long before it repeats exactly.
+//! Interior detection by trapping discs: a proof that an orbit of z² + c never escapes, found long
+//! before the orbit repeats exactly.
 //!
 //! Take a disc around the orbit's value and follow it: one iteration, rounding included, sends a
 //! disc of radius r around z into one of radius r (2|z| + r) + ε around the next value. If after
-//! some iterations it lies within the first disc, the rounded orbit can never leave those discs.
-//! An orbit needs about a third as long to come near enough for this as to settle in its last bit.
+//! some iterations the image lies within the first disc, the rounded orbit can never leave these
+//! discs. The proof succeeds after about a third of the iterations that exact periodicity checking
+//! needs.
 
-use super::group::{CYCLE_STRIDE, Group};
+use super::group::{CYCLE_INTERVAL, Group};
 use super::power::square_plus;
 use crate::simd::{Isa, Mask, Vector};
 
-/// The longest period that is looked for. Longer ones are left to the exact test for a cycle.
-const LONGEST_PERIOD: u32 = 128;
+/// The longest period that is looked for. Longer ones are left to exact periodicity checking.
+const MAX_PERIOD: u32 = 128;
 /// A disc is followed for whole periods, and for at least this many iterations.
-const FEWEST_STEPS: u32 = 24;
-/// An orbit that is slow to settle shrinks its disc slowly too. So each look in vain adds these.
-const MORE_STEPS: u32 = 4;
-/// The most looks that are let pass after a failure. The trials then cost less than 1%.
-const LONGEST_WAIT: u32 = 8000 / CYCLE_STRIDE;
+const MIN_STEPS: u32 = 24;
+/// An orbit that converges slowly also shrinks its disc slowly. So the disc is followed for this
+/// many more iterations for each check since the last success.
+const STEPS_PER_CHECK: u32 = 4;
+/// The most checks that are skipped after a failure. Failed proofs then take less than 1% of the
+/// time.
+const MAX_BACKOFF: u32 = 8000 / CYCLE_INTERVAL;
 /// The square of how near an orbit must have come to its earlier value for a proof to be likely.
-const NEAR: f64 = 1e-10;
-/// The square of a disc's radius, over that of the way that its centre has just moved.
-const ROOM: f64 = 64.0;
+const NEAR_SQUARED: f64 = 1e-10;
+/// The square of the ratio of a disc's radius to the distance that its centre has just moved.
+const RADIUS_RATIO2: f64 = 64.0;
 /// Twice the rounding error of an `f64` iteration within the radius 2, with room to spare.
 const EPSILON: f64 = 1e-14;
 /// Radii are kept squared, through (a + b)² ≤ a² (1 + η) + b² (1 + 1/η). This is η.
-const SLACK: f64 = 1.0 / 1024.0;
+const ETA: f64 = 1.0 / 1024.0;
 
 #[inline(always)]
 fn distance2<V: Vector>(x: V, y: V, other_x: V, other_y: V) -> V {
@@ -32,29 +36,32 @@ fn distance2<V: Vector>(x: V, y: V, other_x: V, other_y: V) -> V {
     dx.fma(dx, dy * dy)
 }
 
-/// When to try for a proof. Most long orbits escape, so it tries ever more rarely while it fails.
+/// Decides when to attempt a proof. Most long orbits escape, so the attempts back off while they
+/// fail.
 #[derive(Default)]
 pub(super) struct Trap {
-    /// The looks that have passed since the last success, and the one at which to try next.
-    looks: u32,
+    /// The periodicity checks since the last successful proof.
+    checks: u32,
+    /// The value of `checks` at which the next attempt is due.
     due: u32,
 }
 
 impl Trap {
-    /// Some of the `lanes` that are proved to be inside.
+    /// Attempts a proof if one is due. Returns those of the `lanes` that it proves to be interior.
     #[inline(always)]
-    pub(super) fn look<V: Vector, const N: usize, const D: usize>(
+    pub(super) fn check<V: Vector, const N: usize, const D: usize>(
         &mut self,
         isa: V::Isa,
-        (group, lanes): (&Group<V, N, D>, &[u32; N]),
+        group: &Group<V, N, D>,
+        lanes: &[u32; N],
     ) -> [u32; N] {
-        self.looks = self.looks.wrapping_add(1);
+        self.checks = self.checks.wrapping_add(1);
         // In f32 the rounding errors are as large as the discs would be.
-        if size_of::<V::T>() < size_of::<f64>() || self.looks < self.due {
+        if size_of::<V::T>() < size_of::<f64>() || self.checks < self.due {
             return [0; N];
         }
-        let (lanes, steps) = (*lanes, FEWEST_STEPS + MORE_STEPS * self.looks.min(LONGEST_WAIT));
-        let found = isa.apart(
+        let (lanes, steps) = (*lanes, MIN_STEPS + STEPS_PER_CHECK * self.checks.min(MAX_BACKOFF));
+        let found = isa.outline(
             #[inline(always)]
             || match group.period(isa, &lanes) {
                 Some(period) => group.trapped(isa, &lanes, steps.next_multiple_of(period)),
@@ -62,7 +69,7 @@ impl Trap {
             },
         );
         if found == [0; N] {
-            self.due = self.looks.wrapping_add(1 + (self.looks / 2).min(LONGEST_WAIT));
+            self.due = self.checks.wrapping_add(1 + (self.checks / 2).min(MAX_BACKOFF));
         } else {
             *self = Self::default();
         }
@@ -71,7 +78,8 @@ impl Trap {
 }
 
 impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
-    /// The iterations after which half the `lanes` of the fullest vector are near where they are now.
+    /// Estimates the period: the iterations after which half the `lanes` of the fullest vector have
+    /// come back near their present z.
     #[inline(always)]
     fn period(&self, isa: V::Isa, lanes: &[u32; N]) -> Option<u32> {
         let mut i = 0;
@@ -79,9 +87,9 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
             i = if lanes[other].count_ones() > lanes[i].count_ones() { other } else { i };
         }
         let (mut x, mut y) = (self.x[i], self.y[i]);
-        for period in 1..=LONGEST_PERIOD {
+        for period in 1..=MAX_PERIOD {
             (x, y) = square_plus((x, y), (self.cr[i], self.ci[i]));
-            let near = distance2(x, y, self.x[i], self.y[i]).le(V::constant(isa, NEAR));
+            let near = distance2(x, y, self.x[i], self.y[i]).le(V::constant(isa, NEAR_SQUARED));
             if 2 * (near.bits() & lanes[i]).count_ones() >= lanes[i].count_ones() {
                 return Some(period);
             }
@@ -102,12 +110,12 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
         let mut first = self.x;
         for i in 0..N {
             let moved = distance2(start.x[i], start.y[i], self.x[i], self.y[i]);
-            first[i] = moved.fma(V::constant(isa, ROOM), V::constant(isa, 1e-20));
+            first[i] = moved.fma(V::constant(isa, RADIUS_RATIO2), V::constant(isa, 1e-20));
         }
         // The last factor covers the rounding of the bound itself.
-        let linear = V::constant(isa, 4.0 * (1.0 + SLACK) * (1.0 + SLACK) * (1.0 + SLACK / 1024.0));
-        let square = V::constant(isa, 1.01 / SLACK);
-        let noise = V::constant(isa, 1.01 * EPSILON * EPSILON / SLACK);
+        let linear = V::constant(isa, 4.0 * (1.0 + ETA) * (1.0 + ETA) * (1.0 + ETA / 1024.0));
+        let square = V::constant(isa, 1.01 / ETA);
+        let noise = V::constant(isa, 1.01 * EPSILON * EPSILON / ETA);
         let (mut orbit, mut radius2) = (start, first);
         for _ in 0..steps {
             for i in 0..N {
@@ -118,9 +126,10 @@ impl<V: Vector, const N: usize, const D: usize> Group<V, N, D> {
         }
         let mut found = *lanes;
         for i in 0..N {
-            // It has moved by at most 0.125 of the first radius and shrunk to 0.87 of it.
+            // The centre may have moved by 0.125 of the first radius, and the radius must have
+            // shrunk to 0.87 of it. The sum is below 1, so the last disc lies within the first.
             let moved = distance2(orbit.x[i], orbit.y[i], start.x[i], start.y[i]);
-            let back = (moved * V::constant(isa, ROOM)).le(first[i]);
+            let back = (moved * V::constant(isa, RADIUS_RATIO2)).le(first[i]);
             let shrunk = radius2[i].le(first[i] * V::constant(isa, 0.75));
             let small = first[i].le(V::constant(isa, 1e-6));
             found[i] &= back.and(shrunk).and(small).bits();

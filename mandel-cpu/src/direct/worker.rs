@@ -1,9 +1,10 @@
-//! One thread's way through its tiles.
+//! One thread's work: it moves the points of its tiles through the stages of the kernel.
 
 use mandel_core::{Escape, Slope};
 
 use super::Direct;
-use super::group::{CHUNK, Group, SHORTEST_LEAP, chunk_after};
+use super::group::Group;
+use super::iterate::{CHUNK, MIN_UNCHECKED, chunk_after};
 use super::replay::Replay;
 use super::rules::Rules;
 use super::source::Source;
@@ -13,34 +14,39 @@ use crate::lanes::store_lanes;
 use crate::simd::{Element, MAX_LANES, Vector};
 use crate::tile::{MAX_STRIPS, Strip, Tile, push_slots, unslot};
 
-/// The longest leap, which bounds the time without a look at the cancellation.
-const MAX_LEAP: u32 = 1 << 16;
-/// The price of stopping a fresh group and a group of stragglers, in iterations of the whole group.
-const PATIENCE: (u32, u32) = (20, 30);
-/// A group in a rough area leaps a fifth less than its neighbour survived, and at most so much less.
-const MOST_DOUBT: u32 = 100;
-/// A group in a smooth area leaps to at least so many iterations before its neighbour's escape.
-const MARGIN: u32 = 1;
-/// It then tests so many at most, and is taken for a rough one if they are not enough.
+/// The most iterations in a speculative run, during which cancellation is not checked.
+const MAX_UNCHECKED: u32 = 1 << 16;
+/// The cost of stopping a fresh group to refill its lanes, in iterations of the whole group.
+const FRESH_REFILL_COST: u32 = 20;
+/// The cost of stopping a group of stragglers to refill its lanes, in iterations of the whole group.
+const REFILL_COST: u32 = 30;
+/// In a rough area, a speculative run stops short of the previous block's lowest count by a fifth
+/// of that count, but by no more than this many iterations.
+const MAX_MARGIN: u32 = 100;
+/// In a smooth area, a speculative run stops this many iterations short of what the previous block
+/// survived.
+const SMOOTH_MARGIN: u32 = 1;
+/// The most iterations that are then replayed. If a point outlasts them, the block is treated as
+/// rough.
 const SMOOTH_STEPS: u32 = 16;
 
 pub(super) struct Worker<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool> {
     rules: Rules<'k, V, SQUARE>,
     source: Source<V>,
-    /// Iterations that the next fresh group should survive, to judge by its neighbour.
-    leap: u32,
-    /// Whether all of that neighbour escaped at about the same time.
+    /// The length of the next fresh group's speculative run, predicted from the previous block.
+    unchecked_steps: u32,
+    /// Whether all points of the previous block escaped within about one chunk of each other.
     is_smooth: bool,
     trap: Trap,
-    /// The group at hand, and what became of it.
+    /// The group that is being worked on.
     held: Tagged<V, N, D>,
     replay: Replay<V, N, D>,
-    /// 0, 1, 2, … as words.
+    /// Each lane holds its own index as a [word](Element).
     lane_words: V,
     strips: Vec<Strip<'a>>,
-    /// Undecided points.
+    /// Stragglers that need more chunks.
     running: Stack<V>,
-    /// Points that are decided within a chunk.
+    /// Stragglers that escape or reach the limit within one chunk, and wait for their replay.
     ending: Stack<V>,
 }
 
@@ -54,7 +60,7 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
         Self {
             rules: Rules::new(isa, kernel),
             source: Source::new(isa, kernel.grid),
-            leap: 0,
+            unchecked_steps: 0,
             is_smooth: false,
             trap: Trap::default(),
             held: Tagged { group, age: group.x, slot: group.x },
@@ -73,23 +79,23 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
         let mut more = true;
         while more {
             match tiles.next() {
-                Some(tile) => push_slots(&mut self.strips, tile, (V::LANES, N), &mut slots),
+                Some(tile) => push_slots(&mut self.strips, tile, V::LANES, N, &mut slots),
                 None => more = false,
             }
             let last = !more || self.strips.len() >= MAX_STRIPS;
             let least = if last { 1 } else { N * V::LANES };
             let mut done = 0;
-            // Each stage is called from one place, as each is inlined.
+            // Each stage is inlined, so it is called from one place only.
             loop {
                 let fresh = slots.len() - done;
                 if self.ending.len() >= N * V::LANES
                     || (self.ending.len() >= least && fresh + self.running.len() == 0)
                 {
-                    self.end();
+                    self.finish_stragglers();
                 } else if self.running.len() >= if fresh == 0 { least } else { N * V::LANES } {
-                    self.resume();
+                    self.resume_stragglers();
                 } else if fresh * V::LANES >= least {
-                    self.start(&slots[done..][..fresh.min(N)]);
+                    self.start_fresh(&slots[done..][..fresh.min(N)]);
                     done += fresh.min(N);
                 } else {
                     break;
@@ -102,12 +108,14 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
         }
     }
 
-    /// Runs a fresh group. Every point gets a result; that of a straggler is "inside" for now.
+    /// Runs a fresh group and stores a result for every point. A straggler is stored as inside, and
+    /// is overwritten if it escapes later.
     #[inline(always)]
-    fn start(&mut self, slots: &[u32]) {
+    fn start_fresh(&mut self, slots: &[u32]) {
         let (rules, group) = (&self.rules, &mut self.held.group);
         let mut lanes = self.source.load(&self.strips, slots, group);
-        // The interior is large, so a block that touches it does so with its top or its bottom.
+        // The cardioid and the bulb are large, so the top and bottom rows tell whether a block
+        // touches them.
         if rules.cardioid && rules.interior(group, 0) | rules.interior(group, N - 1) != 0 {
             let mut any = 0;
             for i in 0..N {
@@ -123,29 +131,32 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
         }
         rules.begin(group);
         let on_rim = rules.on_rim(group, lanes);
-        let leap = if on_rim || self.leap < SHORTEST_LEAP {
+        let done = if on_rim || self.unchecked_steps < MIN_UNCHECKED {
             0
         } else {
-            group.leap(rules, &lanes, self.leap)
+            group.run_speculatively(rules, &lanes, self.unchecked_steps)
         };
-        self.held.age = [V::splat_word(rules.isa, leap); N];
-        // In a smooth area the leap ends just before the escape, and running blind again is a waste.
-        let mut is_tested = on_rim || (self.is_smooth && self.leap - leap < SHORTEST_LEAP);
+        self.held.age = [V::splat_word(rules.isa, done); N];
+        // In a smooth area the speculative run ends just before the escape, so the replay can start
+        // at once, with no chunks in between.
+        let mut replay_now =
+            on_rim || (self.is_smooth && self.unchecked_steps - done < MIN_UNCHECKED);
         loop {
             let mut steps = if on_rim { self.rules.limit } else { SMOOTH_STEPS };
-            if !is_tested {
-                (lanes, steps) = self.run_blind(lanes, slots, leap);
+            if !replay_now {
+                (lanes, steps) = self.run_chunks(lanes, slots, done);
             }
-            let escaped = self.replay.run(&self.rules, (&self.held.group, &lanes), steps);
-            if escaped || on_rim || !is_tested {
+            let escaped = self.replay.run(&self.rules, &self.held.group, &lanes, steps);
+            if escaped || on_rim || !replay_now {
                 break;
             }
-            is_tested = false;
+            replay_now = false;
         }
         if self.is_smooth {
             let age = self.held.age[0].to_array()[V::LANES - 1].word();
             let survived = age.saturating_add(self.replay.survived_at_right());
-            self.leap = survived.min(self.rules.limit).min(MAX_LEAP).saturating_sub(MARGIN);
+            self.unchecked_steps =
+                survived.min(self.rules.limit).min(MAX_UNCHECKED).saturating_sub(SMOOTH_MARGIN);
         }
         for i in 0..N {
             if let Some(&first) = slots.get(i) {
@@ -155,37 +166,39 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
         }
     }
 
-    /// Takes a fresh group, after its `leap`, as far as that pays, and stacks its stragglers. Returns
-    /// the lanes that are nearly decided, and the most iterations that they need.
+    /// Runs a fresh group in chunks, after the `done` iterations of its speculative run, and stacks
+    /// its stragglers. Returns the lanes that are ready for a replay, and the most iterations that
+    /// the replay needs.
     #[inline(always)]
-    fn run_blind(&mut self, mut lanes: [u32; N], slots: &[u32], leap: u32) -> ([u32; N], u32) {
+    fn run_chunks(&mut self, mut lanes: [u32; N], slots: &[u32], done: u32) -> ([u32; N], u32) {
         let (rules, Tagged { group, age, slot }) = (&self.rules, &mut self.held);
-        let budget = rules.limit - leap;
-        let sprint = group.sprint((rules, &mut self.trap), (&lanes, age), (budget, PATIENCE.0));
-        let goes_on = budget - sprint.clock >= CHUNK;
+        let budget = rules.limit - done;
+        let run = group.run_chunks(rules, &mut self.trap, &lanes, age, budget, FRESH_REFILL_COST);
+        let goes_on = budget - run.elapsed >= CHUNK;
         let (mut alive, mut escaped, mut stayed) = (0, 0, 0);
         for i in 0..N {
-            stayed |= lanes[i] & !sprint.escaped[i];
-            lanes[i] = sprint.escaped[i] | if goes_on { 0 } else { sprint.alive[i] };
-            alive |= sprint.alive[i];
-            escaped |= sprint.escaped[i];
+            stayed |= lanes[i] & !run.escaped[i];
+            lanes[i] = run.escaped[i] | if goes_on { 0 } else { run.alive[i] };
+            alive |= run.alive[i];
+            escaped |= run.escaped[i];
         }
-        // With no escape in sight it is the interior, where a leap would put off the proof.
-        let calm = if escaped == 0 { 0 } else { (leap + sprint.calm).min(MAX_LEAP) };
-        self.leap = (calm - (calm / 5).min(MOST_DOUBT)) / 4 * 4;
-        self.is_smooth = stayed == 0 && sprint.clock - sprint.calm <= CHUNK;
+        // A block with no escape is probably interior, where a speculative run would only delay
+        // periodicity checking.
+        let min_count = if escaped == 0 { 0 } else { (done + run.survived).min(MAX_UNCHECKED) };
+        self.unchecked_steps = (min_count - (min_count / 5).min(MAX_MARGIN)) / 4 * 4;
+        self.is_smooth = stayed == 0 && run.elapsed - run.survived <= CHUNK;
         if goes_on && alive != 0 {
             for (slot, &first) in slot.iter_mut().zip(slots) {
                 *slot = V::splat_word(rules.isa, first).add_words(self.lane_words);
             }
-            self.running.push(&self.held, &sprint.alive);
+            self.running.push(&self.held, &run.alive);
         }
-        (lanes, if escaped == 0 { CHUNK } else { chunk_after(sprint.clock) })
+        (lanes, if escaped == 0 { CHUNK } else { chunk_after(run.elapsed) })
     }
 
-    /// Runs a group of stragglers for a while.
+    /// Runs a group of stragglers in chunks, until it pays to refill the lanes.
     #[inline(always)]
-    fn resume(&mut self) {
+    fn resume_stragglers(&mut self) {
         let (rules, top) = (&self.rules, &mut self.held);
         let lanes = self.running.pop(rules.isa, top);
         let mut oldest = [0; MAX_LANES];
@@ -195,28 +208,28 @@ impl<'k, 'a, V: Vector, const N: usize, const D: usize, const SQUARE: bool>
             }
         }
         let budget = rules.limit - oldest.into_iter().fold(0, u32::max);
-        let mut sprint =
-            top.group.sprint((rules, &mut self.trap), (&lanes, &mut top.age), (budget, PATIENCE.1));
-        if budget - sprint.clock < CHUNK {
+        let mut run =
+            top.group.run_chunks(rules, &mut self.trap, &lanes, &mut top.age, budget, REFILL_COST);
+        if budget - run.elapsed < CHUNK {
             for i in 0..N {
                 let mut at_limit = 0;
                 for (lane, age) in top.age[i].to_array()[..V::LANES].iter().enumerate() {
                     at_limit |= u32::from(rules.limit - age.word() < CHUNK) << lane;
                 }
-                sprint.escaped[i] |= sprint.alive[i] & at_limit;
-                sprint.alive[i] &= !at_limit;
+                run.escaped[i] |= run.alive[i] & at_limit;
+                run.alive[i] &= !at_limit;
             }
         }
-        self.running.push(top, &sprint.alive);
-        self.ending.push(top, &sprint.escaped);
+        self.running.push(top, &run.alive);
+        self.ending.push(top, &run.escaped);
     }
 
-    /// Finds the exact counts of a group of stragglers that are nearly done.
+    /// Replays a group of stragglers that are nearly done, and stores their exact counts.
     #[inline(always)]
-    fn end(&mut self) {
+    fn finish_stragglers(&mut self) {
         let (rules, top) = (&self.rules, &mut self.held);
         let lanes = self.ending.pop(rules.isa, top);
-        self.replay.run(rules, (&top.group, &lanes), chunk_after(rules.limit));
+        self.replay.run(rules, &top.group, &lanes, chunk_after(rules.limit));
         for i in 0..N {
             let (results, slopes) = self.replay.results(rules, i, top.age[i]);
             let slots = top.slot[i].to_array();

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::vector::{apart, intrinsics, operators, packing_table};
+use super::vector::{intrinsics, operators, outline, packing_table};
 use super::{Doubles, Isa, Mask, Task, Vector};
 
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ impl Isa for Avx2 {
     type F32 = F32x8;
     type F64 = F64x4;
 
-    apart!("avx2,fma,popcnt");
+    outline!("avx2,fma,popcnt");
 }
 
 /// The orbits of six vectors fit the 16 registers; their points are read from memory.

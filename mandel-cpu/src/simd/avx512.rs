@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::scalar::inlined;
-use super::vector::{apart, intrinsics, operators};
+use super::vector::{intrinsics, operators, outline};
 use super::{Doubles, Isa, Mask, Task, Vector};
 
 #[derive(Clone, Copy)]
@@ -13,7 +13,7 @@ impl Isa for Avx512 {
     type F32 = F32x16;
     type F64 = F64x8;
 
-    apart!("avx512f,avx512dq,avx512bw,avx512vl,avx2,fma,popcnt");
+    outline!("avx512f,avx512dq,avx512bw,avx512vl,avx2,fma,popcnt");
 }
 
 /// Six vectors keep two FMA units busy, and their 24 values fit the 32 registers.

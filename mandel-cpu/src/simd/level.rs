@@ -2,11 +2,13 @@
 
 use mandel_core::named_enum;
 
-/// The vector instructions with which the CPU computes. All give the same bits.
+/// The vector instructions with which the CPU computes. Every level gives the same results, bit for
+/// bit.
+#[doc(alias = "AVX", alias = "vectorization", alias = "instruction set")]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Simd {
-    /// The widest that the processor has.
+    /// The widest vectors that the processor has.
     #[default]
     Auto,
     /// No vectors. It works everywhere.
@@ -54,7 +56,7 @@ impl Simd {
         }
     }
 
-    /// What `Auto` stands for here.
+    /// This level if the processor has it. Otherwise, and for `Auto`, the widest level that it has.
     pub(crate) fn resolved(self) -> Self {
         let mut wanted = [self, Self::Avx512, Self::Avx2, Self::Neon].into_iter();
         wanted.find(|&level| level != Self::Auto && level.is_available()).unwrap_or(Self::Scalar)

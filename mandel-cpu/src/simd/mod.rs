@@ -4,9 +4,10 @@
 //! before they use AVX-512, which halves the speed on Skylake and Cascade Lake servers, or lack
 //! the packing and masked stores that the kernels are built on.
 //!
-//! The argument is the same throughout: the token of a vector instruction set is made only by [`dispatch`],
-//! after the processor was asked; a vector or a mask is made only from a token or from another
-//! vector; so wherever one exists, its instructions do.
+//! The safety argument is the same throughout. The token of a vector instruction set is made only
+//! by [`dispatch`], after it has detected the processor's features. A vector or a mask is made only
+//! from a token or from another vector. So wherever one of these values exists, the processor has
+//! its instructions.
 #![allow(unsafe_code, reason = "SIMD intrinsics, which make the kernels 4 to 16 times as fast")]
 
 #[cfg(target_arch = "x86_64")]
@@ -22,20 +23,21 @@ mod vector;
 pub use level::Simd;
 pub(crate) use vector::{Doubles, Element, Isa, MAX_LANES, Mask, Vector};
 
-/// Writes a block out four times. In a loop of one step, the compiler ends each pass by copying
-/// every vector back to the register it began in; written out, the registers just take turns.
-macro_rules! four_times {
+/// Unrolls a block four times. Without unrolling, the compiler ends each pass of a loop by copying
+/// every vector back to the register that it began in. Unrolled, the registers take turns.
+macro_rules! unroll_4 {
     ($block:block) => {
         $block $block $block $block
     };
 }
 
-pub(crate) use four_times;
+pub(crate) use unroll_4;
 
 /// Work that is generic over the instruction set.
 ///
 /// `run`, and all that it calls with vectors, must be `#[inline(always)]` and free of closures:
-/// only code inlined into the dispatcher, or into [`Isa::apart`], has the instruction set switched on.
+/// only code that is inlined into the dispatcher, or into [`Isa::outline`], is compiled with the
+/// instruction set.
 pub(crate) trait Task {
     type Output;
 
@@ -43,7 +45,7 @@ pub(crate) trait Task {
     fn run<I: Isa, const GROUP: usize>(self, isa: I) -> Self::Output;
 }
 
-/// Runs `task` with `simd`, or with the widest there is if this processor lacks it.
+/// Runs `task` with `simd`, or with the widest available level if this processor lacks `simd`.
 pub(crate) fn dispatch<T: Task>(simd: Simd, task: T) -> T::Output {
     match simd.resolved() {
         #[cfg(target_arch = "x86_64")]

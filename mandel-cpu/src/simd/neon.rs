@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use super::vector::{apart, intrinsics, operators, packing_table};
+use super::vector::{intrinsics, operators, outline, packing_table};
 use super::{Doubles, Isa, Mask, Task, Vector};
 
 #[derive(Clone, Copy)]
@@ -12,7 +12,7 @@ impl Isa for Neon {
     type F32 = F32x4;
     type F64 = F64x2;
 
-    apart!("neon");
+    outline!("neon");
 }
 
 /// The 24 values of six vectors fit the 32 registers.

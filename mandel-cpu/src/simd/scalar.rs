@@ -9,9 +9,10 @@ impl Isa for Scalar {
     type F32 = f32;
     type F64 = f64;
 
-    /// The token does not say whether there is FMA, so the stage stays with a caller that knows.
+    /// The token does not say whether the processor has FMA, so the stage is inlined into its
+    /// caller, which does know.
     #[inline(always)]
-    fn apart<R>(self, stage: impl FnOnce() -> R) -> R {
+    fn outline<R>(self, stage: impl FnOnce() -> R) -> R {
         stage()
     }
 }
@@ -21,7 +22,8 @@ pub(super) fn run<T: Task>(task: T) -> T::Output {
     task.run::<Scalar, 4>(Scalar)
 }
 
-/// Without the feature, each fused operation is a call into the maths library.
+/// [`run`] with FMA instructions. Without them, each fused operation is a call into the maths
+/// library.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "fma")]
 pub(super) fn run_with_fma<T: Task>(task: T) -> T::Output {

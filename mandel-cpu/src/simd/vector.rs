@@ -7,18 +7,19 @@ use mandel_core::Float;
 /// The most lanes in any vector.
 pub(crate) const MAX_LANES: usize = 16;
 
-/// A token that proves an instruction set is there, and names its vectors.
+/// A token that proves that the processor has an instruction set, and names the set's vector types.
 pub(crate) trait Isa: Copy {
     type F32: Vector<T = f32, Isa = Self>;
     type F64: Doubles<Isa = Self>;
 
-    /// Runs `stage`, which must be `#[inline(always)]`, as a function of its own with the instruction
-    /// set switched on. It then has all registers to itself, and is compiled once for all its callers.
-    fn apart<R>(self, stage: impl FnOnce() -> R) -> R;
+    /// Runs `stage`, which must be `#[inline(always)]`, as a separate function that is compiled
+    /// with the instruction set. The stage then has all registers to itself, and is compiled once
+    /// for all its callers.
+    fn outline<R>(self, stage: impl FnOnce() -> R) -> R;
 }
 
-/// The number in a lane. A lane can also carry a `u32` in its bits, so that counts and places move
-/// through the same packing as the numbers.
+/// The number in a lane. A lane can also carry a *word*, which is a `u32` stored in its bits, so
+/// that iteration counts and slots are packed by the same instructions as the numbers.
 pub(crate) trait Element: Float {
     type Vector<I: Isa>: Vector<T = Self, Isa = I>;
 
@@ -54,7 +55,7 @@ impl Element for f64 {
     }
 }
 
-/// One truth value a lane.
+/// One truth value for each lane.
 pub(crate) trait Mask: Copy {
     fn and(self, other: Self) -> Self;
     fn or(self, other: Self) -> Self;
@@ -84,9 +85,9 @@ pub(crate) trait Vector:
     fn fma(self, a: Self, b: Self) -> Self;
     /// `-self * a + b`, fused.
     fn fnma(self, a: Self, b: Self) -> Self;
-    /// False where either is NaN.
+    /// The lanes in which `self <= other`. A NaN compares as false.
     fn le(self, other: Self) -> Self::Mask;
-    /// False where either is NaN.
+    /// The lanes in which `self == other`. A NaN compares as false.
     fn eq(self, other: Self) -> Self::Mask;
     /// `self` where `mask` is set, and `otherwise` elsewhere.
     fn when(self, mask: Self::Mask, otherwise: Self) -> Self;
@@ -132,7 +133,7 @@ pub(crate) trait Vector:
     }
 }
 
-/// What deep views need of `f64` lanes besides.
+/// The further operations that the deep kernel needs on `f64` lanes.
 pub(crate) trait Doubles: Vector<T = f64> {
     /// Shifts each lane's bits right by 52.
     fn exponent_to_low_bits(self) -> Self;
@@ -152,17 +153,17 @@ macro_rules! intrinsics {
     )+};
 }
 
-/// Implements [`Isa::apart`] with these target features.
+/// Implements [`Isa::outline`] with these target features.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-macro_rules! apart {
+macro_rules! outline {
     ($features:literal) => {
         #[inline(always)]
-        fn apart<R>(self, stage: impl FnOnce() -> R) -> R {
+        fn outline<R>(self, stage: impl FnOnce() -> R) -> R {
             #[target_feature(enable = $features)]
             fn enabled<R>(stage: impl FnOnce() -> R) -> R {
                 stage()
             }
-            // Without the features, so that `enabled` cannot be inlined into it.
+            // This wrapper lacks the target features, so `enabled` cannot be inlined into it.
             #[inline(never)]
             fn call<R>(stage: impl FnOnce() -> R) -> R {
                 // SAFETY: the token proves the features.
@@ -193,10 +194,10 @@ macro_rules! operators {
 }
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-pub(super) use {apart, intrinsics, operators};
+pub(super) use {intrinsics, operators, outline};
 
-/// For each set of lanes, the shuffle that packs them. A vector has `UNITS` shuffled units, and
-/// `SETS` is 2 to the number of lanes.
+/// The shuffle for [`Vector::pack`], for each bit mask of lanes. `UNITS` is the number of elements
+/// that the shuffle instruction moves, and `SETS` is 2 to the number of lanes.
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(super) const fn packing_table<const UNITS: usize, const SETS: usize>() -> [[u8; UNITS]; SETS] {
     let units_per_lane = UNITS / SETS.ilog2() as usize;

@@ -13,7 +13,7 @@ use crate::stopwatch::Stopwatch;
 use crate::write::{self, Header, Sink};
 use crate::{kalles, output};
 
-/// The JPEG quality unless another is chosen.
+/// The default JPEG quality.
 const QUALITY: u8 = 92;
 
 /// Where the time of an [`Export`] went.
@@ -26,10 +26,12 @@ pub struct Timings {
     pub save: Duration,
 }
 
-/// A scene on its way to a file, with the choices that only files have.
+/// Renders a scene to a file, and holds the options that only files have.
 ///
-/// PNG, PPM, EXR and `.npy` are computed and written in bands, so any size fits in memory. Whatever can
-/// be refused is refused before the work starts. The scene in the file is [settled](Renderer::settle).
+/// PNG, PPM, EXR and `.npy` are computed and written in bands, so a picture of any size fits in
+/// memory. The scene and the format are [checked](Self::check) before the work starts. The file
+/// records the scene with its automatic choices [settled](Renderer::settle).
+#[doc(alias = "encode", alias = "render to file")]
 #[derive(Clone, Debug)]
 pub struct Export {
     file: SceneFile,
@@ -45,7 +47,7 @@ impl From<SceneFile> for Export {
 }
 
 impl Export {
-    /// The whole of `scene`, with 8 bits a channel.
+    /// An export of the whole of `scene`, with 8 bits a channel.
     pub fn new(scene: &Scene) -> Self {
         SceneFile::from(scene.clone()).into()
     }
@@ -63,12 +65,20 @@ impl Export {
         self
     }
 
-    /// Chooses 8 or 16 bits a channel. Formats that have only 8 keep them.
+    /// Chooses 8 or 16 bits a channel. A format that has only 8 bits ignores the choice.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `bits` is neither 8 nor 16.
     pub fn with_bits(mut self, bits: u8) -> Result<Self> {
         self.file.0.set_bits(bits.into()).map(|()| self)
     }
 
-    /// Chooses the JPEG quality, from 1 to 100. The default is 92.
+    /// Chooses the JPEG quality. The default is 92.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `quality` is from 1 to 100.
     pub fn with_quality(mut self, quality: u8) -> Result<Self> {
         self.file.0.set_quality(quality.into()).map(|()| self)
     }
@@ -80,14 +90,24 @@ impl Export {
         Self { replace, ..self }
     }
 
-    /// The format in which it would be saved to `path`: the chosen one, or that of the extension,
-    /// or PNG for a device or a pipe.
+    /// The format that [`save`](Self::save) would write to `path`: the chosen one, or else that of
+    /// the extension, or else PNG for a device or a pipe.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no format was chosen, the extension names none, and `path` is not a device or a
+    /// pipe.
     pub fn format_for(&self, path: impl AsRef<Path>) -> Result<Format> {
         self.format.map_or_else(|| format_of(path.as_ref()), Ok)
     }
 
-    /// Writes the file. It appears only when it is complete, and until then an earlier file stays
-    /// as it is. A device or a pipe is written to, not replaced.
+    /// Renders the scene and writes it to `path`. The file appears only when it is complete, and
+    /// until then an earlier file stays as it is. A device or a pipe is written to, not replaced.
+    ///
+    /// # Errors
+    ///
+    /// Fails if [`format_for`](Self::format_for) or [`check`](Self::check) does, if rendering fails
+    /// or is cancelled, or if the file cannot be written or may not be replaced.
     pub fn save(&self, renderer: &Renderer<'_>, path: impl AsRef<Path>) -> Result<Timings> {
         let (start, format) = (Stopwatch::start(), self.format_for(&path)?);
         self.check(renderer, format)?;
@@ -96,7 +116,12 @@ impl Export {
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
     }
 
-    /// Writes to any stream, as PNG unless another format was chosen.
+    /// Renders the scene and writes it to any stream, as PNG unless another format was chosen.
+    ///
+    /// # Errors
+    ///
+    /// Fails if [`check`](Self::check) does, if rendering fails or is cancelled, or if `out` cannot
+    /// be written to.
     pub fn write(&self, renderer: &Renderer<'_>, mut out: impl Write) -> Result<Timings> {
         let (start, format) = (Stopwatch::start(), self.format.unwrap_or(Format::Png));
         self.check(renderer, format)?;
@@ -105,22 +130,40 @@ impl Export {
         Ok(Timings { compute, save: start.elapsed().saturating_sub(compute) })
     }
 
-    /// Like [`save`](Self::save), for a picture of the scene that is already drawn, such as by
-    /// [`Strips`](mandel_core::Strips). It has the depth of `image`, if the format does.
+    /// Saves a picture of the scene that is already drawn, such as by
+    /// [`Strips`](mandel_core::Strips), to `path`. The file is replaced as by [`save`](Self::save),
+    /// and has the bit depth of `image` if the format allows it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if [`format_for`](Self::format_for) or [`write_drawn`](Self::write_drawn) does, or if
+    /// the file cannot be written or may not be replaced.
     pub fn save_drawn<C: Channel>(&self, image: &Image<C>, path: impl AsRef<Path>) -> Result<()> {
         let export = self.clone().with_format(self.format_for(&path)?);
         output::write_whole(path.as_ref(), self.replace, |out| export.write_drawn(image, out))
     }
 
-    /// Like [`write`](Self::write), likewise.
+    /// Writes a picture of the scene that is already drawn to any stream, as PNG unless another
+    /// format was chosen. A PNG or a JPEG records the scene.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the format is not PNG, JPEG, BMP or PPM, if `image` is empty or too large for it,
+    /// if the scene is too large to record, or if `out` cannot be written to.
     pub fn write_drawn<C: Channel>(&self, image: &Image<C>, mut out: impl Write) -> Result<()> {
         let (format, quality) =
             (self.format.unwrap_or(Format::Png), self.file.0.quality.unwrap_or(QUALITY));
-        write_image(image, format, (Some(&self.text(format)?), quality), &mut out)?;
+        write_image(image, format, Some(&self.text(format)?), quality, &mut out)?;
         out.flush().map_err(write::failed)
     }
 
-    /// Fails at once if the back end or the format cannot take the scene. Saving does this too.
+    /// Checks, without rendering, that the scene can be exported in `format`. Saving does this too.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the region lies outside the view, if the back end cannot draw the scene, or if the
+    /// format cannot hold its size, formula or palette. [`Format::Exr`] fails without the cargo
+    /// feature `exr`.
     pub fn check(&self, renderer: &Renderer<'_>, format: Format) -> Result<()> {
         let (scene, region) = (self.file.scene(), self.file.region());
         scene.viewport().check_region(region)?;
@@ -140,7 +183,7 @@ impl Export {
         self.text(format).map(drop)
     }
 
-    /// Returns the time spent on computing.
+    /// Settles the scene's automatic choices, then encodes it. Returns the time spent on computing.
     fn settle_and_encode(
         &self,
         renderer: &Renderer<'_>,
@@ -154,7 +197,7 @@ impl Export {
         Ok(start.elapsed() + settled.encode(renderer, format, &settled.text(format)?, out)?)
     }
 
-    /// The text of the scene, if the format holds it.
+    /// The text that records the scene in `format`. It is empty if the format holds no scene.
     fn text(&self, format: Format) -> Result<String> {
         match format {
             Format::Kfr => kalles::write(self.file.scene()),
@@ -163,7 +206,8 @@ impl Export {
         }
     }
 
-    /// The scene file, unless it is too large to be read again. Only stops can make it so.
+    /// The text of the scene file. It fails if the text is too large to be read back, which only a
+    /// palette with very many stops can cause.
     fn scene_text(&self) -> Result<String> {
         let text = self.file.to_string();
         if text.len() as u64 <= MAX_FILE_BYTES {
@@ -179,7 +223,8 @@ impl Export {
         Err(Error::parse(None, message))
     }
 
-    /// Returns the time spent on computing.
+    /// Renders the scene into `out`, with `text` as its record. Returns the time spent on
+    /// computing.
     fn encode(
         &self,
         renderer: &Renderer<'_>,
@@ -200,7 +245,7 @@ impl Export {
             Format::Scene | Format::Kfr => out.write_all(text.as_bytes()).map_err(write::failed)?,
             #[cfg(feature = "exr")]
             Format::Exr => {
-                // A region is not the view that a location stands for.
+                // A Kalles Fraktaler location describes the whole view, so a region gets none.
                 let location =
                     kalles::write(scene).ok().filter(|_| region == scene.viewport().region());
                 let has_slopes = renderer.backend().describe().has_distance();
@@ -214,7 +259,8 @@ impl Export {
                 write::exr::write(&facts, draw, out)?;
             }
             _ if !format.has_colors() => {
-                // Smooth values need the norms that filled bands lack.
+                // Border tracing must not fill bands if smooth values are wanted, since they need
+                // each pixel's |z|.
                 let is_smooth = format == Format::Smooth || scene.coloring().is_smooth();
                 let scene =
                     &scene.clone().with_coloring(scene.coloring().clone().with_smooth(is_smooth));
@@ -252,6 +298,7 @@ fn format_of(path: &Path) -> Result<Format> {
     }
 }
 
+/// Renders the bands of `file` into `sink`. The encoding runs inside `timed`, which measures it.
 fn stream<C: Channel>(
     renderer: &Renderer<'_>,
     file: &SceneFile,
@@ -264,15 +311,21 @@ fn stream<C: Channel>(
 
 /// Saves a picture that is already in memory as PNG, JPEG, BMP or PPM, by the extension. No scene
 /// goes into the file; [`Export`] writes one that has it.
+///
+/// # Errors
+///
+/// Fails if the extension names none of these formats, if `image` is empty or too large for the
+/// format, or if the file cannot be written.
 pub fn save_image<C: Channel>(image: &Image<C>, path: impl AsRef<Path>) -> Result<()> {
     let format = format_of(path.as_ref())?;
-    output::write_whole(path.as_ref(), true, |out| write_image(image, format, (None, QUALITY), out))
+    output::write_whole(path.as_ref(), true, |out| write_image(image, format, None, QUALITY, out))
 }
 
 fn write_image<C: Channel>(
     image: &Image<C>,
     format: Format,
-    (scene, quality): (Option<&str>, u8),
+    scene: Option<&str>,
+    quality: u8,
     out: &mut dyn Write,
 ) -> Result<()> {
     let (width, height, control) = (image.width(), image.height(), Control::new());

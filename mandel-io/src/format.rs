@@ -19,18 +19,23 @@ pub enum Format {
     /// `.ppm`, binary, with 8 or 16 bits a channel. Streamed.
     Ppm,
     /// `.npy`: the counts as little-endian `u32`, shape (height, width), 0 inside. Streamed.
+    #[doc(alias = "NumPy", alias = "iteration counts")]
     Counts,
     /// `.smooth.npy`: the smooth values as little-endian `f64`, NaN inside. Streamed.
+    #[doc(alias = "continuous iteration count")]
     Smooth,
     /// `.toml`: the scene file.
     Scene,
     /// `.kfr`: the location and colours for Kalles Fraktaler.
+    #[doc(alias = "Kalles Fraktaler")]
     Kfr,
     /// `.distance.npy`: the [distances](mandel_core::Distance) in pixels as little-endian `f64`, NaN
     /// inside. Streamed.
+    #[doc(alias = "distance estimation")]
     Distance,
-    /// `.exr`: the colours in linear light, with the scene and the raw channels of Fraktaler 3 and Kalles
-    /// Fraktaler. Writing it needs the feature `exr`.
+    /// `.exr`: the colours in linear light, with the scene and the raw channels of Fraktaler 3 and
+    /// Kalles Fraktaler. Writing it needs the cargo feature `exr`.
+    #[doc(alias = "OpenEXR")]
     Exr,
 }
 
@@ -39,19 +44,25 @@ named_enum!(Format, "format", {
     Smooth => "smooth", Scene => "toml", Kfr => "kfr", Distance => "distance", Exr => "exr"
 });
 
-/// The longest side that the usual decoders take.
+/// The longest side, in pixels, that the usual JPEG decoders accept.
 const JPEG_SIDE: u32 = 65_500;
 
 pub(crate) const BMP_HEADER_BYTES: u32 = 54;
 
-/// The size of a BMP, whose rows are padded to whole words, if its header can hold that.
+/// The size in bytes of a BMP, whose rows are padded to multiples of 4 bytes, or `None` if its
+/// header cannot hold that size.
 pub(crate) fn bmp_bytes(width: u32, height: u32) -> Option<u32> {
     let pixels = (3 * u64::from(width)).next_multiple_of(4) * u64::from(height);
     u32::try_from(pixels).ok()?.checked_add(BMP_HEADER_BYTES)
 }
 
 impl Format {
-    /// The format that a file's extension names, in either case.
+    /// The format that a file's extension names, in upper or lower case.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the extension names no format that can be written. The error lists the ones that
+    /// do.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let by_two = |format: &Self| has_ending(path, &format!(".{}", format.extension()));
@@ -92,17 +103,17 @@ impl Format {
         }
     }
 
-    /// Whether writing it takes computing the view.
+    /// Whether the view has to be computed to write this format.
     pub fn has_pixels(self) -> bool {
         !matches!(self, Self::Scene | Self::Kfr)
     }
 
-    /// Whether the scene's colouring goes into it, as pixels or as settings.
+    /// Whether the scene's colouring goes into this format, as pixels or as settings.
     pub fn has_colors(self) -> bool {
         !matches!(self, Self::Counts | Self::Smooth | Self::Distance)
     }
 
-    /// Whether it can have 16 bits a channel.
+    /// Whether this format can have 16 bits a channel.
     pub fn has_16_bits(self) -> bool {
         matches!(self, Self::Png | Self::Ppm)
     }

@@ -22,7 +22,8 @@ struct Value<'a> {
 }
 
 impl<'a> Keys<'a> {
-    /// Reads lines of `Key: value`. The first of two values counts, and an empty one does not.
+    /// Reads lines of `Key: value`. If a key has two values, the first is used. Empty values are
+    /// ignored.
     pub(crate) fn from_colons(text: &'a str) -> Self {
         let mut keys = Self::default();
         let lines: Vec<(usize, &str)> = without_comments(text).collect();
@@ -84,8 +85,8 @@ impl<'a> Keys<'a> {
         names
     }
 
-    /// Whether it has these keys, and no other but perhaps `optional`.
-    pub(crate) fn are(&self, keys: &[&str], optional: &str) -> bool {
+    /// Whether the file has all of `keys`, and no other key except perhaps `optional`.
+    pub(crate) fn has_exactly(&self, keys: &[&str], optional: &str) -> bool {
         keys.iter().all(|key: &&str| self.has(key))
             && self.values.len() == keys.len() + usize::from(self.has(optional))
     }
@@ -103,7 +104,7 @@ impl<'a> Keys<'a> {
         Ok(self.parse(key, |value: &str| number(key, value))?.unwrap_or(default))
     }
 
-    /// Whether it is a number other than 0.
+    /// Whether the value of `key` is a number other than 0.
     pub(crate) fn is_on(&self, key: &str) -> bool {
         self.number(key, 0.0).is_ok_and(|value: f64| value != 0.0)
     }

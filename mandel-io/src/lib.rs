@@ -1,12 +1,13 @@
-//! The files of `mandel`: pictures and data going out, scenes and palettes coming in.
+//! File input and output for `mandel`: it writes pictures and data, and reads scenes and palettes.
+//! `mandel` exports this crate as `mandel::io` with the cargo feature `io`, which is on by default.
 //!
 //! ```no_run
-//! use mandel_core::{Renderer, reference::Reference};
-//! use mandel_io::{Export, SceneFile};
+//! use mandel::io::{Export, SceneFile};
+//! use mandel::{Cpu, Renderer};
 //!
 //! let file = SceneFile::open("location.kfr")?;
-//! Export::new(file.scene()).save(&Renderer::new(&Reference), "picture.png")?;
-//! # Ok::<(), mandel_core::Error>(())
+//! Export::new(file.scene()).save(&Renderer::new(&Cpu::new()), "picture.png")?;
+//! # Ok::<(), mandel::Error>(())
 //! ```
 #![forbid(unsafe_code)]
 

@@ -2,17 +2,23 @@
 
 use mandel_core::{Error, Result, Scene};
 
-/// A coordinate can be longer than a file name may be.
+/// The most digits of a coordinate in a name. In full, a coordinate can be longer than a file name
+/// may be.
 const DIGITS: usize = 20;
 
-/// Fills in `{re}`, `{im}`, `{span}`, `{zoom}`, `{width}`, `{height}`, `{rotate}`, `{iter}`,
-/// `{bailout}`, `{precision}`, `{palette}` and `{supersample}`. `{{` and `}}` stand for braces.
+/// Fills in the placeholders of a file name from `scene`: `{re}`, `{im}`, `{span}`, `{zoom}`,
+/// `{width}`, `{height}`, `{rotate}`, `{iter}`, `{bailout}`, `{precision}`, `{palette}` and
+/// `{supersample}`. `{{` and `}}` stand for braces.
 ///
 /// ```
-/// let name = mandel_io::expand_name("{palette}-{width}.png", &mandel_core::Scene::default())?;
+/// let name = mandel::io::expand_name("{palette}-{width}.png", &mandel::Scene::default())?;
 /// assert_eq!(name, "ultra-1600.png");
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Fails if a placeholder is unknown or has no closing brace.
 pub fn expand_name(template: &str, scene: &Scene) -> Result<String> {
     let (view, params) = (scene.viewport(), scene.params());
     let values = [

@@ -1,8 +1,8 @@
-//! Times, on platforms that have a clock.
+//! Measures elapsed time, on platforms that have a clock.
 
 use std::time::{Duration, Instant};
 
-/// In a browser, where `Instant` panics, it stands still.
+/// A stopwatch that always reads zero in a browser, where `Instant` panics.
 pub(crate) struct Stopwatch(Option<Instant>);
 
 impl Stopwatch {

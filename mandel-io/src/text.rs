@@ -8,7 +8,8 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Error, Result};
 
-/// As many bytes as a text may have and one more, if the file has them, and the file after them.
+/// Opens a file and reads at most [`MAX_FILE_BYTES`] + 1 bytes, so that a text that is too long
+/// shows. Returns these bytes, and the file positioned after them.
 pub(crate) fn open(path: &Path) -> Result<(Vec<u8>, File)> {
     let failed = |cause: std::io::Error| Error::io(format!("read {}", path.display()), cause);
     let (file, mut head) = (File::open(path).map_err(failed)?, Vec::new());
@@ -31,7 +32,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
         _ if str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
-    // An editor may keep the mark of UTF-8 before text that is not.
+    // An editor may keep UTF-8's byte order mark before text in another encoding.
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let (text, _) = encoding.decode_without_bom_handling(bytes);
     // DOS programs end a file with Ctrl-Z.
@@ -51,7 +52,7 @@ pub(crate) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines()).filter(|(_, line)| !line.is_empty())
 }
 
-/// Turns a wrong value into a fault at a line of a file.
+/// Turns the error for an invalid value into a parse error at `line`.
 pub(crate) fn at_line(line: usize) -> impl Fn(Error) -> Error {
     move |error| match error {
         Error::Invalid { .. } => Error::parse(Some(line), error),
@@ -59,7 +60,7 @@ pub(crate) fn at_line(line: usize) -> impl Fn(Error) -> Error {
     }
 }
 
-/// Whether the file's name ends in `ending`, in either case.
+/// Whether the file's name, in lower case, ends in `ending`.
 pub(crate) fn has_ending(path: &Path, ending: &str) -> bool {
     path.to_string_lossy().to_lowercase().ends_with(ending)
 }

@@ -4,7 +4,7 @@ use std::f64::consts::LOG2_E;
 
 use mandel_core::{Coloring, Error, Gradient, Interpolation, KallesMethod, Mapping, Result, Rgb};
 
-use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, RING, TWO_PRESET, write};
+use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, TABLE_LEN, TWO_PRESET, write};
 use crate::keys::Keys;
 use crate::number;
 
@@ -15,17 +15,17 @@ const EFFECTS: [(&str, &str); 4] = [
     ("TextureEnabled", "their texture"),
     ("InvTransition", "their inverse transition"),
 ];
-/// The shader that does what the program does without one, less its white space.
+/// The shader, without its white space, that colours as Kalles Fraktaler does with no shader.
 const USUAL_SHADER: &str = "vec3colour(){returnKF_Colour();}";
 /// The value of `BailoutNormPreset` for the usual |z|.
 const ROUND_NORM: f64 = 1.0;
 
-/// Whatever the file's location and formula.
+/// Reads the colouring of a file, and ignores its location and formula.
 pub(crate) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Coloring> {
     coloring(&Keys::from_colons(text), warnings)
 }
 
-pub(super) fn coloring(keys: &Keys<'_>, warnings: &mut Vec<String>) -> Result<Coloring> {
+pub(crate) fn coloring(keys: &Keys<'_>, warnings: &mut Vec<String>) -> Result<Coloring> {
     let gradient = |blend: Interpolation| {
         let gradient = keys.parse("Colors", |list| Gradient::even(colors(list)?, blend))?;
         gradient.map(Coloring::new).ok_or_else(|| Error::parse(None, "the file has no Colors"))
@@ -40,15 +40,17 @@ pub(super) fn coloring(keys: &Keys<'_>, warnings: &mut Vec<String>) -> Result<Co
         }
         None => gradient(Interpolation::Cosine)?.with_kalles(method(keys, warnings)?),
     };
-    warnings.extend(left_out(keys)?);
+    warnings.extend(effect_warnings(keys)?);
     let interior = keys.parse("InteriorColor", colors)?.and_then(|colors| colors.first().copied());
     let coloring = interior.into_iter().fold(coloring, Coloring::with_interior);
     let coloring = if is_banded { coloring.with_smooth(false) } else { coloring };
-    coloring.with_period(RING * divisor)?.with_offset(keys.number("ColorOffset", 0.0)? * divisor)
+    coloring
+        .with_period(TABLE_LEN * divisor)?
+        .with_offset(keys.number("ColorOffset", 0.0)? * divisor)
 }
 
-/// The warnings for a location that has no `Colors`, and so is drawn in ours.
-pub(super) fn without_colors(keys: &Keys<'_>) -> impl Iterator<Item = String> {
+/// The warnings for a location that has no `Colors`, and so is drawn in our default colours.
+pub(crate) fn without_colors(keys: &Keys<'_>) -> impl Iterator<Item = String> {
     let keys =
         ["ColorMethod", "Slopes", "Flat", "MultiColor"].into_iter().filter(|key| keys.is_on(key));
     keys.map(|key| {
@@ -56,11 +58,11 @@ pub(super) fn without_colors(keys: &Keys<'_>) -> impl Iterator<Item = String> {
     })
 }
 
-/// If this library wrote the file for one of its own mappings, that mapping, so that the file is drawn as its
-/// scene was. With no `Flat` in it, `Smooth: 0` stands for banded colours.
+/// The mapping of the original scene, if this library wrote the file, so that the file is drawn as
+/// that scene was. In a file with no `Flat` key, `Smooth: 0` stands for banded colours.
 fn own_mapping(keys: &Keys<'_>) -> Result<Option<Mapping>> {
     let is_stepped = keys.has("Flat") && !keys.is_on("Smooth");
-    let is_ours = keys.are(&write::KEYS, "Flat") && !keys.is_on("Slopes") && !is_stepped;
+    let is_ours = keys.has_exactly(&write::KEYS, "Flat") && !keys.is_on("Slopes") && !is_stepped;
     let method = keys.number("ColorMethod", 0.0)?;
     Ok(write::MAPPINGS.iter().find(|known| is_ours && known.1 == method).map(|known| known.0))
 }
@@ -81,7 +83,7 @@ fn method(keys: &Keys<'_>, warnings: &mut Vec<String>) -> Result<KallesMethod> {
     Ok(method)
 }
 
-/// Old files choose the radius and the smoothing together, with `SmoothMethod`.
+/// The bailout radius. Old files choose it together with the smoothing, through `SmoothMethod`.
 fn radius(keys: &Keys<'_>) -> Result<f64> {
     let old = if keys.is_on("SmoothMethod") { TWO_PRESET } else { HIGH_PRESET };
     Ok(match keys.number("BailoutRadiusPreset", old)? {
@@ -91,7 +93,8 @@ fn radius(keys: &Keys<'_>) -> Result<f64> {
     })
 }
 
-fn left_out(keys: &Keys<'_>) -> Result<Vec<String>> {
+/// A warning for each colouring effect that the file switches on and that we do not draw.
+fn effect_warnings(keys: &Keys<'_>) -> Result<Vec<String>> {
     let shader = keys.get("GLSL").map(|code| {
         code.replace("\\r", "").replace("\\n", "").replace(['\\', ' '], "").replace("(void)", "()")
     });

@@ -1,20 +1,17 @@
 //! Kalles Fraktaler's `.kfr` locations and `.kfp` palettes: lines of `Key: value`.
 //!
-//! Its imaginary axis points down. The set is its own mirror image, so the same picture is the
-//! view of the conjugate centre, turned the other way.
+//! The program's imaginary axis points down. The set is its own mirror image, so we get the same
+//! picture from the conjugate centre and the opposite rotation.
 
-mod colors;
-mod location;
+pub(crate) mod colors;
 mod write;
 
-pub(crate) use colors::read as read_colors;
-pub(crate) use location::{read, recognises};
 pub(crate) use write::write;
 
-/// The entries in its ring of colours.
-const RING: f64 = 1024.0;
-/// The values of `BailoutRadiusPreset`, and the radius of the first.
-const HIGH_PRESET: f64 = 0.0;
+/// The number of entries in the program's cyclic colour table.
+const TABLE_LEN: f64 = 1024.0;
+/// The values of `BailoutRadiusPreset` for `HIGH_RADIUS`, for radius 2, and for a custom radius.
+pub(crate) const HIGH_PRESET: f64 = 0.0;
 const TWO_PRESET: f64 = 1.0;
-const CUSTOM_PRESET: f64 = 3.0;
+pub(crate) const CUSTOM_PRESET: f64 = 3.0;
 const HIGH_RADIUS: f64 = 10_000.0;

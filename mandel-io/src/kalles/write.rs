@@ -4,9 +4,9 @@ use std::f64::consts::LN_2;
 
 use mandel_core::{Error, Gradient, KallesMethod, Mapping, Palette, Result, Rgb, Scene};
 
-use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, RING, TWO_PRESET};
+use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, TABLE_LEN, TWO_PRESET};
 
-/// The keys of every file that is written. The program itself writes more.
+/// The keys of every `.kfr` that we write. Kalles Fraktaler itself writes more.
 pub(super) const KEYS: [&str; 17] = [
     "Re",
     "Im",
@@ -29,7 +29,7 @@ pub(super) const KEYS: [&str; 17] = [
 /// The mappings that the program has too, each with its `ColorMethod`.
 pub(super) const MAPPINGS: [(Mapping, f64); 3] =
     [(Mapping::Linear, 0.0), (Mapping::Sqrt, 1.0), (Mapping::Log, 3.0)];
-/// The colours that stand for a palette whose stops are uneven.
+/// The number of colours that are sampled from a palette whose stops are unevenly spaced.
 const SAMPLED_COLORS: usize = 256;
 
 pub(crate) fn write(scene: &Scene) -> Result<String> {
@@ -40,8 +40,8 @@ pub(crate) fn write(scene: &Scene) -> Result<String> {
     }
     let period = coloring.period(params.iterations());
     let (method, divisor) = match MAPPINGS.iter().find(|known| known.0 == coloring.mapping()) {
-        Some(&(Mapping::Log, method)) => (method, period / RING * LN_2),
-        Some(&(_, method)) => (method, period / RING),
+        Some(&(Mapping::Log, method)) => (method, period / TABLE_LEN * LN_2),
+        Some(&(_, method)) => (method, period / TABLE_LEN),
         None => (0.0, 1.0),
     };
     let values: [String; KEYS.len()] = [
@@ -57,7 +57,7 @@ pub(crate) fn write(scene: &Scene) -> Result<String> {
         params.bailout().to_string(),
         method.to_string(),
         divisor.to_string(),
-        (coloring.offset() / period * RING).round().rem_euclid(RING).to_string(),
+        (coloring.offset() / period * TABLE_LEN).round().rem_euclid(TABLE_LEN).to_string(),
         1.to_string(),
         0.to_string(),
         triple(coloring.interior()),
@@ -72,7 +72,7 @@ pub(crate) fn write(scene: &Scene) -> Result<String> {
     Ok(lines.iter().map(|(key, value)| format!("{key}: {value}\r\n")).collect())
 }
 
-/// Those of `method`, and the preset that gives its radius.
+/// The keys and values of `method`, and the preset that gives its bailout radius.
 fn settings(method: KallesMethod) -> impl Iterator<Item = (&'static str, f64)> {
     let preset = match method.settings().find(|setting| setting.0 == "BailoutRadiusCustom") {
         Some((_, HIGH_RADIUS)) => HIGH_PRESET,
@@ -86,12 +86,13 @@ fn triple(color: Rgb) -> String {
     format!("{},{},{},", color.b, color.g, color.r)
 }
 
-/// Evenly spaced stops go across as they are; anything else is sampled.
+/// The value of `Colors`. Evenly spaced stops are written as they are, and any other palette is
+/// sampled.
 fn colors(palette: &Palette) -> String {
     let stops = palette.gradient().map(Gradient::stops).unwrap_or_default();
     let is_even =
         (0..).zip(stops).all(|(i, stop)| stop.position == f64::from(i) / stops.len() as f64);
-    let fits = (1..=RING as usize).contains(&stops.len());
+    let fits = (1..=TABLE_LEN as usize).contains(&stops.len());
     let count = if is_even && fits { stops.len() } else { SAMPLED_COLORS };
     (0..count).map(|i| triple(palette.color_at(i as f64 / count as f64))).collect()
 }

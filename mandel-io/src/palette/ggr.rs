@@ -8,7 +8,7 @@ use mandel_core::{Error, Gradient, Interpolation, Result, Rgb, limits};
 use crate::number::number;
 use crate::text::{self, at_line};
 
-/// The straight pieces that stand for a curved segment as wide as the whole gradient.
+/// The number of straight pieces that stand for a curved segment as wide as the whole gradient.
 const PIECES: f64 = 512.0;
 const LINEAR: u8 = 0;
 const STEP: u8 = 5;
@@ -46,16 +46,16 @@ pub(super) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Gradient> {
 struct Segment {
     left: f64,
     width: f64,
-    /// From 0 to 1 within the segment.
+    /// The position of the midpoint, from 0 to 1 within the segment.
     middle: f64,
     colors: [[f64; 3]; 2],
     curve: u8,
-    /// RGB, or HSV anticlockwise or clockwise.
+    /// The colour model: 0 for RGB, 1 for HSV anticlockwise, and 2 for HSV clockwise.
     model: u8,
 }
 
 impl Segment {
-    /// `from` is where the segment before it ended.
+    /// Parses one line of the file. `from` is the position at which the previous segment ended.
     fn parse(line: &str, from: f64) -> Result<Self> {
         let numbers = line
             .split_whitespace()
@@ -97,7 +97,7 @@ impl Segment {
             .collect()
     }
 
-    /// How much of the right colour there is at `t`.
+    /// The share of the right-hand colour at `t`, which runs from 0 to 1 within the segment.
     fn share(&self, t: f64) -> f64 {
         let middle = self.middle;
         let linear =

@@ -6,10 +6,11 @@ use super::map;
 use crate::text;
 
 pub(crate) const HEADING: &str = "GIMP Palette";
-/// Aseprite adds the last, for an opacity after each blue.
+/// The starts of the lines that hold no colour. Aseprite writes `Channels:` when an opacity follows
+/// each colour.
 const SETTINGS: [&str; 3] = ["Name:", "Columns:", "Channels:"];
 
-/// The colours, evenly spaced.
+/// Reads the colours as an evenly spaced gradient.
 pub(super) fn read(text: &str) -> Result<Gradient> {
     let mut lines = text::lines(text);
     match lines.next() {

@@ -4,14 +4,14 @@ use mandel_core::{Coloring, Error, Gradient, Interpolation, Result, Rgb, limits}
 
 use crate::text::{self, at_line};
 
-/// One colour for each count, as in Fractint.
+/// Reads a palette that advances by one colour for each iteration, as in Fractint.
 pub(super) fn read(text: &str) -> Result<Coloring> {
     let gradient = gradient(text::lines(text))?;
     let period = gradient.stops().len() as f64;
     Coloring::new(gradient).with_period(period)
 }
 
-/// The colours of those `lines` that are no remarks, evenly spaced.
+/// An evenly spaced gradient of the colours on `lines`. Comment lines are skipped.
 pub(super) fn gradient<'a>(lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Gradient> {
     let rows = lines.filter(|(_, row)| !row.starts_with([';', '#']));
     let colors =

@@ -37,7 +37,11 @@ named_enum!(PaletteFormat, "palette format", {
 });
 
 impl PaletteFormat {
-    /// The format that a file's extension names, in either case.
+    /// The format that a file's extension names, in upper or lower case.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the extension names no palette format. The error lists the ones that do.
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         path.extension().unwrap_or_default().to_string_lossy().parse().map_err(|_| {
@@ -51,13 +55,24 @@ impl PaletteFormat {
 }
 
 /// Reads a palette file, with the period and offset that it sets. `entry` names a gradient of a
-/// `.ugr`; without it the first is taken. Opacity is ignored.
-/// [`Settings::set_palette_file`](crate::Settings::set_palette_file) also tells what else is.
+/// `.ugr`; without it the first is taken. Opacity is ignored. To get warnings about other
+/// unsupported features, use [`Settings::set_palette_file`](crate::Settings::set_palette_file).
+///
+/// # Errors
+///
+/// Fails if the extension names no palette format, if the file cannot be read, or if
+/// [`parse_palette`] refuses its content.
+#[doc(alias = "colormap", alias = "gradient")]
 pub fn open_palette(path: impl AsRef<Path>, entry: Option<&str>) -> Result<Coloring> {
     open(path.as_ref(), entry, &mut Vec::new())
 }
 
-/// Like [`open_palette`], from the file's content.
+/// Parses the content of a palette file, as [`open_palette`] does after reading it.
+///
+/// # Errors
+///
+/// Fails if the content is malformed, empty or too large, or if `entry` is given and names no
+/// gradient of a `.ugr`.
 pub fn parse_palette(bytes: &[u8], format: PaletteFormat, entry: Option<&str>) -> Result<Coloring> {
     parse(bytes, format, entry, &mut Vec::new())
 }
@@ -86,7 +101,7 @@ fn parse(
         (PaletteFormat::Map, _) => map::read(&text),
         (PaletteFormat::Ggr, _) => ggr::read(&text, warnings).map(Coloring::new),
         (PaletteFormat::Gpl, _) => gpl::read(&text).map(Coloring::new),
-        (PaletteFormat::Kfp, _) => kalles::read_colors(&text, warnings),
+        (PaletteFormat::Kfp, _) => kalles::colors::read(&text, warnings),
         (PaletteFormat::Css, _) => css::read(&text, warnings).map(Coloring::new),
     }
 }

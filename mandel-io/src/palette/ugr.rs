@@ -5,8 +5,8 @@ use mandel_core::{Error, Gradient, Interpolation, Result, Rgb};
 use crate::number::number;
 use crate::text::{self, at_line};
 
-/// The indices on the ring.
-const RING: i64 = 400;
+/// The number of positions in Ultra Fractal's cyclic gradient.
+const TABLE_LEN: i64 = 400;
 
 struct Entry<'a> {
     name: String,
@@ -95,7 +95,10 @@ fn gradient(entry: &Entry<'_>) -> Result<Gradient> {
                 let index = index
                     .take()
                     .ok_or_else(|| Error::parse(Some(line), "this colour has no index"))?;
-                stops.push((index.rem_euclid(RING) as f64 / RING as f64, Rgb::new(r, g, b)));
+                stops.push((
+                    index.rem_euclid(TABLE_LEN) as f64 / TABLE_LEN as f64,
+                    Rgb::new(r, g, b),
+                ));
             }
             _ => {}
         }

@@ -83,7 +83,7 @@ fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }
 
-/// A string, number or truth value as text; an error calls it `what`.
+/// A string, number or boolean as text. `what` names the value in an error.
 pub(super) fn scalar(what: &str, value: &Value<'_>) -> Result<String> {
     match value.get_ref() {
         DeValue::String(text) => Ok(text.to_string()),

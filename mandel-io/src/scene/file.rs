@@ -3,11 +3,12 @@
 use mandel_core::keys::Record;
 use mandel_core::{Region, Scene};
 
-/// The size for a location that has none.
+/// The size in pixels for a location that has none.
 pub(super) const LOCATION_SIZE: (u32, u32) = (1920, 1080);
 
-/// A [`Scene`] with what else a file records: the region, bits and quality of the picture that
+/// A [`Scene`] with what else a file records: the region, bit depth and quality of the picture that
 /// was written. It prints as the TOML of a scene file, and parses from it.
+#[doc(alias = "location", alias = "parameter file", alias = "kfr")]
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct SceneFile(pub(crate) Record);
 
@@ -23,12 +24,13 @@ impl SceneFile {
         &self.0.scene
     }
 
-    /// The scene, without the rest.
+    /// Returns the scene, and drops what else the file records.
     pub fn into_scene(self) -> Scene {
         self.0.scene
     }
 
-    /// The same file with another scene. The region stays only if the size does.
+    /// The same file with another scene. The region is kept only if the new scene has the same
+    /// size.
     #[must_use]
     pub fn with_scene(self, scene: Scene) -> Self {
         let same_size = scene.viewport().region() == self.0.scene.viewport().region();
@@ -41,13 +43,14 @@ impl SceneFile {
         self.0.chosen.iterations
     }
 
-    /// Whether they decided any part of the colouring but the dither and the fade. A scene file does even
-    /// if it leaves those keys out.
+    /// Whether the file or [`Settings`](crate::Settings) decided any part of the colouring other
+    /// than the dither and the fade. A scene file does even if it leaves those keys out.
     pub fn sets_coloring(&self) -> bool {
         self.0.chosen.coloring
     }
 
-    /// Whether they decided the [fade](mandel_core::Coloring::with_fade), as a scene file always does.
+    /// Whether the file or [`Settings`](crate::Settings) decided the
+    /// [fade](mandel_core::Coloring::with_fade). A scene file always does.
     pub fn sets_fade(&self) -> bool {
         self.0.chosen.fade
     }
@@ -67,7 +70,8 @@ impl SceneFile {
         self.0.region.unwrap_or(self.0.scene.viewport().region())
     }
 
-    /// What would change the picture and could not be followed, in the file or in its palette.
+    /// A message for each feature of the file or its palette that is not supported and would have
+    /// changed the picture.
     pub fn warnings(&self) -> &[String] {
         &self.0.warnings
     }

@@ -9,7 +9,6 @@ mod native;
 mod open;
 mod settings;
 
-pub(crate) use formats::{Location, Source};
 pub(crate) use formula::{of_power, other_formula};
 
 pub use file::SceneFile;

@@ -15,7 +15,7 @@ use crate::text::at_line;
 /// The keys whose values people type in forms that TOML lacks, such as `1,000,000`, `10^50` and `4k`.
 const TYPED_KEYS: [&str; 6] = ["iterations", "iter", "size", "span", "zoom", "bailout"];
 
-/// `text` with such values in quotes.
+/// `text` with the unquoted values of [`TYPED_KEYS`] put in quotes.
 pub(super) fn with_quotes(text: &str) -> String {
     let quoted = |line: &str| {
         let (key, value) = line.split('#').next()?.split_once('=')?;

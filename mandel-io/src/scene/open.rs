@@ -18,14 +18,23 @@ impl SceneFile {
     /// The locations are those of Kalles Fraktaler (`.kfr`), Fraktaler 3 (`.f3.toml`), rust-fractal
     /// (`.toml`), DeepDrill (`.ini`, `.loc`), Fractadyne (`.fdn`), XaoS (`.xpf`) and Fractint (`.par`).
     /// The content tells the format, and the extension decides only what the content leaves open.
-    /// A formula other than z^N + c is an error, and what else cannot be followed is among the
-    /// [`warnings`](Self::warnings).
+    /// Features that are not supported are listed in the [`warnings`](Self::warnings).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the file cannot be read, is malformed, holds no scene or location, or has a formula
+    /// other than z^N + c. A `.par` with several entries needs [`open_entry`](Self::open_entry).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_entry(path, None)
     }
 
-    /// Like [`open`](Self::open). `entry` names an entry of a Fractint `.par`, in either case; a file
-    /// with several entries needs it, and one of another format refuses it.
+    /// Reads a file as [`open`](Self::open) does. `entry` names an entry of a Fractint `.par`, in
+    /// upper or lower case.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`open`](Self::open) does, and if `entry` is not in the file, is given for another
+    /// format, or is `None` for a file with several entries.
     pub fn open_entry(path: impl AsRef<Path>, entry: Option<&str>) -> Result<Self> {
         let path = path.as_ref();
         let (head, rest) = text::open(path)?;
@@ -36,12 +45,19 @@ impl SceneFile {
         file.map_err(|error: Error| error.in_file(path))
     }
 
-    /// Like [`open`](Self::open), telling the kind of file from its content alone.
+    /// Parses the content of any file that [`open`](Self::open) reads. The content alone tells the
+    /// format.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the content is malformed, holds no scene or location, has several entries, or has a
+    /// formula other than z^N + c.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         Self::read(bytes, std::io::empty(), None, None)
     }
 
-    /// Only a picture may go on past its `head`.
+    /// Reads the file that begins with `head`. Only a picture is read on into `rest`, since a text
+    /// has to fit in `head`.
     fn read(
         head: &[u8],
         rest: impl Read,

@@ -13,49 +13,59 @@ use crate::text;
 /// Changes to a scene, as keys and text. Scene files, command-line options and the queries of the
 /// server are all read through this, so they take the same keys and values, in any order.
 ///
-/// A new palette comes with its own mapping, period and offset, and a new mapping with its own
-/// period and offset, unless these are given too. A fitted mapping stays with a new palette, and is
-/// fitted anew to a new centre, span or formula. A new formula brings its whole view if the old view was
-/// whole, or if it leads to or from a Julia set. No value ever names a file.
+/// Some changes bring others with them. A new palette comes with its own mapping, period and
+/// offset, and a new mapping with its own period and offset, unless these are given too. A fitted
+/// mapping stays with a new palette, and is fitted anew to a new centre, span or formula. A new
+/// formula resets the view to show its whole set if the old view showed the whole set, or if the
+/// change leads to or from a Julia set.
+///
+/// No value is ever taken as the name of a file.
 ///
 /// ```
-/// let mut settings = mandel_io::Settings::new();
+/// let mut settings = mandel::io::Settings::new();
 /// settings.set("center", "-0.75 + 0.1i")?;
 /// settings.set("zoom", "1e3")?;
-/// let scene = settings.apply(mandel_core::Scene::default())?.into_scene();
+/// let scene = settings.apply(mandel::Scene::default())?.into_scene();
 /// assert_eq!(scene.viewport().center().to_string(), "-0.75,0.1");
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     changes: Changes,
-    /// What the colouring among the changes lacks of the palette file that it comes from.
+    /// The warnings from the palette file that the colouring in `changes` was read from.
     coloring_warnings: Vec<String>,
     /// The version of the scene file that the values come from, if they do.
     version: Option<u64>,
 }
 
 impl Settings {
-    /// No changes.
+    /// Settings that change nothing.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Records a value, which is checked by [`apply`](Self::apply). An unknown key is an error
-    /// that names the nearest known one.
+    /// Records a value for `key`. The value is not checked until [`apply`](Self::apply).
+    ///
+    /// # Errors
+    ///
+    /// Fails if `key` is unknown. The error names the nearest known key.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         self.set_at(key, value, None)
     }
 
-    /// Replaces the colouring, as a palette file does. The interior stays unless `coloring` sets
-    /// one, and the keys for colouring apply on top.
+    /// Replaces the colouring, as a palette file does. The interior colour stays unless `coloring`
+    /// sets one, and the keys for colouring apply on top.
     pub fn set_coloring(&mut self, coloring: Coloring) {
         self.changes.coloring = Some(coloring);
         self.coloring_warnings.clear();
     }
 
-    /// Replaces the colouring with what [`open_palette`](crate::open_palette) reads. What cannot be
-    /// followed in the file joins the [`warnings`](SceneFile::warnings) of the scene.
+    /// Replaces the colouring with what [`open_palette`](crate::open_palette) reads. The file's
+    /// unsupported features are added to the [`warnings`](SceneFile::warnings) of the scene.
+    ///
+    /// # Errors
+    ///
+    /// Fails if [`open_palette`](crate::open_palette) does. The settings then stay as they were.
     pub fn set_palette_file(&mut self, path: impl AsRef<Path>, entry: Option<&str>) -> Result<()> {
         let (path, mut warnings) = (path.as_ref(), Vec::new());
         self.set_coloring(palette::open(path, entry, &mut warnings)?);
@@ -87,9 +97,12 @@ impl Settings {
         Ok(())
     }
 
-    /// Applies the changes to a [`Scene`](mandel_core::Scene) or a [`SceneFile`]. What cannot be
-    /// followed is added to its [`warnings`](SceneFile::warnings). It fails on a value that is
-    /// malformed, past a limit, or at odds with another.
+    /// Applies the changes to a [`Scene`](mandel_core::Scene) or a [`SceneFile`]. Unsupported
+    /// features are added to the [`warnings`](SceneFile::warnings) of the result.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a value is malformed, is past a limit, or conflicts with another.
     pub fn apply(&self, base: impl Into<SceneFile>) -> Result<SceneFile> {
         let SceneFile(mut record) = base.into();
         record.warnings.extend_from_slice(&self.coloring_warnings);

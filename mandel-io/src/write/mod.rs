@@ -19,7 +19,7 @@ use crate::format::Format;
 
 /// The name under which a PNG or an EXR holds the scene.
 pub(crate) const SCENE_KEYWORD: &str = "mandel scene";
-/// That under which an EXR holds the text of a `.kfr`.
+/// The name under which an EXR holds the text of a `.kfr`.
 pub(crate) const EXR_KALLES_ATTRIBUTE: &str = "KallesFraktaler2+";
 
 /// What an encoder knows before the pixels come.
@@ -72,7 +72,7 @@ struct Gathered<'a> {
     image: Image,
     filled: usize,
     header: Header<'a>,
-    out: Watched<'a>,
+    out: CancellableWriter<'a>,
     write: WriteWhole,
 }
 
@@ -84,7 +84,13 @@ impl<'a> Gathered<'a> {
         write: WriteWhole,
     ) -> Result<Self> {
         let image = Image::new(header.width, header.height)?;
-        Ok(Self { image, filled: 0, header: *header, out: Watched { out, control }, write })
+        Ok(Self {
+            image,
+            filled: 0,
+            header: *header,
+            out: CancellableWriter { out, control },
+            write,
+        })
     }
 }
 
@@ -106,12 +112,12 @@ impl<C: Channel> Sink<C> for Gathered<'_> {
 }
 
 /// A writer that fails on cancellation, which is how a long encoding is stopped.
-struct Watched<'a> {
+struct CancellableWriter<'a> {
     out: &'a mut dyn Write,
     control: &'a Control,
 }
 
-impl Write for Watched<'_> {
+impl Write for CancellableWriter<'_> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.control.check().map_err(std::io::Error::other)?;
         self.out.write(bytes)

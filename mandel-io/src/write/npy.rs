@@ -8,7 +8,8 @@ use super::{Header, failed};
 use crate::format::Format;
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
-/// The data begins here: a multiple of 64, and room for any shape.
+/// The offset in bytes at which the data begins. It is a multiple of 64, and leaves room for any
+/// shape.
 const HEADER_BYTES: usize = 128;
 
 pub(crate) fn header(format: Format, header: &Header<'_>, out: &mut dyn Write) -> Result<()> {

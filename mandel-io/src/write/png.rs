@@ -15,9 +15,10 @@ use zlib_rs::{Deflate, DeflateFlush};
 use super::{Header, SCENE_KEYWORD, Sink, extend_big_endian, failed};
 
 pub(crate) const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
-/// Long enough that starting afresh costs next to nothing in size.
+/// The bytes of pixels in a strip. There are enough that restarting the compressor for each strip
+/// barely adds to the file's size.
 const STRIP_BYTES: usize = 256 << 10;
-/// The fastest level that builds its own Huffman codes.
+/// The fastest deflate level that builds its own Huffman codes.
 const LEVEL: i32 = 2;
 /// The filter that subtracts the row above.
 const UP: u8 = 2;

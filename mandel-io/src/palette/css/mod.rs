@@ -11,6 +11,10 @@ use self::space::Space;
 use self::syntax::Written;
 
 /// Parses any CSS colour, such as `#00d4ff`, `navy` or `rgb(2 0 36)`. Opacity is ignored.
+///
+/// # Errors
+///
+/// Fails if `text` is not a CSS colour.
 pub fn parse_color(text: &str) -> Result<Rgb> {
     let [r, g, b, _] = color(text)?.to_rgba8();
     Ok(Rgb::new(r, g, b))
@@ -25,11 +29,17 @@ fn color(text: &str) -> Result<Color> {
 /// Parses `linear-gradient(90deg, rgba(2,0,36,1) 0%, #00d4ff 100%)`, or just its list of stops, into
 /// the colours that it has from 0% to 100%. It may repeat, have stops outside that range, and name
 /// a colour space, as in `in oklch longer hue`. Direction, shape and opacity are ignored.
+///
+/// # Errors
+///
+/// Fails if a colour, a position or the colour space is malformed, or if the gradient repeats so
+/// often that it needs too many stops.
 pub fn parse_css_gradient(text: &str) -> Result<Gradient> {
     read(text, &mut Vec::new())
 }
 
-/// [`parse_css_gradient`], with a warning for what changes the colours and is not followed.
+/// Parses as [`parse_css_gradient`] does, and adds a warning for each unsupported feature that
+/// would change the colours.
 pub(crate) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Gradient> {
     let text = syntax::without_comments(text);
     let written = Written::parse(&text)?;
@@ -48,8 +58,8 @@ pub(crate) fn read(text: &str, warnings: &mut Vec<String>) -> Result<Gradient> {
     stops::gradient(&written, &Space::of(&written)?)
 }
 
-/// The gradient as scenes of version 1 have it for good: blended in sRGB, not repeated, and with
-/// every stop moved to within 0% to 100%.
+/// Parses a gradient by the rules of version 1 scenes, which must keep their pixels: it is blended
+/// in sRGB, is not repeated, and has every stop clamped to 0% to 100%.
 pub(crate) fn read_version_1(text: &str, warnings: &mut Vec<String>) -> Result<Gradient> {
     let mut written = Written { repeats: false, ..Written::parse(text)? };
     for position in written.stops.iter_mut().flat_map(|stop| &mut stop.position) {

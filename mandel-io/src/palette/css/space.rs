@@ -5,14 +5,15 @@ use mandel_core::{Error, Result, named_enum};
 
 use super::syntax::Written;
 
-/// The way from a colour to its coordinates and back, and its hue if it has one.
+/// A colour space: the conversions from a colour to its coordinates and back, and its hue if it has
+/// one.
 type Model = (fn(&Color) -> [f32; 4], fn(f32, f32, f32, f32) -> Color, Option<Hue>);
 
 #[derive(Clone, Copy)]
 struct Hue {
-    /// Which coordinate it is.
+    /// The index of the hue among the coordinates.
     index: usize,
-    /// The degrees in one of its units.
+    /// The degrees in one unit of that coordinate.
     unit: f32,
     /// Whether a colour is so near to grey that its hue means nothing.
     is_grey: fn([f32; 4]) -> bool,
@@ -46,23 +47,24 @@ const MODELS: [(&str, Model); 15] = [
     ("rec2020", (Color::to_rec2020, Color::from_rec2020, None)),
 ];
 
-/// Which way a blend goes round the circle of hues.
+/// The hue interpolation method of CSS: which way a blend goes round the circle of hues.
 #[derive(Clone, Copy)]
-enum Way {
+enum HueMethod {
     Shorter,
     Longer,
     Increasing,
     Decreasing,
 }
 
-named_enum!(Way, "way round the hues", {
+named_enum!(HueMethod, "way round the hues", {
     Shorter => "shorter", Longer => "longer", Increasing => "increasing", Decreasing => "decreasing"
 });
 
-impl Way {
+impl HueMethod {
     /// The degrees to turn from one hue to another.
     fn turn(self, from: f32, to: f32) -> f32 {
-        // Hues have been through sRGB, and its noise must not decide the way between equal ones.
+        // The hues were converted through sRGB. Rounding keeps the error of that from deciding the
+        // direction between equal hues.
         let tidy = |hue: f32| (hue * 100.0).round().rem_euclid(36_000.0);
         let direct = (tidy(to) - tidy(from)) / 100.0;
         let other = if direct > 0.0 { direct - 360.0 } else { direct + 360.0 };
@@ -79,11 +81,11 @@ impl Way {
 pub(super) struct Space {
     /// None for sRGB.
     model: Option<Model>,
-    way: Way,
+    way: HueMethod,
 }
 
 impl Space {
-    pub(super) const SRGB: Self = Self { model: None, way: Way::Shorter };
+    pub(super) const SRGB: Self = Self { model: None, way: HueMethod::Shorter };
 
     /// The space that the gradient names, or else the default of CSS for its colours.
     pub(super) fn of(written: &Written<'_>) -> Result<Self> {
@@ -98,9 +100,9 @@ impl Space {
             let reason = format!("choose from srgb, {}", MODELS.map(|known| known.0).join(", "));
             return Err(Error::invalid("colour space", name, reason));
         }
-        let is_way = |word: &String| word == "hue" || word.parse::<Way>().is_ok();
+        let is_way = |word: &String| word == "hue" || word.parse::<HueMethod>().is_ok();
         let way = match words.iter().position(is_way).map(|at| &words[at..]) {
-            None => Way::Shorter,
+            None => HueMethod::Shorter,
             Some([way, hue, ..])
                 if hue == "hue" && model.is_some_and(|model| model.2.is_some()) =>
             {

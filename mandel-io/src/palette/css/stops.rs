@@ -8,9 +8,10 @@ use super::syntax::{Written, WrittenStop};
 
 /// The most stops that repeating and curves may add, so that a short text asks for little work.
 const MAX_ADDED_STOPS: usize = 50_000;
-/// The levels, of 255, by which a straight piece may miss the curve that it stands for.
+/// The most by which a straight piece may miss the curve that it stands for, in 8-bit levels.
 const TOLERANCE: f64 = 0.5;
-/// No piece is cut finer than this, which is below a step of a palette's table.
+/// The narrowest piece, as a fraction of the gradient. It is less than one step of a palette's
+/// table.
 const FINEST: f64 = 1e-5;
 
 /// A blend of two colours, or the half of one on either side of its hint.
@@ -84,7 +85,8 @@ fn positions(stops: &[WrittenStop]) -> Option<Vec<f64>> {
     Some(positions)
 }
 
-/// At least one, or none if a colour is missing.
+/// The segments between `stops`, of which there is at least one. It is `None` if an end, or a side
+/// of a hint, has no colour.
 fn segments(stops: &[WrittenStop]) -> Option<Vec<Segment>> {
     let positions = positions(stops)?;
     let color = |index: usize| stops.get(index)?.color;
@@ -101,7 +103,7 @@ fn segments(stops: &[WrittenStop]) -> Option<Vec<Segment>> {
 }
 
 impl Segment {
-    /// Adds the part of it that lies from 0 to 1.
+    /// Adds the stops for the part of this segment that lies between positions 0 and 1.
     fn add_stops(&self, space: &Space, stops: &mut Vec<(f64, Rgb)>) {
         let ([start, end], [least, most]) = (self.positions, self.shares);
         if (start < 0.0 && end <= 0.0) || (start >= 1.0 && end > 1.0) {
@@ -136,7 +138,7 @@ fn add_pieces(curve: &impl Fn(f64) -> [f64; 3], from: f64, to: f64, stops: &mut 
     }
 }
 
-/// A tie goes down, as the colour at a hint does in scenes of version 1.
+/// Rounds to 8 bits. A tie goes down, as it does for the colour at a hint in scenes of version 1.
 fn rounded(levels: [f64; 3]) -> Rgb {
     levels.map(|level| (level - 0.5).ceil() as u8).into()
 }

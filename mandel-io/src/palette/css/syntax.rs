@@ -23,7 +23,7 @@ pub(super) struct Written<'a> {
 pub(super) struct WrittenStop {
     /// None for a hint, which moves the middle of a blend.
     pub(super) color: Option<Color>,
-    /// 1 for 100%.
+    /// The position as a fraction, so that 1 is 100%.
     pub(super) position: Option<f64>,
 }
 

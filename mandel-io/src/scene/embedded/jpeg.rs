@@ -39,8 +39,8 @@ pub(super) fn notes(mut file: Bytes<'_>) -> Result<Notes> {
     }
 }
 
-/// The texts that these `pieces` may stand for, since an editor may have put a comment of its own before or
-/// after those of a location.
+/// The texts that the comment segments in `pieces` may stand for. There can be two, since an editor
+/// may have put a comment of its own before or after the segments of a location.
 fn joined(pieces: &[Vec<u8>]) -> Vec<Vec<u8>> {
     let opens = |piece: &Vec<u8>| OPENINGS.iter().any(|opening| piece.starts_with(opening));
     match &pieces[pieces.iter().position(opens).unwrap_or(0)..] {
@@ -51,7 +51,7 @@ fn joined(pieces: &[Vec<u8>]) -> Vec<Vec<u8>> {
     }
 }
 
-/// It comes after any number of 0xff.
+/// Reads the marker of the next segment, which follows one or more bytes of 0xff.
 fn marker(file: &mut Bytes<'_>) -> Result<u8> {
     if file.array()? != [0xff] {
         return Err(damaged("one of its segments has no marker"));

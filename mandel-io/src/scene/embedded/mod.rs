@@ -10,22 +10,22 @@ use std::io::{ErrorKind, Read};
 use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Error, Result};
 
-/// What a picture says of itself.
+/// The metadata of a picture.
 #[derive(Default)]
 pub(super) struct Notes {
     /// The scene that this library stored.
     pub(super) scene: Option<Vec<u8>>,
-    /// The places where other programs store a location, and editors their name.
+    /// The comments, in which other programs store a location and editors store their name.
     pub(super) comments: Vec<Vec<u8>>,
     pub(super) size: Option<(u32, u32)>,
     /// Why the rest of the file could not be read.
     pub(super) fault: Option<Error>,
-    /// The memory that the comments take.
+    /// The bytes of memory that the comments take.
     kept_bytes: usize,
 }
 
 impl Notes {
-    /// Comments are kept only as long as they could be one scene.
+    /// Whether another comment may be kept. Together they may be about as large as one scene file.
     fn has_room(&self) -> bool {
         self.kept_bytes as u64 <= MAX_FILE_BYTES
     }
@@ -36,7 +36,8 @@ impl Notes {
     }
 }
 
-/// The notes of the file that `start`s so and goes on with `rest`, or `None` if it is no picture with notes.
+/// The metadata of the file that begins with `start` and continues with `rest`, or `None` if the
+/// file is not a PNG, JPEG or EXR.
 pub(super) fn notes(start: &[u8], rest: impl Read) -> Option<Result<Notes>> {
     let file = Bytes(&mut start.chain(rest));
     match start {
@@ -58,7 +59,7 @@ fn failed(cause: std::io::Error) -> Error {
     }
 }
 
-/// The rest of a file, which is damaged if it ends before what is asked for.
+/// The unread part of a file. Reading past its end reports the picture as damaged.
 struct Bytes<'a>(&'a mut dyn Read);
 
 impl Bytes<'_> {
@@ -67,7 +68,7 @@ impl Bytes<'_> {
         self.0.read_exact(&mut bytes).map(|()| bytes).map_err(failed)
     }
 
-    /// The first `most` of the next `len` bytes. The others are passed over.
+    /// Consumes the next `len` bytes, and returns at most the first `most` of them.
     fn first(&mut self, most: u64, len: u64) -> Result<Vec<u8>> {
         let (mut all, mut bytes) = (self.0.take(len), Vec::new());
         all.by_ref().take(most).read_to_end(&mut bytes).map_err(failed)?;

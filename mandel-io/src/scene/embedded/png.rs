@@ -8,7 +8,8 @@ use zlib_rs::{InflateConfig, ReturnCode};
 use super::{Bytes, Notes, damaged};
 use crate::write::{PNG_SIGNATURE, SCENE_KEYWORD};
 
-/// Room for the longest scene, with its keyword.
+/// The size in bytes of the largest text chunk that is read: the longest scene, with room for its
+/// keyword.
 const MAX_CHUNK: u64 = MAX_FILE_BYTES + 1024;
 
 pub(super) fn notes(mut file: Bytes<'_>) -> Result<Notes> {
@@ -60,11 +61,11 @@ fn split_at_zero(bytes: &[u8]) -> (&[u8], &[u8]) {
     (parts.next().unwrap_or_default(), parts.next().unwrap_or_default())
 }
 
-/// From what follows the keyword in a chunk of this `kind`.
+/// The text of a chunk of this `kind`, decompressed if need be. `rest` is what follows the keyword.
 fn text(kind: &[u8; 4], rest: &[u8]) -> Result<Vec<u8>> {
     let (is_packed, text) = match (kind, rest) {
         (b"zTXt", [_, packed @ ..]) => (true, packed),
-        // A language and the keyword in it come first.
+        // A language tag and the translated keyword come before the text.
         (b"iTXt", [flag, _, rest @ ..]) => (*flag != 0, split_at_zero(split_at_zero(rest).1).1),
         _ => (false, rest),
     };

@@ -59,7 +59,8 @@ fn view(keys: &Keys<'_>, center: Point, (width, height): (u32, u32)) -> Result<V
         let view = Viewport::from_zoom(center, zoom, width, height)?;
         return if has_height_3(keys) { view.zoomed_out(0.75) } else { Ok(view) };
     }
-    // Only the size of a pixel is left, which the program too keeps in a window of any size.
+    // Without a zoom, only the size of a pixel is known. Fractadyne too keeps that size in any
+    // window.
     let pixel = match keys.parse("upp_log2", |text: &str| number::<f64>("upp_log2", text))? {
         Some(log2) => Decimal::from_log10(log2 * LOG10_2, 9)?,
         None => keys.parse("upp", str::parse::<Decimal>)?.ok_or_else(|| missing("zoom"))?,

@@ -82,7 +82,8 @@ fn truth(key: &str, text: &str) -> Result<bool> {
     text.parse().map_err(|_| Error::invalid(key, text, "must be true or false"))
 }
 
-/// The program takes the formulas of a list in turn, so they must all be the same.
+/// The one formula of a `[[formula]]` list. Fraktaler 3 applies the entries in turn as a hybrid, so
+/// we can draw the list only if they are all the same.
 fn only_formula(document: &Document<'_>, list: &Value<'_>) -> Result<Formula> {
     let mut first = None;
     for entry in entries(list) {

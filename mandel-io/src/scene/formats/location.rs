@@ -8,7 +8,8 @@ use crate::scene::file::SceneFile;
 
 pub(crate) struct Location {
     pub(crate) view: Viewport,
-    /// The zoom of the view, if another size is to keep its height and not its width.
+    /// The zoom of the view. If it is set, a change of size keeps the view's height and not its
+    /// width.
     pub(crate) zoom: Option<Decimal>,
     pub(crate) formula: Formula,
     /// The iteration limit. For a program that leaves its defaults out of a file, it may be that default.
@@ -20,7 +21,7 @@ pub(crate) struct Location {
 }
 
 impl Location {
-    /// A view of z² + c, with all else left open.
+    /// A location of z² + c that sets nothing but the view.
     pub(crate) fn new(view: Viewport) -> Self {
         Self {
             view,
@@ -33,7 +34,8 @@ impl Location {
         }
     }
 
-    /// Like [`new`](Self::new), for the view whose height is 4 / `zoom`.
+    /// A location of z² + c that sets nothing but the view, whose height in the plane is 4 /
+    /// `zoom`.
     pub(crate) fn from_zoom(center: Point, zoom: Decimal, size: (u32, u32)) -> Result<Self> {
         let view = Viewport::from_zoom(center, &zoom, size.0, size.1)?;
         Ok(Self { zoom: Some(zoom), ..Self::new(view) })

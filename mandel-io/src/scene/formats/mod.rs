@@ -4,6 +4,7 @@ mod deepdrill;
 mod fractadyne;
 mod fractint;
 mod fraktaler;
+mod kalles;
 mod location;
 mod rust_fractal;
 mod source;
@@ -15,15 +16,15 @@ use std::path::Path;
 
 use mandel_core::{Error, Result};
 
-pub(crate) use self::location::Location;
-pub(crate) use self::source::Source;
+use self::location::Location;
+pub(super) use self::source::Source;
 use super::document::Document;
 use super::file::SceneFile;
 use super::{Settings, native};
-use crate::{kalles, text};
+use crate::text;
 
 struct Format {
-    /// It completes "this is …".
+    /// The name in errors, where it completes the sentence "this is …".
     name: &'static str,
     extensions: &'static [&'static str],
     content: Content,
@@ -37,7 +38,8 @@ enum Content {
     LineStarts(&'static [&'static str]),
 }
 
-/// A reader is also handed a file that has only its extension, and refuses it if it is not its own.
+/// How a format is read. A reader may get a file that matches only by its extension, and has to
+/// refuse one that is not in its format.
 enum Reader {
     /// Our own scene file.
     Scene,
@@ -119,6 +121,7 @@ const FORMATS: [Format; 16] = [
     },
 ];
 
+/// A format that is recognised only so that an error can name it.
 const fn only_named(
     name: &'static str,
     extensions: &'static [&'static str],
@@ -135,7 +138,7 @@ impl Format {
         }
     }
 
-    /// The length of its longest extension that `path` ends in.
+    /// The length of the longest of this format's extensions that `path` ends in.
     fn matching_extension(&self, path: Option<&Path>) -> Option<usize> {
         let matches =
             |ending: &&&str| path.is_some_and(|path: &Path| text::has_ending(path, ending));
@@ -143,7 +146,7 @@ impl Format {
     }
 }
 
-/// Whether it is TOML with only our keys, or with one that no other program has.
+/// Whether the text is TOML that has only our keys, or has a key that no other program uses.
 fn is_scene(source: &Source<'_>) -> bool {
     let keys = source.keys();
     let is_ours = |key: &&str| Settings::new().set(key, "").is_ok();
@@ -164,7 +167,8 @@ fn format_of(source: &Source<'_>, path: Option<&Path>) -> Option<&'static Format
     let named = FORMATS.iter().filter(is_named);
     let by_name = named.min_by_key(|format: &&Format| Reverse(format.matching_extension(path)));
     match (by_content, by_name) {
-        // What looks like a file that is not read may yet be a location, as a `.kfr` of colours is.
+        // A file that looks like a palette or an unsupported format may yet be a location, as a
+        // `.kfr` with only colours is.
         (
             Some(Format { reader: Reader::Palette | Reader::Unread, .. }),
             Some(Format { reader: Reader::Location(_), .. }),

@@ -8,11 +8,12 @@ use crate::scene::native;
 
 pub(crate) struct Source<'a> {
     pub(crate) text: &'a str,
-    /// The size for a location that has none of its own.
+    /// The size in pixels for a location that has none of its own.
     pub(crate) size: (u32, u32),
     /// The name of the entry that is wanted.
     pub(super) entry: Option<&'a str>,
-    /// The text, with quotes round the values that people type without them if that makes it TOML.
+    /// The text to parse as TOML. Values such as `4k` are put in quotes if that makes the text
+    /// valid.
     pub(super) toml: Cow<'a, str>,
     pub(crate) is_toml: bool,
     /// The text read as an INI file, which never fails.

@@ -10,7 +10,7 @@ use crate::text;
 
 const READ: &str = "a scene is a .toml, .kfr, .f3.toml, .ini, .loc, .fdn, .xpf or .par file, or a \
                     PNG, JPEG or EXR that holds one";
-/// What a palette holds at the start of a line.
+/// The starts of lines by which a palette file is recognised.
 const PALETTES: [&str; 5] =
     ["GIMP Gradient", GPL_HEADING, "gradient:", "Colors:", "linear-gradient("];
 
@@ -24,8 +24,8 @@ pub(super) fn palette() -> Error {
     Error::parse(None, message)
 }
 
-/// The error for a file with a palette's extension. Its content cannot tell, since a `.kfp` holds a
-/// stale location.
+/// The error for a file with a palette's extension. The content cannot decide this, since a `.kfp`
+/// palette also holds a stale location.
 pub(crate) fn palette_by_name(path: &Path) -> Option<Error> {
     (PaletteFormat::from_path(path).is_ok() && !text::has_ending(path, ".kfr")).then(palette)
 }
@@ -38,7 +38,7 @@ pub(super) fn is_palette(source: &Source<'_>) -> bool {
         && (source.has_line_start(&PALETTES) || text::lines(source.text).take(2).all(is_color))
 }
 
-/// The error for a binary file that its first bytes give away.
+/// The error for a binary file whose first bytes show a format that holds no scene.
 pub(crate) fn by_signature(bytes: &[u8]) -> Option<Error> {
     Some(named(match bytes {
         [b'B', b'M', _, _, _, _, 0, 0, 0, 0, ..]

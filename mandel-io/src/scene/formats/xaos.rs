@@ -42,7 +42,7 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     location.flip()?;
     location.set_rotation(keys.number("angle", 0.0)?)?;
     location.limit = Some(keys.parse("maxiter", number::iterations)?.unwrap_or(DEFAULT_LIMIT));
-    // It is the square of the radius. A larger one changes only the colours.
+    // `bailout` is the square of the radius. A radius above 2 changes only the colours.
     location.lacks(keys.number("bailout", 4.0)? < 4.0, "its radius below 2", "bailout");
     for filter in DISTORTING_FILTERS {
         let is_on = |command: &Command<'_>| {
@@ -56,7 +56,8 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     Ok(location)
 }
 
-/// `text` with the same lines, in which every parenthesis belongs to a command.
+/// `text` without its comments and strings, so that every parenthesis belongs to a command. The
+/// line numbers stay the same.
 fn without_comments_and_strings(text: &str) -> String {
     let (mut in_comment, mut in_string, mut is_escaped) = (false, false, false);
     let is_kept = |&c: &char| {

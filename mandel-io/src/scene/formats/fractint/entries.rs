@@ -5,7 +5,7 @@ use mandel_core::{Error, Result};
 use crate::keys::Keys;
 use crate::text;
 
-/// What the name of a formula or another definition starts with, where a file holds those too.
+/// The prefixes that mark an entry as a formula or another definition, and not as parameters.
 const DEFINITIONS: [&str; 3] = ["frm:", "ifs:", "lsys:"];
 
 pub(super) struct Entry<'a> {

@@ -54,7 +54,7 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     let mut location = screen.location(formula, key)?;
     location.limit = Some(keys.parse("maxiter", number::iterations)?.unwrap_or(DEFAULT_LIMIT));
 
-    // It is the square of the radius. A larger one changes only the colours.
+    // `bailout` is the square of the radius. A radius above 2 changes only the colours.
     location.lacks(keys.number("bailout", 4.0)? < 4.0, "its radius below 2", "bailout");
     location.lacks(
         differs(&keys, "bailoutest", &["mod"]),
@@ -66,7 +66,7 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     Ok(location)
 }
 
-/// Whether `key` has a value, and none of these.
+/// Whether `key` has a value that is not one of `values`.
 fn differs(keys: &Keys<'_>, key: &str, values: &[&str]) -> bool {
     keys.get(key).is_some_and(|value: &str| !values.contains(&value.to_lowercase().as_str()))
 }
@@ -75,7 +75,8 @@ fn numbers(text: &str) -> Result<Vec<Decimal>> {
     text.split('/').map(str::parse).collect()
 }
 
-/// `params` holds a Julia set's c or else what is added to the first z, and then a complex power.
+/// The formula of the fractal type `kind`. The first two numbers of `params` are a Julia set's c,
+/// or else an offset to the first z. The next two are a complex power.
 fn formula(kind: &str, keys: &Keys<'_>) -> Result<Formula> {
     let (fixed_power, default_c) = match kind {
         "mandel" => (Some(2.0), None),

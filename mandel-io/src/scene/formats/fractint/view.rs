@@ -13,9 +13,9 @@ const UNNOTICED_DISTORTION: f64 = 0.02;
 /// A parallelogram around the centre of `view`.
 pub(super) struct Screen {
     view: Viewport,
-    /// Its bottom edge from left to right, in pixels of `view` to the right and up.
+    /// The bottom edge from left to right, as a vector in pixels of `view`, with y pointing up.
     across: Complex<f64>,
-    /// Its left edge from bottom to top, likewise.
+    /// The left edge from bottom to top, as a vector in pixels of `view`, with y pointing up.
     up: Complex<f64>,
 }
 
@@ -58,7 +58,8 @@ impl Screen {
         let [x_factor, rotation, skew] =
             [0, 1, 2].map(|index: usize| rest.get(index).map_or(0.0, Decimal::to_f64));
         let center = Point::new(re.clone(), im.clone());
-        // Taken as a zoom, MAG gives twice the span, so half the columns give the right one.
+        // Taken as a zoom, MAG gives twice the span that is wanted. Half as many columns correct
+        // that.
         let view = Viewport::from_zoom(center, magnification, WIDTH / 2, HEIGHT)?;
         let width = f64::from(WIDTH) / if x_factor == 0.0 { 1.0 } else { x_factor };
         Ok(Self {
@@ -68,8 +69,8 @@ impl Screen {
         })
     }
 
-    /// The location of `formula` that is as wide and as high as this at least, with square pixels.
-    /// A warning about the difference names `key`.
+    /// The location of `formula` whose view has square pixels and is at least as wide and as high
+    /// as this parallelogram. A warning about lost stretch or skew names `key`.
     pub(super) fn location(&self, formula: Formula, key: &str) -> Result<Location> {
         let width = self.across.norm();
         // The left edge, in axes that lie along the bottom edge and at right angles to it.

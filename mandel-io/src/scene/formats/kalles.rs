@@ -1,13 +1,15 @@
-//! The view and the formula of a `.kfr`.
+//! The view and the formula of Kalles Fraktaler's `.kfr`. Its colours are read in [`crate::kalles`].
 
 use mandel_core::{Decimal, Error, Formula, Point, Result};
 
-use super::{CUSTOM_PRESET, HIGH_PRESET, colors};
+use super::{Location, Source};
+use crate::kalles::{CUSTOM_PRESET, HIGH_PRESET, colors};
 use crate::keys::{Keys, KnownKeys};
 use crate::number;
-use crate::scene::{Location, Source, of_power, other_formula};
+use crate::scene::{of_power, other_formula};
 
-/// The keys of a location and its colours, and then those of the settings, which a picture holds too.
+/// The keys of a location and its colours and, after the blank line, the keys of the program's
+/// settings, which its pictures hold too.
 const KEYS: KnownKeys = KnownKeys(
     "Re Im Zoom Iterations FractalType Power SeedR SeedI FactorAR FactorAI UseHybridFormula
      HybridFormula RotateAngle StretchAngle StretchAmount ImagPointsUp Rotate Ratio Period Version real
@@ -28,8 +30,9 @@ const KEYS: KnownKeys = KnownKeys(
      ThreadsReserveCore UseArgMinAbsZAsGlitchCenter UseNanoMB1 UseNanoMB2 UseOpenCL UseRescaledSeries
      WindowBottom WindowHeight WindowLeft WindowRight WindowTop WindowWidth ZoomSize",
 );
-/// The keys that we do not follow, each with the value that changes nothing, and what it asks for.
-const LACKED: [(&str, f64, &str); 8] = [
+/// The keys that we do not support. Each comes with its neutral value, and with the name that a
+/// warning gives to its effect.
+const UNSUPPORTED: [(&str, f64, &str); 8] = [
     ("StretchAmount", 0.0, "its stretch"),
     ("Ratio", 360.0, "its stretch"),
     ("Rotate", 0.0, "its old-style rotation"),
@@ -39,11 +42,12 @@ const LACKED: [(&str, f64, &str); 8] = [
     ("imag", 1.0, "the weight of the imaginary part in its bailout"),
     ("TriangleInequalityAverage", 0.0, "its colouring by the orbit"),
 ];
-/// The hybrid formula that is plain z^N + c, before and after its N.
+/// The text of the hybrid formula that is plain z^N + c, before and after its N.
 const PLAIN_HYBRID: (&str, &str) = ("0/1|0,0,0,0,", ",1,0;0,0,0,0,0,0,0;0");
 
-/// One `Re:` or `Zoom:` is not enough, since a letter or a camera's comment may have it.
-pub(crate) fn recognises(source: &Source<'_>) -> bool {
+/// Whether the text is a `.kfr`. One `Re:` or `Zoom:` is not enough, since an email or a camera's
+/// comment may have it.
+pub(super) fn recognises(source: &Source<'_>) -> bool {
     let keys = Keys::from_colons(source.text);
     let has_view = ["Re", "Im", "Zoom"].iter().all(|key: &&str| keys.has(key));
     let has_part = ["Re", "Im", "FractalType"].iter().any(|key: &&str| keys.has(key))
@@ -51,7 +55,7 @@ pub(crate) fn recognises(source: &Source<'_>) -> bool {
     !source.is_toml && (has_view || (has_part && KEYS.cover_most_of(&keys.names())))
 }
 
-pub(crate) fn read(source: &Source<'_>) -> Result<Location> {
+pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     let keys = Keys::from_colons(source.text);
     let own = ["Re", "Im", "Zoom", "FractalType", "Iterations", "Power", "Colors"];
     if !own.iter().any(|key: &&str| keys.has(key)) {
@@ -72,7 +76,7 @@ pub(crate) fn read(source: &Source<'_>) -> Result<Location> {
         location.set_radius(keys.number("BailoutRadiusCustom", 2.0)?, "BailoutRadiusCustom");
     }
 
-    for (key, plain, feature) in LACKED {
+    for (key, plain, feature) in UNSUPPORTED {
         let is_replaced = key == "Rotate" && keys.has("RotateAngle");
         location.lacks(keys.number(key, plain)? != plain && !is_replaced, feature, key);
     }

@@ -1,4 +1,4 @@
-//! Wide numbers that carry their own rounding error.
+//! Double-double complex numbers with a separate exponent: they carry their own rounding error.
 //!
 //! A product of a million factors in `f64` is off by a thousand units in its last place, and that
 //! would be the largest error in a deep view. With the error carried along, it is right to the last.
@@ -33,7 +33,7 @@ fn two_products(a: f64, b: f64, c: f64, d: f64) -> (f64, f64) {
 }
 
 impl Compensated {
-    /// From each part's rounded value and the rest of it.
+    /// `re` and `im` are each a rounded value and its rounding error, as [`two_sum`] returns them.
     #[inline(always)]
     pub(crate) fn new(re: (f64, f64), im: (f64, f64), exponent: i64) -> Self {
         let (high, low) = (Complex::new(re.0, im.0), Complex::new(re.1, im.1));

@@ -1,4 +1,4 @@
-//! From decimal to binary, and back.
+//! Conversions between decimal numbers and binary ones.
 
 use dashu_int::ops::BitTest;
 use dashu_int::{IBig, UBig};
@@ -24,7 +24,7 @@ pub(crate) fn shifted(number: &IBig, by: i64) -> IBig {
     if by >= 0 { number << by as usize } else { number >> by.unsigned_abs() as usize }
 }
 
-/// `number` / 2^`bits`, rounded to so many decimal `places`.
+/// `number` / 2^`bits` as a decimal, rounded to `places` digits after the point.
 pub(crate) fn of_scaled(number: &IBig, bits: usize, places: usize) -> Result<Decimal> {
     let units = (((number * UBig::from(10_u8).pow(places)) >> (bits - 1)) + IBig::ONE) >> 1;
     format!("{units}e-{places}").parse()

@@ -1,11 +1,24 @@
-//! What a deep-zoom kernel needs, with no tie to one back end.
+//! Deep zoom by perturbation: the part that all back ends share.
 //!
-//! One point, the view's [`Anchor`](mandel_core::Anchor), is iterated in high precision. Any pixel
-//! whose z is near 0 stays close to that [`Orbit`] for a while, and the longer the smaller z is. So
-//! for each size of z there is one [`Jump`]: a polynomial that does all those iterations at once, and
-//! ends where the pixel has drifted so far that `f64` can hold its z. A view's jumps are its [`Plan`],
-//! and a pixel takes one after the other, as [`escape`] shows. The orbit itself is not kept; a
-//! [`Cache`] keeps the series that plans are cut from. The same orbits find a [`Minibrot`].
+//! One point, the view's [`Anchor`](mandel_core::Anchor), is iterated in high precision and gives
+//! the reference [`Orbit`] Z. A pixel at the offset dc from it has z = Z + dz, where dz ← 2·Z·dz +
+//! dz² + dc. No kernel takes that step, though, and the orbit is not stored.
+//!
+//! A pixel whose z is near 0 can be rebased to the start of the orbit, and then follows it for
+//! longer the smaller z is. So for each size of z there is one [`Jump`]: a series approximation in
+//! z² and dc that does all those iterations at once. It ends where dz is large enough for `f64` to
+//! hold Z + dz, and the size of that sum picks the next jump. A view's jumps are its [`Plan`], and
+//! [`escape`] takes a pixel through them. `docs/deep-zoom.md` derives the method and compares it
+//! with bilinear approximation (BLA).
+//!
+//! The data flows through the modules in this order:
+//!
+//! 1. `orbit` iterates the anchor, and `stream` hands its values on.
+//! 2. `table` composes them into series, which a [`Cache`] keeps for all views on that anchor.
+//! 3. `plan` cuts and scales the series into the jumps of one view.
+//! 4. `scalar` iterates a pixel, and so specifies the kernels.
+//!
+//! The same orbits serve to find a [`Minibrot`].
 //!
 //! This crate is the machinery of the back ends. Programs reach it through `mandel`.
 #![allow(clippy::needless_range_loop, reason = "one index picks a lane from several arrays")]
@@ -28,4 +41,5 @@ pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{CANCELLED, Jump, Plan};
-pub use crate::scalar::{escape, escape_region, times, unit_factor};
+pub use crate::scalar::{escape, escape_region, unit_factor};
+pub use crate::wide::times;

@@ -1,15 +1,15 @@
-//! The mapping from pixels to their differences from the anchor.
+//! The mapping from a pixel to dc, its offset from the anchor.
 
 use mandel_core::{Batch, Complex, Precision, Samples, Viewport};
 
 use crate::decimal;
-use crate::scalar::times;
-use crate::wide::{exp2, exponent_of, rough_log2};
+use crate::wide::{exp2, exponent_of, rough_log2, times};
 
 /// A view whose centre or span is larger than this lies almost wholly past any bailout radius.
 const LARGEST: f64 = 1e10;
 
-/// Each pixel's dc, as a number of magnitude below 1 times 2 to one exponent.
+/// The dc of a view's pixels. Each is a number of magnitude below 1 times a power of two that all
+/// share, so that it fits `f64` at any depth.
 #[derive(Clone, Copy, Debug)]
 pub struct Offsets {
     /// The anchor's position, with the centre of the first pixel at (0, 0).
@@ -20,7 +20,7 @@ pub struct Offsets {
 }
 
 impl Offsets {
-    /// Those of a batch that needs the deep kernel, with its view.
+    /// The view of `batch` and its offsets, or `None` if the batch does not need the deep kernel.
     pub fn of<'a>(batch: &Batch<'a>) -> Option<(&'a Viewport, Self)> {
         match (batch.params().precision(), batch.samples()) {
             (
@@ -44,14 +44,14 @@ impl Offsets {
             Complex::new(origin.0.max(width - origin.0), origin.1.max(height - origin.1));
         let furthest = furthest.norm_sqr().sqrt() * step;
         let shift = exponent_of(furthest) + 1;
-        // In coarse steps, so that small pans can share a plan.
+        // The radius is rounded up to an eighth of a bit, so that small pans can share a plan.
         let log2_radius = (8.0 * rough_log2(furthest)).ceil() / 8.0 + span.exponent as f64;
         let step = viewport.direction() * (step * exp2(-shift));
         let origin = (origin.0 - 0.5, origin.1 - 0.5);
         Some(Self { origin, step, exponent: span.exponent + shift, log2_radius })
     }
 
-    /// The exponent that all pixels share.
+    /// The binary exponent of the unit of dc.
     pub(crate) fn exponent(&self) -> i64 {
         self.exponent
     }
@@ -61,7 +61,7 @@ impl Offsets {
         self.log2_radius
     }
 
-    /// The step from a pixel to its right neighbour, without the exponent.
+    /// The difference in dc from a pixel to its right neighbour, in the unit of dc.
     #[inline]
     pub fn step(&self) -> Complex<f64> {
         self.step
@@ -73,7 +73,7 @@ impl Offsets {
         self.origin
     }
 
-    /// A pixel's dc, without the exponent.
+    /// A pixel's dc, in the unit that all pixels share.
     #[inline]
     pub fn at(&self, column: u32, row: u32) -> Complex<f64> {
         let offset =

@@ -2,24 +2,26 @@
 
 use mandel_core::{Batch, Complex, Error, Escape, Float, Result, Samples, Slope};
 
+use crate::cache::Cache;
+use crate::offsets::Offsets;
 use crate::plan::{Jump, Plan};
-use crate::wide::exp2;
-use crate::{Cache, Offsets};
+use crate::wide::{exp2, times};
 
-/// What becomes of the pixel at the [offset](crate::Offsets::at) `dc` within `limit` iterations.
-/// `step` is the [way to its neighbour](crate::Offsets::step), which only the slope depends on.
+/// Iterates the pixel at the [offset](crate::Offsets::at) `dc`, jump by jump, until it escapes or
+/// reaches `limit` iterations. `step` is the [distance between pixels](crate::Offsets::step), which
+/// only the slope depends on.
 pub fn escape(plan: &Plan, dc: Complex<f64>, step: Complex<f64>, limit: u64) -> (Escape, Slope) {
     let mut jump = &plan.jumps()[plan.jumps().len() - 1];
     let (mut z, mut unit, mut count) = (Dual::default(), jump.unit_in, 0);
     while count < limit {
         (z, unit) = (z.scaled(unit_factor(unit, jump.unit_in)), jump.unit_in);
-        let after = take(jump, z, Dual { value: dc, derivative: step });
+        let after = apply(jump, z, Dual { value: dc, derivative: step });
         let norm = after.value.re.fma(after.value.re, after.value.im * after.value.im);
         if norm <= jump.bailout {
             (z, unit, count) = (after, jump.unit_out, count + jump.length);
             jump = &plan.jumps()[plan.next(norm, unit)];
-        } else if let Some(shorter) = jump.shorter {
-            jump = &plan.jumps()[shorter];
+        } else if let Some(fallback) = jump.fallback {
+            jump = &plan.jumps()[fallback];
         } else if count + jump.length <= limit {
             let z = after.scaled(unit_factor(jump.unit_out, 0));
             let norm = norm * unit_factor(2 * jump.unit_out, 0);
@@ -31,7 +33,8 @@ pub fn escape(plan: &Plan, dc: Complex<f64>, step: Complex<f64>, limit: u64) -> 
     (Escape::INSIDE, Slope::NONE)
 }
 
-/// [`escape`] for each pixel of a deep region, with no shortcut, and with `slopes` unless that is empty.
+/// Runs [`escape`] for each pixel of a deep region, with no interior shortcut. It also fills
+/// `slopes` unless that is empty, and fails for a batch that is not a deep region.
 pub fn escape_region(batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
     let (Samples::Pixels { region, .. }, Some((viewport, offsets))) =
         (batch.samples(), Offsets::of(batch))
@@ -49,7 +52,8 @@ pub fn escape_region(batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]
     Ok(())
 }
 
-/// What turns a multiple of 2^`from` into one of 2^`to`; 0 below the normal range.
+/// The factor that converts a number from units of 2^`from` to units of 2^`to`. It is 0 where it
+/// would be subnormal.
 #[inline]
 pub fn unit_factor(from: i64, to: i64) -> f64 {
     exp2(from - to)
@@ -68,12 +72,13 @@ impl Dual {
     }
 }
 
-fn take(jump: &Jump, z: Dual, dc: Dual) -> Dual {
+/// Evaluates the formula of [`Jump`] once.
+fn apply(jump: &Jump, z: Dual, dc: Dual) -> Dual {
     let (offset, Complex { re: x, im: y }) =
-        (times_plus(dc.value, jump.drift, jump.shift), z.value);
+        (times_plus(dc.value, jump.dc_factor, jump.shift), z.value);
     let t = Complex::new(x.fma(x, (-y).fma(y, offset.re)), (x + x).fma(y, offset.im));
     let t_derivative =
-        times_plus(z.derivative, z.value + z.value, times(dc.derivative, jump.drift));
+        times_plus(z.derivative, z.value + z.value, times(dc.derivative, jump.dc_factor));
     let row = |row: &Vec<Complex<f64>>| {
         let (value, slope) = horner(row, t);
         Dual { value, derivative: times(slope, t_derivative) }
@@ -89,7 +94,7 @@ fn take(jump: &Jump, z: Dual, dc: Dual) -> Dual {
     jump.rows.iter().rev().map(row).reduce(by_dc).unwrap_or_default()
 }
 
-/// The polynomial with these coefficients, constant term first, at `t`; and its slope there.
+/// The value and the derivative at `t` of the polynomial with these `terms`, constant term first.
 fn horner(terms: &[Complex<f64>], t: Complex<f64>) -> (Complex<f64>, Complex<f64>) {
     let (mut sum, mut slope) = (terms[terms.len() - 1], Complex::default());
     for (index, &term) in terms.iter().rev().skip(1).enumerate() {
@@ -99,13 +104,8 @@ fn horner(terms: &[Complex<f64>], t: Complex<f64>) -> (Complex<f64>, Complex<f64
     (sum, slope)
 }
 
-/// `a·b`.
-#[inline]
-pub fn times(a: Complex<f64>, b: Complex<f64>) -> Complex<f64> {
-    Complex::new((-a.im).fma(b.im, a.re * b.re), a.im.fma(b.re, a.re * b.im))
-}
-
-/// `a·b + c`. It fuses in another order than the direct kernels do, and so rounds otherwise.
+/// `a·b + c`. It fuses its operations in a different order from the direct kernels, and so rounds
+/// differently.
 fn times_plus(a: Complex<f64>, b: Complex<f64>, c: Complex<f64>) -> Complex<f64> {
     Complex::new((-a.im).fma(b.im, a.re.fma(b.re, c.re)), a.im.fma(b.re, a.re.fma(b.im, c.im)))
 }

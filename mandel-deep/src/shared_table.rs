@@ -11,20 +11,21 @@ use crate::stream::OrbitStream;
 use crate::table::{Builder, Reach, Table};
 
 /// Chunks of the orbit between two reports of progress: a tenth of a second at most.
-const CHUNKS_A_REPORT: u64 = 32;
-/// A pixel that passes a small bailout radius by as little as the last place is far from the orbit
-/// so many iterations later.
+const CHUNKS_PER_REPORT: u64 = 32;
+/// A view counts as inside only if its series is valid for this many iterations past the limit. By
+/// then, a pixel that passed a small bailout radius by as little as the last place has left the
+/// orbit.
 const PAST_LIMIT: u64 = 64;
-/// A table is built for all views up to one of these sizes of dc (as log2), or for any. Below 2^-50,
-/// dc is less than the last place of z, and below 2^-25 its square is. The series then need far
-/// fewer terms, until the orbit has magnified dc.
+/// A table serves one *class* of views: those with log2 |dc| up to one of these bounds, or all
+/// views. Below 2^-50, dc is less than the last place of z, and below 2^-25 its square is. The
+/// series then need far fewer terms, until the orbit has magnified dc.
 const CLASSES_LOG2: [f64; 2] = [-50.0, -25.0];
 
 /// The table of one anchor, for one class of views. Threads and jobs share it.
 #[derive(Debug)]
 pub(crate) struct SharedTable {
     anchor: Anchor,
-    /// log2 of the largest |dc| that it is for.
+    /// log2 of the largest |dc| that the table serves.
     class: f64,
     /// Held while the table grows.
     state: Mutex<State>,
@@ -33,33 +34,36 @@ pub(crate) struct SharedTable {
 
 #[derive(Debug, Default)]
 struct State {
-    growth: Option<Growth>,
-    /// The last plan, with the unit and the radius of its view's dc and its bailout radius.
+    growing: Option<GrowingTable>,
+    /// The last plan, after its key: the unit of the view's dc, log2 of its largest |dc|, and the
+    /// bailout radius.
     plan: Option<((i64, f64, f64), Arc<Plan>)>,
 }
 
 /// A table, and the orbit where it left off.
 #[derive(Debug)]
-pub(crate) struct Growth {
+pub(crate) struct GrowingTable {
     stream: OrbitStream,
     builder: Builder,
 }
 
 /// What a job asks of a table.
 #[derive(Clone, Copy)]
-pub(crate) struct Need {
+pub(crate) struct Request {
     pub(crate) log2_dc_radius: f64,
     pub(crate) limit: u64,
     pub(crate) shortcuts: bool,
     pub(crate) threads: usize,
 }
 
-impl Need {
+impl Request {
+    /// log2 of the largest |dc| of the smallest class that holds the view.
     pub(crate) fn class(&self) -> f64 {
         CLASSES_LOG2.into_iter().find(|&class| self.log2_dc_radius <= class).unwrap_or(0.0)
     }
 
-    /// Whether every pixel stays with the orbit until the limit, or until that has proved inside.
+    /// Whether the whole view is inside: every pixel stays close to the orbit until the iteration
+    /// limit, or until the orbit is attracted to a cycle.
     pub(crate) fn is_inside(&self, table: &Table) -> bool {
         let holds = |reach: &Reach| self.log2_dc_radius <= reach.log2_dc_radius;
         (holds(&table.reached) && table.reached.length > self.limit + PAST_LIMIT)
@@ -67,21 +71,22 @@ impl Need {
     }
 }
 
-impl Growth {
+impl GrowingTable {
     pub(crate) fn new(anchor: &Anchor, class: f64) -> Self {
         let stream = OrbitStream::new(anchor);
         Self { builder: Builder::new(stream.first(), class), stream }
     }
 
-    /// Iterates until the table has all runs that hold for the view, or the view is inside.
-    pub(crate) fn grow(&mut self, need: Need, batch: &Batch<'_>) -> Result<&Table> {
+    /// Extends the table until it has all segments that are valid for the view, or the view is
+    /// inside. It fails if the batch is cancelled.
+    pub(crate) fn grow(&mut self, request: Request, batch: &Batch<'_>) -> Result<&Table> {
         let enough = |table: &Table| {
-            table.reached.log2_dc_radius < need.log2_dc_radius || need.is_inside(table)
+            table.reached.log2_dc_radius < request.log2_dc_radius || request.is_inside(table)
         };
         let (builder, mut chunks) = (&mut self.builder, 0);
-        self.stream.follow(need.threads, |values| {
+        self.stream.follow(request.threads, |values| {
             let needs_more = builder.take(values, enough);
-            if needs_more && chunks % CHUNKS_A_REPORT == 0 {
+            if needs_more && chunks % CHUNKS_PER_REPORT == 0 {
                 batch.report_orbit(builder.table.reached.length);
             }
             chunks += 1;
@@ -92,15 +97,15 @@ impl Growth {
 }
 
 impl SharedTable {
-    pub(crate) fn new(anchor: Anchor, need: Need) -> Self {
-        Self { anchor, class: need.class(), state: Mutex::default(), bytes: AtomicUsize::new(0) }
+    pub(crate) fn new(anchor: Anchor, request: Request) -> Self {
+        Self { anchor, class: request.class(), state: Mutex::default(), bytes: AtomicUsize::new(0) }
     }
 
-    pub(crate) fn serves(&self, anchor: &Anchor, need: Need) -> bool {
-        self.class == need.class() && self.anchor == *anchor
+    pub(crate) fn serves(&self, anchor: &Anchor, request: Request) -> bool {
+        self.class == request.class() && self.anchor == *anchor
     }
 
-    /// About the memory that it holds.
+    /// Roughly the memory that the table and its last plan take.
     pub(crate) fn bytes(&self) -> usize {
         self.bytes.load(Ordering::Relaxed)
     }
@@ -109,15 +114,16 @@ impl SharedTable {
     pub(crate) fn plan(
         &self,
         offsets: &Offsets,
-        need: Need,
+        request: Request,
         batch: &Batch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
         let state = &mut *batch.control().lock(&self.state)?;
-        let growth = state.growth.get_or_insert_with(|| Growth::new(&self.anchor, self.class));
-        let grown = growth.grow(need, batch).map(drop);
-        let table = &growth.builder.table;
+        let growing =
+            state.growing.get_or_insert_with(|| GrowingTable::new(&self.anchor, self.class));
+        let grown = growing.grow(request, batch).map(drop);
+        let table = &growing.builder.table;
         self.bytes.fetch_max(table.bytes, Ordering::Relaxed);
-        if grown.map(|()| need.is_inside(table))? {
+        if grown.map(|()| request.is_inside(table))? {
             return Ok(None);
         }
         let key = (offsets.exponent(), offsets.log2_radius(), batch.params().bailout());

@@ -1,6 +1,7 @@
-//! Numbers beyond the range of `f64`, and logarithms that are the same on every platform.
+//! Complex numbers with a separate exponent ("floatexp"), and helpers for `f64` that give the same
+//! bits on every platform.
 
-use mandel_core::Complex;
+use mandel_core::{Complex, Float};
 
 /// A complex number `mantissa` × 2^`exponent`. The mantissa is within a few bits of 1, unless the
 /// number is 0.
@@ -12,10 +13,10 @@ pub(crate) struct Wide {
 
 impl Wide {
     pub(crate) const ONE: Self = Self { mantissa: Complex::new(1.0, 0.0), exponent: 0 };
-    /// It stands for 0 in sums, which need an exponent.
+    /// A stand-in for 0 in sums, whose exponent is so low that any other term outweighs it.
     pub(crate) const TINY: Self = Self { exponent: i64::MIN / 8, ..Self::ONE };
 
-    /// With the larger part of the mantissa from 1 up to 2.
+    /// Normalises the number, so that the larger part of its mantissa is from 1 up to 2.
     #[inline(always)]
     pub(crate) fn new(mantissa: Complex<f64>, exponent: i64) -> Self {
         let shift = exponent_of(max_norm(mantissa));
@@ -49,7 +50,7 @@ impl Wide {
         Self { mantissa: self.mantissa.norm_sqr().sqrt().into(), ..self }
     }
 
-    /// For two that are real.
+    /// Whether `self` ≤ `other`. Both must be real.
     #[inline(always)]
     pub(crate) fn is_at_most(self, other: Self) -> bool {
         self.in_units(other.exponent).re <= other.mantissa.re
@@ -60,7 +61,7 @@ impl Wide {
         self.mantissa.norm().log10() + self.exponent as f64 * std::f64::consts::LOG10_2
     }
 
-    /// The quotient, with its mantissa left as it comes.
+    /// The quotient, whose mantissa is not normalised.
     #[inline(always)]
     pub(crate) fn over(self, other: Self) -> Self {
         let mantissa = self.mantissa * other.mantissa.conj() * other.mantissa.norm_sqr().recip();
@@ -74,13 +75,19 @@ impl Wide {
     }
 }
 
+/// `a·b`, with the fused operations that every deep kernel uses.
+#[inline]
+pub fn times(a: Complex<f64>, b: Complex<f64>) -> Complex<f64> {
+    Complex::new((-a.im).fma(b.im, a.re * b.re), a.im.fma(b.re, a.re * b.im))
+}
+
 /// The larger of the magnitudes of the two parts.
 #[inline(always)]
 pub(crate) fn max_norm(c: Complex<f64>) -> f64 {
     c.re.abs().max(c.im.abs())
 }
 
-/// The whole part of log2; -1000 for anything smaller than that, 0 too.
+/// log2 rounded down, but at least -1000, which is also the result for 0.
 #[inline(always)]
 pub(crate) fn exponent_of(positive: f64) -> i64 {
     ((positive.to_bits() >> 52) as i64 - 1023).max(-1000)
@@ -92,22 +99,23 @@ pub(crate) fn exp2(exponent: i64) -> f64 {
     f64::from_bits(((exponent.clamp(-1023, 1023) + 1023) as u64) << 52)
 }
 
-/// How far log2 and 2^x bend away from a straight line between two powers of two.
-const BEND: f64 = 0.345;
+/// The coefficient of the parabola that corrects a linear interpolation of log2 or 2^x between two
+/// powers of two.
+const CURVATURE: f64 = 0.345;
 
 /// log2 to within 0.01; -1023 for 0.
 #[inline(always)]
 pub(crate) fn rough_log2(positive: f64) -> f64 {
     let straight = positive.to_bits() as i64 as f64 * exp2(-52) - 1023.0;
     let part = straight - straight.floor();
-    straight + BEND * part * (1.0 - part)
+    straight + CURVATURE * part * (1.0 - part)
 }
 
 /// 2^`power` to within 0.5%.
 #[inline(always)]
 pub(crate) fn rough_exp2(power: f64) -> f64 {
     let part = power - power.floor();
-    (1.0 + part - BEND * part * (1.0 - part)) * exp2(power.floor() as i64)
+    (1.0 + part - CURVATURE * part * (1.0 - part)) * exp2(power.floor() as i64)
 }
 
 /// [`rough_log2`] of the magnitude.

@@ -13,10 +13,10 @@
 //! | cell of a [`Jump`] | content |
 //! |---|---|
 //! | 0 | `length`, `bailout` |
-//! | 1, 2, 3 | `again`, `drift`, `shift` |
-//! | 4 | the step times `drift` |
+//! | 1, 2, 3 | `repeat_norms`, `dc_factor`, `shift` |
+//! | 4 | the step times `dc_factor` |
 //! | 5 | words: `unit_in`, `unit_out` |
-//! | 6 | words: the number of rows, or 0 if it is plain; `shorter`, or 0 |
+//! | 6 | words: the number of rows, or 0 if it is plain; `fallback`, or 0 |
 //! | 7 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
 
 use mandel_core::Complex;
@@ -59,7 +59,7 @@ fn cells(plan: &Plan, offsets: &Offsets, limit: u64) -> Vec<Cell> {
     table.extend(by_key.chunks(4).map(|keys| [0, 1, 2, 3].map(|at| place(keys, at))));
     table.extend(jumps);
     for (jump, &place) in plan.jumps().iter().zip(&places) {
-        table[place as usize + 6][1] = jump.shorter.map_or(0, |shorter| places[shorter]);
+        table[place as usize + 6][1] = jump.fallback.map_or(0, |fallback| places[fallback]);
     }
     table
 }
@@ -67,10 +67,10 @@ fn cells(plan: &Plan, offsets: &Offsets, limit: u64) -> Vec<Cell> {
 fn cells_of_jump(jump: &Jump, step: Complex<f64>) -> Vec<Cell> {
     let mut cells = vec![
         numbers(jump.length as f64, jump.bailout),
-        numbers(jump.again.0, jump.again.1),
-        complex(jump.drift),
+        numbers(jump.repeat_norms.0, jump.repeat_norms.1),
+        complex(jump.dc_factor),
         complex(jump.shift),
-        complex(times(step, jump.drift)),
+        complex(times(step, jump.dc_factor)),
         [jump.unit_in as u32, jump.unit_out as u32, 0, 0],
     ];
     if jump.is_plain() {

@@ -10,9 +10,9 @@ const FEW: u32 = 10;
 pub(super) struct Buckets<const SLOPES: bool> {
     /// For each jump, the group that is being filled.
     filling: Vec<Option<Box<Group<SLOPES>>>>,
-    /// The jumps that have one.
+    /// The jumps for which a group is being filled.
     used: Vec<usize>,
-    /// Groups that are to take a jump, each with that jump and its pixels.
+    /// The full groups, each with the index of its jump and the lanes that hold pixels.
     ready: Vec<(Box<Group<SLOPES>>, usize, Lanes)>,
     spare: Vec<Box<Group<SLOPES>>>,
     /// While the last pixels are being finished, the jumps whose turn is still to come in this round.
@@ -25,7 +25,7 @@ impl<const SLOPES: bool> Buckets<SLOPES> {
         Self { filling: (0..jumps).map(|_| None).collect(), used, ready, spare, round }
     }
 
-    /// A group with stale content.
+    /// A spare group, whose old content the caller must overwrite.
     #[inline(always)]
     pub(super) fn blank(&mut self) -> Box<Group<SLOPES>> {
         self.spare.pop().unwrap_or_else(Group::new)
@@ -41,9 +41,10 @@ impl<const SLOPES: bool> Buckets<SLOPES> {
         self.ready.pop()
     }
 
-    /// A group that is not full. Pixels mostly go from long jumps to short ones, so those of the
-    /// long ones come first, and gather on their way down.
-    pub(super) fn take_rest(&mut self) -> Option<(Box<Group<SLOPES>>, usize, Lanes)> {
+    /// Takes a group that is not full, for when no fresh pixels are left. Pixels mostly go from
+    /// long jumps to short ones, so the long jumps come first, and their pixels fill the buckets of
+    /// the short ones.
+    pub(super) fn take_partial(&mut self) -> Option<(Box<Group<SLOPES>>, usize, Lanes)> {
         loop {
             if self.round.is_empty() {
                 std::mem::swap(&mut self.round, &mut self.used);
@@ -66,20 +67,21 @@ impl<const SLOPES: bool> Buckets<SLOPES> {
         &mut self,
         isa: V::Isa,
         jump: usize,
-        (from, mut lanes): (&Group<SLOPES>, Lanes),
+        from: &Group<SLOPES>,
+        mut lanes: Lanes,
         factor: f64,
     ) {
         let mut to = self.filling[jump].take().unwrap_or_else(|| self.open(jump));
         if lanes.count_ones() < FEW {
             while lanes != 0 {
                 to.push_pixel::<V>(from, lanes.trailing_zeros() as usize, factor);
-                self.turn_over::<V>(isa, jump, &mut to);
+                self.queue_if_full::<V>(isa, jump, &mut to);
                 lanes &= lanes - 1;
             }
         } else {
             for i in 0..WIDTH {
-                to.push_vector::<V>(isa, (from, i), of_vector::<V>(lanes, i), factor);
-                self.turn_over::<V>(isa, jump, &mut to);
+                to.push_vector::<V>(isa, from, i, of_vector::<V>(lanes, i), factor);
+                self.queue_if_full::<V>(isa, jump, &mut to);
             }
         }
         self.filling[jump] = Some(to);
@@ -95,7 +97,12 @@ impl<const SLOPES: bool> Buckets<SLOPES> {
 
     /// If `group` is full, it becomes ready and another takes its place.
     #[inline(always)]
-    fn turn_over<V: Doubles>(&mut self, isa: V::Isa, jump: usize, group: &mut Box<Group<SLOPES>>) {
+    fn queue_if_full<V: Doubles>(
+        &mut self,
+        isa: V::Isa,
+        jump: usize,
+        group: &mut Box<Group<SLOPES>>,
+    ) {
         if group.len >= WIDTH * V::LANES {
             let full = std::mem::replace(group, self.blank());
             group.take_excess::<V>(isa, &full);

@@ -3,23 +3,25 @@
 use super::number::Complexes;
 use crate::simd::Doubles;
 
-/// Vectors in a group. A polynomial is a chain of dependent operations, so a single vector would
-/// leave the arithmetic units idle.
+/// The number of vectors in a group. A polynomial is a chain of dependent operations, so a single
+/// vector would leave the arithmetic units idle.
 pub(super) const WIDTH: usize = 4;
-/// The pixels of a group, and a vector more for the unused lanes of a store.
+/// The length of a column: the pixels of a group at 8 lanes a vector, and one vector more, into
+/// which a store may overflow.
 const CAPACITY: usize = (WIDTH + 1) * 8;
 
-/// The columns of a group. A complex number has two.
+/// The index of the column of z. A group has a column for each quantity of its pixels, and two in a
+/// row for a complex one.
 pub(super) const Z: usize = 0;
 pub(super) const DC: usize = 2;
-/// An earlier z. A pixel that comes back to it is in a cycle. It keeps the unit that it had then, so a z in
-/// another unit could equal it by chance, in all its bits.
-pub(super) const MARK: usize = 4;
+/// An earlier z, for cycle detection: a pixel that comes back to it is inside. It is not rescaled
+/// with z, so a z in another unit could match it, but only by a coincidence of all bits.
+pub(super) const SAVED_Z: usize = 4;
 /// Iterations so far.
 pub(super) const COUNT: usize = 6;
-/// Words: where the results go.
+/// The slot that the pixel's result goes to, as an integer in the bits of an `f64`.
 pub(super) const SLOT: usize = 7;
-/// That of z by the pixel's position, in the unit of z. Only a group with slopes uses it.
+/// The derivative of z by the pixel's position, in the unit of z. Only a group with slopes uses it.
 pub(super) const DERIVATIVE: usize = 8;
 
 /// Whether a column is in the unit of z, which changes from jump to jump.
@@ -31,7 +33,7 @@ fn has_unit(column: usize) -> bool {
 /// A set of a group's pixels: bit `i` is pixel `i`.
 pub(super) type Lanes = u32;
 
-/// The lanes of vector `i`.
+/// The bits of `lanes` that belong to vector `i`, shifted down to bit 0.
 #[inline(always)]
 pub(super) fn of_vector<V: Doubles>(lanes: Lanes, i: usize) -> u32 {
     lanes >> (i * V::LANES) & V::ALL
@@ -40,7 +42,7 @@ pub(super) fn of_vector<V: Doubles>(lanes: Lanes, i: usize) -> u32 {
 #[repr(align(64))]
 pub(super) struct Group<const SLOPES: bool> {
     pub(super) columns: [[f64; CAPACITY]; DERIVATIVE + 2],
-    /// While it is being filled, the pixels that it has.
+    /// The number of pixels so far, while the group is being filled in a bucket.
     pub(super) len: usize,
 }
 
@@ -82,7 +84,7 @@ impl<const SLOPES: bool> Group<SLOPES> {
         self.set_vector(column + 1, i, value.im);
     }
 
-    /// Multiplies z by `factor`.
+    /// Multiplies z and its derivative by `factor`, which changes their unit.
     #[inline(always)]
     pub(super) fn rescale<V: Doubles>(&mut self, isa: V::Isa, factor: f64) {
         for column in 0..Self::COLUMNS {
@@ -96,12 +98,13 @@ impl<const SLOPES: bool> Group<SLOPES> {
         }
     }
 
-    /// Appends the `lanes` of vector `i` of `from`, with z times `factor`. It must not be full.
+    /// Appends the `lanes` of vector `i` of `from`, with z times `factor`. The group must have room.
     #[inline(always)]
     pub(super) fn push_vector<V: Doubles>(
         &mut self,
         isa: V::Isa,
-        (from, i): (&Self, usize),
+        from: &Self,
+        i: usize,
         lanes: u32,
         factor: f64,
     ) {
@@ -114,7 +117,7 @@ impl<const SLOPES: bool> Group<SLOPES> {
         self.len = at + lanes.count_ones() as usize;
     }
 
-    /// Appends one pixel of `from`, with z times `factor`. It must not be full.
+    /// Appends one pixel of `from`, with z times `factor`. The group must have room.
     #[inline(always)]
     pub(super) fn push_pixel<V: Doubles>(&mut self, from: &Self, pixel: usize, factor: f64) {
         let (at, pixel) = (self.len % (WIDTH * V::LANES), pixel % (WIDTH * V::LANES));
@@ -125,7 +128,7 @@ impl<const SLOPES: bool> Group<SLOPES> {
         self.len = at + 1;
     }
 
-    /// Starts afresh with the pixels that `full` has too many.
+    /// Empties this group, and moves into it the pixels that overflowed from `full`.
     #[inline(always)]
     pub(super) fn take_excess<V: Doubles>(&mut self, isa: V::Isa, full: &Self) {
         for column in 0..Self::COLUMNS {

@@ -1,4 +1,4 @@
-//! The hot loops: a group takes a jump, once or again and again.
+//! The hot loops, in which a group takes one jump and repeats it while it can.
 
 use mandel_core::Complex;
 use mandel_deep::Jump;
@@ -7,13 +7,13 @@ use super::group::{DC, DERIVATIVE, Group, Lanes, WIDTH, Z, of_vector};
 use super::number::Complexes;
 use crate::simd::{Doubles, Mask};
 
-/// The most jumps between two looks for a cycle. A cycle shows once a multiple of this is a multiple
-/// of its length, so the number has many divisors.
+/// The most jumps between two checks for a cycle. A cycle shows once a multiple of this is a
+/// multiple of its length, so the number has many divisors.
 const CYCLE_STRIDE: u32 = 120;
-/// The price of sorting a vector into the buckets and taking it up again, in operations.
-const SORTING: usize = 80;
-/// The operations of a jump besides its terms, each of which takes four.
-const OVERHEAD: usize = 10;
+/// The cost of sorting a vector into the buckets and taking it up again, in vector operations.
+const SORTING_COST: usize = 80;
+/// The cost of a jump besides its terms, in vector operations. Each term costs four more.
+const JUMP_COST: usize = 10;
 
 type Vectors<V> = [Complexes<V>; WIDTH];
 
@@ -24,60 +24,74 @@ pub(super) struct Duals<V> {
     pub(super) derivative: Vectors<V>,
 }
 
-/// Where the pixels of a group have come.
+/// The state of a group's pixels after a jump and its repeats.
 pub(super) struct Landing<V> {
     pub(super) z: Duals<V>,
-    /// How often each took the jump.
-    pub(super) times: [V; WIDTH],
+    /// How many times each pixel took the jump.
+    pub(super) repeats: [V; WIDTH],
 }
 
-/// Takes the `lanes` through `jump`, and through it again while it is their next. `step` is the way
-/// from a pixel to its neighbour.
+/// Applies `jump` to the `lanes` of `group`, and repeats it for those whose |z|² stays within its
+/// `repeat_norms`. `step` is the difference in dc between neighbouring pixels.
 #[inline(always)]
 pub(super) fn take<V: Doubles, const SLOPES: bool>(
     isa: V::Isa,
-    (jump, step): (&Jump, Complex<f64>),
+    jump: &Jump,
+    step: Complex<f64>,
     group: &Group<SLOPES>,
     lanes: Lanes,
 ) -> Landing<V> {
-    let (by, pixels) = ((jump, step), (group, lanes));
     match &jump.rows[..] {
-        [row] if jump.is_plain() => repeat::<V, SLOPES, 2>(isa, by, Sum(row[0]), pixels, 0),
-        [row] if row.len() == 2 => {
-            repeat::<V, SLOPES, 1>(isa, by, Line([row[0], row[1]]), pixels, 1)
+        [row] if jump.is_plain() => {
+            repeat::<V, SLOPES, 2>(isa, jump, step, Sum(row[0]), group, lanes, 0)
         }
-        rows => repeat::<V, SLOPES, 1>(isa, by, Rows { rows, group, step }, pixels, rows[0].len()),
+        [row] if row.len() == 2 => {
+            repeat::<V, SLOPES, 1>(isa, jump, step, Line([row[0], row[1]]), group, lanes, 1)
+        }
+        rows => repeat::<V, SLOPES, 1>(
+            isa,
+            jump,
+            step,
+            Rows { rows, group, step },
+            group,
+            lanes,
+            rows[0].len(),
+        ),
     }
 }
 
-/// A lane that has left idles until the group stops, and stopping has a price too. So it stops once
-/// the idling has cost as much as a stop. It looks every `CHUNK` jumps.
+/// The loop of [`take`] for one shape of polynomial, whose cost is that of `terms` terms. A lane
+/// that needs another jump idles until the group stops, but stopping costs a sort. So the group
+/// stops once the idling has cost as much as a sort, which it checks every `CHUNK` jumps.
 #[inline(always)]
 fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
     isa: V::Isa,
-    (jump, step): (&Jump, Complex<f64>),
+    jump: &Jump,
+    step: Complex<f64>,
     polynomial: impl Polynomial<V, SLOPES>,
-    (group, lanes): (&Group<SLOPES>, Lanes),
+    group: &Group<SLOPES>,
+    lanes: Lanes,
     terms: usize,
 ) -> Landing<V> {
-    let (drift, shift) = (Complexes::splat(isa, jump.drift), Complexes::splat(isa, jump.shift));
-    let (low, high) = (V::splat(isa, jump.again.0), V::splat(isa, jump.again.1));
+    let (dc_factor, shift) =
+        (Complexes::splat(isa, jump.dc_factor), Complexes::splat(isa, jump.shift));
+    let (low, high) = (V::splat(isa, jump.repeat_norms.0), V::splat(isa, jump.repeat_norms.1));
     let (mut offset, mut live) = ([shift; WIDTH], [V::mask(isa, 0); WIDTH]);
-    let (mut z, moved) = (
+    let (mut z, dc_slope) = (
         Duals { value: offset, derivative: offset },
-        Complexes::splat(isa, mandel_deep::times(step, jump.drift)),
+        Complexes::splat(isa, mandel_deep::times(step, jump.dc_factor)),
     );
     for i in 0..WIDTH {
         z.value[i] = group.complexes(isa, Z, i);
         if SLOPES {
             z.derivative[i] = group.complexes(isa, DERIVATIVE, i);
         }
-        offset[i] = group.complexes(isa, DC, i).times_plus(drift, shift);
+        offset[i] = group.complexes(isa, DC, i).times_plus(dc_factor, shift);
         live[i] = V::mask(isa, of_vector::<V>(lanes, i));
     }
-    let (mut times, one) = ([V::splat(isa, 0.0); WIDTH], V::splat(isa, 1.0));
-    let price = (CHUNK as usize * (OVERHEAD + 4 * terms)) as i32;
-    let mut patience = (SORTING * WIDTH * V::LANES) as i32;
+    let (mut repeats, one) = ([V::splat(isa, 0.0); WIDTH], V::splat(isa, 1.0));
+    let cost = (CHUNK as usize * (JUMP_COST + 4 * terms)) as i32;
+    let mut idle_budget = (SORTING_COST * WIDTH * V::LANES) as i32;
     for _ in 0..CYCLE_STRIDE / CHUNK {
         for _ in 0..CHUNK {
             let mut t = z;
@@ -85,7 +99,7 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
                 t.value[i] = z.value[i].square_plus(offset[i]);
                 if SLOPES {
                     t.derivative[i] =
-                        z.derivative[i].times_plus(z.value[i].plus(z.value[i]), moved);
+                        z.derivative[i].times_plus(z.value[i].plus(z.value[i]), dc_slope);
                 }
             }
             let after = polynomial.at(isa, &t);
@@ -94,21 +108,21 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
                 if SLOPES {
                     z.derivative[i] = after.derivative[i].when(live[i], z.derivative[i]);
                 }
-                times[i] = (times[i] + one).when(live[i], times[i]);
+                repeats[i] = (repeats[i] + one).when(live[i], repeats[i]);
                 let norm = z.value[i].norm();
                 live[i] = live[i].and(low.le(norm)).and(norm.le(high));
             }
         }
-        let mut left = 0;
+        let mut active = 0;
         for i in 0..WIDTH {
-            left += live[i].bits().count_ones();
+            active += live[i].bits().count_ones();
         }
-        patience -= price * (lanes.count_ones() - left) as i32;
-        if left == 0 || patience < 0 {
+        idle_budget -= cost * (lanes.count_ones() - active) as i32;
+        if active == 0 || idle_budget < 0 {
             break;
         }
     }
-    Landing { z, times }
+    Landing { z, repeats }
 }
 
 /// The shapes of a jump's polynomial. The simple ones keep their coefficients in registers.
@@ -130,7 +144,8 @@ impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Sum {
     }
 }
 
-/// Two terms: once round a minibrot that lies far from all others.
+/// A linear polynomial in t: one period of a minibrot that lies far from all others. This is the
+/// step of Imagina's AT.
 struct Line([Complex<f64>; 2]);
 
 impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Line {
@@ -140,6 +155,7 @@ impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Line {
     }
 }
 
+/// The general shape: a polynomial in t for each power of dc.
 struct Rows<'a, const SLOPES: bool> {
     rows: &'a [Vec<Complex<f64>>],
     group: &'a Group<SLOPES>,

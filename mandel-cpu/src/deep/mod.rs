@@ -1,9 +1,9 @@
 //! The kernel for deep views: [`mandel_deep::escape`] on vectors, with no gathers.
 //!
 //! All pixels of a [`group`] take the same jump, so every lane needs the same coefficients. A group
-//! starts as a small block of neighbours, and stays together while most of it goes the same way. The
-//! others go into [`buckets`], one for each jump, from which new groups are made. [`worker`] moves the
-//! pixels between those stages.
+//! starts as a small block of neighbours, and stays together while most of its pixels need the same
+//! next jump. The others go into [`buckets`], one for each jump, from which new groups are made.
+//! [`worker`] moves the pixels between those stages, and [`jumping`] does the arithmetic.
 //!
 //! What happens to a pixel depends on that pixel alone. So the result is the same for any vector
 //! width, tile or number of threads.
@@ -24,7 +24,8 @@ use crate::simd::{self, Isa, Simd, Task};
 use crate::tile::{Kernel, Tile};
 use worker::Worker;
 
-/// Narrow, so that the pixels of a group are neighbours and go the same way.
+/// The width and height of a tile in pixels. It is narrow, so that the pixels of a group are
+/// neighbours and take the same jumps.
 const TILE: (u32, u32) = (128, 16);
 
 pub(crate) struct Deep<'a> {
@@ -51,19 +52,19 @@ impl Kernel for Deep<'_> {
             return Ok(());
         };
         match self.slopes {
-            false => simd::dispatch(self.simd, Run::<false> { kernel: self, plan, tiles }),
-            true => simd::dispatch(self.simd, Run::<true> { kernel: self, plan, tiles }),
+            false => simd::dispatch(self.simd, DeepTask::<false> { kernel: self, plan, tiles }),
+            true => simd::dispatch(self.simd, DeepTask::<true> { kernel: self, plan, tiles }),
         }
     }
 }
 
-struct Run<'r, 'a, const SLOPES: bool> {
+struct DeepTask<'r, 'a, const SLOPES: bool> {
     kernel: &'r Deep<'r>,
     plan: &'r Plan,
     tiles: &'r mut dyn Iterator<Item = Tile<'a>>,
 }
 
-impl<const SLOPES: bool> Task for Run<'_, '_, SLOPES> {
+impl<const SLOPES: bool> Task for DeepTask<'_, '_, SLOPES> {
     type Output = Result<()>;
 
     #[inline(always)]

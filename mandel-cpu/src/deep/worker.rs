@@ -1,11 +1,12 @@
-//! One thread's way through its tiles.
+//! The loop of one thread: it makes groups from tiles, takes them through jumps and stores the
+//! results.
 
 use mandel_core::{Complex, Escape, Result, Slope};
 use mandel_deep::{Jump, Plan, unit_factor};
 
 use super::Deep;
 use super::buckets::Buckets;
-use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, MARK, SLOT, WIDTH, Z, of_vector};
+use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, SAVED_Z, SLOT, WIDTH, Z, of_vector};
 use super::jumping::{self, Landing};
 use super::number::Complexes;
 use crate::lanes::{slopes_of, store_lanes};
@@ -20,7 +21,7 @@ pub(super) struct Worker<'k, 'a, V: Doubles, const SLOPES: bool> {
     kernel: &'k Deep<'k>,
     plan: &'k Plan,
     limit: f64,
-    /// 0, 1, 2, … as numbers and as words.
+    /// The index of each lane: as an `f64`, and as an integer in the bits of an `f64`.
     lane_numbers: V,
     lane_words: V,
     strips: Vec<Strip<'a>>,
@@ -61,7 +62,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
                 (done, _) = (0, slots.clear());
                 push_slots(&mut self.strips, tile, V::LANES, WIDTH, &mut slots);
                 continue;
-            } else if let Some(rest) = self.buckets.take_rest() {
+            } else if let Some(rest) = self.buckets.take_partial() {
                 rest
             } else if self.strips.len() >= MAX_STRIPS {
                 self.strips.clear();
@@ -78,7 +79,8 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         }
     }
 
-    /// The fresh group whose vectors begin at `slots`, with its first jump and its pixels.
+    /// Makes a group of new pixels, whose vectors begin at `slots`. Returns it with the index of
+    /// its first jump and the lanes that hold pixels.
     #[inline(always)]
     fn start(&mut self, slots: &[u32]) -> (Box<Group<SLOPES>>, usize, Lanes) {
         let (isa, offsets) = (self.isa, &self.kernel.offsets);
@@ -109,15 +111,15 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             group.set_complexes(DC, i, offset.times(Complexes::splat(isa, offsets.step())));
             group.set_complexes::<V>(Z, i, Complexes::splat(isa, Complex::default()));
             group.set_complexes::<V>(DERIVATIVE, i, Complexes::splat(isa, Complex::default()));
-            group.set_vector(MARK, i, V::splat(isa, f64::NAN));
+            group.set_vector(SAVED_Z, i, V::splat(isa, f64::NAN));
             group.set_vector(COUNT, i, V::splat(isa, 0.0));
             group.set_vector(SLOT, i, V::splat_word(isa, slot).add_words(self.lane_words));
         }
         (group, self.plan.jumps().len() - 1, lanes)
     }
 
-    /// Has the `lanes` take jump `index`. If most of them have the same next jump, it returns that
-    /// and those lanes. The others are finished or put in their buckets.
+    /// Applies jump `index` to the `lanes`. If most of them need the same next jump, it returns
+    /// that jump and those lanes. The others are finished or put in their buckets.
     #[inline(always)]
     fn advance(
         &mut self,
@@ -127,41 +129,43 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
     ) -> Option<(usize, Lanes)> {
         let (isa, jump) = (self.isa, &self.plan.jumps()[index]);
         let landing =
-            jumping::take::<V, SLOPES>(isa, (jump, self.kernel.offsets.step()), group, lanes);
+            jumping::take::<V, SLOPES>(isa, jump, self.kernel.offsets.step(), group, lanes);
         let (mut norms, mut outside) = ([V::splat(isa, 0.0); WIDTH], lanes);
         for i in 0..WIDTH {
             norms[i] = landing.z.value[i].norm();
             outside &= !(norms[i].le(V::splat(isa, jump.bailout)).bits() << (i * V::LANES));
         }
-        if let Some(shorter) = jump.shorter
+        if let Some(fallback) = jump.fallback
             && outside != 0
         {
-            let factor = unit_factor(jump.unit_in, self.plan.jumps()[shorter].unit_in);
-            self.buckets.push::<V>(isa, shorter, (group, outside), factor);
+            let factor = unit_factor(jump.unit_in, self.plan.jumps()[fallback].unit_in);
+            self.buckets.push::<V>(isa, fallback, group, outside, factor);
             lanes &= !outside;
         }
         let going = lanes & !outside & !self.land(group, jump, &landing);
         if going != lanes {
-            self.finish(group, jump, &norms, (lanes & !going, outside));
+            self.finish(group, jump, &norms, lanes & !going, outside);
         }
         self.sort(group, jump, &norms, going, going == lanes)
     }
 
-    /// Writes where the pixels have come. Returns those that are at the limit or in a cycle.
+    /// Writes the new z and count of each pixel to `group`. Returns the lanes that have reached the
+    /// iteration limit or are in a cycle.
     #[inline(always)]
     fn land(&self, group: &mut Group<SLOPES>, jump: &Jump, landing: &Landing<V>) -> Lanes {
         let isa = self.isa;
         let (mut at_limit, mut cyclic) = (0, 0);
         for i in 0..WIDTH {
-            let (z, mark) = (landing.z.value[i], group.complexes::<V>(isa, MARK, i));
+            let (z, saved) = (landing.z.value[i], group.complexes::<V>(isa, SAVED_Z, i));
             let before: V = group.vector(isa, COUNT, i);
-            let count = landing.times[i].fma(V::splat(isa, jump.length as f64), before);
+            let count = landing.repeats[i].fma(V::splat(isa, jump.length as f64), before);
             at_limit |= V::splat(isa, self.limit).le(count).bits() << (i * V::LANES);
-            cyclic |= z.re.eq(mark.re).and(z.im.eq(mark.im)).bits() << (i * V::LANES);
-            // Brent's method: the mark moves on ever more rarely, when the count's square has doubled.
+            cyclic |= z.re.eq(saved.re).and(z.im.eq(saved.im)).bits() << (i * V::LANES);
+            // Brent's cycle detection: z is saved ever more rarely, whenever the square of the
+            // count passes a power of two.
             let stays =
                 (count * count).exponent_to_low_bits().eq((before * before).exponent_to_low_bits());
-            group.set_complexes(MARK, i, mark.when(stays, z));
+            group.set_complexes(SAVED_Z, i, saved.when(stays, z));
             group.set_complexes(Z, i, z);
             if SLOPES {
                 group.set_complexes(DERIVATIVE, i, landing.z.derivative[i]);
@@ -171,14 +175,16 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         at_limit | if self.kernel.shortcuts { cyclic } else { 0 }
     }
 
-    /// Stores the results of the `lanes`, of which those that are `outside` may have escaped.
+    /// Stores the results of the `lanes`. Those that are `outside` the bailout radius have escaped,
+    /// unless their count is past the limit. All others are inside.
     #[inline(always)]
     fn finish(
         &mut self,
         group: &Group<SLOPES>,
         jump: &Jump,
         norms: &[V; WIDTH],
-        (lanes, outside): (Lanes, Lanes),
+        lanes: Lanes,
+        outside: Lanes,
     ) {
         let isa = self.isa;
         for i in 0..WIDTH {
@@ -207,7 +213,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             let in_a_row =
                 V::splat(isa, slots[0]).add_words(self.lane_words).eq(V::load(isa, slots));
             let (strip, index) = unslot(slots[0].word());
-            // Slots run on from one strip into the next if the first is as long as can be.
+            // Consecutive slots can span two strips, if the first has the greatest length.
             if in_a_row.bits() & lanes == V::ALL && index + V::LANES <= self.strips[strip].out.len()
             {
                 store_lanes::<V, _>(&results, self.strips[strip].out.escapes, index);
@@ -228,8 +234,9 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         }
     }
 
-    /// Sends the `lanes` to their next jumps. It keeps those for one jump in the group, and returns
-    /// them, if they are most of it, or if the group is `whole` and all go one way.
+    /// Sends the `lanes` to the buckets of their next jumps. The lanes of one jump stay in the
+    /// group instead, and are returned with that jump, if they fill over three quarters of it, or
+    /// if the group `is_intact` (it lost no pixel in this jump) and all need that jump.
     #[inline(always)]
     fn sort(
         &mut self,
@@ -237,9 +244,9 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         jump: &Jump,
         norms: &[V; WIDTH],
         mut lanes: Lanes,
-        whole: bool,
+        is_intact: bool,
     ) -> Option<(usize, Lanes)> {
-        let (isa, all) = (self.isa, if whole { lanes } else { 0 });
+        let (isa, all) = (self.isa, if is_intact { lanes } else { 0 });
         let mut listed = [0.0; WIDTH * MAX_LANES];
         for i in 0..WIDTH {
             norms[i].store(&mut listed[i * V::LANES..]);
@@ -257,7 +264,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             if alike == all || alike.count_ones() as usize > WIDTH * V::LANES * 3 / 4 {
                 kept = Some((next, alike, factor));
             } else {
-                self.buckets.push::<V>(isa, next, (group, alike), factor);
+                self.buckets.push::<V>(isa, next, group, alike, factor);
             }
             lanes &= !alike;
         }

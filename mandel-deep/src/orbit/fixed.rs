@@ -5,10 +5,11 @@ use dashu_int::{IBig, UBig};
 use crate::compensated::{Compensated, two_sum};
 use crate::wide::exp2;
 
-/// The widest whole numbers that both IFMA and `f64` multiply exactly.
+/// The bits of a limb: the widest whole numbers that both IFMA and `f64` multiply exactly.
 pub(super) const LIMB_BITS: u32 = 52;
 pub(super) const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
-/// Limbs that are worked on at once, and the zeros on either side of a number that allow it.
+/// The most limbs in a vector. A number has at least as many zero limbs on either side, so that a
+/// vector can be loaded across its ends.
 pub(super) const BLOCK: usize = 8;
 
 /// `whole` plus a fraction from 0 up to 1, whose limbs begin with the most significant. Leaving out
@@ -24,7 +25,7 @@ impl Fixed {
         Self { whole: 0, padded: vec![0; len + 3 * BLOCK] }
     }
 
-    /// From the number times 2 to the bits of `len` limbs.
+    /// The number `scaled` × 2^-(`LIMB_BITS`·`len`), with `len` limbs.
     pub(super) fn new(scaled: IBig, len: usize) -> Self {
         let bits = LIMB_BITS as usize * len;
         let whole: IBig = &scaled >> bits;
@@ -41,7 +42,7 @@ impl Fixed {
 
     /// The inverse of [`new`](Self::new).
     pub(super) fn scaled(&self, len: usize) -> IBig {
-        // By halves, since limb by limb would take the square of their number.
+        // The limbs are joined by halves, since joining them one by one would take quadratic time.
         fn joined(limbs: &[u64]) -> UBig {
             let (high, low) = limbs.split_at(limbs.len() / 2);
             match (high, low) {
@@ -77,8 +78,9 @@ impl Columns {
         Self { whole: [0; 2], sums: [(); 2].map(|()| vec![0; len + 2 * BLOCK]) }
     }
 
-    /// Writes this number plus `c`, to `len` limbs, as its two parts and their sum. Returns the
-    /// limbs up to the last that is not 0.
+    /// Adds `c`, propagates the carries through `len` limbs, and writes the real part, the
+    /// imaginary part and their sum to `z`. Returns the number of limbs up to the last that is not
+    /// 0.
     #[inline]
     pub(super) fn carry(&self, c: &[Fixed; 2], len: usize, z: &mut [Fixed; 3]) -> usize {
         let (re, im) = (&self.sums[0][..=len], &self.sums[1][..=len]);
@@ -102,7 +104,7 @@ impl Columns {
     }
 }
 
-/// The complex number with these parts of `len` limbs, or `None` for 0.
+/// Rounds the complex number with these parts of `len` limbs to a double-double; `None` if it is 0.
 #[inline(always)]
 pub(super) fn to_precise(re: &Fixed, im: &Fixed, len: usize) -> Option<Compensated> {
     // A small number begins with limbs that only repeat its sign.

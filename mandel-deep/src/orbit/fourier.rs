@@ -1,9 +1,10 @@
 //! Squaring by the fast Fourier transform.
 //!
 //! Each limb is cut into a few short signed digits. The digits at one place in their limbs make a
-//! signal, whose real and imaginary parts are those of z. The spectra of these signals are multiplied
-//! in pairs, and the way back gives sums of digit products. Those are whole numbers, small enough for
-//! the transform's errors to round away. All limbs are treated alike, so every pass runs on vectors.
+//! signal, whose real and imaginary parts are those of z. The spectra of these signals are
+//! multiplied in pairs, and the inverse transform gives sums of digit products. Those are whole
+//! numbers, small enough for the transform's errors to round away. All limbs are treated alike, so
+//! every pass runs on vectors.
 
 use std::sync::Arc;
 
@@ -14,8 +15,9 @@ use rustfft::{Fft, FftPlanner};
 use super::fixed::{Columns, Fixed, LIMB_BITS, LIMB_MASK};
 use crate::wide::exp2;
 
-/// Up to so many limbs, three digits a limb keep every sum below 2^48. Four serve for any number.
-const THREE_DIGITS: usize = 4096;
+/// Up to this many limbs, three digits for each limb keep every sum below 2^48. Longer numbers take
+/// four.
+const THREE_DIGIT_LIMBS: usize = 4096;
 /// Adding this rounds an `f64` to a whole number, which is then in its low bits.
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
@@ -24,9 +26,9 @@ pub(super) struct Fourier {
     /// Made on first use, since most orbits are too short for it.
     planner: Option<FftPlanner<f64>>,
     transform: Option<Arc<dyn Fft<f64>>>,
-    /// The spectrum of a move by one limb.
+    /// The spectrum of a shift by one limb.
     shift: Vec<Complex<f64>>,
-    /// One after the other. Each begins with the whole part.
+    /// The signals, one after the other. Each begins with the whole part of z.
     signals: Vec<Complex<f64>>,
     scratch: Vec<Complex<f64>>,
 }
@@ -42,7 +44,7 @@ impl Fourier {
         #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
         fn square(fourier: &mut Fourier, z: &[Fixed; 3], len: usize, columns: &mut Columns) {
             match len {
-                ..=THREE_DIGITS => fourier.square_with::<3>(z, len, columns),
+                ..=THREE_DIGIT_LIMBS => fourier.square_with::<3>(z, len, columns),
                 _ => fourier.square_with::<4>(z, len, columns),
             }
         }
@@ -78,7 +80,8 @@ impl Fourier {
     }
 }
 
-/// The least size from `least` on that is made of twos and a few small factors, which are fastest.
+/// The smallest transform size of at least `least` that is a power of two times 1, 3, 5, 9 or 27.
+/// Such sizes are the fastest.
 fn size_for(least: usize) -> usize {
     let with = |odd: usize| odd * least.div_ceil(odd).next_power_of_two();
     [3, 5, 9, 27].into_iter().map(with).fold(with(1), usize::min)
@@ -125,7 +128,8 @@ fn cut<const DIGITS: usize>(z: &[Fixed; 3], len: usize, signals: Signals<'_, DIG
     }
 }
 
-/// With the spectra conjugated, the forward transform serves for the way back too.
+/// Turns the spectra of z into the conjugated spectra of z². On those, the forward transform does
+/// the work of the inverse.
 #[inline(always)]
 fn multiply_conjugates<const DIGITS: usize>(
     mut spectra: Signals<'_, DIGITS>,
@@ -195,7 +199,7 @@ mod tests {
     #[test]
     fn the_transform_squares_the_worst_digits_with_room_to_spare() {
         let three = [place::<3>(1), place::<3>(2), 52, 52];
-        for (len, tops) in [(500, three), (THREE_DIGITS, three), (65_400, [13, 26, 39, 52])] {
+        for (len, tops) in [(500, three), (THREE_DIGIT_LIMBS, three), (65_400, [13, 26, 39, 52])] {
             let worst = tops.iter().fold(LIMB_MASK, |limb, top| limb & !(1 << (top - 1)));
             let mut z = [(); 3].map(|()| Fixed::zero(len));
             z.iter_mut().for_each(|part| part.limbs_mut()[..len].fill(worst));

@@ -7,7 +7,7 @@
 use super::fixed::{BLOCK, Columns, Fixed};
 use super::multiplier::{Multiplier, Plain};
 
-/// The instructions that multiply. All give the same number.
+/// The instruction set that does the long multiplication. All give the same number.
 #[derive(Clone, Debug)]
 pub(super) enum Long {
     Plain,
@@ -16,7 +16,8 @@ pub(super) enum Long {
 }
 
 impl Long {
-    /// Those that this processor has, the fastest last, for numbers of up to `len` limbs.
+    /// The instruction sets that this processor has, the fastest last, set up for numbers of up to
+    /// `len` limbs.
     #[cfg_attr(
         not(target_arch = "x86_64"),
         allow(unused_variables, reason = "only vectors need room")
@@ -38,8 +39,9 @@ impl Long {
     }
 }
 
-/// A block of sums stays in registers while the limbs stream past. The three squares go side by
-/// side, which hides the latency of the multiplier. `factors` is `z` in the form that `m` multiplies.
+/// Squares `z` into `columns`. A block of sums stays in registers while the limbs stream past. The
+/// three squares go side by side, which hides the latency of the multiplier. `factors` is `z` in
+/// the form that `m` multiplies.
 #[inline(always)]
 pub(super) fn square<M: Multiplier>(
     m: M,
@@ -58,9 +60,9 @@ pub(super) fn square<M: Multiplier>(
         if start < len {
             let pairs = first_pairs(m, factors, start);
             let wanted = m.load(&ONES_THEN_ZEROS[BLOCK - (len - start).min(BLOCK)..]);
-            (lows[0], highs[0]) = finish_block(m, (&z[0], &factors[0]), start, pairs[0], wanted);
-            (lows[1], highs[1]) = finish_block(m, (&z[1], &factors[1]), start, pairs[1], wanted);
-            (lows[2], highs[2]) = finish_block(m, (&z[2], &factors[2]), start, pairs[2], wanted);
+            (lows[0], highs[0]) = finish_block(m, &z[0], &factors[0], start, pairs[0], wanted);
+            (lows[1], highs[1]) = finish_block(m, &z[1], &factors[1], start, pairs[1], wanted);
+            (lows[2], highs[2]) = finish_block(m, &z[2], &factors[2], start, pairs[2], wanted);
         }
         // The low half of a product belongs to the next limb.
         let x = m.add(highs[0], m.shift_in(before[0], lows[0]));
@@ -73,7 +75,8 @@ pub(super) fn square<M: Multiplier>(
 
 const ONES_THEN_ZEROS: [u64; 2 * BLOCK] = [!0, !0, !0, !0, !0, !0, !0, !0, 0, 0, 0, 0, 0, 0, 0, 0];
 
-/// For the block of sums from `start` on, the products whose first limb comes before `start / 2`.
+/// For the block of columns from `start` on, the sums of the products whose first limb comes before
+/// `start / 2`.
 #[inline(always)]
 fn first_pairs<M: Multiplier>(m: M, z: &[Fixed; 3], start: usize) -> [M::Sums; 3] {
     let (x, y, s) = (z[0].limbs(), z[1].limbs(), z[2].limbs());
@@ -92,12 +95,13 @@ fn first_pairs<M: Multiplier>(m: M, z: &[Fixed; 3], start: usize) -> [M::Sums; 3
 #[inline(always)]
 fn finish_block<M: Multiplier>(
     m: M,
-    (number, factors): (&Fixed, &Fixed),
+    number: &Fixed,
+    factors: &Fixed,
     start: usize,
     mut pairs: M::Sums,
     wanted: M::Block,
 ) -> (M::Block, M::Block) {
-    // In the middle, a lane takes only the pairs whose second limb is the later.
+    // Near the diagonal, a lane takes only the pairs of limbs i < j, so that none counts twice.
     let middle = &factors.padded[start / 2..][..2 * BLOCK];
     for i in 0..M::LANES / 2 {
         let later = m.sub(m.splat(!0), m.load(&ONES_THEN_ZEROS[BLOCK - 1 - 2 * i..]));

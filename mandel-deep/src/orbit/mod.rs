@@ -1,4 +1,4 @@
-//! The high-precision iteration of the anchor.
+//! The reference orbit: the iteration of the anchor in high precision.
 //!
 //! A step squares z into [`Columns`], by long multiplication or by a Fourier transform, adds c and
 //! carries. Each way gives exactly defined whole numbers, so the orbit is the same on every processor.
@@ -22,15 +22,17 @@ use long::Long;
 
 /// An orbit beyond this radius escapes within a few iterations, and could not be squared much longer.
 pub(crate) const ESCAPE_RADIUS: f64 = 2.5;
-/// An orbit whose derivative falls below 2 to this power is drawn to a cycle. Outside the set, even a
-/// gate that takes 2^32 iterations to pass lowers it only to 2^-64.
+/// An orbit whose derivative falls below 2 to this power counts as attracted to a cycle. Outside
+/// the set, even a slow passage of 2^32 iterations near a parabolic point lowers it only to 2^-64.
 pub(crate) const ATTRACTED_LOG2: i64 = -80;
-/// However far the pixels have spread, this many bits are kept: well beyond `f64`.
-const FEWEST_BITS: i64 = 128;
-/// Bits beyond the precision, which take the errors of the product's missing half.
+/// The least precision of a step, however much the orbit has magnified dc. It is well beyond that
+/// of `f64`.
+const MIN_BITS: i64 = 128;
+/// Extra bits that absorb the error of leaving out the low half of each product.
 const GUARD_BITS: i64 = 8;
-/// From this many limbs on the Fourier transform squares. It is part of the arithmetic, since the
-/// two ways cut the product differently, and lies between the best values with and without IFMA.
+/// Numbers of at least this many limbs are squared by Fourier transform. The two ways truncate the
+/// product differently, so the threshold is the same on every processor. It lies between the best
+/// values with and without IFMA.
 const FOURIER_LIMBS: usize = 496;
 
 /// The orbit Z₁, Z₂, … of an anchor.
@@ -38,7 +40,7 @@ const FOURIER_LIMBS: usize = 496;
 pub struct Orbit {
     bits: i64,
     c: [Fixed; 2],
-    /// The limbs of `c` up to the last that is not 0.
+    /// The number of limbs of `c` up to the last that is not 0.
     c_len: usize,
     /// The real part, the imaginary part and their sum. Only the first `len` limbs are not 0.
     z: [Fixed; 3],
@@ -58,14 +60,14 @@ impl Orbit {
         Self::of_parts(bits, |places| [c.re(), c.im()].map(|part| decimal::scaled(part, places)))
     }
 
-    /// That of the c whose parts are these multiples of 2^-`bits`.
+    /// The orbit of the point whose real and imaginary parts are `c` × 2^-`bits`.
     pub(crate) fn of_scaled(c: &[IBig; 2], bits: usize) -> Self {
         Self::of_parts(bits as i64, |places| c.each_ref().map(|part| part << (places - bits)))
     }
 
-    /// `parts` gives those of c with so many binary places.
+    /// `parts(places)` must return the real and imaginary parts of c times 2^`places`.
     fn of_parts(bits: i64, parts: impl Fn(usize) -> [IBig; 2]) -> Self {
-        let bits = bits.max(FEWEST_BITS);
+        let bits = bits.max(MIN_BITS);
         let len = limbs_for(bits);
         let c = parts(LIMB_BITS as usize * len).map(|part| Fixed::new(part, len));
         let (mut z, columns) = ([(); 3].map(|()| Fixed::zero(len)), Columns::new(len));
@@ -74,7 +76,7 @@ impl Orbit {
         Self { bits, c, c_len, z, len: c_len, columns, long, fourier: Fourier::default() }
     }
 
-    /// About the nanoseconds that the next step takes.
+    /// An estimate of the nanoseconds that the next step takes.
     pub(crate) fn cost(&self) -> usize {
         100 + self.len * self.len.min(FOURIER_LIMBS) / 8
     }
@@ -87,24 +89,24 @@ impl Orbit {
             .unwrap_or(Wide { exponent: -self.bits - 256, ..Wide::ONE }.into())
     }
 
-    /// The current value with all its bits: its parts as multiples of 2 to minus the number.
+    /// The current value with all its bits, as `(parts, bits)`: the value is `parts` × 2^-`bits`.
     pub(crate) fn scaled_value(&self) -> ([IBig; 2], usize) {
         ([self.z[0].scaled(self.len), self.z[1].scaled(self.len)], LIMB_BITS as usize * self.len)
     }
 
-    /// The current value, roughly.
+    /// The current value, rounded to `f64`.
     pub fn to_complex(&self) -> mandel_core::Complex<f64> {
         self.value().rounded().in_units(0)
     }
 
-    /// z ← z² + c, from a z below 4, with `spread` bits fewer than the anchor has.
+    /// Does z ← z² + c for |z| below 4, with `magnified_bits` fewer bits than the anchor has.
     ///
-    /// A rounding error at a later step matters less by the factor by which the orbit has magnified
-    /// all differences since its start, since the pixels have spread out by as much.
-    pub fn step(&mut self, spread: i64) {
+    /// `magnified_bits` is log2 of the derivative so far. The pixels have moved apart by that
+    /// factor, so a rounding error matters less by as much.
+    pub fn step(&mut self, magnified_bits: i64) {
         // A short exact number, such as i, stays short.
         let exact = (2 * self.len).max(self.c_len).max(1);
-        let len = limbs_for((self.bits - spread.max(0)).max(FEWEST_BITS)).min(exact);
+        let len = limbs_for((self.bits - magnified_bits.max(0)).max(MIN_BITS)).min(exact);
         if len < self.len {
             self.z.iter_mut().for_each(|part| part.limbs_mut()[len..self.len].fill(0));
         }
@@ -133,15 +135,15 @@ mod tests {
                 Orbit::new(&Anchor::new(("-1.9", "1e-30000").try_into().unwrap(), bits).unwrap());
             let places = steps + 200;
             let c: IBig = (IBig::from(-19) << places) / 10;
-            let (mut x, mut spread): (IBig, f64) = (c.clone(), 0.0);
+            let (mut x, mut magnified_bits): (IBig, f64) = (c.clone(), 0.0);
             for step in 0..steps {
                 let expected = (&x >> (places - 100)).to_f64().value() / 2_f64.powi(100);
                 assert!(
                     (orbit.to_complex().re - expected).abs() < 1e-15,
                     "{bits} bits, step {step}"
                 );
-                spread += (2.0 * expected.abs()).log2();
-                orbit.step(spread as i64);
+                magnified_bits += (2.0 * expected.abs()).log2();
+                orbit.step(magnified_bits as i64);
                 x = ((&x * &x) >> places) + &c;
             }
         }

@@ -1,4 +1,4 @@
-//! What long multiplication asks of a processor, and the way that needs no special instructions.
+//! The vector operations that long multiplication needs, and a portable implementation of them.
 
 use super::fixed::{LIMB_BITS, LIMB_MASK};
 
@@ -24,7 +24,8 @@ pub(super) trait Multiplier: Copy {
     fn spread(self, from: &[u64]) -> Self::Block;
 
     fn zero(self) -> Self::Sums;
-    /// The factors are limbs, in the form that this multiplier takes.
+    /// Adds `a`·`b` to the sum in each lane. The factors are limbs, in the form that this
+    /// multiplier takes.
     fn add_products(self, sums: Self::Sums, a: Self::Block, b: Self::Block) -> Self::Sums;
     /// After `count` calls of `add_products`, each sum as a low word plus 2^52 times a high word.
     fn finish(self, sums: Self::Sums, count: usize) -> [Self::Block; 2];

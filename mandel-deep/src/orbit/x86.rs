@@ -31,7 +31,8 @@ enum Level {
 }
 
 impl Vectors {
-    /// Those that this processor has, the fastest last, for numbers of up to `len` limbs.
+    /// The instruction sets that this processor has, the fastest last, set up for numbers of up to
+    /// `len` limbs.
     pub(super) fn available(len: usize) -> impl Iterator<Item = Self> {
         let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
         let avx512 = avx2 && is_x86_feature_detected!("avx512dq");
@@ -86,7 +87,8 @@ fn as_floats<'a, M: Multiplier>(
     floats
 }
 
-/// Takes from sums of `count` halves of products what their `f64`s have besides.
+/// Each half of a product was summed as the bits of an `f64`, with the bias [`LOW`] or [`HIGH`] in
+/// them. This removes the biases of `count` products.
 #[inline(always)]
 fn unbiased<M: Multiplier>(m: M, [lows, highs]: [M::Block; 2], count: usize) -> [M::Block; 2] {
     let (low, high) = (LOW.to_bits(), HIGH.to_bits());

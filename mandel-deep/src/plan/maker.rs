@@ -1,126 +1,150 @@
-//! From a run of the table to the jumps of a view, in units that fit and with no needless term.
+//! Turns a segment of the table into jumps for one view: it drops the terms that do not matter
+//! there, and picks units in which the others fit `f64`.
 //!
-//! All sizes here are log2.
+//! A segment gives one jump for each *band* of |t|, since a smaller t needs fewer terms.
+//! Throughout, `top` is log2 of the largest |t| of a band, and `floor` is log2 of the smallest.
 
 use mandel_core::Complex;
 
 use super::jump::Jump;
-use crate::table::{Run, TOLERANCE_LOG2};
+use crate::table::{Segment, TOLERANCE_LOG2};
 use crate::wide::{exp2, max_norm, rough_exp2, rough_log2, rough_log2_abs};
 
-/// Within a run |z| stays below this, so a larger bailout radius is passed only at a run's end.
+/// Within a segment |z| stays below this, so a pixel can pass a bailout radius of at least this
+/// size only at the end of a jump.
 pub(super) const SAFE_BAILOUT: f64 = 8.0;
-/// A jump that is fallen back on must land within this share of the bailout radius. The pixel is known
-/// to escape soon, and near -2 a z that rounds to the radius itself would stay there for ever.
+/// A fallback jump must end within this fraction of the bailout radius. Its pixel is known to
+/// escape soon, and near -2 a z that rounds to the radius itself would stay there for ever.
 const CLEARLY_WITHIN: f64 = 1.0 - 8.0 * f64::EPSILON;
-/// The most bits between the largest and the smallest t of a jump, which keeps its numbers in range.
-const WIDEST_BAND: f64 = 256.0;
-/// A band that is narrower than this does not repay a jump of its own.
-const NARROWEST_BAND: f64 = 2.0;
-/// A band is cut where the degree of its polynomial falls by this factor.
-const CHEAPER: usize = 3;
+/// The greatest width of a band, in bits of |t|. It keeps the numbers of a jump within the range of
+/// `f64`.
+const MAX_BAND_BITS: f64 = 256.0;
+/// The least width of a band, in bits of |t|. A narrower one does not repay a jump of its own.
+const MIN_BAND_BITS: f64 = 2.0;
+/// A new band begins where the degree that the polynomial needs has fallen by this factor.
+const DEGREE_RATIO: usize = 3;
 /// A jump keeps its unit if the size of z changes by no more bits than this.
-const SAME_UNIT: i64 = 128;
-/// A factor below this becomes 0, so that it cannot lead to subnormal numbers, which are slow.
-const NOTHING_LOG2: f64 = -950.0;
+const SAME_UNIT_BITS: i64 = 128;
+/// A constant term or a factor of dc below 2 to this power becomes 0, so that it cannot lead to
+/// subnormal numbers, which are slow.
+const FLUSH_LOG2: f64 = -950.0;
 
 /// What a view's jumps depend on besides the table.
 #[derive(Clone, Copy)]
 pub(super) struct JumpMaker {
+    /// The binary exponent of the unit of the view's dc.
     pub(super) dc_unit: i64,
     pub(super) log2_dc_radius: f64,
     pub(super) bailout: f64,
 }
 
 impl JumpMaker {
-    /// For a jump that a longer one may fall back on.
+    /// The maker of jumps that serve as fallbacks, whose bailout radius is slightly smaller.
     pub(super) fn for_fallback(self) -> Self {
         let share = if self.bailout < SAFE_BAILOUT { CLEARLY_WITHIN } else { 1.0 };
         Self { bailout: self.bailout * share, ..self }
     }
 
-    /// The largest share of dc in a run's t.
-    fn add_drift(&self, run: &Run) -> f64 {
-        run.drift.log2() + self.log2_dc_radius
+    /// log2 of the most that dc adds to t in this view: the largest |`dc_factor`·dc|.
+    fn log2_dc_share(&self, segment: &Segment) -> f64 {
+        segment.dc_factor.log2() + self.log2_dc_radius
     }
 
-    /// Whether `run` holds for the view's dc, with as much room again for z².
-    pub(super) fn takes_return(&self, run: &Run) -> bool {
-        self.log2_dc_radius <= run.log2_dc_radius && self.add_drift(run) + 1.0 <= run.log2_radius
+    /// Whether a rebased `segment` is valid for the view's dc, with at least half of its radius in
+    /// t left for z².
+    pub(super) fn holds_for_view(&self, segment: &Segment) -> bool {
+        self.log2_dc_radius <= segment.log2_dc_radius
+            && self.log2_dc_share(segment) + 1.0 <= segment.log2_radius
     }
 
-    /// The largest z² that leaves room for dc within a t of size `top`.
-    pub(super) fn largest_norm(&self, run: &Run, top: f64) -> f64 {
-        top + rough_log2(1.0 - rough_exp2(self.add_drift(run) - top))
+    /// log2 of the largest |z|² that keeps |t| within 2^`top` for every dc of the view.
+    pub(super) fn log2_largest_norm(&self, segment: &Segment, top: f64) -> f64 {
+        top + rough_log2(1.0 - rough_exp2(self.log2_dc_share(segment) - top))
     }
 
-    /// The largest t of each band into which a run's sizes down to `floor` are cut: where a band
-    /// would be too wide, and where far fewer terms serve.
-    pub(super) fn bands(&self, run: &Run, floor: f64) -> Vec<f64> {
-        let (row, slope) = (&run.rows[0], rough_log2_abs(run.rows[0][1]));
+    /// Cuts the range of |t| from the segment's radius down to `floor` into bands, and returns the
+    /// `top` of each, largest first. A band ends where it would get too wide, or where far fewer
+    /// terms are enough.
+    pub(super) fn bands(&self, segment: &Segment, floor: f64) -> Vec<f64> {
+        let (row, slope) = (&segment.rows[0], rough_log2_abs(segment.rows[0][1]));
         let matters_from = |k: usize| {
-            run.t_unit as f64 + (TOLERANCE_LOG2 + slope - rough_log2_abs(row[k])) / (k - 1) as f64
+            segment.t_unit as f64
+                + (TOLERANCE_LOG2 + slope - rough_log2_abs(row[k])) / (k - 1) as f64
         };
         let degree = |top: f64| (2..row.len()).rfind(|&k| matters_from(k) < top).unwrap_or(1);
-        // Below this, pixels that go round a minibrot would change between two bands all the time.
-        let cycling = 4.0 - 2.0 * (slope + (run.dz_unit - run.t_unit) as f64);
-        let floor = floor.max(self.add_drift(run)) + NARROWEST_BAND;
+        // Pixels that cycle in a minibrot have log2 |t| below `cycling`. A cut there would make
+        // them change between two bands all the time.
+        let cycling = 4.0 - 2.0 * (slope + (segment.dz_unit - segment.t_unit) as f64);
+        let floor = floor.max(self.log2_dc_share(segment)) + MIN_BAND_BITS;
         let next = |&top: &f64| {
-            let dropped = degree(top).div_ceil(CHEAPER) + 1..row.len();
+            let dropped = degree(top).div_ceil(DEGREE_RATIO) + 1..row.len();
             let cheap = dropped.map(matters_from).fold(top, f64::min).max(cycling);
             let saves = cheap > floor && degree(cheap) + 2 <= degree(top);
-            let next = if saves { cheap.max(top - WIDEST_BAND) } else { top - WIDEST_BAND };
+            let next = if saves { cheap.max(top - MAX_BAND_BITS) } else { top - MAX_BAND_BITS };
             (next > floor).then_some(next)
         };
-        std::iter::successors(Some(run.log2_radius.min(0.0)), next).collect()
+        std::iter::successors(Some(segment.log2_radius.min(0.0)), next).collect()
     }
 
-    /// `run` for a t up to the size `top`.
-    pub(super) fn jump(&self, run: &Run, top: f64, shorter: Option<usize>) -> Jump {
-        let (end, is_single) = (run.end.rounded(), run.length == 1);
+    /// The jump that does `segment` for |t| up to 2^`top`. It keeps `fallback` only if a pixel can
+    /// escape in the middle of it.
+    pub(super) fn jump(&self, segment: &Segment, top: f64, fallback: Option<usize>) -> Jump {
+        let (end, is_single) = (segment.end.rounded(), segment.length == 1);
         let unit_in = (top / 2.0).ceil() as i64;
-        let unit_out = end.exponent.max(run.dz_unit + top.ceil() as i64 - run.t_unit);
-        let unit_out = if (unit_out - unit_in).abs() <= SAME_UNIT { unit_in } else { unit_out };
+        let unit_out = end.exponent.max(segment.dz_unit + top.ceil() as i64 - segment.t_unit);
+        let unit_out =
+            if (unit_out - unit_in).abs() <= SAME_UNIT_BITS { unit_in } else { unit_out };
         let flushed =
-            |c: Complex<f64>| if rough_log2(max_norm(c)) < NOTHING_LOG2 { 0.0.into() } else { c };
-        let mut rows = self.rows(run, top, (unit_in, unit_out));
+            |c: Complex<f64>| if rough_log2(max_norm(c)) < FLUSH_LOG2 { 0.0.into() } else { c };
+        let mut rows = self.rows(segment, top, unit_in, unit_out);
         rows[0][0] = flushed(end.in_units(unit_out));
-        let lost = (run.end.high - end.mantissa) + run.end.low;
-        // No t or dc is larger than 1 in these units.
+        let lost = (segment.end.high - end.mantissa) + segment.end.low;
+        // In these units |t| and |dc| are at most 1, so the sum of the coefficients bounds the
+        // result.
         let largest: f64 = rows.iter().flatten().map(|term| term.l1_norm()).sum();
-        let may_pass = self.bailout < SAFE_BAILOUT && largest * exp2(unit_out) > self.bailout;
+        let may_escape = self.bailout < SAFE_BAILOUT && largest * exp2(unit_out) > self.bailout;
         Jump {
-            length: run.length,
+            length: segment.length,
             unit_in,
             unit_out,
-            drift: flushed(run.drift.in_units(2 * unit_in - self.dc_unit)),
+            dc_factor: flushed(segment.dc_factor.in_units(2 * unit_in - self.dc_unit)),
             shift: if is_single { lost * exp2(end.exponent - 2 * unit_in) } else { 0.0.into() },
             rows,
-            again: (f64::INFINITY, 0.0),
+            repeat_norms: (f64::INFINITY, 0.0),
             bailout: (self.bailout * self.bailout * exp2(-2 * unit_out)).min(f64::MAX),
-            shorter: shorter.filter(|_| may_pass && !is_single),
+            fallback: fallback.filter(|_| may_escape && !is_single),
         }
     }
 
-    /// The coefficients that matter for a t up to the size `top`, for z in these units.
-    fn rows(&self, run: &Run, top: f64, (unit_in, unit_out): (i64, i64)) -> Vec<Vec<Complex<f64>>> {
-        let (t, dc) = (top - run.t_unit as f64, self.log2_dc_radius - run.dc_unit as f64);
-        let linear = rough_log2_abs(run.rows[0][1]) + t;
+    /// The coefficients that matter for |t| up to 2^`top`, scaled to the units of z before and
+    /// after the jump.
+    fn rows(
+        &self,
+        segment: &Segment,
+        top: f64,
+        unit_in: i64,
+        unit_out: i64,
+    ) -> Vec<Vec<Complex<f64>>> {
+        let (t, dc) = (top - segment.t_unit as f64, self.log2_dc_radius - segment.dc_unit as f64);
+        let linear = rough_log2_abs(segment.rows[0][1]) + t;
         let len = |m: usize| {
-            // A term without t has to be small beside the least t, which is about dc's share.
+            // A term without t must be negligible even beside the smallest t, which is about the
+            // share of dc.
             let matters = |&k: &usize| {
-                let beside = if k == 0 { linear + self.add_drift(run) - top } else { linear };
-                let size = rough_log2_abs(run.rows[m][k]) + k as f64 * t + m as f64 * dc;
+                let beside =
+                    if k == 0 { linear + self.log2_dc_share(segment) - top } else { linear };
+                let size = rough_log2_abs(segment.rows[m][k]) + k as f64 * t + m as f64 * dc;
                 (m, k) == (0, 1) || size > beside + TOLERANCE_LOG2
             };
-            (0..run.rows[m].len()).rfind(matters).map_or(0, |last| last + 1)
+            (0..segment.rows[m].len()).rfind(matters).map_or(0, |last| last + 1)
         };
         let row = |m: usize| {
-            let first = run.dz_unit - unit_out + m as i64 * (self.dc_unit - run.dc_unit);
-            let scaled =
-                |k: usize| run.rows[m][k] * exp2(first + k as i64 * (2 * unit_in - run.t_unit));
+            let first = segment.dz_unit - unit_out + m as i64 * (self.dc_unit - segment.dc_unit);
+            let scaled = |k: usize| {
+                segment.rows[m][k] * exp2(first + k as i64 * (2 * unit_in - segment.t_unit))
+            };
             if len(m) == 0 { vec![0.0.into()] } else { (0..len(m)).map(scaled).collect() }
         };
-        (0..=(0..run.rows.len()).rfind(|&m| len(m) > 0).unwrap_or(0)).map(row).collect()
+        (0..=(0..segment.rows.len()).rfind(|&m| len(m) > 0).unwrap_or(0)).map(row).collect()
     }
 }

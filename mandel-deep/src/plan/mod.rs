@@ -4,28 +4,36 @@ mod jump;
 mod maker;
 
 use crate::offsets::Offsets;
-use crate::table::{Run, Table};
+use crate::table::{Segment, Table};
 pub use jump::Jump;
 use maker::{JumpMaker, SAFE_BAILOUT};
 
-/// A key tells the sizes of norms apart: by their exponent, and by so many bits of their mantissa.
+/// The next jump is looked up by the *key* of the norm |z|²: its binary exponent followed by this
+/// many leading bits of its mantissa. So a key is about 4·log2 |z|².
 const KEY_BITS: u32 = 2;
 /// A norm below this comes from a sum that cancelled wholly, and counts as 0.
 pub const CANCELLED: f64 = 1e-280;
-/// With a small bailout radius, the first jump can fall back on runs whose radii are up to so many
-/// bits wider. At the end of the shortest, all pixels have the orbit's own value.
+/// With a small bailout radius, the first jump can fall back on segments whose radii in dc are up
+/// to this many bits larger than its own. At the end of the shortest of those, no pixel differs
+/// from the reference orbit in `f64`.
 const FALLBACK_BITS: f64 = 128.0;
 
 /// All that a kernel needs for a deep view. It depends on the view and the bailout radius alone.
 ///
-/// Each size of z has one [`Jump`]: the longest that holds for it.
+/// Each size of z has one [`Jump`]: the longest that is valid for it.
 #[derive(Debug)]
 pub struct Plan {
-    /// Those for ever smaller z, then the last resort, and then those from z = 0.
+    /// Three parts, in this order:
+    ///
+    /// 1. The jumps after a rebase, by falling |z|. The first is a single iteration.
+    /// 2. One more single iteration, which serves only as a fallback.
+    /// 3. The series approximations from z = 0, by rising length. Every pixel begins with the last,
+    ///    and the others are its fallbacks.
     jumps: Vec<Jump>,
-    /// For each of the first kind, the least key that is too large for it.
+    /// For each jump after a rebase, the least key that is too large for it.
     ceilings: Vec<i64>,
-    /// The jump for each key, from `top_key` down. The first and the last also serve all beyond.
+    /// The index of the jump for each key, from `top_key` down. The first entry also serves all
+    /// larger keys, and the last all smaller ones.
     by_key: Vec<u32>,
     top_key: i64,
 }
@@ -40,61 +48,69 @@ impl Plan {
         };
         let mut plan =
             Self { jumps: Vec::new(), ceilings: Vec::new(), by_key: vec![0], top_key: 0 };
-        let returns = table.returns.iter().take_while(|run| maker.takes_return(run));
-        plan.add_returns(&returns.collect::<Vec<_>>(), &maker);
-        plan.index();
-        plan.add_last_resort(&table.returns[0], &maker);
-        let holds = table.starts.partition_point(|run| maker.log2_dc_radius <= run.log2_dc_radius);
-        plan.add_starts(&table.starts[..holds], &maker);
+        let rebased = table.rebased.iter().take_while(|segment| maker.holds_for_view(segment));
+        plan.add_rebased(&rebased.collect::<Vec<_>>(), &maker);
+        plan.build_lookup();
+        plan.add_single_fallback(&table.rebased[0], &maker);
+        let holds =
+            table.initial.partition_point(|segment| maker.log2_dc_radius <= segment.log2_dc_radius);
+        plan.add_initial(&table.initial[..holds], &maker);
         plan
     }
 
-    fn add_returns(&mut self, runs: &[&Run], maker: &JumpMaker) {
-        for (index, run) in runs.iter().enumerate() {
-            let floor = runs.get(index + 1).map_or(f64::NEG_INFINITY, |next| next.log2_radius);
-            for top in maker.bands(run, floor) {
-                let key = (maker.largest_norm(run, top) * f64::from(1 << KEY_BITS)).floor() as i64;
+    /// Adds a jump for each band of each of the `segments`. Each falls back on the one before.
+    fn add_rebased(&mut self, segments: &[&Segment], maker: &JumpMaker) {
+        for (index, segment) in segments.iter().enumerate() {
+            let floor = segments.get(index + 1).map_or(f64::NEG_INFINITY, |next| next.log2_radius);
+            for top in maker.bands(segment, floor) {
+                let key = (maker.log2_largest_norm(segment, top) * f64::from(1 << KEY_BITS)).floor()
+                    as i64;
                 self.ceilings.push(self.ceilings.last().map_or(i64::MAX, |&above| above.min(key)));
-                let maker = if run.length == 1 { *maker } else { maker.for_fallback() };
-                self.jumps.push(maker.jump(run, top, self.jumps.len().checked_sub(1)));
+                let maker = if segment.length == 1 { *maker } else { maker.for_fallback() };
+                self.jumps.push(maker.jump(segment, top, self.jumps.len().checked_sub(1)));
             }
         }
     }
 
-    fn index(&mut self) {
+    /// Fills `by_key` and the `repeat_norms` of the jumps after a rebase.
+    fn build_lookup(&mut self) {
         self.top_key = self.ceilings.get(1).copied().unwrap_or(0);
         for index in 0..self.jumps.len() {
             let len = self.ceilings.get(index + 1).map(|floor| (self.top_key - floor + 1) as usize);
             self.by_key.resize(len.unwrap_or(self.by_key.len() + 1), index as u32);
             let (low, high) = self.norms(index, self.jumps[index].unit_out);
             let jump = &mut self.jumps[index];
-            if jump.unit_in == jump.unit_out && jump.shorter.is_none() {
-                jump.again = (low, high.min(jump.bailout));
+            if jump.unit_in == jump.unit_out && jump.fallback.is_none() {
+                jump.repeat_norms = (low, high.min(jump.bailout));
             }
         }
     }
 
-    /// Adds the `single` iteration once more, for the jumps that fall back on it.
-    fn add_last_resort(&mut self, single: &Run, maker: &JumpMaker) {
+    /// Adds the `single` iteration again with the stricter bailout radius of a fallback, and
+    /// redirects to it the jumps that fall back on a single iteration.
+    fn add_single_fallback(&mut self, single: &Segment, maker: &JumpMaker) {
         let index = self.jumps.len();
-        for jump in self.jumps.iter_mut().filter(|jump| jump.shorter == Some(0)) {
-            jump.shorter = Some(index);
+        for jump in self.jumps.iter_mut().filter(|jump| jump.fallback == Some(0)) {
+            jump.fallback = Some(index);
         }
         self.jumps.push(maker.for_fallback().jump(single, 0.0, None));
     }
 
-    /// Adds the last of `runs`, and before it those that it may have to fall back on.
-    fn add_starts(&mut self, runs: &[Run], maker: &JumpMaker) {
-        let last = runs.len() - 1;
+    /// Adds the jump that pixels begin with, from the last of `segments`, and before it those that
+    /// it may have to fall back on.
+    fn add_initial(&mut self, segments: &[Segment], maker: &JumpMaker) {
+        let last = segments.len() - 1;
         let mut first = last;
         if maker.bailout < SAFE_BAILOUT {
-            let reach = runs[last].log2_dc_radius + FALLBACK_BITS;
-            first = runs.partition_point(|run| run.log2_dc_radius > reach).saturating_sub(1);
+            let reach = segments[last].log2_dc_radius + FALLBACK_BITS;
+            first = segments
+                .partition_point(|segment| segment.log2_dc_radius > reach)
+                .saturating_sub(1);
         }
         for index in first..=last {
             let maker = if index == last { *maker } else { maker.for_fallback() };
-            let shorter = (index > first || index == last).then(|| self.jumps.len() - 1);
-            self.jumps.push(maker.jump(&runs[index], maker.log2_dc_radius, shorter));
+            let fallback = (index > first || index == last).then(|| self.jumps.len() - 1);
+            self.jumps.push(maker.jump(&segments[index], maker.log2_dc_radius, fallback));
         }
     }
 
@@ -104,7 +120,7 @@ impl Plan {
         &self.jumps
     }
 
-    /// The jump for a z with this `norm`, where z is a multiple of 2^`unit`.
+    /// The index of the jump for a z with |z|² = `norm`, where z is in units of 2^`unit`.
     #[inline]
     pub fn next(&self, norm: f64, unit: i64) -> usize {
         let key = (norm.to_bits() >> (52 - KEY_BITS)) as i64 + key_of_zero(unit);
@@ -113,7 +129,7 @@ impl Plan {
         self.by_key[place as usize] as usize
     }
 
-    /// The key of the first place in the list, and the list of jumps by key.
+    /// The key of the first entry of the lookup table, and that table: a jump for each falling key.
     pub fn keys(&self) -> (i64, &[u32]) {
         (self.top_key, &self.by_key)
     }

@@ -1,4 +1,4 @@
-//! From the orbit to the table, one iteration at a time.
+//! Builds the table from the values of the reference orbit, one iteration at a time.
 
 use std::collections::VecDeque;
 
@@ -7,73 +7,79 @@ use multiversion::multiversion;
 
 use super::growing::GrowingSeries;
 use super::polynomial::{NEGLIGIBLE_LOG2, Polynomial};
-use super::series::{Return, Start};
+use super::series::{InitialSeries, RebasedSeries};
 use super::spacing::Spacing;
-use super::{Reach, Run, Table, bytes};
+use super::{Reach, Segment, Table, bytes};
 use crate::compensated::Compensated;
 use crate::orbit::ATTRACTED_LOG2;
-use crate::stream::Value;
+use crate::stream::OrbitValue;
 use crate::wide::Wide;
 
-/// The units allow for dc's factor to fall by this many bits as its terms cancel.
+/// The sum of 1/D can cancel. The units and radii treat it as no more than this many bits below its
+/// peak.
 const CANCELLED_BITS: f64 = 4.0;
-/// The series start out this much wider than the views, so that a run ends before they are too narrow.
+/// The series start with a radius in dc this many bits larger than any view's, so that a segment
+/// ends before the radius is too small for the view.
 const HEADROOM_BITS: f64 = 6.0;
 
-/// A table, and all that it takes to go on with it.
+/// A table, and the state that is needed to extend it.
 #[derive(Debug)]
 pub(crate) struct Builder {
     pub(crate) table: Table,
     /// D, the product of 2Z so far.
     derivative: Compensated,
-    /// The sum of 1/D so far, and log2 of its largest size.
-    drift: Compensated,
-    most_drift: f64,
-    start: GrowingSeries<Start>,
-    start_spacing: Spacing,
-    returning: GrowingSeries<Return>,
-    return_spacing: Spacing,
+    /// The sum of 1/D so far, which is the factor of dc in t, and log2 of its largest magnitude.
+    dc_factor: Compensated,
+    log2_peak_dc_factor: f64,
+    initial: GrowingSeries<InitialSeries>,
+    initial_spacing: Spacing,
+    rebased: GrowingSeries<RebasedSeries>,
+    rebased_spacing: Spacing,
 }
 
 impl Builder {
-    /// For the orbit whose first value is `end`, and views whose |dc| is at most 2^`log2_dc_radius`. With
-    /// a `log2_dc_radius` of 0 it serves views of any size.
+    /// Starts the table of the orbit with Z₁ = `end`, for views whose |dc| is at most
+    /// 2^`log2_dc_radius`. With a `log2_dc_radius` of 0 it serves views of any size.
     pub(crate) fn new(end: Compensated, log2_dc_radius: f64) -> Self {
         let log2_dc_radius = (log2_dc_radius + HEADROOM_BITS).min(0.0);
-        let first = Run {
+        let first = Segment {
             length: 1,
             log2_radius: f64::INFINITY,
             log2_dc_radius: f64::INFINITY,
             end,
-            drift: Wide::ONE,
+            dc_factor: Wide::ONE,
             t_unit: 0,
             dc_unit: 0,
             dz_unit: 0,
             rows: vec![vec![0.0.into(), 1.0.into()]],
         };
-        let (starts, returns) = (vec![first.clone()], vec![first]);
+        let (initial, rebased) = (vec![first.clone()], vec![first]);
         let reached = Reach { length: 1, log2_dc_radius: f64::INFINITY };
         let log2_radius = end.rounded().log2() - 1.0;
         Self {
-            table: Table { starts, returns, reached, attracted: None, bytes: 0 },
+            table: Table { initial, rebased, reached, attracted: None, bytes: 0 },
             derivative: Wide::ONE.into(),
-            drift: Wide::ONE.into(),
-            most_drift: 0.0,
-            start: GrowingSeries::new(Start(Polynomial::identity()), log2_dc_radius),
-            start_spacing: Spacing::new(log2_radius.min(log2_dc_radius), false),
-            returning: GrowingSeries::new(Return(vec![Polynomial::identity()]), log2_dc_radius),
-            return_spacing: Spacing::new(log2_radius, true),
+            dc_factor: Wide::ONE.into(),
+            log2_peak_dc_factor: 0.0,
+            initial: GrowingSeries::new(InitialSeries(Polynomial::identity()), log2_dc_radius),
+            initial_spacing: Spacing::new(log2_radius.min(log2_dc_radius), false),
+            rebased: GrowingSeries::new(
+                RebasedSeries(vec![Polynomial::identity()]),
+                log2_dc_radius,
+            ),
+            rebased_spacing: Spacing::new(log2_radius, true),
         }
     }
 
-    /// Takes `values` until the table is `enough`. Returns whether it needs more.
+    /// Consumes `values` until `enough` accepts the table. Returns true if they ran out before
+    /// that.
     pub(crate) fn take(
         &mut self,
-        values: &mut VecDeque<Value>,
+        values: &mut VecDeque<OrbitValue>,
         enough: impl Fn(&Table) -> bool,
     ) -> bool {
         #[multiversion(targets("x86_64+avx2+fma"))]
-        fn step(builder: &mut Builder, value: &Value) {
+        fn step(builder: &mut Builder, value: &OrbitValue) {
             builder.step(value);
         }
         while !enough(&self.table) {
@@ -84,103 +90,105 @@ impl Builder {
     }
 
     #[inline(always)]
-    fn step(&mut self, &Value { z, derivative }: &Value) {
+    fn step(&mut self, &OrbitValue { z, derivative }: &OrbitValue) {
         let Some(derivative) = derivative else {
             if self.table.reached.length > 1 {
-                self.add_start(z);
-                self.add_return(z);
+                self.push_initial(z);
+                self.push_rebased(z);
             }
             self.table.reached.log2_dc_radius = f64::NEG_INFINITY;
             return;
         };
         let twice_z = Compensated { exponent: z.exponent + 1, ..z };
         let g_exponent = self.derivative.exponent - twice_z.exponent;
-        if !(self.start.ignores(g_exponent) && self.returning.ignores(g_exponent)) {
+        if !(self.initial.ignores(g_exponent) && self.rebased.ignores(g_exponent)) {
             self.add_square_term(self.derivative.rounded().over(twice_z.rounded()), z);
         }
         self.derivative = derivative;
-        if -self.derivative.exponent - self.drift.exponent >= NEGLIGIBLE_LOG2 {
+        if -self.derivative.exponent - self.dc_factor.exponent >= NEGLIGIBLE_LOG2 {
             let step = Wide::ONE.over(self.derivative.rounded());
-            self.drift = self.drift.plus(step);
-            let drift = self.drift.rounded().log2();
-            self.most_drift = self.most_drift.max(drift);
-            let drift = drift.max(self.most_drift - CANCELLED_BITS);
-            self.start.add_drift(step, drift);
-            self.returning.add_drift(step, drift);
+            self.dc_factor = self.dc_factor.plus(step);
+            let log2_factor = self.dc_factor.rounded().log2();
+            self.log2_peak_dc_factor = self.log2_peak_dc_factor.max(log2_factor);
+            let log2_factor = log2_factor.max(self.log2_peak_dc_factor - CANCELLED_BITS);
+            self.initial.add_dc_term(step, log2_factor);
+            self.rebased.add_dc_term(step, log2_factor);
         }
         let length = self.table.reached.length + 1;
-        self.table.reached = Reach { length, log2_dc_radius: self.start.log2_dc_radius };
+        self.table.reached = Reach { length, log2_dc_radius: self.initial.log2_dc_radius };
         if self.derivative.exponent < ATTRACTED_LOG2 {
             self.table.attracted.get_or_insert(self.table.reached);
         }
     }
 
-    /// Adds g·y² to both series, each of which may first end a run at `z`.
+    /// Adds g·y² to both series. Each may first put a segment that ends at `z` into the table.
     #[inline(always)]
     fn add_square_term(&mut self, g: Wide, z: Compensated) {
-        if !self.start.try_add_square_term(g) {
-            let log2_radius = self.start.log2_dc_radius - self.start.fall(g.log2());
-            if self.start_spacing.is_due(log2_radius, g.log2(), self.start.log2_y_radius) {
-                self.add_start(z);
-                self.start_spacing.restart(log2_radius, false, self.table.bytes);
+        if !self.initial.try_add_square_term(g) {
+            let log2_radius = self.initial.log2_dc_radius - self.initial.fall(g.log2());
+            if self.initial_spacing.is_due(log2_radius, g.log2(), self.initial.log2_y_radius) {
+                self.push_initial(z);
+                self.initial_spacing.restart(log2_radius, false, self.table.bytes);
             }
-            self.start.add_square_term(g);
+            self.initial.add_square_term(g);
         }
-        if !self.returning.try_add_square_term(g) {
-            let log2_radius = self.returning.log2_y_radius - self.returning.fall(g.log2());
-            if self.return_spacing.is_due(log2_radius, g.log2(), self.returning.log2_y_radius) {
-                // The run ends about where it can begin again.
-                let is_cycle = 2.0 * z.rounded().log2() < self.returning.log2_y_radius + 2.0;
-                self.add_return(z);
-                self.return_spacing.restart(log2_radius, is_cycle, self.table.bytes);
+        if !self.rebased.try_add_square_term(g) {
+            let log2_radius = self.rebased.log2_y_radius - self.rebased.fall(g.log2());
+            if self.rebased_spacing.is_due(log2_radius, g.log2(), self.rebased.log2_y_radius) {
+                // The segment is a cycle if it ends at a z that is about small enough to take it
+                // again.
+                let is_cycle = 2.0 * z.rounded().log2() < self.rebased.log2_y_radius + 2.0;
+                self.push_rebased(z);
+                self.rebased_spacing.restart(log2_radius, is_cycle, self.table.bytes);
             }
-            self.returning.add_square_term(g);
+            self.rebased.add_square_term(g);
         }
     }
 
-    fn add_start(&mut self, end: Compensated) {
+    fn push_initial(&mut self, end: Compensated) {
         let (derivative, slope) =
-            (self.derivative.rounded(), self.derivative.times(self.drift).rounded());
-        let (Start(series), units) = self.start.settled();
+            (self.derivative.rounded(), self.derivative.times(self.dc_factor).rounded());
+        let (InitialSeries(series), units) = self.initial.flushed();
         let (mut row, dz_unit) =
             (series.to_vec(derivative.mantissa), derivative.exponent + units.y);
         // The series' own linear term has gathered rounding errors.
         row.resize(row.len().max(2), Complex::default());
         row[1] = slope.in_units(dz_unit - units.dc);
-        let run = Run {
+        let segment = Segment {
             length: self.table.reached.length,
-            log2_radius: self.start.log2_dc_radius,
-            log2_dc_radius: self.start.log2_dc_radius.min(self.table.reached.log2_dc_radius),
+            log2_radius: self.initial.log2_dc_radius,
+            log2_dc_radius: self.initial.log2_dc_radius.min(self.table.reached.log2_dc_radius),
             end,
-            drift: Wide::ONE,
+            dc_factor: Wide::ONE,
             t_unit: units.dc,
             dc_unit: units.dc,
             dz_unit,
             rows: vec![row],
         };
-        self.table.bytes += size_of::<Run>() + bytes(&run.rows);
-        self.table.starts.push(run);
+        self.table.bytes += size_of::<Segment>() + bytes(&segment.rows);
+        self.table.initial.push(segment);
     }
 
-    fn add_return(&mut self, end: Compensated) {
+    fn push_rebased(&mut self, end: Compensated) {
         let derivative = self.derivative.rounded();
-        let (Return(rows), units) = self.returning.settled();
+        let (RebasedSeries(rows), units) = self.rebased.flushed();
         let mut rows: Vec<_> = rows.iter().map(|row| row.to_vec(derivative.mantissa)).collect();
         rows.truncate(rows.iter().rposition(|row| !row.is_empty()).map_or(0, |last| last + 1));
-        let run = Run {
+        let segment = Segment {
             length: self.table.reached.length,
-            log2_radius: self.returning.log2_y_radius,
-            // A view for which the table need not have come so far must not get this run.
-            log2_dc_radius: self.returning.log2_dc_radius.min(self.table.reached.log2_dc_radius),
+            log2_radius: self.rebased.log2_y_radius,
+            // A view that would have stopped the table earlier must not get this segment, or its
+            // pixels would depend on what is cached.
+            log2_dc_radius: self.rebased.log2_dc_radius.min(self.table.reached.log2_dc_radius),
             end,
-            drift: self.drift.rounded(),
+            dc_factor: self.dc_factor.rounded(),
             t_unit: units.y,
             dc_unit: units.dc,
             dz_unit: derivative.exponent + units.y,
             rows,
         };
-        self.table.bytes += size_of::<Run>() + bytes(&run.rows);
-        self.table.returns.push(run);
+        self.table.bytes += size_of::<Segment>() + bytes(&segment.rows);
+        self.table.rebased.push(segment);
     }
 }
 
@@ -191,7 +199,7 @@ mod tests {
     use super::*;
     use crate::stream::OrbitStream;
 
-    /// The table for a view of this radius, in log2.
+    /// The table for a view whose largest |dc| is 2^`log2_dc_radius`.
     fn table(center: &str, bits: u32, log2_dc_radius: f64) -> Table {
         let mut stream = OrbitStream::new(&Anchor::new(center.parse().unwrap(), bits).unwrap());
         let mut builder = Builder::new(stream.first(), -50.0);
@@ -205,7 +213,7 @@ mod tests {
         let nucleus = "-0.7436438870371587047521915061147797782153,0.1318259042053119704931320563851406789730";
         let table = table(nucleus, 256, -104.0);
         assert_eq!(table.reached.length, 8008);
-        assert_eq!(table.returns.last().unwrap().length, 8007);
+        assert_eq!(table.rebased.last().unwrap().length, 8007);
     }
 
     #[test]

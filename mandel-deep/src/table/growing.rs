@@ -1,13 +1,14 @@
-//! A series on its way along the orbit, with its shrinking radius.
+//! A series that is advanced along the orbit, and the radii within which it stays valid.
 
 use super::polynomial::NEGLIGIBLE_LOG2;
 use super::series::{Series, Units};
-use super::steps::{MOST_BEND, Steps};
+use super::steps::{MAX_MERGED_G_Y, Steps};
 use crate::wide::{Wide, max_norm};
 
-/// log2 of the largest g·y. A pixel's difference then stays below about half the orbit's value, so
-/// within a run it neither passes near 0 nor gets far out.
-const WIDEST_BEND_LOG2: f64 = -2.0;
+/// log2 of the largest nonlinearity |g·y| that the radius allows. |dz| then stays below about
+/// |Z|/2, so within a segment a pixel neither passes near 0, which would be a glitch, nor gets far
+/// out.
+const LARGEST_G_Y_LOG2: f64 = -2.0;
 
 #[derive(Debug)]
 pub(super) struct GrowingSeries<S> {
@@ -15,15 +16,15 @@ pub(super) struct GrowingSeries<S> {
     /// Iterations that are not yet in the series.
     pending: Steps,
     units: Units,
-    /// log2 of the largest |y| and |dc| for which the series holds.
+    /// log2 of the largest |y| and of the largest |dc| for which the series is valid.
     pub(super) log2_y_radius: f64,
     pub(super) log2_dc_radius: f64,
-    /// log2 of the factor by which dc goes into y.
+    /// log2 of the magnitude of the factor of dc in y.
     log2_dc_factor: f64,
 }
 
 impl<S: Series> GrowingSeries<S> {
-    /// At the first iteration, where y is t, for a |dc| up to 2^`log2_dc_radius`.
+    /// Starts after the first iteration, where y is t, for |dc| up to 2^`log2_dc_radius`.
     pub(super) fn new(series: S, log2_dc_radius: f64) -> Self {
         let (pending, units) = Default::default();
         let mut growing = Self {
@@ -38,10 +39,10 @@ impl<S: Series> GrowingSeries<S> {
         growing
     }
 
-    /// The series with all iterations so far, and its units.
+    /// Applies the pending iterations, and returns the series with its units.
     #[inline(always)]
-    pub(super) fn settled(&mut self) -> (&S, Units) {
-        self.settle();
+    pub(super) fn flushed(&mut self) -> (&S, Units) {
+        self.flush();
         (&self.series, self.units)
     }
 
@@ -51,67 +52,72 @@ impl<S: Series> GrowingSeries<S> {
         g_exponent + self.units.y < NEGLIGIBLE_LOG2
     }
 
-    /// Adds g·y² to y, if that bends the series so little that its radius stays.
+    /// Adds g·y² to y if that is so nearly linear that the radius stays the same. Returns whether
+    /// it did.
     #[inline(always)]
     pub(super) fn try_add_square_term(&mut self, g: Wide) -> bool {
         if self.ignores(g.exponent) {
             return true;
         }
         let mut square = g.in_units(-self.units.y);
-        if max_norm(square) > MOST_BEND {
+        if max_norm(square) > MAX_MERGED_G_Y {
             return false;
         }
-        if !self.pending.takes(square) {
-            self.settle();
+        if !self.pending.can_push_square(square) {
+            self.flush();
             square = g.in_units(-self.units.y);
         }
         self.pending.push_square(square);
         true
     }
 
-    /// By how many bits adding g·y² shrinks the radii at once, given log2 of g.
+    /// The bits by which the radii would fall at once if g·y² were added.
     #[inline(always)]
-    pub(super) fn fall(&self, g: f64) -> f64 {
-        (g + self.log2_y_radius - WIDEST_BEND_LOG2).max(0.0)
+    pub(super) fn fall(&self, log2_g: f64) -> f64 {
+        (log2_g + self.log2_y_radius - LARGEST_G_Y_LOG2).max(0.0)
     }
 
-    /// Adds g·y² to y.
+    /// Adds g·y² to y, and shrinks the radii to keep the series valid.
     #[inline(always)]
     pub(super) fn add_square_term(&mut self, g: Wide) {
-        let widest = WIDEST_BEND_LOG2 - g.log2();
-        if widest < self.units.y as f64 - 1.0 || !self.pending.takes(g.in_units(-self.units.y)) {
-            self.settle();
+        let log2_y_radius = LARGEST_G_Y_LOG2 - g.log2();
+        if log2_y_radius < self.units.y as f64 - 1.0
+            || !self.pending.can_push_square(g.in_units(-self.units.y))
+        {
+            self.flush();
         }
-        self.shrink(widest, f64::INFINITY);
+        self.shrink(log2_y_radius, f64::INFINITY);
         self.pending.push_square(g.in_units(-self.units.y));
-        self.settle();
+        self.flush();
     }
 
-    /// Adds `step`·dc to y, after which dc goes into y by 2^`log2_dc_factor`.
+    /// Adds `step`·dc to y. `log2_dc_factor` is for the whole factor of dc in y afterwards.
     #[inline(always)]
-    pub(super) fn add_drift(&mut self, step: Wide, log2_dc_factor: f64) {
+    pub(super) fn add_dc_term(&mut self, step: Wide, log2_dc_factor: f64) {
         self.log2_dc_factor = log2_dc_factor;
         if step.exponent + self.units.dc - self.units.y < NEGLIGIBLE_LOG2 {
             return;
         }
-        let mut drift = step.in_units(self.units.y - self.units.dc);
-        if !self.pending.takes_drift(drift) {
-            self.settle();
+        let mut dc_linear = step.in_units(self.units.y - self.units.dc);
+        if !self.pending.can_push_dc(dc_linear) {
+            self.flush();
             self.shrink(f64::INFINITY, f64::INFINITY);
-            drift = step.in_units(self.units.y - self.units.dc);
+            dc_linear = step.in_units(self.units.y - self.units.dc);
         }
-        self.pending.push_drift(drift);
+        self.pending.push_dc(dc_linear);
     }
 
-    fn settle(&mut self) {
+    /// Applies the pending iterations to the series.
+    fn flush(&mut self) {
         if !self.pending.is_empty() {
             S::apply(&mut self.series, &std::mem::take(&mut self.pending));
-            let (y, dc) = self.series.radii();
+            let (y, dc) = self.series.log2_radii();
             self.shrink(y + self.units.y as f64, dc + self.units.dc as f64);
         }
     }
 
-    /// Lowers the radii to at most these, and has the units follow once nothing is pending in them.
+    /// Lowers the radii to at most these. The units follow the radii, but only while no iteration
+    /// is pending, since those are kept in the old units.
     fn shrink(&mut self, log2_y_radius: f64, log2_dc_radius: f64) {
         let log2_y_radius =
             if S::IS_IN_DC { log2_y_radius } else { log2_y_radius.min(self.log2_y_radius) };

@@ -1,8 +1,18 @@
-//! The runs of an orbit from its start, as power series. They are all that is kept of it.
+//! Series approximations of the first n iterations of the reference orbit, for a choice of n. They
+//! are all that is kept of the orbit.
 //!
-//! With D the product of 2Z over a run, a pixel's difference dz is D·y, and one iteration is
-//! y ← y + g·y² + dc/D′ for g = D/2Z and the next product D′. Wherever the orbit is about to take
-//! the series past its radius, the series so far goes into the table.
+//! Perturbation iterates dz ← 2·Z·dz + dz² + dc. Let D be the product of 2·Z so far, and D′ = 2·Z·D
+//! the next such product. The series are kept for y = dz / D, whose linear term stays the same from
+//! one iteration to the next:
+//!
+//! ```text
+//! y ← y + g·y² + dc / D′,   where g = D / (2·Z)
+//! ```
+//!
+//! So g·y = dz / (2·Z) is the *nonlinearity* of an iteration: the ratio of its square term to its
+//! linear term. The *radius* of a series is the largest argument for which it is valid. It shrinks
+//! where g is large, and just before it shrinks by much, the series so far goes into the table as a
+//! [`Segment`].
 
 mod builder;
 mod growing;
@@ -18,41 +28,45 @@ use crate::wide::Wide;
 pub(crate) use builder::Builder;
 pub(crate) use polynomial::TOLERANCE_LOG2;
 
-/// The iterations from 0 to `length` as one polynomial in t = z² + `drift`·dc and dc:
+/// The first `length` iterations along the reference orbit, as one polynomial in t = z² +
+/// `dc_factor`·dc and dc:
 ///
 /// z ← `end` + 2^`dz_unit` · Σ `rows[m][k]` · (t / 2^`t_unit`)^k · (dc / 2^`dc_unit`)^m
 #[derive(Clone, Debug)]
-pub(crate) struct Run {
+pub(crate) struct Segment {
     pub(crate) length: u64,
-    /// log2 of the largest |t| for which it holds.
+    /// log2 of the largest |t| for which the polynomial is valid.
     pub(crate) log2_radius: f64,
-    /// log2 of the largest |dc| for which it holds.
+    /// log2 of the largest |dc| for which the polynomial is valid.
     pub(crate) log2_dc_radius: f64,
-    /// The reference orbit's value after it.
+    /// The reference orbit's value Z after `length` iterations.
     pub(crate) end: Compensated,
-    pub(crate) drift: Wide,
+    /// The sum of 1/D over the iterations, or 1 in a segment from z = 0.
+    pub(crate) dc_factor: Wide,
     pub(crate) t_unit: i64,
     pub(crate) dc_unit: i64,
     pub(crate) dz_unit: i64,
     pub(crate) rows: Vec<Vec<Complex<f64>>>,
 }
 
-/// The memory that `rows` point to.
+/// The bytes of heap memory that `rows` take.
 pub(crate) fn bytes(rows: &[Vec<Complex<f64>>]) -> usize {
     rows.iter().map(|row| size_of_val(row) + size_of_val(&row[..])).sum()
 }
 
-/// What is known of an anchor's orbit. Runs are only ever added, ever longer and with ever smaller
-/// radii, and none depends on the view that it was built for.
+/// What is known of an anchor's orbit. Segments are only ever appended, with rising lengths and
+/// falling radii, and none depends on the view that it was built for.
 #[derive(Debug)]
 pub(crate) struct Table {
-    /// The runs for a pixel that sets out from z = 0. In them t is dc itself.
-    pub(crate) starts: Vec<Run>,
-    /// The runs for a pixel that has come back near 0. The first is a single iteration.
-    pub(crate) returns: Vec<Run>,
-    /// How far the series from z = 0 has come. Once the orbit has escaped, it holds for no dc.
+    /// The segments for a pixel that starts from z = 0: the classic series approximation, in which
+    /// t is dc itself.
+    pub(crate) initial: Vec<Segment>,
+    /// The segments for a pixel that has come back near 0 and is rebased. The first is a single
+    /// iteration.
+    pub(crate) rebased: Vec<Segment>,
+    /// How far the series from z = 0 has come. Once the orbit has escaped, it is valid for no dc.
     pub(crate) reached: Reach,
-    /// How far the series had come when the orbit proved to be drawn to a cycle.
+    /// How far that series had come when the orbit was found to be attracted to a cycle.
     pub(crate) attracted: Option<Reach>,
     pub(crate) bytes: usize,
 }

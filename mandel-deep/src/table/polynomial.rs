@@ -4,17 +4,18 @@ use mandel_core::{Complex, Float};
 
 use crate::wide::{exp2, max_norm, rough_log2_abs};
 
-/// The terms of a series, its constant included. With this many a run holds until a pixel's
-/// difference is about a quarter of the orbit's value, so little is lost in adding the two.
+/// The number of terms of a series, its constant included. With this many, a segment is valid until
+/// |dz| is about a quarter of |Z|, so few bits of dz are lost in the sum Z + dz.
 pub(crate) const TERMS: usize = 24;
-/// log2 of the relative error that a run may make: a few units in the last place of `f64`.
+/// log2 of the relative error that a segment may make: a few units in the last place of `f64`.
 pub(crate) const TOLERANCE_LOG2: f64 = -50.0;
 /// A coefficient below 2 to this power becomes 0, which saves work and keeps products normal.
 pub(super) const NEGLIGIBLE_LOG2: i64 = -80;
-/// Terms that are multiplied at once.
+/// The number of terms that are multiplied at once, as one vector.
 const BLOCK: usize = 8;
 
-/// Coefficients, constant term first, with their parts apart for the sake of vectors.
+/// The coefficients, constant term first. Real and imaginary parts are kept apart, so that the
+/// loops vectorise.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Polynomial {
     re: [f64; TERMS],
@@ -24,7 +25,7 @@ pub(super) struct Polynomial {
 impl Polynomial {
     pub(super) const ZERO: Self = Self { re: [0.0; TERMS], im: [0.0; TERMS] };
 
-    /// The variable itself.
+    /// The polynomial p(x) = x.
     pub(super) fn identity() -> Self {
         let mut identity = Self::ZERO;
         identity.re[1] = 1.0;
@@ -58,7 +59,7 @@ impl Polynomial {
         q_re[BLOCK..].copy_from_slice(&q.re);
         q_im[BLOCK..].copy_from_slice(&q.im);
         for start in (0..terms.min(TERMS)).step_by(BLOCK) {
-            // Four sums of their own, so that none waits for another.
+            // The four sums are independent, so that no fused operation waits for another.
             let mut sums = [[0.0; BLOCK]; 4];
             for i in 0..start + BLOCK {
                 let at = BLOCK + start - i;
@@ -112,8 +113,8 @@ impl Polynomial {
         f64::from_bits(bits.fold(0, u64::max))
     }
 
-    /// log2 of the largest argument for which the terms that were cut off do not matter, if the
-    /// linear coefficient is about 1. They are judged by the last two that were kept.
+    /// log2 of the largest argument for which the truncation error is within the tolerance, if the
+    /// linear coefficient is about 1. The error is estimated from the last two terms.
     #[inline(always)]
     pub(super) fn log2_radius(&self) -> f64 {
         let by = |k: usize| (TOLERANCE_LOG2 - rough_log2_abs(self.at(k))) * (1.0 / (k - 1) as f64);

@@ -1,4 +1,5 @@
-//! The two series that follow the orbit: for pixels that start, and for pixels that return.
+//! The two series that follow the orbit: one for pixels that start from z = 0, and one for pixels
+//! that are rebased.
 
 use mandel_core::Complex;
 use multiversion::multiversion;
@@ -7,9 +8,10 @@ use super::polynomial::{NEGLIGIBLE_LOG2, Polynomial, TERMS, TOLERANCE_LOG2};
 use super::steps::Steps;
 use crate::wide::{exp2, max_norm, rough_log2};
 
-/// Powers of dc in [`Return`], 0 included. They matter only in a view that is not far smaller than
-/// a minibrot that the run has passed; these serve up to 1/256 of its size, from where on `f64`
-/// itself is fine enough to go round it.
+/// The number of powers of dc in a [`RebasedSeries`], the zeroth included. The higher ones matter
+/// only in a view that is not far smaller than a minibrot whose period the series has passed. These
+/// are enough for a view of up to 1/256 of its size, and in larger views plain `f64` iterations are
+/// precise enough.
 const ROWS: usize = 7;
 /// Each row is at least 2^8 times smaller than the one before, and so needs this many terms fewer.
 const FEWER_TERMS: usize = 3;
@@ -21,45 +23,47 @@ pub(super) struct Units {
     pub(super) dc: i64,
 }
 
-/// y, a pixel's difference from the orbit divided by the orbit's derivative, as a power series.
+/// A power series for y = dz / D, a pixel's difference from the orbit divided by the orbit's
+/// derivative.
 pub(super) trait Series {
     /// Whether y is a series in dc alone, so that the size of one gives that of the other.
     const IS_IN_DC: bool;
 
+    /// Advances the series by the iterations in `steps`.
     fn apply(&mut self, steps: &Steps);
 
     /// Changes the units by these binary exponents.
     fn rescale(&mut self, by: Units);
 
-    /// log2 of the largest |y| and |dc| for which the terms that were cut off do not matter, in the
-    /// present units.
-    fn radii(&self) -> (f64, f64);
+    /// log2 of the largest |y| and of the largest |dc|, in the present units, for which the
+    /// truncation error is within the tolerance.
+    fn log2_radii(&self) -> (f64, f64);
 }
 
-/// For a pixel that sets out from z = 0: a series in dc.
+/// The series for a pixel that starts from z = 0. Its only variable is dc.
 #[derive(Clone, Debug)]
-pub(super) struct Start(pub(super) Polynomial);
+pub(super) struct InitialSeries(pub(super) Polynomial);
 
-impl Start {
+impl InitialSeries {
     #[inline(always)]
-    fn take(&mut self, steps: &Steps) {
+    fn compose(&mut self, steps: &Steps) {
         let mut factor = Polynomial::ZERO;
         factor.add_scaled(steps.square, &self.0);
         factor.add_at(1, steps.cross);
         let before = self.0;
         self.0.add_product(&factor, &before, TERMS);
-        self.0.add_at(1, steps.drift);
+        self.0.add_at(1, steps.dc_linear);
         self.0.add_at(2, steps.dc_square);
     }
 }
 
-impl Series for Start {
+impl Series for InitialSeries {
     const IS_IN_DC: bool = true;
 
     fn apply(&mut self, steps: &Steps) {
         #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
-        fn apply(series: &mut Start, steps: &Steps) {
-            series.take(steps);
+        fn apply(series: &mut InitialSeries, steps: &Steps) {
+            series.compose(steps);
         }
         apply(self, steps);
     }
@@ -70,21 +74,22 @@ impl Series for Start {
     }
 
     #[inline(always)]
-    fn radii(&self) -> (f64, f64) {
+    fn log2_radii(&self) -> (f64, f64) {
         (f64::INFINITY, self.0.log2_radius())
     }
 }
 
-/// For a pixel that sets out from any small z: a series in t and dc, a row for each power of dc.
+/// The series for a pixel that is rebased at any small z. Its variables are t and dc, and it has
+/// one polynomial in t, a *row*, for each power of dc.
 ///
-/// t is y's linear part, z² plus a multiple of dc, in the unit of y. That takes up nearly all the
-/// effect of dc, so that most of the time there is only one row.
+/// t is the linear part of y, z² plus a multiple of dc, in the unit of y. That absorbs nearly all
+/// the effect of dc, so most of the time there is only one row.
 #[derive(Clone, Debug)]
-pub(super) struct Return(pub(super) Vec<Polynomial>);
+pub(super) struct RebasedSeries(pub(super) Vec<Polynomial>);
 
-impl Return {
+impl RebasedSeries {
     #[inline(always)]
-    fn take(&mut self, steps: &Steps) {
+    fn compose(&mut self, steps: &Steps) {
         let rows = self.0.len();
         // From the last row back, so that each is made of rows that are not yet changed.
         for row in (0..(2 * rows).min(ROWS)).rev() {
@@ -100,21 +105,22 @@ impl Return {
             }
             self.row(row).add_scaled(1.0.into(), &square);
         }
-        if steps.drift != Complex::default() || steps.dc_square != Complex::default() {
+        if steps.dc_linear != Complex::default() || steps.dc_square != Complex::default() {
             self.row(2).add_at(0, steps.dc_square);
-            self.shift(steps.drift);
-            self.row(1).add_at(0, steps.drift);
+            self.substitute(steps.dc_linear);
+            self.row(1).add_at(0, steps.dc_linear);
         }
         self.drop_negligible();
     }
 
-    /// Replaces t by t - `drift`·dc, by Taylor's formula.
+    /// Replaces t by t - `dc_linear`·dc, by Taylor's formula.
     #[inline(always)]
-    fn shift(&mut self, drift: Complex<f64>) {
+    fn substitute(&mut self, dc_linear: Complex<f64>) {
         for row in (0..self.0.len()).rev() {
             let (mut derivative, mut factor) = (self.0[row], Complex::from(1.0));
             for order in 1..ROWS - row {
-                (derivative, factor) = (derivative.derivative(), -factor * drift / order as f64);
+                (derivative, factor) =
+                    (derivative.derivative(), -factor * dc_linear / order as f64);
                 if max_norm(factor) * derivative.largest() < exp2(NEGLIGIBLE_LOG2) {
                     break;
                 }
@@ -140,13 +146,13 @@ impl Return {
     }
 }
 
-impl Series for Return {
+impl Series for RebasedSeries {
     const IS_IN_DC: bool = false;
 
     fn apply(&mut self, steps: &Steps) {
         #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
-        fn apply(series: &mut Return, steps: &Steps) {
-            series.take(steps);
+        fn apply(series: &mut RebasedSeries, steps: &Steps) {
+            series.compose(steps);
         }
         apply(self, steps);
     }
@@ -160,7 +166,7 @@ impl Series for Return {
     }
 
     #[inline(always)]
-    fn radii(&self) -> (f64, f64) {
+    fn log2_radii(&self) -> (f64, f64) {
         let last = self.0.get(ROWS - 1).map_or(0.0, Polynomial::largest);
         (self.0[0].log2_radius(), (TOLERANCE_LOG2 - rough_log2(last)) / (ROWS - 1) as f64)
     }

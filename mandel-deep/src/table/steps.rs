@@ -1,56 +1,61 @@
-//! Iterations that bend a series so little that they are applied together.
+//! Nearly linear iterations, merged so that a series pays for one polynomial product for all of
+//! them.
 
 use mandel_core::Complex;
 
 use crate::wide::max_norm;
 
-/// The square of this, which is what taking iterations together leaves out, is below the last place.
-pub(super) const MOST_BEND: f64 = 1.0 / (1 << 27) as f64;
-/// Keeps y near the size that its unit assumes.
-const MOST_DRIFT: f64 = 0.25;
+/// The largest nonlinearity |g·y| of iterations that are merged. Merging leaves out terms of the
+/// size of its square, which is below the last place of `f64`.
+pub(super) const MAX_MERGED_G_Y: f64 = 1.0 / (1 << 27) as f64;
+/// The largest factor of dc that merged iterations may have. It keeps y near the size that its unit
+/// assumes.
+const MAX_DC_LINEAR: f64 = 0.25;
 
-/// Some iterations as y ← y + `square`·y² + `cross`·y·dc + `dc_square`·dc² + `drift`·dc, in the
-/// units of a series. That is exact for one iteration.
+/// Merged iterations, y ← y + `square`·y² + `cross`·y·dc + `dc_square`·dc² + `dc_linear`·dc, in the
+/// units of a series. The form is exact for one iteration.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Steps {
     pub(super) square: Complex<f64>,
     pub(super) cross: Complex<f64>,
     pub(super) dc_square: Complex<f64>,
-    pub(super) drift: Complex<f64>,
-    /// The sum of the sizes of the factors of y².
-    bend: f64,
+    pub(super) dc_linear: Complex<f64>,
+    /// The sum of the magnitudes of all factors of y² that were pushed.
+    nonlinearity: f64,
 }
 
 impl Steps {
     #[inline(always)]
     pub(super) fn is_empty(&self) -> bool {
-        self.bend == 0.0 && self.drift == Complex::default()
+        self.nonlinearity == 0.0 && self.dc_linear == Complex::default()
     }
 
-    /// Whether what is left out, the product of the bends, stays below the last place.
+    /// Whether `square`·y² can be merged too: the product of the nonlinearities, which merging
+    /// leaves out, must stay below the last place.
     #[inline(always)]
-    pub(super) fn takes(&self, square: Complex<f64>) -> bool {
-        self.bend * self.bend.max(max_norm(square)) <= MOST_BEND * MOST_BEND
+    pub(super) fn can_push_square(&self, square: Complex<f64>) -> bool {
+        self.nonlinearity * self.nonlinearity.max(max_norm(square))
+            <= MAX_MERGED_G_Y * MAX_MERGED_G_Y
     }
 
     /// Appends y ← y + `square`·y².
     #[inline(always)]
     pub(super) fn push_square(&mut self, square: Complex<f64>) {
-        let cross = square * self.drift;
+        let cross = square * self.dc_linear;
         self.square += square;
         self.cross += cross * 2.0;
-        self.dc_square += cross * self.drift;
-        self.bend += max_norm(square);
+        self.dc_square += cross * self.dc_linear;
+        self.nonlinearity += max_norm(square);
     }
 
     #[inline(always)]
-    pub(super) fn takes_drift(&self, drift: Complex<f64>) -> bool {
-        max_norm(self.drift + drift) <= MOST_DRIFT
+    pub(super) fn can_push_dc(&self, dc_linear: Complex<f64>) -> bool {
+        max_norm(self.dc_linear + dc_linear) <= MAX_DC_LINEAR
     }
 
-    /// Appends y ← y + `drift`·dc.
+    /// Appends y ← y + `dc_linear`·dc.
     #[inline(always)]
-    pub(super) fn push_drift(&mut self, drift: Complex<f64>) {
-        self.drift += drift;
+    pub(super) fn push_dc(&mut self, dc_linear: Complex<f64>) {
+        self.dc_linear += dc_linear;
     }
 }

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use mandel_core::Result;
+use mandel_core::keys::number::number;
 
-use crate::number::number;
 use crate::text::{self, at_line};
 
 /// Each key with its value and its line.

@@ -25,8 +25,6 @@ mod text;
 mod video;
 mod write;
 
-use mandel_core::keys::number;
-
 pub use crate::export::{Export, Timings, save_image};
 pub use crate::format::Format;
 pub use crate::name::expand_name;

@@ -2,11 +2,11 @@
 
 use std::f64::consts::LOG2_E;
 
+use mandel_core::keys::number;
 use mandel_core::{Coloring, Error, Gradient, Interpolation, KallesMethod, Mapping, Result, Rgb};
 
-use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, TABLE_LEN, TWO_PRESET, write};
+use super::{CUSTOM_PRESET, CYCLE, HIGH_PRESET, HIGH_RADIUS, TWO_PRESET, write};
 use crate::keys::Keys;
-use crate::number;
 
 /// The keys that switch on a way of colouring that we lack.
 const EFFECTS: [(&str, &str); 4] = [
@@ -44,9 +44,7 @@ pub(crate) fn coloring(keys: &Keys<'_>, warnings: &mut Vec<String>) -> Result<Co
     let interior = keys.parse("InteriorColor", colors)?.and_then(|colors| colors.first().copied());
     let coloring = interior.into_iter().fold(coloring, Coloring::with_interior);
     let coloring = if is_banded { coloring.with_smooth(false) } else { coloring };
-    coloring
-        .with_period(TABLE_LEN * divisor)?
-        .with_offset(keys.number("ColorOffset", 0.0)? * divisor)
+    coloring.with_period(CYCLE * divisor)?.with_offset(keys.number("ColorOffset", 0.0)? * divisor)
 }
 
 /// The warnings for a location that has no `Colors`, and so is drawn in our default colours.

@@ -9,7 +9,7 @@ mod write;
 pub(crate) use write::write;
 
 /// The number of entries in the program's cyclic colour table.
-const TABLE_LEN: f64 = 1024.0;
+const CYCLE: f64 = 1024.0;
 /// The values of `BailoutRadiusPreset` for `HIGH_RADIUS`, for radius 2, and for a custom radius.
 pub(crate) const HIGH_PRESET: f64 = 0.0;
 const TWO_PRESET: f64 = 1.0;

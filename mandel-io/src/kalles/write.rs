@@ -4,7 +4,7 @@ use std::f64::consts::LN_2;
 
 use mandel_core::{Error, Gradient, KallesMethod, Mapping, Palette, Result, Rgb, Scene};
 
-use super::{CUSTOM_PRESET, HIGH_PRESET, HIGH_RADIUS, TABLE_LEN, TWO_PRESET};
+use super::{CUSTOM_PRESET, CYCLE, HIGH_PRESET, HIGH_RADIUS, TWO_PRESET};
 
 /// The keys of every `.kfr` that we write. Kalles Fraktaler itself writes more.
 pub(super) const KEYS: [&str; 17] = [
@@ -40,8 +40,8 @@ pub(crate) fn write(scene: &Scene) -> Result<String> {
     }
     let period = coloring.period(params.iterations());
     let (method, divisor) = match MAPPINGS.iter().find(|known| known.0 == coloring.mapping()) {
-        Some(&(Mapping::Log, method)) => (method, period / TABLE_LEN * LN_2),
-        Some(&(_, method)) => (method, period / TABLE_LEN),
+        Some(&(Mapping::Log, method)) => (method, period / CYCLE * LN_2),
+        Some(&(_, method)) => (method, period / CYCLE),
         None => (0.0, 1.0),
     };
     let values: [String; KEYS.len()] = [
@@ -57,7 +57,7 @@ pub(crate) fn write(scene: &Scene) -> Result<String> {
         params.bailout().to_string(),
         method.to_string(),
         divisor.to_string(),
-        (coloring.offset() / period * TABLE_LEN).round().rem_euclid(TABLE_LEN).to_string(),
+        (coloring.offset() / period * CYCLE).round().rem_euclid(CYCLE).to_string(),
         1.to_string(),
         0.to_string(),
         triple(coloring.interior()),
@@ -92,7 +92,7 @@ fn colors(palette: &Palette) -> String {
     let stops = palette.gradient().map(Gradient::stops).unwrap_or_default();
     let is_even =
         (0..).zip(stops).all(|(i, stop)| stop.position == f64::from(i) / stops.len() as f64);
-    let fits = (1..=TABLE_LEN as usize).contains(&stops.len());
+    let fits = (1..=CYCLE as usize).contains(&stops.len());
     let count = if is_even && fits { stops.len() } else { SAMPLED_COLORS };
     (0..count).map(|i| triple(palette.color_at(i as f64 / count as f64))).collect()
 }

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use csscolorparser::Color;
+use mandel_core::keys::number::number;
 use mandel_core::{Error, Gradient, Interpolation, Result, Rgb, limits};
 
-use crate::number::number;
 use crate::text::{self, at_line};
 
 /// The number of straight pieces that stand for a curved segment as wide as the whole gradient.

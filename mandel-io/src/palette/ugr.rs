@@ -1,12 +1,12 @@
 //! Ultra Fractal's `.ugr`: entries of the form `name { gradient: … opacity: … }`.
 
+use mandel_core::keys::number::number;
 use mandel_core::{Error, Gradient, Interpolation, Result, Rgb};
 
-use crate::number::number;
 use crate::text::{self, at_line};
 
 /// The number of positions in Ultra Fractal's cyclic gradient.
-const TABLE_LEN: i64 = 400;
+const CYCLE: i64 = 400;
 
 struct Entry<'a> {
     name: String,
@@ -95,10 +95,7 @@ fn gradient(entry: &Entry<'_>) -> Result<Gradient> {
                 let index = index
                     .take()
                     .ok_or_else(|| Error::parse(Some(line), "this colour has no index"))?;
-                stops.push((
-                    index.rem_euclid(TABLE_LEN) as f64 / TABLE_LEN as f64,
-                    Rgb::new(r, g, b),
-                ));
+                stops.push((index.rem_euclid(CYCLE) as f64 / CYCLE as f64, Rgb::new(r, g, b)));
             }
             _ => {}
         }

@@ -13,9 +13,6 @@ pub(crate) fn of_power(power: f64) -> Option<Formula> {
 /// The error for a formula, called `name`, that cannot be drawn.
 pub(crate) fn other_formula(name: impl Display) -> Error {
     let (min, max) = POWER.into_inner();
-    Error::invalid(
-        "formula",
-        name,
-        format!("only z^N + c, for N from {min} to {max}, can be drawn"),
-    )
+    let reason = format!("only z^N + c, for N from {min} to {max}, can be drawn");
+    Error::invalid("formula", name, reason)
 }

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
+use mandel_core::keys::number::number;
 use mandel_core::keys::{self, Chosen, Record, VERSION};
 use mandel_core::{Coloring, Error, Gradient, Interpolation, Result, Stop};
 
 use super::document::{Document, Value, scalar};
 use super::file::SceneFile;
 use super::settings::Settings;
-use crate::number::number;
 use crate::palette::parse_color;
 use crate::text::at_line;
 

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
+use mandel_core::keys::number::truth;
 use mandel_core::keys::{self, Changes, ColorSyntax, KEYS};
 use mandel_core::{Coloring, Error, Result};
 
 use super::file::SceneFile;
-use crate::number::truth;
 use crate::palette::{self, css, parse_color};
 use crate::text;
 

@@ -72,7 +72,7 @@ struct Gathered<'a> {
     image: Image,
     filled: usize,
     header: Header<'a>,
-    out: CancellableWriter<'a>,
+    out: Cancellable<'a>,
     write: WriteWhole,
 }
 
@@ -84,13 +84,7 @@ impl<'a> Gathered<'a> {
         write: WriteWhole,
     ) -> Result<Self> {
         let image = Image::new(header.width, header.height)?;
-        Ok(Self {
-            image,
-            filled: 0,
-            header: *header,
-            out: CancellableWriter { out, control },
-            write,
-        })
+        Ok(Self { image, filled: 0, header: *header, out: Cancellable { out, control }, write })
     }
 }
 
@@ -112,12 +106,12 @@ impl<C: Channel> Sink<C> for Gathered<'_> {
 }
 
 /// A writer that fails on cancellation, which is how a long encoding is stopped.
-struct CancellableWriter<'a> {
+struct Cancellable<'a> {
     out: &'a mut dyn Write,
     control: &'a Control,
 }
 
-impl Write for CancellableWriter<'_> {
+impl Write for Cancellable<'_> {
     fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
         self.control.check().map_err(std::io::Error::other)?;
         self.out.write(bytes)

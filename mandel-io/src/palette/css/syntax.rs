@@ -1,9 +1,8 @@
 //! The text of a CSS gradient, taken apart.
 
 use csscolorparser::Color;
+use mandel_core::keys::number::number;
 use mandel_core::{Error, Result};
-
-use crate::number::number;
 
 /// The colour functions that make a gradient blend in Oklab unless it names a space.
 const MODERN_COLORS: [&str; 5] = ["lab(", "lch(", "oklab(", "oklch(", "color("];

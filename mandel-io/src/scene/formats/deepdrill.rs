@@ -1,11 +1,11 @@
 //! DeepDrill's `.ini`, formerly `.loc`. It draws only z² + c.
 
+use mandel_core::keys::number::{self, number};
 use mandel_core::{Decimal, Error, Point, Result, limits};
 
 use super::source::table_of;
 use super::{Location, Source};
 use crate::keys::KnownKeys;
-use crate::number::{self, number};
 
 /// The keys of the sections that describe the view.
 const VIEW_KEYS: KnownKeys = KnownKeys(

@@ -2,11 +2,11 @@
 
 use std::f64::consts::{LOG2_10, LOG10_2};
 
+use mandel_core::keys::number::{self, number};
 use mandel_core::{Complex, Decimal, Error, Formula, Point, Result, Viewport};
 
 use super::{Location, Source};
 use crate::keys::{Keys, KnownKeys};
-use crate::number::{self, number};
 use crate::scene::{of_power, other_formula};
 
 const KEYS: KnownKeys = KnownKeys(

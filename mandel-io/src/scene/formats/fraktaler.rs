@@ -1,11 +1,11 @@
 //! Fraktaler 3's `.f3.toml`. The program leaves its defaults out.
 
+use mandel_core::keys::number::{self, number};
 use mandel_core::{Decimal, Error, Formula, Point, Result, limits};
 
 use super::source::table_of;
 use super::{Location, Source};
 use crate::keys::KnownKeys;
-use crate::number::{self, number};
 use crate::scene::document::{Document, Value, entries, scalar};
 use crate::scene::{of_power, other_formula};
 use crate::text::at_line;

@@ -1,11 +1,11 @@
 //! The view and the formula of Kalles Fraktaler's `.kfr`. Its colours are read in [`crate::kalles`].
 
+use mandel_core::keys::number;
 use mandel_core::{Decimal, Error, Formula, Point, Result};
 
 use super::{Location, Source};
 use crate::kalles::{CUSTOM_PRESET, HIGH_PRESET, colors};
 use crate::keys::{Keys, KnownKeys};
-use crate::number;
 use crate::scene::{of_power, other_formula};
 
 /// The keys of a location and its colours and, after the blank line, the keys of the program's

@@ -1,10 +1,10 @@
 //! rust-fractal's `.toml`.
 
+use mandel_core::keys::number::{self, number};
 use mandel_core::{Decimal, Formula, Point, Result, limits};
 
 use super::{Location, Source};
 use crate::keys::KnownKeys;
-use crate::number::{self, number};
 use crate::scene::document::Document;
 use crate::scene::{of_power, other_formula};
 

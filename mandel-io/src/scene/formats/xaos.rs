@@ -1,11 +1,11 @@
 //! XaoS's `.xpf`: commands such as `(view RE IM WIDTH HEIGHT)`. The program leaves its defaults out,
 //! and its imaginary axis points down.
 
+use mandel_core::keys::number;
 use mandel_core::{Complex, Decimal, Error, Formula, Point, Result, Viewport};
 
 use super::{Location, Source};
 use crate::keys::{Keys, KnownKeys};
-use crate::number;
 use crate::scene::{of_power, other_formula};
 
 const COMMANDS: KnownKeys = KnownKeys(

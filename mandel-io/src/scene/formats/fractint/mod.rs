@@ -3,13 +3,13 @@
 mod entries;
 mod view;
 
+use mandel_core::keys::number;
 use mandel_core::{Complex, Decimal, Error, Formula, Result};
 
 use self::entries::Entry;
 use self::view::Screen;
 use super::{Location, Source};
 use crate::keys::{Keys, KnownKeys};
-use crate::number;
 use crate::scene::{of_power, other_formula};
 
 /// The keys that are read, and then those for colours, speed, sound and other types of fractal.

@@ -32,7 +32,11 @@ impl BackendKind {
     /// Every kind but `Auto` and `All`.
     pub const ALL: &[Self] = &[Self::Cpu, Self::OpenCl, Self::Cuda, Self::Wgpu];
 
-    /// Its devices here, in the order of their indices. If there are none, the error says why and
+    /// The devices of this kind on this machine, in the order of their indices.
+    ///
+    /// # Errors
+    ///
+    /// Fails if this build lacks the back end or the machine has no device for it. The error says
     /// what to install.
     pub fn devices(self) -> Result<Vec<Description>> {
         match self {

@@ -62,6 +62,7 @@
 //! | `serde` | `Serialize` and `Deserialize` for a [`Scene`], a [`Viewport`] and a [`Coloring`] |
 //! | `image` | conversion of an [`Image`] to the `image` crate's buffers |
 #![forbid(unsafe_code)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod auto;
 mod devices;

@@ -8,13 +8,22 @@ use crate::kind::BackendKind;
 use crate::options::BackendOptions;
 
 impl BackendKind {
-    /// Opens it with the default options.
+    /// Opens the back end with the default options.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::Unavailable`] if this build lacks the back end or the machine has no
+    /// device for it, and with [`Error::Device`] if the driver fails.
     pub fn open(self) -> Result<Box<dyn Backend>> {
         self.open_with(&BackendOptions::default())
     }
 
-    /// Opens it, ignoring the options that are for other kinds. A named back end never falls back
-    /// to another.
+    /// Opens the back end, ignoring the options that are for other kinds. A named back end never
+    /// falls back to another.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`open`](Self::open) does, if an option is invalid, or if no device matches.
     pub fn open_with(self, options: &BackendOptions) -> Result<Box<dyn Backend>> {
         match self {
             Self::Auto => Ok(Box::new(Auto::with_options(options)?)),

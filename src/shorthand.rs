@@ -23,17 +23,30 @@ fn with_shared<T>(work: impl FnOnce(Renderer<'_>) -> T) -> T {
 }
 
 /// Draws a scene with the [`Auto`] back end.
+///
+/// # Errors
+///
+/// Fails as [`Renderer::render`] does.
 pub fn render(scene: &Scene) -> Result<Image> {
     render_with_control(scene, &Control::new())
 }
 
 /// Like [`render`]; it reports progress to `control`, and stops when that is cancelled.
+///
+/// # Errors
+///
+/// Fails as [`Renderer::render`] does, with [`Error::Cancelled`] if `control` is cancelled.
 pub fn render_with_control(scene: &Scene, control: &Control) -> Result<Image> {
     with_shared(|renderer| renderer.with_control(control).render(scene))
 }
 
-/// Draws a scene with the [`Auto`] back end and saves it in the [format](crate::io::Format) that the
-/// extension names.
+/// Draws a scene with the [`Auto`] back end and saves it in the [format](crate::io::Format) that
+/// the extension names. It needs the feature `io`, which is on by default.
+///
+/// # Errors
+///
+/// Fails if the extension names no format that this build writes, if the scene cannot be drawn, or
+/// if the file cannot be written.
 #[cfg(feature = "io")]
 pub fn save(scene: &Scene, path: impl AsRef<std::path::Path>) -> Result<()> {
     with_shared(|renderer| crate::io::Export::new(scene).save(&renderer, path).map(drop))
@@ -49,6 +62,12 @@ pub fn save(scene: &Scene, path: impl AsRef<std::path::Path>) -> Result<()> {
 /// assert!(!mandel::escape("0,1.000000000000000000000000000001", params)?.is_inside());
 /// # Ok::<(), mandel::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Fails if `point` is malformed or past the [limits](crate::limits), or if `params` ask for deep
+/// precision with a formula other than the Mandelbrot set.
+#[doc(alias("escape time", "dwell"))]
 pub fn escape(point: impl TryInto<Point, Error: Into<Error>>, params: Params) -> Result<Escape> {
     let point: Point = point.try_into().map_err(Into::into)?;
     let (rounded, cpu) = (point.to_complex(), Cpu::new().with_schedule(Schedule::Sequential));

@@ -4,14 +4,15 @@
 //! counts, which a [`Coloring`] turns into an [`Image`]. A [`Renderer`] runs those steps.
 //!
 //! ```
-//! use mandel_core::{Backend, Job, Params, Viewport, reference::Reference};
+//! use mandel::{Backend, Job, Params, Viewport, reference::Reference};
 //!
 //! let view = Viewport::new((-0.7, 0.0), 3.067, 64, 48)?;
 //! let field = Reference.compute(&Job::view(&view, Params::default()))?;
 //! assert!(field.get(32, 24).unwrap().is_inside());
-//! # Ok::<(), mandel_core::Error>(())
+//! # Ok::<(), mandel::Error>(())
 //! ```
 #![forbid(unsafe_code)]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod backend;
 mod color;

@@ -25,6 +25,10 @@ pub const MAX_EXPONENT: i64 = 1_000_000;
 pub const MAX_FILE_BYTES: u64 = 16 << 20;
 
 /// Returns `value` if it lies in `range`.
+///
+/// # Errors
+///
+/// Fails with an [`Error::Invalid`] that names `what`, the value and the range.
 pub fn check<T: PartialOrd + Display + Debug>(
     what: &str,
     value: T,

@@ -9,8 +9,8 @@ use mandel_gpu::Gpu;
 use crate::device::{CudaDevice, Shape};
 use crate::discovery;
 
-/// The CUDA back end on one device. It keeps its buffers, and frees everything when dropped. Any
-/// thread can use it; jobs take turns.
+/// The CUDA back end on one device. In `mandel` it needs the feature `cuda`. It keeps its buffers,
+/// and frees everything when dropped. Any thread can use it; jobs take turns.
 ///
 /// Every launch shape covers each pixel exactly once, with neighbouring pixels in a warp. The
 /// default is a few blocks for each of the device's multiprocessors.
@@ -21,8 +21,12 @@ pub struct Cuda {
 }
 
 impl Cuda {
-    /// The devices of compute capability 5.0 or later, in the order of their indices. Each is tried, to find
-    /// out if it is exact. If there are none, the error says why.
+    /// The devices of compute capability 5.0 or later, in the order of their indices. Each is
+    /// tried, to find out if it is exact.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no CUDA driver or no such device. The error says why.
     pub fn devices() -> Result<Vec<Description>> {
         Ok(discovery::devices()?
             .iter()
@@ -37,11 +41,21 @@ impl Cuda {
     }
 
     /// The back end on the first device.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no device, if the driver cannot open it, or if it is not exact in its
+    /// trial.
     pub fn new() -> Result<Self> {
         Self::open(DeviceChoice::Best)
     }
 
-    /// The back end on the device of this index or name. It fails if the device is not exact in its trial.
+    /// The back end on the device of this index or name.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no device matches, if the driver cannot open it, or if it is not exact in its
+    /// trial.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
         Self::open_with_control(&device.into(), &Control::new())
     }
@@ -57,13 +71,20 @@ impl Cuda {
     }
 
     /// Sets the blocks in a launch, from 1 to the device's limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `blocks` is 0 or past the device's limit.
     pub fn with_blocks(self, blocks: u32) -> Result<Self> {
         let shape = Shape { blocks, ..self.shape };
         self.with_shape(shape)
     }
 
-    /// Sets the threads in a block, from 1 to the device's limit. A kernel that cannot have so many
-    /// gets as many as it can.
+    /// Sets the threads in a block. A kernel whose own limit is lower runs with that limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `threads` is 0 or past the device's limit.
     pub fn with_threads_per_block(self, threads: u32) -> Result<Self> {
         let shape = Shape { threads, ..self.shape };
         self.with_shape(shape)

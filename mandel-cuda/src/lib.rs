@@ -6,11 +6,11 @@
 //! `mandel` has the way round that.
 //!
 //! ```no_run
-//! use mandel_core::{Backend, Job, Params, Viewport};
+//! use mandel::{Backend, Job, Params, Viewport};
 //!
-//! let gpu = mandel_cuda::Cuda::new()?.with_blocks(512)?.with_threads_per_block(128)?;
+//! let gpu = mandel::Cuda::new()?.with_blocks(512)?.with_threads_per_block(128)?;
 //! let field = gpu.compute(&Job::view(&Viewport::default(), Params::default()))?;
-//! # Ok::<(), mandel_core::Error>(())
+//! # Ok::<(), mandel::Error>(())
 //! ```
 
 mod backend;

@@ -9,8 +9,8 @@ use mandel_gpu::Gpu;
 use crate::device::ClDevice;
 use crate::discovery;
 
-/// The OpenCL back end on one device. It compiles each kernel once and keeps its buffers. Threads
-/// can share it; their jobs take turns.
+/// The OpenCL back end on one device. In `mandel` it needs the feature `opencl`. It compiles each
+/// kernel once and keeps its buffers. Threads can share it; their jobs take turns.
 #[derive(Debug)]
 pub struct OpenCl {
     gpu: Gpu<ClDevice>,
@@ -18,8 +18,12 @@ pub struct OpenCl {
 }
 
 impl OpenCl {
-    /// The devices of all platforms, in the order of their indices. Each is tried, to find out if it is
-    /// exact. If there are none, the error says what to install.
+    /// The devices of all platforms, in the order of their indices. Each is tried, to find out if
+    /// it is exact.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no OpenCL driver or device. The error says what to install.
     pub fn devices() -> Result<Vec<Description>> {
         Ok(discovery::devices()?
             .iter()
@@ -34,11 +38,19 @@ impl OpenCl {
     }
 
     /// The back end on the first real GPU, or else on the first device.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no device, or if the driver cannot open it.
     pub fn new() -> Result<Self> {
         Self::open(DeviceChoice::Best)
     }
 
     /// The back end on the device of this index or name.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no device matches, or if the driver cannot open it.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
         Self::open_with_control(&device.into(), &Control::new())
     }
@@ -53,6 +65,10 @@ impl OpenCl {
     }
 
     /// Sets the work items in a work-group, from 1 to the device's limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `size` is 0 or past the device's limit.
     pub fn with_work_group_size(mut self, size: u32) -> Result<Self> {
         self.gpu.configure(|device| device.set_work_group_size(size))?;
         Ok(Self { work_group_size: size, ..self })

@@ -4,11 +4,11 @@
 //! It is tested on PoCL and Oclgrind, which run on the CPU, and has not yet run on a GPU.
 //!
 //! ```no_run
-//! use mandel_core::{Backend, Job, Params, Viewport};
+//! use mandel::{Backend, Job, Params, Viewport};
 //!
-//! let gpu = mandel_opencl::OpenCl::new()?;
+//! let gpu = mandel::OpenCl::new()?;
 //! let field = gpu.compute(&Job::view(&Viewport::default(), Params::default()))?;
-//! # Ok::<(), mandel_core::Error>(())
+//! # Ok::<(), mandel::Error>(())
 //! ```
 
 mod backend;

@@ -6,16 +6,20 @@ use mandel_gpu::Gpu;
 use crate::device::ShaderDevice;
 use crate::discovery;
 
-/// The shader back end on one adapter. It compiles each kernel once and keeps its buffers. Threads
-/// can share it; their jobs take turns.
+/// The shader back end on one adapter. In `mandel` it needs the feature `wgpu`. It compiles each
+/// kernel once and keeps its buffers. Threads can share it; their jobs take turns.
+#[doc(alias("Vulkan", "Metal", "DX12", "WGSL"))]
 #[derive(Debug)]
 pub struct Wgpu {
     gpu: Gpu<ShaderDevice>,
 }
 
 impl Wgpu {
-    /// The adapters, in the order of their indices. Each is opened, to find out if it is exact. If
-    /// there are none, the error says what to install.
+    /// The adapters, in the order of their indices. Each is opened, to find out if it is exact.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no adapter. The error says what to install.
     pub fn devices() -> Result<Vec<Description>> {
         Ok(discovery::devices()?
             .iter()
@@ -30,11 +34,19 @@ impl Wgpu {
     }
 
     /// The back end on the first discrete GPU, or else on the first real one, or else on the first adapter.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no adapter, or if the driver cannot open it.
     pub fn new() -> Result<Self> {
         Self::open(DeviceChoice::Best)
     }
 
     /// The back end on the adapter of this index or name.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no adapter matches, or if the driver cannot open it.
     pub fn open(device: impl Into<DeviceChoice>) -> Result<Self> {
         Self::open_with_control(&device.into(), &Control::new())
     }

@@ -5,12 +5,12 @@
 //! end is tested on lavapipe, which runs on the CPU, and has not yet run on a GPU.
 //!
 //! ```no_run
-//! use mandel_core::{Backend, Job, Params, Precision, Viewport};
+//! use mandel::{Backend, Job, Params, Precision, Viewport};
 //!
-//! let gpu = mandel_wgpu::Wgpu::new()?;
+//! let gpu = mandel::Wgpu::new()?;
 //! let params = Params::default().with_precision(Precision::F32);
 //! let field = gpu.compute(&Job::view(&Viewport::default(), params))?;
-//! # Ok::<(), mandel_core::Error>(())
+//! # Ok::<(), mandel::Error>(())
 //! ```
 #![forbid(unsafe_code)]
 

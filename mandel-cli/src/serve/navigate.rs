@@ -29,6 +29,7 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
     let place = view.span().log10().floor().min(0.0) as i64 - 10;
     let center = Point::new(rounded(view.center().re(), place), rounded(view.center().im(), place));
     let limit = if base.has_auto_iterations() { 1000 } else { base.params().iterations() };
+    #[allow(deprecated, reason = "the reply must be instant, so it cannot survey the view")]
     let suggested = view.suggested_iterations() as f64 * limit as f64
         / base.viewport().suggested_iterations() as f64;
     let json = serde_json::json!({

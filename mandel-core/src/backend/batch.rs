@@ -144,6 +144,10 @@ impl<'a> Batch<'a> {
         self.control
     }
 
+    /// Checks for cancellation. A self-paced back end calls this between pieces of work.
+    ///
+    /// # Errors
+    ///
     /// Fails with [`Error::Cancelled`](crate::Error::Cancelled) if the job was cancelled.
     pub fn check(&self) -> Result<()> {
         self.control.check()

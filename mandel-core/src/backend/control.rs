@@ -44,11 +44,12 @@ impl Progress {
 /// Watches and cancels work. Clones share the cancellation, so one can go to another thread.
 ///
 /// ```
-/// let control = mandel_core::Control::new().on_progress(|p| eprintln!("{:.0}%", 100.0 * p.fraction()));
+/// let control = mandel::Control::new().on_progress(|p| eprintln!("{:.0}%", 100.0 * p.fraction()));
 /// let handle = control.clone();
 /// std::thread::spawn(move || handle.cancel()).join().unwrap();
 /// assert!(control.is_cancelled());
 /// ```
+#[doc(alias("cancel", "progress"))]
 #[derive(Clone, Default)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
@@ -96,6 +97,10 @@ impl Control {
         Self { inherited, ..Self::new() }
     }
 
+    /// Checks for cancellation, for use with `?` in a long loop.
+    ///
+    /// # Errors
+    ///
     /// Fails with [`Error::Cancelled`] once [`cancel`](Self::cancel) was called.
     #[inline]
     pub fn check(&self) -> Result<()> {

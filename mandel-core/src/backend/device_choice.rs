@@ -20,7 +20,11 @@ pub enum DeviceChoice {
 }
 
 impl DeviceChoice {
-    /// The place of the chosen one among `devices`. An error lists them.
+    /// The index of the chosen device among `devices`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no device matches. The error lists the devices.
     pub fn pick<'a>(&self, devices: impl IntoIterator<Item = &'a Description>) -> Result<usize> {
         let devices: Vec<&Description> = devices.into_iter().collect();
         let (found, wanted) = match self {

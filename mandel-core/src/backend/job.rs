@@ -45,6 +45,7 @@ impl<'a> Job<'a> {
 
     /// Asks for each escaped point's [`distance`](crate::Field::distance) too. The back end has to
     /// [have that](crate::Description::has_distance). Border tracing then fills only the interior.
+    #[doc(alias = "distance estimation")]
     #[must_use]
     pub fn with_distance(self, distance: bool) -> Self {
         Self { distance, ..self }

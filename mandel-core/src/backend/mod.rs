@@ -48,11 +48,20 @@ pub trait Backend: Send + Sync {
 
     /// Writes the result of each point of `batch` to `out`, which has one element for each and
     /// holds stale values.
+    ///
+    /// # Errors
+    ///
+    /// An implementation fails if its device does, and passes on the error of [`Batch::check`].
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()>;
 
     /// Like [`run`](Self::run), and also writes each point's slope, as
     /// [`escape_with_slope`](crate::reference::escape_with_slope) does. It is called only if the
     /// back end is [`with_distance`](Description::with_distance).
+    ///
+    /// # Errors
+    ///
+    /// Fails as `run` does. The default always fails with
+    /// [`Error::Unsupported`](crate::Error::Unsupported).
     fn run_with_slopes(
         &self,
         batch: &Batch<'_>,
@@ -64,14 +73,22 @@ pub trait Backend: Send + Sync {
     }
 
     /// Computes `job` into a new field.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the job is invalid (such as a region outside its view), needs an ability that the
+    /// back end lacks, or is cancelled. It also fails if the device does, or if memory runs out.
     fn compute(&self, job: &Job<'_>) -> Result<Field> {
         let mut field = Field::new();
         self.compute_into(job, &mut field)?;
         Ok(field)
     }
 
-    /// Computes `job` into `field`, which takes the job's shape and keeps its memory. After an
-    /// error the field is empty.
+    /// Computes `job` into `field`, which takes the job's shape and keeps its memory.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`compute`](Self::compute) does, and then leaves the field empty.
     fn compute_into(&self, job: &Job<'_>, field: &mut Field) -> Result<()> {
         compute_metered(self, job, &Meter::new(job.control.clone(), job.samples.count()), field)
     }

@@ -19,8 +19,14 @@ fn picked<T>(places: &[usize], item: impl Fn(usize) -> T) -> Vec<T> {
 }
 
 impl Field {
-    /// Makes it the field of `job` by computing only the points that are inside so far, at any depth. `job`
-    /// has to be the one that it was computed with, but for a higher limit. After an error it is unchanged.
+    /// Turns this field into the result of `job` by computing only the points that are inside so
+    /// far, at any depth. `job` must be the job that the field was computed with, except for a
+    /// higher limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `job` has a lower limit or another size or formula than the field, if only one of
+    /// them has distances, or if [`Backend::compute`] fails. The field is then unchanged.
     pub fn raise_limit(&mut self, backend: &(impl Backend + ?Sized), job: &Job<'_>) -> Result<()> {
         let (params, width, height) = job.resolve(backend)?;
         let higher = self.iterations().max(1)..=*limits::ITERATIONS.end();

@@ -14,6 +14,7 @@ use crate::limits;
 ///
 /// What is not set here comes from the palette, so changing the palette keeps only your own
 /// choices. Setting a mapping other than the palette's also sets aside its period and offset.
+#[doc(alias = "colouring")]
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Coloring {
     palette: Palette,
@@ -123,11 +124,19 @@ impl Coloring {
 
     /// Sets how far the mapped value goes in one turn of the palette. It also makes `blue` and
     /// `hsv` repeat, which otherwise stop at their last colour.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `period` is finite and greater than 0.
     pub fn with_period(self, period: f64) -> Result<Self> {
         Ok(Self { period: Some(limits::positive("period", period)?), ..self })
     }
 
     /// Sets what is added to the mapped value.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `offset` is finite.
     pub fn with_offset(self, offset: f64) -> Result<Self> {
         Ok(Self { offset: Some(limits::finite("offset", offset)?), ..self })
     }
@@ -139,6 +148,7 @@ impl Coloring {
     }
 
     /// Chooses between smooth colours and one band for each count.
+    #[doc(alias = "continuous coloring")]
     #[must_use]
     pub fn with_smooth(self, smooth: bool) -> Self {
         Self { smooth: Some(smooth), ..self }

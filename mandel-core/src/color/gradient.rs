@@ -38,11 +38,11 @@ impl From<(f64, Rgb)> for Stop {
 /// one position make a hard edge.
 ///
 /// ```
-/// use mandel_core::{Gradient, Interpolation, Rgb, Scene};
+/// use mandel::{Gradient, Interpolation, Rgb, Scene};
 ///
 /// let stops = [(0.0, Rgb::hex(0x020024)), (0.4, Rgb::hex(0x00d4ff)), (0.6, Rgb::WHITE)];
 /// let scene = Scene::default().with_palette(Gradient::new(stops, Interpolation::Cubic)?);
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Gradient {
@@ -54,6 +54,10 @@ pub struct Gradient {
 
 impl Gradient {
     /// A gradient through at least one stop, in rising order of position.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no stop, or if a position is outside 0 to 1 or below the previous one.
     pub fn new(
         stops: impl IntoIterator<Item: Into<Stop>>,
         interpolation: Interpolation,
@@ -69,6 +73,10 @@ impl Gradient {
     }
 
     /// A gradient through colours spaced evenly round the ring.
+    ///
+    /// # Errors
+    ///
+    /// Fails if there is no colour.
     pub fn even(
         colors: impl IntoIterator<Item = Rgb>,
         interpolation: Interpolation,

@@ -10,10 +10,10 @@ use crate::named_enum;
 /// A whole [`Coloring`], whose parts can then be changed. A scene records those parts, not the name.
 ///
 /// ```
-/// use mandel_core::{Coloring, Look, Palette, Scene};
+/// use mandel::{Coloring, Look, Palette, Scene};
 ///
 /// let scene = Scene::default().with_coloring(Look::Relief.into()).with_palette(Palette::named("ember")?);
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -12,6 +12,10 @@ use crate::image::{Channel, Image};
 impl Coloring {
     /// Colours a field, without computing anything again. A histogram or a missing fit comes from the
     /// field itself, and so do slopes by neighbours if it has no others.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the image does not fit in memory.
     pub fn paint(&self, field: &Field) -> Result<Image> {
         let mut image = Image::default();
         self.paint_into(field, &mut image)?;
@@ -19,6 +23,10 @@ impl Coloring {
     }
 
     /// Like [`paint`](Self::paint), into an image of either depth, which keeps its memory.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the image does not fit in memory.
     pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
         image.reshape(field.width(), field.height())?;
         let layout = Layout::whole(field, 1);
@@ -31,8 +39,12 @@ impl Coloring {
         Ok(())
     }
 
-    /// The colour of one result that was computed with `params`, without outline, light or dither. It fails
-    /// for a mapping that needs more than that: a histogram, distances, or a fit that is not yet known.
+    /// The colour of one result that was computed with `params`, without outline, light or dither.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the colour depends on more than one result: a histogram, distances, a fit that is
+    /// not yet known, or a Kalles method that is stretched or follows the steepness.
     pub fn color_of(&self, escape: Escape, params: Params) -> Result<Rgb> {
         let mapping = match (self.kalles(), self.mapping(), self.fit()) {
             (Some(method), ..) if !method.follows_value() => method.to_string(),

@@ -38,6 +38,7 @@ struct Shared {
 
 /// Colours for the positions from 0 to 1, with the mapping, period and offset that suit them. It
 /// is a built-in one or comes from a [`Gradient`], and it is cheap to clone.
+#[doc(alias = "colormap")]
 #[derive(Clone)]
 pub struct Palette(Arc<Shared>);
 
@@ -75,6 +76,10 @@ impl Palette {
     /// The built-in palette of this name: `ultra`, `blue`, `grey`, `hsv`, `ember`, `glacier`,
     /// `orchid` or `moss`; or a perceptual one: `viridis`, `magma`, `inferno`, `plasma`, `cividis`,
     /// `turbo` or the cyclic `rainbow`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no built-in palette has this name. The error lists the names.
     pub fn named(name: &str) -> Result<Self> {
         let wanted = name.trim().to_ascii_lowercase().replace("gray", "grey");
         let found = Self::builtins().iter().find(|palette| palette.name() == Some(&wanted));
@@ -85,6 +90,10 @@ impl Palette {
 
     /// The `hsv` palette with its hues turned by `hue` degrees. With `s` the value divided by the
     /// iteration limit, the hue is `(1 - s) * 360 + hue`, the saturation `1 - s` and the value `s`.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `hue` is finite.
     pub fn hsv(hue: f64) -> Result<Self> {
         limits::finite("hue", hue).map(Self::hsv_unchecked)
     }

@@ -22,12 +22,13 @@ named_enum!(SlopeSource, "slopes", { Derivative => "derivative", Neighbours => "
 /// relief. The default has neither.
 ///
 /// ```
-/// use mandel_core::{Coloring, Shading};
+/// use mandel::{Coloring, Shading};
 ///
 /// let shading = Shading::default().with_outline(1.0)?.with_light(0.7)?.with_light_angle(45.0)?;
 /// let coloring = Coloring::default().with_shading(shading);
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
+#[doc(alias("slope shading", "normal map", "lighting"))]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shading {
     pub(super) outline: f64,
@@ -44,13 +45,22 @@ impl Default for Shading {
 }
 
 impl Shading {
-    /// Fades to the interior's colour within so many pixels of the set, from 0 (not at all) to 1000.
+    /// Fades to the interior's colour within a distance of `pixels` from the set. A width of 0
+    /// draws no outline.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `pixels` is from 0 to 1000.
     pub fn with_outline(self, pixels: f64) -> Result<Self> {
         Ok(Self { outline: limits::check("outline", pixels, 0.0..=1000.0)?, ..self })
     }
 
     /// Sets how far the outline fades, from 0 to 1 (all the way, the default). Where the set is dense
     /// every pixel is within the outline, and only a weaker one leaves the palette to be seen.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `strength` is from 0 to 1.
     pub fn with_outline_strength(self, strength: f64) -> Result<Self> {
         Ok(Self {
             outline_strength: limits::check("outline strength", strength, 0.0..=1.0)?,
@@ -59,12 +69,20 @@ impl Shading {
     }
 
     /// Sets the strength of the light, from 0 (none) to 1.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `strength` is from 0 to 1.
     pub fn with_light(self, strength: f64) -> Result<Self> {
         Ok(Self { light: limits::check("light", strength, 0.0..=1.0)?, ..self })
     }
 
     /// Sets where the light comes from, in degrees anticlockwise from the right of the picture. The
     /// default is 135, the top left.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `degrees` is finite.
     pub fn with_light_angle(self, degrees: f64) -> Result<Self> {
         Ok(Self { light_angle: limits::finite("light angle", degrees)?, ..self })
     }

@@ -1,8 +1,9 @@
-//! The suite that every back end has to pass. Call it from a test:
+//! The suite that every back end has to pass. It needs the feature `conformance`. Call it from a
+//! test:
 //!
 //! ```no_run
-//! # let backend = mandel_core::reference::Reference;
-//! mandel_core::conformance::check(&backend).unwrap();
+//! # let backend = mandel::reference::Reference;
+//! mandel::conformance::check(&backend).unwrap();
 //! ```
 //!
 //! It runs about a hundred million iterations. In `f32` and `f64`, a back end that describes itself
@@ -47,6 +48,10 @@ const CHECKS: [(&str, Check); 10] = [
 ];
 
 /// Runs every check in every precision that `backend` declares.
+///
+/// # Errors
+///
+/// Returns the first check that the back end fails.
 pub fn check(backend: &dyn Backend) -> Result<(), Failure> {
     let description = backend.describe();
     if description.precisions().is_empty() || description.supports(Precision::Auto) {

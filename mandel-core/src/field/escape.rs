@@ -6,6 +6,7 @@ use crate::formula::Formula;
 ///
 /// It takes eight bytes. The norm is kept rounded to `f32`, which is ample for the fraction of the
 /// smooth value; the count is kept apart, so that the fraction survives any number of iterations.
+#[doc(alias("escape time", "dwell", "iteration count"))]
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Escape {
     /// The count in the low half and the norm's bits in the high half: one store a point.
@@ -77,6 +78,7 @@ impl Escape {
 
     /// The smooth value `count - log2(log2(sqrt(norm)))`, or `None` if the point is inside. That is
     /// for the power 2; [`Formula::smooth`] has it for any.
+    #[doc(alias("normalized iteration count", "continuous dwell"))]
     pub fn smooth(self) -> Option<f64> {
         Formula::MANDELBROT.smooth(self)
     }

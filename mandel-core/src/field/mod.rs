@@ -16,6 +16,7 @@ use crate::{limits, memory};
 /// The [`Escape`]s of a rectangle of pixels, row by row from the top, or of a list of points (one
 /// row). Pass the same field to [`Backend::compute_into`](crate::Backend::compute_into) again to
 /// reuse its memory.
+#[doc(alias = "iteration buffer")]
 #[derive(Clone, Default, PartialEq, Eq)]
 pub struct Field {
     width: u32,
@@ -34,6 +35,11 @@ impl Field {
     }
 
     /// A field from results that came from elsewhere, row by row, under this iteration limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless there are `width` × `height` results and `iterations` is within
+    /// [`limits::ITERATIONS`].
     pub fn from_escapes(
         escapes: Vec<Escape>,
         width: u32,

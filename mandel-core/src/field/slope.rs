@@ -19,6 +19,7 @@ const INFINITE: u64 = 2047;
 /// The product of an escaped z and the conjugate of its derivative, from which its
 /// [`distance`](Self::distance) follows, with the range of `f64` and the precision of `f32`; and the
 /// [direction](Self::turns) of z. It takes twelve bytes.
+#[doc(alias = "derivative")]
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[repr(C)]
 pub struct Slope {
@@ -30,6 +31,7 @@ pub struct Slope {
 }
 
 /// An estimate of the distance from the set to a point outside it.
+#[doc(alias("distance estimation", "DE"))]
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Distance {

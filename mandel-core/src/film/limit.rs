@@ -20,7 +20,10 @@ impl Zoom {
     /// about 3% of it would escape under a higher limit, or nothing of it escapes. It surveys a frame for
     /// every two halvings of the span, and at most 128.
     ///
-    /// It fails if there is no such range of frames, if the back end cannot compute them, or if that is cancelled.
+    /// # Errors
+    ///
+    /// Fails if the zoom has no such range of frames, if the back end cannot compute them, or if
+    /// the work is cancelled.
     pub fn first_black_frame(
         &self,
         frames: Range<u32>,

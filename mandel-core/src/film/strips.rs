@@ -18,7 +18,7 @@ use crate::{Channel, Error, Field, Image, Renderer, Result, Scene, SlopeSource, 
 /// palette keep all samples of a frame, so memory then grows with the square of the supersampling.
 ///
 /// ```
-/// use mandel_core::{Image, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
+/// use mandel::{Image, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
 ///
 /// let zoom = Zoom::new(Scene::new(Viewport::new((-0.75, 0.1), 2.5, 64, 36)?), 5.0)?;
 /// let mut strips = Strips::new(&zoom, &Renderer::new(&Reference))?;
@@ -26,8 +26,9 @@ use crate::{Channel, Error, Field, Image, Renderer, Result, Scene, SlopeSource, 
 /// for index in 0..zoom.frames() {
 ///     strips.render_into(index, &mut image)?;
 /// }
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
+#[doc(alias("exponential map", "log-polar", "Mercator"))]
 pub struct Strips<'a> {
     zoom: Zoom,
     renderer: Renderer<'a>,
@@ -52,7 +53,12 @@ impl<'a> Strips<'a> {
         !reads_neighbours && !kalles.is_some_and(|method| method.is_stretched())
     }
 
-    /// Settles the zoom's target, and fails at once if the back end cannot draw the zoom.
+    /// Prepares to draw `zoom` with `renderer`, and [settles](Renderer::settle) the zoom's target.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the back end cannot draw the zoom, if the target cannot be settled, or if the
+    /// strips of one frame do not fit in memory.
     pub fn new(zoom: &Zoom, renderer: &Renderer<'a>) -> Result<Self> {
         renderer.check(zoom.target(), zoom.target().viewport().region())?;
         let target = zoom.choice(renderer)?.applied_to(zoom.target())?;
@@ -97,11 +103,20 @@ impl<'a> Strips<'a> {
     }
 
     /// What frame `index` shows; see [`Zoom::settled_frame`].
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`Zoom::settled_frame`] does.
     pub fn scene(&self, index: u32) -> Result<Scene> {
         self.zoom.settled_frame(index, &self.renderer)
     }
 
     /// Draws frame `index` into an image of either depth, which takes its shape and keeps its memory.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the zoom has no such frame, if the back end fails, if memory runs out, or if the
+    /// work is cancelled.
     pub fn render_into<C: Channel>(&mut self, index: u32, image: &mut Image<C>) -> Result<()> {
         self.renderer.control().check()?;
         let scene = self.scene(index)?;

@@ -20,6 +20,7 @@ const KEY_DECADES: f64 = 0.6;
 /// Only the span changes, so deep frames share one reference orbit, and a count has one colour
 /// throughout unless a [fit drifts](Self::settled_frame). A frame depends on its number alone, so any range
 /// of them can be drawn anywhere: each with a [`Renderer`], or far faster with [`Strips`](crate::Strips).
+#[doc(alias("animation", "zoom video"))]
 #[derive(Clone, Debug, PartialEq)]
 pub struct Zoom {
     target: Scene,
@@ -63,6 +64,11 @@ impl Zoom {
     pub const MAX_FRAMES: u32 = 100_000_000;
 
     /// A zoom from the span `start` to `target`, with 30 frames each time that the span halves.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `start` is a positive number, or if the target uses [`Mapping::Histogram`],
+    /// whose colours would shift from frame to frame.
     pub fn new(target: Scene, start: impl TryInto<Decimal, Error: Into<Error>>) -> Result<Self> {
         const FRAMES_PER_HALVING: f64 = 30.0;
         if target.coloring().mapping() == Mapping::Histogram {
@@ -82,6 +88,10 @@ impl Zoom {
     }
 
     /// Sets the number of frames.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `frames` is from 1 to [`MAX_FRAMES`](Self::MAX_FRAMES).
     pub fn with_frames(self, frames: u32) -> Result<Self> {
         Ok(Self {
             frames: limits::check("number of frames", frames, 1..=Self::MAX_FRAMES)?,
@@ -114,6 +124,10 @@ impl Zoom {
     }
 
     /// Frame `index`, counted from 0. The last is the target itself.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `index` is below the number of [`frames`](Self::frames).
     pub fn frame(&self, index: u32) -> Result<Scene> {
         let (view, last) = (self.target.viewport(), self.frames - 1);
         let span = match limits::check("frame", index, 0..=last)? {
@@ -134,6 +148,10 @@ impl Zoom {
     /// iteration limit, which if it is automatic serves them all, and one look. A fitted palette drifts
     /// smoothly from one fit to the next, one for every two halvings of the span. Give the target its
     /// fit, or it is surveyed again for each frame.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the zoom has no such frame, or if [`Renderer::settle`] fails.
     pub fn settled_frame(&self, index: u32, renderer: &Renderer<'_>) -> Result<Scene> {
         let target = renderer.settle(&self.choice(renderer)?.applied_to(&self.target)?)?;
         let frame = target.clone().with_viewport(self.frame(index)?.viewport().clone());

@@ -22,6 +22,10 @@ const SCRAMBLE: u32 = 7919;
 
 impl Formula {
     /// A view of this size that shows the whole shape. For the Mandelbrot set it is the default view.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is outside [`limits::SIDE`](crate::limits::SIDE).
     pub fn whole_view(&self, width: u32, height: u32) -> Result<Viewport> {
         let view = Viewport::default().resized(width, height)?;
         if *self == Self::MANDELBROT {

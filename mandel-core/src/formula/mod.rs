@@ -25,13 +25,14 @@ use crate::limits;
 /// pixel. The default is the Mandelbrot set, which alone can be computed in deep precision.
 ///
 /// ```
-/// use mandel_core::{Complex, Formula, Scene};
+/// use mandel::{Complex, Formula, Scene};
 ///
 /// let formula = Formula::MANDELBROT.with_power(3)?.with_julia(Complex::new(0.4, 0.1))?;
 /// let scene = Scene::new(formula.whole_view(800, 600)?).with_formula(formula);
 /// assert_eq!(formula.to_string(), "the Julia set of z^3 + c at c = 0.4,0.1");
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
+#[doc(alias = "Julia set")]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Formula {
     power: u32,
@@ -51,13 +52,21 @@ impl Formula {
     /// z² + c with c at the pixel.
     pub const MANDELBROT: Self = Self { power: 2, julia: None };
 
-    /// Sets N, within [`limits::POWER`].
+    /// Sets the power N in z^N + c.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `power` is within [`limits::POWER`].
+    #[doc(alias("Multibrot", "exponent"))]
     pub fn with_power(self, power: u32) -> Result<Self> {
         Ok(Self { power: limits::check("power", power, limits::POWER)?, ..self })
     }
 
-    /// The Julia set of `c`, whose parts are within [`limits::JULIA`]: z starts at the pixel, and the
-    /// first step has the count 1.
+    /// The Julia set of `c`: z starts at the pixel, and the first step has the count 1.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless both parts of `c` are within [`limits::JULIA`].
     pub fn with_julia(self, c: Complex<f64>) -> Result<Self> {
         let part = |part: f64| limits::check("part of the Julia set's c", part, limits::JULIA);
         Ok(Self { julia: Some(Complex::new(part(c.re)?, part(c.im)?)), ..self })

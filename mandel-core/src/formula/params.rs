@@ -8,6 +8,7 @@ use crate::{limits, named_enum};
 ///
 /// This is the one shortcut that can change the result: it misses a filament that passes between
 /// two pixels of a border.
+#[doc(alias("Mariani-Silver", "rectangle subdivision", "solid guessing"))]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum BorderTracing {
@@ -60,6 +61,10 @@ impl Params {
     pub(crate) const DEFAULT_ITERATIONS: u64 = 1000;
 
     /// The defaults, with this iteration limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `iterations` is within [`limits::ITERATIONS`].
     pub fn new(iterations: u64) -> Result<Self> {
         Self::default().with_iterations(iterations)
     }
@@ -70,7 +75,12 @@ impl Params {
         Self { formula, ..self }
     }
 
-    /// Sets the iteration limit, within [`limits::ITERATIONS`].
+    /// Sets the iteration limit.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `iterations` is within [`limits::ITERATIONS`].
+    #[doc(alias("max_iter", "maximum dwell"))]
     pub fn with_iterations(self, iterations: u64) -> Result<Self> {
         let count = limits::check("iterations", iterations, limits::ITERATIONS)?;
         Ok(self.with_limit(Limit::Count(count)))
@@ -84,7 +94,12 @@ impl Params {
         self.limit
     }
 
-    /// Sets the bailout radius (not its square), within [`limits::BAILOUT`].
+    /// Sets the bailout radius (not its square).
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `radius` is within [`limits::BAILOUT`].
+    #[doc(alias = "escape radius")]
     pub fn with_bailout(self, radius: f64) -> Result<Self> {
         Ok(Self { bailout: limits::check("bailout radius", radius, limits::BAILOUT)?, ..self })
     }

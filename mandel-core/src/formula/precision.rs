@@ -16,7 +16,8 @@ pub enum Precision {
     F32,
     /// Double precision.
     F64,
-    /// Perturbation around a high-precision orbit: any depth.
+    /// Perturbation around a high-precision reference orbit, which reaches any depth.
+    #[doc(alias("perturbation", "deep zoom", "arbitrary precision"))]
     Deep,
 }
 

@@ -15,14 +15,14 @@ enum Pixels<'a> {
 /// rows is left as it is.
 ///
 /// ```
-/// use mandel_core::{Canvas, Renderer, Scene, Viewport, reference::Reference};
+/// use mandel::{Canvas, Renderer, Scene, Viewport, reference::Reference};
 ///
 /// let scene = Scene::new(Viewport::default().resized(60, 40)?);
 /// let mut texture = vec![0; 256 * 40];
 /// let mut canvas = Canvas::rgba(&mut texture, 60, 40, 256)?;
 /// Renderer::new(&Reference).render_to(&scene, scene.viewport().region(), &mut canvas)?;
 /// assert_eq!(texture[3], 255);
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 pub struct Canvas<'a> {
     pixels: Pixels<'a>,
@@ -33,16 +33,31 @@ pub struct Canvas<'a> {
 
 impl<'a> Canvas<'a> {
     /// Four bytes a pixel: red, green, blue and 255.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is outside [`limits::SIDE`], if `stride` is shorter than a row, or if the
+    /// buffer is too short for all rows.
     pub fn rgba(bytes: &'a mut [u8], width: u32, height: u32, stride: usize) -> Result<Self> {
         Self { pixels: Pixels::Rgba(bytes), width, height, stride }.checked()
     }
 
     /// Four bytes a pixel: blue, green, red and 255.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is outside [`limits::SIDE`], if `stride` is shorter than a row, or if the
+    /// buffer is too short for all rows.
     pub fn bgra(bytes: &'a mut [u8], width: u32, height: u32, stride: usize) -> Result<Self> {
         Self { pixels: Pixels::Bgra(bytes), width, height, stride }.checked()
     }
 
     /// One word a pixel, `0x00RRGGBB`, as `softbuffer` and `minifb` have it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is outside [`limits::SIDE`], if `stride` is shorter than a row, or if the
+    /// buffer is too short for all rows.
     pub fn xrgb(words: &'a mut [u32], width: u32, height: u32, stride: usize) -> Result<Self> {
         Self { pixels: Pixels::Xrgb(words), width, height, stride }.checked()
     }
@@ -77,6 +92,10 @@ impl<'a> Canvas<'a> {
     }
 
     /// Copies an `image` of the same size.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the image and the canvas differ in size.
     pub fn copy_from(&mut self, image: &Image) -> Result<()> {
         self.check_size(image.width(), image.height())?;
         image.rows().enumerate().for_each(|(y, row)| self.put((0, y), row.iter().copied()));

@@ -57,6 +57,10 @@ pub struct Image<C: Channel = u8> {
 
 impl<C: Channel> Image<C> {
     /// A black picture.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::OutOfMemory`] if the pixels do not fit in memory.
     pub fn new(width: u32, height: u32) -> Result<Self> {
         let mut image = Self::default();
         image.reshape(width, height)?;
@@ -64,6 +68,10 @@ impl<C: Channel> Image<C> {
     }
 
     /// A picture from its channels in one run: R, G, B, R, G, B, …
+    ///
+    /// # Errors
+    ///
+    /// Fails unless there are exactly three channels for each pixel, or if memory runs out.
     pub fn from_raw(channels: &[C], width: u32, height: u32) -> Result<Self> {
         if channels.len() as u128 != 3 * u128::from(width) * u128::from(height) {
             let reason = format!("must be 3 x {width} x {height}");
@@ -132,6 +140,7 @@ impl<C: Channel> std::fmt::Debug for Image<C> {
     }
 }
 
+/// With the feature `image`: converts the picture without copying its pixels.
 #[cfg(feature = "image")]
 impl<C> From<Image<C>> for image::ImageBuffer<image::Rgb<C>, Vec<C>>
 where

@@ -25,7 +25,7 @@ const BACKGROUND: [u8; 3] = [0x10; 3];
 /// the kept samples were rounded around the old centre.
 ///
 /// ```
-/// use mandel_core::{Canvas, Explorer, Scene, Viewport, reference::Reference};
+/// use mandel::{Canvas, Explorer, Scene, Viewport, reference::Reference};
 ///
 /// let (wake, woken) = std::sync::mpsc::channel();
 /// let scene = Scene::new(Viewport::default().resized(80, 60)?);
@@ -38,7 +38,7 @@ const BACKGROUND: [u8; 3] = [0x10; 3];
 ///     explorer.poll()?;
 ///     explorer.draw(&mut Canvas::xrgb(&mut window, 80, 60, 80)?);
 /// }
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 pub struct Explorer {
     scene: Scene,
@@ -52,8 +52,12 @@ pub struct Explorer {
 }
 
 impl Explorer {
-    /// Starts to draw `scene`. `wake` is called on the explorer's thread whenever there is something to
-    /// [`poll`](Self::poll); it should only signal your own loop. It fails if no thread can be started.
+    /// Starts to draw `scene`. `wake` is called on the explorer's thread whenever there is
+    /// something to [`poll`](Self::poll); it should only signal your own loop.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no thread can be started.
     pub fn new(
         backend: impl Backend + 'static,
         scene: Scene,
@@ -80,6 +84,10 @@ impl Explorer {
     }
 
     /// Goes to a frame of `zoom`, with [its steady colours](Zoom::settled_frame).
+    ///
+    /// # Errors
+    ///
+    /// Fails if the zoom has no such frame.
     pub fn set_zoom_frame(&mut self, zoom: &Zoom, index: u32) -> Result<()> {
         self.scene = zoom.frame(index)?;
         self.request(Some((zoom.clone(), index)));
@@ -97,17 +105,34 @@ impl Explorer {
         self.set_scene(self.scene.clone().with_coloring(coloring));
     }
 
-    /// Moves the view by so many pixels, rounded to whole ones. The picture moves the other way.
+    /// Moves the view `right` and `down`, in pixels that are rounded to whole ones. The picture
+    /// moves the other way.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a distance is not finite, or if the new view is past the [limits](crate::limits) or
+    /// too deep for the formula. The view then stays as it was.
     pub fn pan(&mut self, right: f64, down: f64) -> Result<()> {
         self.show(self.scene.viewport().panned(right.round(), down.round())?)
     }
 
     /// Zooms in by `factor`, or out if that is below 1, keeping the point at this position where it is.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the position is not finite, if `factor` is not finite and positive, or if the new
+    /// view is past the [limits](crate::limits) or too deep for the formula. The view then stays as
+    /// it was.
     pub fn zoom_at(&mut self, x: f64, y: f64, factor: f64) -> Result<()> {
         self.show(self.scene.viewport().zoomed_in_at(x, y, factor)?)
     }
 
     /// Follows the size of a window; a pixel keeps its size in the plane.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is outside [`limits::SIDE`](crate::limits::SIDE), or if the new view is too
+    /// deep for the formula.
     pub fn resize(&mut self, width: u32, height: u32) -> Result<()> {
         let view = self.scene.viewport();
         if (width, height) == (view.width(), view.height()) {
@@ -132,8 +157,11 @@ impl Explorer {
         self.worker.request(Request { number: self.asked, scene, zoom, backend });
     }
 
-    /// Takes over what has been drawn since the last call, and returns the newest of those frames. If the
-    /// present scene cannot be drawn it fails, once, and the explorer goes on with the next change.
+    /// Takes over what has been drawn since the last call, and returns the newest of those frames.
+    ///
+    /// # Errors
+    ///
+    /// Fails once if the present scene cannot be drawn. The explorer goes on with the next change.
     pub fn poll(&mut self) -> Result<Option<&Frame>> {
         let results = self.worker.results();
         let (has_full, has_coarse) = (results.full.is_some(), results.coarse.is_some());

@@ -19,7 +19,21 @@ pub(crate) use settle::Choice;
 /// The most pixels in a band of a streamed picture.
 const BAND_PIXELS: u64 = 1 << 22;
 
-/// Draws scenes with a back end. It is cheap to make, and threads can share one.
+/// Draws scenes with a back end, in one of eight ways:
+///
+/// | method | draws | and gives you |
+/// |---|---|---|
+/// | [`render`](Self::render) | the whole scene | a new 8-bit [`Image`] |
+/// | [`render_region`](Self::render_region) | a rectangle | a new 8-bit [`Image`] |
+/// | [`render_into`](Self::render_into) | a rectangle | 8 or 16 bits, in an [`Image`] that you reuse |
+/// | [`render_to`](Self::render_to) | a rectangle | pixels in your own buffer, a [`Canvas`] |
+/// | [`render_bands`](Self::render_bands) | a rectangle, band by band | an [`Image`] for each band |
+/// | [`render_bands_with_fields`](Self::render_bands_with_fields) | a rectangle, band by band | an [`Image`] and a [`Field`] for each band |
+/// | [`compute_bands`](Self::compute_bands) | a rectangle, band by band | an uncoloured [`Field`] for each band |
+/// | [`compute_distance_bands`](Self::compute_distance_bands) | a rectangle, band by band | a [`Field`] with distance estimates for each band |
+///
+/// Start with `render`. The methods that work in bands suit pictures too large for memory.
+/// A renderer is cheap to make, and threads can share one.
 ///
 /// However a picture is cut into regions or bands, its pixels are the same.
 #[derive(Clone)]
@@ -45,12 +59,12 @@ impl<'a> Renderer<'a> {
     /// regions and `Export` work as ever. A file's scene cannot hold the function, and keeps its own colours.
     ///
     /// ```
-    /// use mandel_core::{Renderer, Rgb, Sample, Scene, Viewport, reference::Reference};
+    /// use mandel::{Renderer, Rgb, Sample, Scene, Viewport, reference::Reference};
     ///
     /// let stripes = |sample: Sample| if sample.escape.count() % 2 == 1 { Rgb::WHITE } else { Rgb::BLACK };
     /// let scene = Scene::new(Viewport::default().resized(80, 60)?).with_supersample(3)?;
     /// let image = Renderer::new(&Reference).with_colors(&stripes).render(&scene)?;
-    /// # Ok::<(), mandel_core::Error>(())
+    /// # Ok::<(), mandel::Error>(())
     /// ```
     #[must_use]
     pub fn with_colors(self, color: &'a (dyn Fn(Sample) -> Rgb + Sync)) -> Self {
@@ -68,7 +82,12 @@ impl<'a> Renderer<'a> {
         &self.control
     }
 
-    /// Fails at once if the back end cannot draw this region of the scene.
+    /// Checks that the back end can draw this region of the scene, without computing anything.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `region` is empty or reaches outside the view, if the view is too deep for its
+    /// formula, or if the scene needs an ability that the back end lacks.
     pub fn check(&self, scene: &Scene, region: Region) -> Result<()> {
         scene.viewport().check_region(region)?;
         let samples = scene.viewport().sampled(scene.supersample());
@@ -107,11 +126,21 @@ impl<'a> Renderer<'a> {
     }
 
     /// Draws the scene with 8 bits a channel.
+    ///
+    /// # Errors
+    ///
+    /// Fails if [`check`](Self::check) refuses the scene, if the back end fails, if memory runs
+    /// out, or if the work is cancelled.
     pub fn render(&self, scene: &Scene) -> Result<Image> {
         self.render_region(scene, scene.viewport().region())
     }
 
     /// Draws a rectangle of the scene with 8 bits a channel.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `region` is empty or reaches outside the view, and otherwise as
+    /// [`render`](Self::render) does.
     pub fn render_region(&self, scene: &Scene, region: Region) -> Result<Image> {
         let (scene, mut image) = (self.check_and_settle(scene, region)?, Image::default());
         Drawing::start(self, &scene, region, &mut Field::new())?.draw(region, &mut image)?;
@@ -123,6 +152,11 @@ impl<'a> Renderer<'a> {
     ///
     /// The working memory is kept too, for the next call in this process, so that only adaptive
     /// supersampling allocates anything large once it is warm.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `region` is empty or reaches outside the view, and otherwise as
+    /// [`render`](Self::render) does.
     pub fn render_into<C: Channel>(
         &self,
         scene: &Scene,
@@ -136,6 +170,11 @@ impl<'a> Renderer<'a> {
     }
 
     /// Like [`render_into`](Self::render_into), into memory of your own that has the rectangle's size.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `canvas` and `region` differ in size, and otherwise as
+    /// [`render_region`](Self::render_region) does.
     pub fn render_to(&self, scene: &Scene, region: Region, canvas: &mut Canvas<'_>) -> Result<()> {
         canvas.check_size(region.width(), region.height())?;
         let scene = self.check_and_settle(scene, region)?;
@@ -169,6 +208,10 @@ impl<'a> Renderer<'a> {
 
     /// Draws a rectangle of the scene in bands of whole rows, from the top, and hands each to
     /// `sink`. Memory does not grow with the height.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`render_region`](Self::render_region) does, or with the first error of `sink`.
     pub fn render_bands<C: Channel>(
         &self,
         scene: &Scene,
@@ -186,6 +229,10 @@ impl<'a> Renderer<'a> {
 
     /// Like [`render_bands`](Self::render_bands), and hands over each band's field too, with one sample a pixel,
     /// and with distances if the back end has them.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`render_region`](Self::render_region) does, or with the first error of `sink`.
     pub fn render_bands_with_fields<C: Channel>(
         &self,
         scene: &Scene,
@@ -203,6 +250,10 @@ impl<'a> Renderer<'a> {
 
     /// Like [`render_bands`](Self::render_bands), but hands over the uncoloured fields, with one
     /// sample a pixel.
+    ///
+    /// # Errors
+    ///
+    /// Fails as [`render_region`](Self::render_region) does, or with the first error of `sink`.
     pub fn compute_bands(
         &self,
         scene: &Scene,
@@ -213,6 +264,10 @@ impl<'a> Renderer<'a> {
     }
 
     /// Like [`compute_bands`](Self::compute_bands), with each pixel's [`distance`](Field::distance).
+    ///
+    /// # Errors
+    ///
+    /// Fails as `compute_bands` does, or if the back end has no distance estimates.
     pub fn compute_distance_bands(
         &self,
         scene: &Scene,

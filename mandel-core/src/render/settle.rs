@@ -35,7 +35,9 @@ impl Renderer<'_> {
     /// All but the last come from a survey of some thousand pixels of the whole view, whatever its size.
     /// Drawing does all this too, so call it to learn the outcome, or to survey once for many regions.
     ///
-    /// It fails if a survey is needed and the back end cannot compute it, or if that is cancelled.
+    /// # Errors
+    ///
+    /// Fails if a survey is needed and the back end cannot compute it, or if the work is cancelled.
     pub fn settle(&self, scene: &Scene) -> Result<Scene> {
         let scene = self.choose(scene)?.applied_to(scene)?;
         let mut coloring = scene.coloring().clone();

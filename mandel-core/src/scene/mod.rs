@@ -27,6 +27,7 @@ pub(crate) enum LimitRule {
 ///
 /// Equality ignores the view's [`Anchor`](crate::Anchor), which can change chaotic pixels of a deep
 /// view; a cache of pictures should compare that too.
+#[doc(alias = "location")]
 #[derive(Clone, Debug, PartialEq)]
 pub struct Scene {
     viewport: Viewport,
@@ -81,6 +82,10 @@ impl Scene {
     }
 
     /// Sets the iteration limit alone.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `iterations` is within [`limits::ITERATIONS`].
     pub fn with_iterations(self, iterations: u64) -> Result<Self> {
         Ok(Self {
             params: self.params.with_iterations(iterations)?,
@@ -124,6 +129,11 @@ impl Scene {
     }
 
     /// Takes `samples` × `samples` samples a pixel and averages them in linear light.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `samples` is within [`limits::SUPERSAMPLE`].
+    #[doc(alias("antialiasing", "anti-aliasing", "oversampling", "SSAA"))]
     pub fn with_supersample(self, samples: u32) -> Result<Self> {
         Ok(Self {
             supersample: limits::check("supersample", samples, limits::SUPERSAMPLE)?,

@@ -22,6 +22,7 @@ const REACH: f64 = 4.0;
 /// that pans and zoom frames share one orbit. The choice can change the count of a chaotic pixel,
 /// so it belongs to the view and goes into scene files: a picture never depends on what happened
 /// to be in a cache. Few programs need to touch it.
+#[doc(alias("reference point", "reference orbit"))]
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Anchor {
     point: Point,
@@ -30,6 +31,10 @@ pub struct Anchor {
 
 impl Anchor {
     /// An anchor whose orbit is computed with `bits` binary places.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `bits` is from 64 to 3,400,000.
     pub fn new(point: Point, bits: u32) -> Result<Self> {
         Ok(Self { point, bits: limits::check("anchor bits", bits, BITS)? })
     }

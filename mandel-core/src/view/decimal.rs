@@ -13,9 +13,9 @@ use crate::limits::{self, MAX_DIGITS, MAX_EXPONENT};
 /// loss, and it is cheap to clone. It also parses `10^50`, `2.5*10^-8`, `10_000` and `1,000,000`.
 ///
 /// ```
-/// let span: mandel_core::Decimal = "2.50E-8000".parse()?;
+/// let span: mandel::Decimal = "2.50E-8000".parse()?;
 /// assert_eq!(span.to_string(), "2.5e-8000");
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {

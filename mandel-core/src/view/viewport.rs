@@ -18,13 +18,13 @@ use crate::limits;
 /// whatever their [`Anchor`]s.
 ///
 /// ```
-/// use mandel_core::{Complex, Viewport};
+/// use mandel::{Complex, Viewport};
 ///
 /// let shallow = Viewport::new(Complex::new(-0.7435, 0.1315), 0.002, 1920, 1080)?;
 /// let deep = Viewport::new("0,1", "1e-400", 1920, 1080)?;
 /// let closer = shallow.zoomed_in_at(100.0, 200.0, 2.0)?;
 /// assert_eq!(closer.span().to_string(), "0.001");
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Viewport {
@@ -56,6 +56,10 @@ impl PartialEq for Viewport {
 impl Viewport {
     /// The view around `center` that is `span` wide. See [`Point`] and [`Decimal`] for what they
     /// convert from.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a number is malformed or past the [`limits`], or unless `span` is greater than 0.
     pub fn new(
         center: impl TryInto<Point, Error: Into<Error>>,
         span: impl TryInto<Decimal, Error: Into<Error>>,
@@ -69,6 +73,10 @@ impl Viewport {
     }
 
     /// The view around `center` whose height is 4 / `zoom`, as deep-zoom programs give it.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a number is malformed or past the [`limits`], or unless `zoom` is greater than 0.
     pub fn from_zoom(
         center: impl TryInto<Point, Error: Into<Error>>,
         zoom: impl TryInto<Decimal, Error: Into<Error>>,
@@ -81,6 +89,10 @@ impl Viewport {
 
     /// The smallest view that holds the rectangle between two opposite corners. Pixels are square,
     /// so if the shapes differ it shows more in one direction.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a number is malformed or past the [`limits`], or if the corners are equal.
     pub fn from_corners(
         corner: impl TryInto<Point, Error: Into<Error>>,
         opposite: impl TryInto<Point, Error: Into<Error>>,
@@ -110,6 +122,7 @@ impl Viewport {
     }
 
     /// 4 divided by the height of the view in the plane.
+    #[doc(alias = "magnification")]
     pub fn zoom(&self) -> Decimal {
         span_or_zoom(&self.span, self.width, self.height)
     }
@@ -153,16 +166,28 @@ impl Viewport {
     }
 
     /// The view moved to `center`.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `center` is malformed or past the [`limits`].
     pub fn with_center(&self, center: impl TryInto<Point, Error: Into<Error>>) -> Result<Self> {
         self.moved(center.try_into().map_err(Into::into)?, self.span.clone())
     }
 
     /// The view with another span.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `span` is malformed, past the [`limits`], or not greater than 0.
     pub fn with_span(&self, span: impl TryInto<Decimal, Error: Into<Error>>) -> Result<Self> {
         self.moved(self.center.clone(), positive("span", span)?)
     }
 
     /// The view with this [`rotation`](Self::rotation).
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `degrees` is finite.
     pub fn with_rotation(&self, degrees: f64) -> Result<Self> {
         // The first remainder of a tiny negative angle rounds to 360; adding 0 clears a -0.
         let rotation = limits::finite("rotation", degrees)?.rem_euclid(360.0) % 360.0 + 0.0;
@@ -170,6 +195,10 @@ impl Viewport {
     }
 
     /// The view with another size in pixels and the same centre and span.
+    ///
+    /// # Errors
+    ///
+    /// Fails if a side is outside [`limits::SIDE`].
     pub fn resized(&self, width: u32, height: u32) -> Result<Self> {
         check_size(width, height)?;
         Ok(Self { width, height, ..self.clone() })
@@ -195,7 +224,11 @@ impl Viewport {
         unit_vector(self.rotation)
     }
 
-    /// Fails unless `region` has pixels and lies within the view.
+    /// Checks that `region` can be drawn from this view.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `region` is empty or reaches outside the view.
     pub fn check_region(&self, region: Region) -> Result<()> {
         if region.area() > 0
             && region.columns().end <= self.width

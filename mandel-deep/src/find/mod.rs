@@ -21,13 +21,13 @@ const NEARNESS: [f64; 3] = [1.0 / 16.0, 1.0 / 4.0, 1.0];
 /// exactly 0.
 ///
 /// ```
-/// use mandel_core::{Control, Viewport};
-/// use mandel_deep::Minibrot;
+/// use mandel::{Control, Minibrot, Viewport};
 ///
 /// let minibrot = Minibrot::find(&Viewport::new((-1.76, 0.01), 0.1, 160, 90)?, &Control::new())?;
 /// assert_eq!((minibrot.period(), format!("{:.8}", minibrot.nucleus())), (3, "-1.7548777,0".into()));
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
+#[doc(alias("nucleus", "midget", "island", "hyperbolic component"))]
 #[derive(Clone, Debug, PartialEq)]
 pub struct Minibrot {
     period: u64,
@@ -37,16 +37,27 @@ pub struct Minibrot {
 }
 
 impl Minibrot {
-    /// The one of the lowest period whose nucleus is in `view`, at any depth. It fails with
-    /// [`Error::NotFound`] if there is none, or if Newton's method does not converge.
+    /// Finds the minibrot of the lowest period whose nucleus is in `view`, at any depth.
     ///
-    /// Where making sure that no lower period is there would take many times as long as finding this one
-    /// did, it does not.
+    /// Once the search has found a minibrot, it looks for a lower period only for about as long
+    /// again (at least 0.3 s of estimated work). In a hard view the result may therefore not be the
+    /// lowest.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::NotFound`] if the view has no nucleus, if the search gives up, or if
+    /// Newton's method does not converge. It also fails if `control` is cancelled.
+    #[doc(alias("ball method", "Newton-Raphson zoom", "period detection"))]
     pub fn find(view: &Viewport, control: &Control) -> Result<Self> {
         search::lowest(view, control)
     }
 
-    /// Like [`find`](Self::find), in a small square around a position of the view, or else in a larger one.
+    /// Like [`find`](Self::find), but searches a small square around the pixel position (`x`, `y`)
+    /// first, and then larger ones.
+    ///
+    /// # Errors
+    ///
+    /// Fails as `find` does, or if the position is not finite.
     pub fn find_near(view: &Viewport, x: f64, y: f64, control: &Control) -> Result<Self> {
         let around = view.with_center(view.point_at(x, y)?)?;
         let side = view.width().min(view.height());
@@ -57,11 +68,16 @@ impl Minibrot {
         found.unwrap_or_else(|| Err(Error::not_found("minibrot", "none is near this place")))
     }
 
-    /// One of exactly this `period` whose nucleus is in `view`. Among several it prefers one at the view's
-    /// centre, and else the one that stands out most at the view's scale.
+    /// Finds a minibrot of exactly this `period` whose nucleus is in `view`. Among several, the
+    /// search prefers one at the view's centre, and otherwise the one that stands out most at the
+    /// view's scale.
     ///
-    /// It fails with [`Error::NotFound`] if there is none, or if the view is too wide to single one out.
-    /// It never gives another period, not even a divisor of this one.
+    /// The result never has another period, not even a divisor of this one.
+    ///
+    /// # Errors
+    ///
+    /// Fails with [`Error::NotFound`] if the view has no such nucleus or is too wide to single one
+    /// out. It also fails unless `period` is from 1 to 200,000,000, or if `control` is cancelled.
     pub fn find_with_period(view: &Viewport, period: u64, control: &Control) -> Result<Self> {
         exact::find(view, period, control)
     }
@@ -99,14 +115,23 @@ impl Minibrot {
     }
 
     /// `scene` with its view on the minibrot, and an iteration limit that fits.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the scene's formula is not the Mandelbrot set.
     pub fn framed(&self, scene: &Scene) -> Result<Scene> {
         let limit = self.period.saturating_mul(ROUNDS).min(*limits::ITERATIONS.end());
         self.centered(scene, self.frame_log10(scene.viewport()))?.with_iterations(limit)
     }
 
-    /// `scene` part of the way to the minibrot, with an automatic limit. The shapes of its view come
-    /// back twice around the centre after half the way, four times after half of the rest, and so on:
-    /// this stops where they have doubled so many `times`.
+    /// `scene` part of the way to the minibrot, with an automatic limit. The shapes of its view
+    /// come back twice around the centre after half the way, four times after half of the rest, and
+    /// so on: `times` is the number of these doublings after which the new view stops.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `times` is from 1 to 30, or if the scene's formula is not the Mandelbrot set.
+    #[doc(alias("Julia morphing", "shape stacking"))]
     pub fn doubled(&self, scene: &Scene, times: u32) -> Result<Scene> {
         let times = limits::check("number of doublings", times, 1..=30)?;
         let (from, to) = (scene.viewport().span().log10(), self.frame_log10(scene.viewport()));

@@ -29,13 +29,13 @@ const FEWEST_SHARED: u64 = 1024;
 /// device has failed is not used again while another can do the job.
 ///
 /// ```
-/// use mandel_core::{Backend, Job, Params, Team, Viewport, reference::Reference};
+/// use mandel::{Backend, Job, Params, Team, Viewport, reference::Reference};
 ///
 /// let team = Team::new(vec![Box::new(Reference), Box::new(Reference)])?;
 /// let view = Viewport::default().resized(160, 120)?;
 /// let job = Job::view(&view, Params::default());
 /// assert_eq!(team.compute(&job)?, Reference.compute(&job)?);
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 pub struct Team {
     members: Vec<Arc<Member>>,
@@ -67,8 +67,12 @@ impl Member {
 }
 
 impl Team {
-    /// A team of one or more [exact](Description::is_exact) back ends. Put the one first that is likely
-    /// to be the fastest, or else the CPU.
+    /// A team of one or more [exact](Description::is_exact) back ends. The first member should be
+    /// the one that is likely to be the fastest, or else the CPU.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `members` is empty, or if one of them is not exact.
     pub fn new(members: Vec<Box<dyn Backend>>) -> Result<Self> {
         if members.is_empty() {
             return Err(Error::invalid("number of back ends in a team", 0, "must be at least 1"));

@@ -61,12 +61,13 @@ impl Curve {
 /// It prints as `KEY=VALUE` for each, and parses from any of them.
 ///
 /// ```
-/// use mandel_core::{Coloring, KallesMethod};
+/// use mandel::{Coloring, KallesMethod};
 ///
 /// let method: KallesMethod = "ColorMethod=7 Slopes=1".parse()?;
 /// let coloring = Coloring::default().with_kalles(method.with("SlopeAngle", 135.0)?);
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
+#[doc(alias("Kalles Fraktaler", "kfp"))]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct KallesMethod {
     curve: Curve,
@@ -100,6 +101,10 @@ impl Default for KallesMethod {
 
 impl KallesMethod {
     /// Changes one setting.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `key` is not one of the settings, or if `value` is outside that setting's range.
     pub fn with(mut self, key: &str, value: f64) -> Result<Self> {
         let within = |range: RangeInclusive<f64>| limits::check(key, value, range);
         let choice = |count: usize| match within(0.0..=(count - 1) as f64)? {

@@ -15,9 +15,10 @@ use crate::options::BackendOptions;
 
 /// The rough speed of one CPU thread.
 const ITERATIONS_PER_SECOND: u64 = 4_000_000_000;
-/// The rough time that it takes to start a GPU.
+/// The rough time that it takes to start a GPU, in seconds.
 const GPU_START_SECONDS: u64 = 1;
-/// A batch that costs less than that time divided by this is done on the CPU before a running GPU could answer.
+/// A batch that costs less than the GPU's start divided by this number stays on the CPU, which
+/// finishes before even a running GPU could answer.
 const LAUNCH_SHARE: u64 = 100;
 /// The number of points from which a batch's iterations are estimated.
 const SURVEY_POINTS: u32 = 144;
@@ -25,11 +26,13 @@ const SURVEY_POINTS: u32 = 144;
 const TIMED_PIXELS: u32 = 1024;
 /// A deep batch with fewer pixels does not repay the timing, and stays on the CPU.
 const FEWEST_DEEP_PIXELS: u64 = 100 * TIMED_PIXELS as u64;
-/// Pixels that are far apart go different ways, and take about this many times as long as neighbours.
+/// Deep pixels that are far apart take different jumps, and so take about this many times as long
+/// as neighbours.
 const SCATTERING: f64 = 3.0;
 /// The survey's own iteration limit.
 const SURVEY_LIMIT: u64 = 50_000;
-/// A point inside counts as this share of the limit, since most are caught by a shortcut.
+/// A point inside the set is estimated to cost the limit divided by this number, since a shortcut
+/// catches most such points.
 const INSIDE_SHARE: u64 = 16;
 
 type Finder = fn(&Cpu, &BackendOptions, &Control) -> Result<Vec<Box<dyn Backend>>>;
@@ -45,7 +48,7 @@ pub struct Auto {
     find: Option<Finder>,
     /// The team once the GPUs have been looked for, or `None` if there are none.
     team: OnceLock<Option<Team>>,
-    /// Held by the job that looks for them.
+    /// Held by the job that looks for the GPUs.
     starting: Mutex<()>,
     /// The estimated iterations of all batches that a GPU could have had.
     work: AtomicU64,
@@ -92,8 +95,8 @@ impl Auto {
     /// The back end that should compute `batch`. The bands of a poster or the frames of a zoom add up until they have
     /// cost as much as starting the GPUs.
     fn choose(&self, batch: &Batch<'_>) -> Result<&dyn Backend> {
-        let (params, start_cost) =
-            (batch.params(), GPU_START_SECONDS * ITERATIONS_PER_SECOND * self.cpu.threads() as u64);
+        let params = batch.params();
+        let start_cost = GPU_START_SECONDS * ITERATIONS_PER_SECOND * self.cpu.threads() as u64;
         let least = start_cost / LAUNCH_SHARE;
         if let Some(find) = self.find {
             let is_possible = params.border_tracing() == BorderTracing::Off

@@ -16,8 +16,8 @@ struct Listed {
     description: Description,
 }
 
-/// Opens every exact device, software too. They share the orbits of `cpu`. It fails if `options` are invalid
-/// for one of them.
+/// Opens every exact device, software too. The devices share the reference orbits of `cpu`. Fails
+/// if `options` are invalid for one of them.
 pub(crate) fn all(cpu: &Cpu, options: &BackendOptions) -> Result<Vec<Box<dyn Backend>>> {
     once_each(list(), |device: &Listed| match device.open(cpu, options, &Control::new()) {
         Err(error) if !matches!(error, Error::Invalid { .. }) => Ok(None),

@@ -53,7 +53,7 @@ impl BackendKind {
         }
     }
 
-    /// Its devices before any trial, so that each claims to be exact.
+    /// The devices of this kind before any trial, so that each claims to be exact.
     pub(crate) fn untried_devices(self) -> Result<Vec<Description>> {
         match self {
             #[cfg(feature = "opencl")]

@@ -10,7 +10,7 @@ use mandel_cpu::{Cpu, Schedule};
 
 use crate::auto::Auto;
 
-/// The digits past a point's last that a deep orbit of it follows.
+/// How many decimal places beyond a point's last digit its deep orbit resolves.
 const SPARE_DIGITS: i64 = 20;
 
 /// Lends the one back end, which keeps its devices and orbits between calls. It is never dropped, so no
@@ -70,7 +70,8 @@ pub fn save(scene: &Scene, path: impl AsRef<std::path::Path>) -> Result<()> {
 #[doc(alias("escape time", "dwell"))]
 pub fn escape(point: impl TryInto<Point, Error: Into<Error>>, params: Params) -> Result<Escape> {
     let point: Point = point.try_into().map_err(Into::into)?;
-    let (rounded, cpu) = (point.to_complex(), Cpu::new().with_schedule(Schedule::Sequential));
+    let rounded = point.to_complex();
+    let cpu = Cpu::new().with_schedule(Schedule::Sequential);
     let is_deep = match params.precision() {
         Precision::Auto if params.formula().has_deep_precision() => {
             Point::try_from(rounded).is_ok_and(|held| held != point)

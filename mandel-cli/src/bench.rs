@@ -35,7 +35,7 @@ pub(crate) fn default_target() -> mandel::Result<Scene> {
 struct Tally {
     frames: u32,
     time: Duration,
-    /// What the plain loop would have needed, so a shortcut counts as speed.
+    /// The iterations that the plain loop would have needed, so that a shortcut counts as speed.
     iterations: u128,
     is_wrong: bool,
 }
@@ -52,8 +52,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
         backends.iter().map(Backend::describe).zip(&tallies)
     {
         let seconds = time.as_secs_f64().max(f64::MIN_POSITIVE);
-        let (frame_rate, iteration_rate) =
-            (f64::from(*frames) / seconds, *iterations as f64 / seconds);
+        let frame_rate = f64::from(*frames) / seconds;
+        let iteration_rate = *iterations as f64 / seconds;
         let rates = (format!("{frame_rate:.1}"), format!("{iteration_rate:.3e}"));
         rows.push(row([
             &backend.name(),

@@ -20,7 +20,8 @@ impl Open {
         }
     }
 
-    /// Leaves these parts of `file` to the view, from which they are settled when it is drawn.
+    /// Makes these parts of `file` automatic, so that they are chosen from the view when it is
+    /// drawn.
     pub(crate) fn fill_in(self, file: SceneFile) -> Result<SceneFile> {
         let (scene, mut settings) = (file.scene(), Settings::new());
         if self.limit {
@@ -42,8 +43,8 @@ pub(crate) fn fill_in(file: SceneFile) -> Result<SceneFile> {
     Open::in_file(&file).fill_in(file)
 }
 
-/// The look for a scene whose colours nobody chose. With a limit of the user's own, only a deep view leaves
-/// the default colours.
+/// The look for a scene whose colours nobody chose. If the user gave a limit, a shallow view keeps
+/// the default colours and a deep one gets `Relief`.
 pub(crate) fn look(scene: &Scene, is_limit_open: bool) -> Look {
     // A shallow view that is computed in deep precision on request is still shallow.
     match (Precision::F64.resolves(scene.viewport()), is_limit_open) {

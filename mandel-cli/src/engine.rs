@@ -42,16 +42,16 @@ pub(crate) struct EngineArgs {
 }
 
 impl EngineArgs {
-    /// Whether the back end is one interface.
+    /// Whether the user named one back end, and not `auto` or `all`.
     fn is_named(&self) -> bool {
         !matches!(self.backend, BackendKind::Auto | BackendKind::All)
     }
 
-    /// The options. It also sizes this program's pool of threads.
+    /// The options for opening a back end. This also sets the size of the program's thread pool.
     pub(crate) fn options(&self) -> Outcome<BackendOptions> {
         if let Some(threads) = self.threads {
             limits::check("number of threads", threads, 1..=Cpu::MAX_THREADS)?;
-            // This fails only if it was done before.
+            // This fails only if the pool has already been built.
             let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
         }
         if !self.is_named() && self.device.is_some() {
@@ -79,8 +79,8 @@ impl EngineArgs {
         Ok(self.backend.open_with(&self.options()?)?)
     }
 
-    /// The CPU, then every device of the named back end, or of all. Those that cannot be opened are
-    /// mentioned, and fail only if they were named.
+    /// The CPU, then every device of the named back end, or of all. A device that cannot be opened
+    /// gets a note, or is an error if the user named its back end.
     pub(crate) fn open_all(&self) -> Outcome<Vec<Box<dyn Backend>>> {
         let mut options = self.options()?;
         let chosen = std::mem::take(&mut options.device);
@@ -115,7 +115,8 @@ impl EngineArgs {
     }
 }
 
-/// The scene in `f32`, if its precision is left open, `backend` has nothing better, and that is enough.
+/// The scene in `f32`, if its precision is left open, `backend` has nothing better, and `f32`
+/// resolves the view.
 pub(crate) fn in_f32(scene: &Scene, backend: &dyn Backend) -> Option<Scene> {
     let description = backend.describe();
     let fits = scene.params().precision() == Precision::Auto
@@ -130,7 +131,7 @@ pub(crate) fn in_supported_precision(scene: &Scene, backend: &dyn Backend) -> Sc
     in_f32(scene, backend).unwrap_or_else(|| scene.clone())
 }
 
-/// The scene as `backend` will draw it, with a word on anything that the user would not expect.
+/// The scene as `backend` will draw it. Prints a note on anything that the user would not expect.
 pub(crate) fn choose_precision(scene: &Scene, backend: &dyn Backend) -> Scene {
     if let Some(scene) = in_f32(scene, backend) {
         terminal::say(format_args!("note: using f32, since {} has no f64", backend.describe()));
@@ -145,7 +146,8 @@ pub(crate) fn choose_precision(scene: &Scene, backend: &dyn Backend) -> Scene {
     scene.clone()
 }
 
-/// The scene with what `format` needs of it decided by `settle`, and a word if `backend` had a say in that.
+/// Settles the parts of `scene` that `format` stores, using `settle`. Prints a note if the slopes
+/// come from neighbours only because `backend` has no derivative.
 pub(crate) fn settle(
     scene: &Scene,
     backend: &dyn Backend,
@@ -156,7 +158,8 @@ pub(crate) fn settle(
         let settled = settle(&scene.clone().with_coloring(Coloring::default()))?;
         return Ok(settled.with_coloring(scene.coloring().clone()));
     }
-    let (settled, slopes) = (settle(scene)?, |scene: &Scene| scene.coloring().shading().slopes());
+    let settled = settle(scene)?;
+    let slopes = |scene: &Scene| scene.coloring().shading().slopes();
     if (slopes(scene), slopes(&settled)) == (None, Some(SlopeSource::Neighbours))
         && !backend.describe().has_distance()
     {

@@ -41,7 +41,7 @@ impl OutputArgs {
         Ok(choices::fill_in(self.scene_without_choices(picture, region)?)?)
     }
 
-    /// The same without what the command chooses.
+    /// The scene that the command line describes, before the command fills in its own choices.
     pub(crate) fn scene_without_choices(
         &self,
         picture: &PictureArgs,
@@ -76,7 +76,7 @@ impl OutputArgs {
 #[derive(Clone, Copy)]
 pub(crate) enum Name<'a> {
     Plain(&'a Path),
-    /// It may have placeholders.
+    /// A name that may have placeholders, such as `{span}`.
     Template(&'a Path),
 }
 
@@ -104,7 +104,8 @@ pub(crate) fn save(
         Name::Plain(path) => Ok(path.into()),
     };
     let (Name::Template(path) | Name::Plain(path)) = out;
-    let (asked, region) = (engine::choose_precision(file.scene(), backend), file.region());
+    let asked = engine::choose_precision(file.scene(), backend);
+    let region = file.region();
     let (file, is_stdout) = (file.with_scene(asked.clone()), path == Path::new("-"));
     let format = match output.format {
         Some(format) => format,
@@ -113,14 +114,16 @@ pub(crate) fn save(
     };
     output.check(format, &file)?;
     let control = Bar::new(output.quiet).follow(crate::signals::control());
-    let (start, renderer) = (Instant::now(), Renderer::new(backend).with_control(&control));
+    let start = Instant::now();
+    let renderer = Renderer::new(backend).with_control(&control);
     Export::from(file.clone()).check(&renderer, format)?;
     let scene = engine::settle(&asked, backend, format, |scene| renderer.settle(scene))?;
     let file = file.with_scene(scene.clone());
     losses::warn(&file, format);
     let (survey, out) = (start.elapsed(), name(&scene)?);
 
-    let (export, watched) = (Export::from(file).with_format(format), Watched::new(backend));
+    let export = Export::from(file).with_format(format);
+    let watched = Watched::new(backend);
     let renderer = Renderer::new(&watched).with_control(&control);
     let timings = match is_stdout {
         true if format.has_pixels() => export.write(&renderer, terminal::binary_output()?)?,
@@ -136,7 +139,9 @@ pub(crate) fn save(
     }
     if !output.quiet && format.has_pixels() {
         let name = if is_stdout { "standard output".into() } else { out.to_string_lossy() };
-        let (width, height, precision) = (region.width(), region.height(), scene.precision());
+        let width = region.width();
+        let height = region.height();
+        let precision = scene.precision();
         let found = if asked.has_auto_iterations() {
             format!(", {limit} iterations")
         } else {

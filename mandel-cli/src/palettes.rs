@@ -42,7 +42,8 @@ fn sheet() -> mandel::Result<Image> {
     let mut sheet =
         Image::new(width as u32, (GAP + palettes.len().div_ceil(COLUMNS) * CELL.1) as u32)?;
     let view = Viewport::new((-0.7435, 0.1315), 0.006, PICTURE.0 as u32, PICTURE.1 as u32)?;
-    let (scene, cpu) = (Scene::new(view).with_iterations(500)?.with_supersample(3)?, Cpu::new());
+    let scene = Scene::new(view).with_iterations(500)?.with_supersample(3)?;
+    let cpu = Cpu::new();
     for (index, palette) in palettes.iter().enumerate() {
         let (left, top) = (GAP + index % COLUMNS * CELL.0, GAP + index / COLUMNS * CELL.1);
         let cell = &mut sheet.pixels_mut()[top * width + left..];

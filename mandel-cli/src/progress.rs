@@ -16,7 +16,7 @@ const TEMPLATE: &str = "[{bar:36}] {percent:>3}% {msg}, {eta} left";
 /// The bar that is on the screen.
 static SHOWN: Mutex<Option<Shown>> = Mutex::new(None);
 
-/// Dropping it clears its line.
+/// A bar on the screen. Dropping it clears its line.
 struct Shown {
     bar: ProgressBar,
     next_redraw: Instant,

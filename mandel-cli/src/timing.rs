@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use mandel::{Agreement, Backend, Field, Job, Region, Scene};
 
-/// A quick job is repeated for this long, at most so often, and the best time counts.
+/// A quick job is repeated for `MEASURE_FOR`, but at most `MAX_RUNS` times, and the best time
+/// counts.
 const MEASURE_FOR: Duration = Duration::from_millis(300);
 const MAX_RUNS: usize = 5;
 
@@ -19,7 +20,7 @@ pub(crate) fn compute(
     Ok(start.elapsed())
 }
 
-/// Has the kernel compiled, so that this does not count as computing.
+/// Computes one pixel, so that compiling the kernel does not count as computing time.
 pub(crate) fn warm_up(backend: &dyn Backend, scene: &Scene) -> mandel::Result<()> {
     let params = scene.effective_params().with_iterations(1)?;
     backend.compute(&Job::region(scene.viewport(), Region::new(0, 0, 1, 1), params)).map(drop)

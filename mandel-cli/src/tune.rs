@@ -23,8 +23,8 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
-    let (scene, options) =
-        (args.picture.settled(mandel::Scene::default())?, args.engine.options()?);
+    let scene = args.picture.settled(mandel::Scene::default())?;
+    let options = args.engine.options()?;
     let kinds = match args.engine.backend {
         BackendKind::Auto => {
             let mut kinds = vec![BackendKind::Cuda, BackendKind::OpenCl];
@@ -80,7 +80,7 @@ fn sweep(kind: BackendKind, options: &BackendOptions, scene: &Scene) -> Outcome 
     let mut times = vec![("(default)".to_owned(), default_time)];
     for (flags, options) in candidates(kind, options) {
         let (field, time) = match kind.open_with(&options) {
-            // It is past this device's limit.
+            // This launch shape is past the device's limit.
             Err(Error::Invalid { .. }) => continue,
             backend => measure(&backend?, &scene)?,
         };

@@ -9,8 +9,8 @@ use crate::failure::{Failure, Outcome};
 
 /// The options whose values have two numbers, each with what stands between those.
 const PAIRS: [(&str, &str); 3] = [("center", ","), ("julia", ","), ("size", "x")];
-/// As in `-0.75 + 0.1 i`.
-const MOST_WORDS: usize = 4;
+/// The most words that one value can be cut into, as in `-0.75 + 0.1 i`.
+const MAX_WORDS: usize = 4;
 
 fn is_valid(key: &str, value: &str) -> bool {
     let mut settings = Settings::new();
@@ -25,7 +25,7 @@ pub(crate) fn check(words: &[String]) -> Outcome {
             option.split_once('=').map_or((option, None), |(name, value)| (name, Some(value)));
         let Some(&(key, between)) = PAIRS.iter().find(|pair| pair.0 == name) else { continue };
         let parts = attached.into_iter().chain(words[at + 1..].iter().map(String::as_str));
-        let parts: Vec<&str> = parts.take(MOST_WORDS).collect();
+        let parts: Vec<&str> = parts.take(MAX_WORDS).collect();
         if parts.len() < 2 || Path::new(parts[1]).exists() {
             continue;
         }

@@ -10,8 +10,9 @@ use crate::sync::lock;
 /// Fresh pages cost a fault each, so above this many bytes several threads touch them.
 const PARALLEL_BYTES: usize = 4 << 20;
 
-/// Whether so many more bytes are likely to be there. Linux grants more than it has, and kills
-/// the process that then uses them, so before a large allocation it is asked.
+/// Whether a further allocation of `bytes` is likely to fit in memory. Linux grants more memory
+/// than it has, and kills the process that then uses it, so a large allocation is first checked
+/// against the free memory.
 pub fn is_there(bytes: u64) -> bool {
     const LARGE: u64 = 256 << 20;
     bytes < LARGE
@@ -60,7 +61,7 @@ where
     Ok(())
 }
 
-/// At most `KEPT` things that have been used, for the sake of their memory.
+/// Keeps at most `KEPT` used values, so that their memory can be used again.
 #[derive(Default)]
 pub(crate) struct Pool<T, const KEPT: usize>(Mutex<Vec<T>>);
 
@@ -69,7 +70,7 @@ impl<T: Default, const KEPT: usize> Pool<T, KEPT> {
         Self(Mutex::new(Vec::new()))
     }
 
-    /// The last that was kept, or a new one.
+    /// Takes the value that was kept last, or else a new one.
     pub(crate) fn take(&self) -> T {
         lock(&self.0).pop().unwrap_or_default()
     }

@@ -2,7 +2,8 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Locks `mutex` even if a thread has panicked with it. All that is kept in one is valid at every step.
+/// Locks `mutex` even if a thread has panicked while holding it. The library's mutexes hold only
+/// data that is valid at every step.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -74,7 +74,8 @@ impl PictureArgs {
         Ok(settings)
     }
 
-    /// Applies `settings` to the scene file, or else to `default`, and tells of what they ask for in vain.
+    /// Applies `settings` to the scene file, or else to `default`, and warns of any setting that
+    /// has no effect.
     pub(crate) fn apply(&self, settings: &Settings, default: Scene) -> Outcome<SceneFile> {
         let open = |path: &Path| open(path, self.entry.as_deref());
         let base = self.file.as_deref().map_or(Ok(default.into()), open)?;
@@ -101,7 +102,7 @@ impl PictureArgs {
     }
 }
 
-/// Opens a scene file, and tells of what could not be followed in it.
+/// Opens a scene file, and warns of anything in it that could not be followed.
 pub(crate) fn open(path: &Path, entry: Option<&str>) -> Outcome<SceneFile> {
     let file = SceneFile::open_entry(path, entry)?;
     for warning in file.warnings() {

@@ -14,7 +14,8 @@ const HEADINGS: [(Group, &str); 4] = [
 /// The keys whose values can begin with a minus and yet be no plain number.
 const WITH_HYPHEN: [&str; 6] = ["center", "span", "zoom", "size", "julia", "fit"];
 
-/// The id of each is the name of its key, except for `palette-entry` and `banded`, which have none.
+/// All picture options. The id of each is the name of its key, except for `palette-entry` and
+/// `banded`, which have none.
 pub(super) fn all() -> impl Iterator<Item = Arg> {
     HEADINGS.into_iter().flat_map(|(group, heading)| {
         let keys = KEYS.iter().filter(move |key| key.group == group);

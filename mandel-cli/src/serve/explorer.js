@@ -8,7 +8,7 @@
 const STILL = { by: 1, right: 0, down: 0 };
 /** Milliseconds for which a gesture must rest before a picture is asked for. */
 const REST = 90;
-/** A coarse picture has a pixel for so many on each side. */
+/** A coarse picture's width and height are the full one's divided by this factor. */
 const COARSE = 6;
 
 /** @type {(id: string) => HTMLInputElement} */

@@ -42,9 +42,9 @@ pub(crate) struct Args {
 type Shared = axum::extract::State<Arc<Server>>;
 
 struct Server {
-    /// What a query changes.
+    /// The scene to which a query's settings are applied.
     base: Scene,
-    /// What nobody chose of it.
+    /// The parts of `base` that nobody chose.
     open: Open,
     backend: Arc<dyn Backend>,
     /// Whether a request may say how the CPU shares its work.
@@ -67,8 +67,9 @@ impl Server {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let file = args.picture.scene_from(Scene::default())?;
-    let (open, base, backend) =
-        (Open::in_file(&file), file.into_scene(), args.engine.open()?.into());
+    let open = Open::in_file(&file);
+    let base = file.into_scene();
+    let backend = args.engine.open()?.into();
     let is_cpu = matches!(args.engine.backend, BackendKind::Auto | BackendKind::Cpu);
     let server = Server {
         base,

@@ -35,13 +35,14 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
     let json = serde_json::json!({
         "center": center.to_string(),
         "span": format!("{:.10}", view.span()),
-        // With it in the address, the next picture finds its reference orbit in the cache.
+        // With the anchor in the address, the next picture finds its reference orbit in the cache.
         "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
         "precision": scene.precision().to_string(),
-        // For other programs; the page asks for an automatic limit.
+        // This limit is for other programs; the page asks for an automatic limit.
         "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
         "julia": scene.params().formula().julia().map(|c| format!("{:?},{:?}", c.re, c.im)),
-        // It goes by the depth alone; the page asks for the look `best` wherever it is not null.
+        // This look goes by the depth alone; the page asks for the look `best` wherever it is not
+        // null.
         "look": (!has_coloring).then(|| choices::look(scene, false).to_string()),
         "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),

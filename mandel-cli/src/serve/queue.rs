@@ -31,8 +31,8 @@ impl Drop for CancelOnDrop {
 
 impl Queue {
     pub(super) fn new(limits: &Limits) -> Outcome<Self> {
-        let (running, waiting) =
-            (usize::from(limits.max_concurrent), usize::from(limits.max_queue));
+        let running = usize::from(limits.max_concurrent);
+        let waiting = usize::from(limits.max_queue);
         let pool = |_| ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
         let pools =
             (0..running).map(pool).collect::<Result<Vec<_>, _>>().map_err(Failure::other)?;

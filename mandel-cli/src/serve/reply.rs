@@ -81,7 +81,8 @@ pub(super) async fn picture(
         return Ok((StatusCode::NOT_MODIFIED, caching).into_response());
     }
     let drawn = server.queue.run(move |control| {
-        let (renderer, mut bytes) = (Renderer::new(&backend).with_control(control), Vec::new());
+        let renderer = Renderer::new(&backend).with_control(control);
+        let mut bytes = Vec::new();
         let scene = renderer.settle(file.scene())?;
         let file = file.with_scene(scene);
         Export::from(file.clone()).with_format(format).write(&renderer, &mut bytes)?;

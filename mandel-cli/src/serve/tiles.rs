@@ -5,7 +5,8 @@ use mandel::{Error, Region, Result, Viewport};
 
 /// Pixels on a side of a tile.
 const SIDE: u32 = 256;
-/// Tiles are regions of blocks, 2 to this power of them on a side, which share a reference orbit.
+/// Tiles are regions of larger views, called blocks, so that they share a reference orbit. A block
+/// has 2^`BLOCK_LEVELS` tiles on a side.
 const BLOCK_LEVELS: usize = 6;
 
 /// The view that holds a tile, and the tile within it. At level 0, one tile shows the square of
@@ -19,14 +20,12 @@ pub(super) fn locate(z: usize, x: &str, y: &str) -> Result<(Viewport, Region)> {
     };
     let (x, y) = (index("tile column", x)?, index("tile row", y)?);
     let (inner, level) = (z.min(BLOCK_LEVELS), z.saturating_sub(BLOCK_LEVELS));
-    // Lengths are in units of 2^-(level + 2), which is so many powers of 5 over as many of 10.
+    // Lengths are in units of 2^-n with n = level + 2. That is 5^n / 10^n, an exact decimal.
     let decimal =
         |units: IBig| format!("{}e-{}", units * UBig::from(5_u8).pow(level + 2), level + 2);
     let middle = |tile: &UBig| IBig::from(16_u8 * (tile >> inner) + 8_u8);
-    let (re, im) = (
-        decimal(middle(&x) - (IBig::from(11) << level)),
-        decimal((IBig::from(8) << level) - middle(&y)),
-    );
+    let re = decimal(middle(&x) - (IBig::from(11) << level));
+    let im = decimal((IBig::from(8) << level) - middle(&y));
     let view = Viewport::new(
         (re.as_str(), im.as_str()),
         decimal(16.into()).as_str(),

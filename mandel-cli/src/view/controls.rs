@@ -20,15 +20,18 @@ z    play a zoom to this view        t  show or hide the status
 f    go to the minibrot near the cursor
 h    this help                       x  exit";
 
-/// What one key press moves, as a share of the shorter side; zooms; and shifts, in turns.
+/// How far one key press pans, as a share of the window's shorter side.
 const PAN_SHARE: f64 = 0.125;
+/// The factor by which one key press zooms.
 const KEY_ZOOM: f64 = 1.5;
+/// How far one key press shifts the palette, in turns.
 const OFFSET_SHARE: f64 = 1.0 / 32.0;
 const MAX_SUPERSAMPLE: u32 = 4;
 
 pub(super) struct Controls {
-    /// What is asked for, and what the last frame was drawn with once that was settled.
+    /// The scene that the user has asked for.
     scene: Scene,
+    /// The settled scene of the last frame.
     shown: Scene,
     home: Scene,
     backend: BackendKind,
@@ -49,7 +52,8 @@ pub(super) struct Controls {
 }
 
 impl Controls {
-    /// A limit in `file` holds until the view moves, and after that too unless it `has_auto_limit`.
+    /// A limit in `file` holds until the view moves. After that, each view gets an automatic limit
+    /// if `has_auto_limit` is set.
     pub(super) fn new(file: SceneFile, backend: BackendKind, has_auto_limit: bool) -> Result<Self> {
         let open = Open::in_file(&file);
         let scene = open.fill_in(file)?.into_scene();
@@ -77,7 +81,8 @@ impl Controls {
         &self.scene
     }
 
-    /// The scene with what it leaves open as in the last frame, if that was of the same view.
+    /// The settled scene of the last frame if that showed the same view, and otherwise the scene as
+    /// asked for.
     pub(super) fn settled(&self) -> &Scene {
         if self.shown.viewport() == self.scene.viewport() { &self.shown } else { &self.scene }
     }
@@ -142,7 +147,7 @@ impl Controls {
         Ok(())
     }
 
-    /// The dither and the fade stay as they are.
+    /// Sets the colouring, but keeps the dither and the fade.
     fn set_coloring(&mut self, coloring: Coloring) {
         let old = self.scene.coloring();
         let coloring = coloring.with_dither(old.is_dithered()).with_fade(old.is_faded());

@@ -37,7 +37,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let view = default.viewport().resized(DEFAULT_SIZE.0, DEFAULT_SIZE.1)?;
     let file = args.picture.scene_from(default.with_viewport(view))?;
     let (options, backend) = (args.engine.options()?, args.engine.open()?);
-    // For its warning alone: the window chooses for each frame.
+    // This call only prints its warning: the window chooses the precision for each frame.
     engine::choose_precision(file.scene(), &backend);
     let has_auto_limit =
         !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();

@@ -20,7 +20,8 @@ impl Overlay<'_> {
     /// Puts `image` in the bottom right corner, unless it would take more than half a side.
     pub(super) fn inset(&mut self, image: &Image) {
         let (width, height) = (self.view.width() as usize, self.view.height() as usize);
-        let (across, down) = (image.width() as usize + MARGIN, image.height() as usize + MARGIN);
+        let across = image.width() as usize + MARGIN;
+        let down = image.height() as usize + MARGIN;
         if 2 * across <= width && 2 * down <= height {
             for (line, row) in self.pixels.chunks_mut(width).skip(height - down).zip(image.rows()) {
                 line[width - across..]

@@ -3,12 +3,12 @@
 use mandel::{Coloring, Cpu, Formula, Image, Renderer, Scene};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
-/// Small and short enough to be drawn between two events.
+/// The size and the iteration limit are small enough to draw the preview between two events.
 const SIZE: (u32, u32) = (160, 120);
 const ITERATIONS: u64 = 300;
 
 pub(super) struct Preview {
-    /// Its own thread, since the others may be busy with a long frame.
+    /// A thread for the preview alone, since the others may be busy with a long frame.
     pool: ThreadPool,
     drawn: Option<(Formula, Image)>,
 }

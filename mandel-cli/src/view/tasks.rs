@@ -33,14 +33,15 @@ pub(super) struct Tasks {
 
 impl Tasks {
     pub(super) fn new(
-        first: (BackendKind, Arc<dyn Backend>),
+        first_kind: BackendKind,
+        first_backend: Arc<dyn Backend>,
         mut options: BackendOptions,
         window: EventLoopProxy<Report>,
     ) -> Self {
         // The device that was chosen belongs to the first back end.
         options.device = Default::default();
         Self {
-            opened: HashMap::from([first]),
+            opened: HashMap::from([(first_kind, first_backend)]),
             options,
             window,
             threads: Vec::new(),

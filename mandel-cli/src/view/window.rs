@@ -32,7 +32,7 @@ const FRAME_TIME: Duration = Duration::from_micros(16_667);
 const COARSE_DELAY: Duration = Duration::from_millis(40);
 /// Digits of the centre in the status; a screenshot has them all.
 const MAX_DIGITS: usize = 40;
-/// The room for the window where the system does not tell.
+/// The size of the screen that is assumed if the system does not report one.
 const UNKNOWN_SCREEN: PhysicalSize<u32> = PhysicalSize::new(3840, 2160);
 
 const SEARCHING: &str = "looking for a minibrot...";
@@ -71,8 +71,9 @@ pub(super) fn run(
     backend: Arc<dyn Backend>,
     options: BackendOptions,
 ) -> Outcome {
-    let (scene, kind, window) =
-        (controls.scene().clone(), controls.backend(), events.create_proxy());
+    let scene = controls.scene().clone();
+    let kind = controls.backend();
+    let window = events.create_proxy();
     let wake = move || _ = window.send_event(Report::Drawn);
     let mut app = App {
         controls,
@@ -81,7 +82,7 @@ pub(super) fn run(
             engine::in_supported_precision(&scene, &backend),
             wake,
         )?,
-        tasks: Tasks::new((kind, Arc::clone(&backend)), options, events.create_proxy()),
+        tasks: Tasks::new(kind, Arc::clone(&backend), options, events.create_proxy()),
         backend,
         screen: None,
         asked: Asked { scene, backend: kind, time: Instant::now() },
@@ -214,7 +215,8 @@ impl App {
                 self.is_dragging = state.is_pressed()
             }
             WindowEvent::CursorMoved { position, .. } => {
-                // Whole pixels, so that the samples of the last frame can be used again.
+                // The position is rounded to whole pixels, so that the samples of the last frame
+                // can be used again.
                 let to = PhysicalPosition::new(position.x.round(), position.y.round());
                 let from = std::mem::replace(&mut self.pointer, to);
                 self.is_pointing = true;

@@ -17,7 +17,7 @@ pub(super) enum Destination {
 
 /// What draws the frames.
 pub(super) struct Source<'a> {
-    /// What a frame has besides its scene.
+    /// The file settings that all frames share, such as the region and the bits a channel.
     pub(super) file: SceneFile,
     pub(super) zoom: &'a Zoom,
     pub(super) renderer: &'a Renderer<'a>,
@@ -50,8 +50,8 @@ impl Destination {
     /// Draws and writes a frame, unless it is there already. Returns whether it drew it.
     pub(super) fn put(&mut self, source: &mut Source<'_>, index: u32) -> Outcome<bool> {
         let (format, frame) = (source.format, &source.frame(index)?);
-        let (export, is_wide) =
-            (Export::from(frame.clone()).with_format(format), frame.bits() == Some(16));
+        let export = Export::from(frame.clone()).with_format(format);
+        let is_wide = frame.bits() == Some(16);
         match self {
             Self::Video(video) => video.push(&source.image(index, frame)?)?,
             Self::Stream(stream) if source.strips.is_none() => {

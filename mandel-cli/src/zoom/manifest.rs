@@ -28,7 +28,7 @@ pub(super) struct ZoomSettings {
 }
 
 impl ZoomSettings {
-    /// The plan in a scene file, if that is a manifest.
+    /// The zoom settings in a scene file, if that file is a manifest.
     pub(super) fn recorded_in(path: &Path) -> Result<Option<Self>> {
         // A pipe has given its text to the reader of the scene.
         if !path.is_file() {
@@ -38,7 +38,8 @@ impl ZoomSettings {
         File::open(path)
             .and_then(|file| file.take(MAX_FILE_BYTES).read_to_end(&mut bytes))
             .map_err(|cause| Error::io(format!("read {}", path.display()), cause))?;
-        // The settings are ASCII, which is all that is left of them whatever an editor encoded them in.
+        // The settings are ASCII. Dropping all other bytes recovers them even if an editor saved
+        // the file as UTF-16.
         bytes.retain(|byte| (1..128).contains(byte));
         let text = String::from_utf8_lossy(&bytes);
         let mut lines = text.split(['\r', '\n']).map(str::trim);
@@ -143,7 +144,7 @@ impl Manifest {
         }
     }
 
-    /// What `found` has that this has not.
+    /// Describes the first setting in which `found` differs from this manifest.
     fn difference(&self, found: &Self) -> Option<String> {
         let ZoomSettings { frames, format, start, method } = &found.plan;
         let differences = [

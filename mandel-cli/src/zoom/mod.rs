@@ -76,7 +76,8 @@ impl Args {
         self.out == Path::new("-")
     }
 
-    /// A folder that has such a name stays one.
+    /// Whether the output is a video. An existing folder stays a folder, even with a video's
+    /// extension.
     fn is_video(&self) -> bool {
         Video::has_video_extension(&self.out) && !self.out.is_dir()
     }
@@ -135,7 +136,7 @@ impl Args {
         Ok((zoom, range))
     }
 
-    /// Tells of what is asked for in vain.
+    /// Warns of options that have no effect.
     fn warn(&self, file: &SceneFile, method: Method) {
         let warnings = [
             (self.is_video() && file.bits() == Some(16), "a video has 8 bits a channel"),
@@ -180,7 +181,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let video = args
         .is_video()
         .then(|| Video::create(&args.out, region.width(), region.height(), args.fps));
-    let (video, renderer) = (video.transpose()?, Renderer::new(&backend).with_control(&control));
+    let video = video.transpose()?;
+    let renderer = Renderer::new(&backend).with_control(&control);
     let start_span = start_span.as_deref().unwrap_or(START_SPAN);
     let asked = engine::choose_precision(file.scene(), &backend);
     let (zoom, range) = args.counted(Zoom::new(asked.clone(), start_span)?, recorded.as_ref())?;
@@ -188,7 +190,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
         |target: &Scene| Zoom::new(target.clone(), start_span)?.with_frames(zoom.frames());
     let settle = |target: &Scene| zoom_to(target)?.settled_frame(zoom.frames() - 1, &renderer);
     let file = file.with_scene(engine::settle(&asked, &backend, format, settle)?);
-    let (zoom, method) = (zoom_to(file.scene())?, args.method(recorded.as_ref(), &file, format)?);
+    let zoom = zoom_to(file.scene())?;
+    let method = args.method(recorded.as_ref(), &file, format)?;
     let strips = (method == Method::Strips).then(|| Strips::new(&zoom, &renderer)).transpose()?;
     let mut source = Source { file, zoom: &zoom, renderer: &renderer, strips, format };
     let last = source.frame(zoom.frames() - 1)?;
@@ -199,8 +202,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
         Export::from(source.frame(end)?).check(&renderer, format)?;
     }
     if let Some(index) = zoom.first_black_frame(range.clone(), &renderer)? {
-        let (limit, span) =
-            (last.scene().params().iterations(), zoom.frame(index)?.viewport().span().clone());
+        let limit = last.scene().params().iterations();
+        let span = zoom.frame(index)?.viewport().span().clone();
         let advice = if asked.has_auto_iterations() {
             "a higher --iter"
         } else {

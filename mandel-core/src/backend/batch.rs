@@ -32,7 +32,7 @@ pub enum Samples<'a> {
     Scattered {
         /// The whole view.
         viewport: &'a Viewport,
-        /// The column and the row of each, within the view.
+        /// The column and the row of each pixel, within the view.
         pixels: &'a [(u32, u32)],
     },
 }
@@ -47,7 +47,7 @@ impl<'a> Samples<'a> {
         }
     }
 
-    /// Those at these places of the output, which for pixels have to make a rectangle.
+    /// The samples at the output indices in `range`. For `Pixels`, these must form a rectangle.
     pub(crate) fn slice(self, range: std::ops::Range<usize>) -> Self {
         match self {
             Self::Pixels { viewport, region } => {
@@ -64,7 +64,7 @@ impl<'a> Samples<'a> {
         }
     }
 
-    /// Cuts them into pieces of at most `most` points that follow one another in the output.
+    /// Cuts the samples into pieces of at most `most` points that follow one another in the output.
     #[doc(hidden)]
     pub fn runs(self, most: u64) -> Box<dyn Iterator<Item = Self> + 'a> {
         let listed = most.try_into().unwrap_or(usize::MAX);
@@ -88,7 +88,7 @@ pub struct Batch<'a> {
     params: Params,
     meter: &'a Meter,
     control: &'a Control,
-    /// The batch that it is a part of, through which it reports.
+    /// The batch that this one is a part of, and through which it reports progress.
     whole: Option<&'a Batch<'a>>,
     unreported: AtomicU64,
 }
@@ -99,7 +99,7 @@ impl<'a> Batch<'a> {
         Self { samples, params, meter, control: &meter.control, whole: None, unreported }
     }
 
-    /// Some of its `samples`, which `control` cancels.
+    /// A batch for some of this one's `samples`, which `control` can cancel separately.
     pub(crate) fn part<'p>(&'p self, samples: Samples<'p>, control: &'p Control) -> Batch<'p> {
         Batch { control, whole: Some(self), ..Batch::new(samples, self.params, self.meter) }
     }

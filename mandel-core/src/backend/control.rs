@@ -28,9 +28,9 @@ pub enum Stage {
 pub struct Progress {
     /// What is counted.
     pub stage: Stage,
-    /// How many are finished.
+    /// The units of the stage that are finished.
     pub done: u64,
-    /// How many there are.
+    /// The units that the stage has in all.
     pub total: u64,
 }
 
@@ -53,7 +53,7 @@ impl Progress {
 #[derive(Clone, Default)]
 pub struct Control {
     cancelled: Arc<AtomicBool>,
-    /// Those of the controls that it is a child of.
+    /// The cancellation flags of this control's ancestors.
     inherited: Vec<Arc<AtomicBool>>,
     pub(super) callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }

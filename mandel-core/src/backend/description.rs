@@ -131,8 +131,9 @@ impl Description {
         Self { distance, ..self }
     }
 
-    /// Says whether the back end takes [`Samples::Scattered`](crate::Samples::Scattered). If not, it
-    /// gets such pixels as a list of points, or where that would not do, one by one.
+    /// Says whether the back end takes [`Samples::Scattered`](crate::Samples::Scattered). If not,
+    /// the back end gets such pixels as a list of points, or one by one in a deep view or with
+    /// distances.
     #[must_use]
     pub fn with_scattered_pixels(self, scattered_pixels: bool) -> Self {
         Self { scattered_pixels, ..self }
@@ -175,7 +176,7 @@ impl Description {
         self.precisions.contains(&precision)
     }
 
-    /// Whether it gives the bits of the reference loop.
+    /// Whether the back end gives the bits of the reference loop.
     pub fn is_exact(&self) -> bool {
         self.exact
     }

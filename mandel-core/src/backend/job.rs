@@ -44,7 +44,8 @@ impl<'a> Job<'a> {
     }
 
     /// Asks for each escaped point's [`distance`](crate::Field::distance) too. The back end has to
-    /// [have that](crate::Description::has_distance). Border tracing then fills only the interior.
+    /// [support distance estimation](crate::Description::has_distance). Border tracing then fills
+    /// only the interior.
     #[doc(alias = "distance estimation")]
     #[must_use]
     pub fn with_distance(self, distance: bool) -> Self {
@@ -57,7 +58,8 @@ impl<'a> Job<'a> {
         Self { control: control.clone(), ..self }
     }
 
-    /// Its parameters with the precision resolved, and with a limit that is left to the view found by `backend`.
+    /// The job's parameters with the precision resolved. An automatic limit is found by surveying
+    /// the view on `backend`.
     fn resolved_params(&self, backend: &(impl Backend + ?Sized)) -> Result<Params> {
         let precision = match (self.samples, self.params.precision()) {
             (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, precision) => {

@@ -14,12 +14,15 @@ pub(crate) struct Meter {
     tally: Mutex<Tally>,
 }
 
-/// Of the present part of the work, `finished` of `samples` are done, and all of them count as `worth`.
+/// The progress so far. An operation has parts, whose samples need not count one for one.
 #[derive(Debug)]
 struct Tally {
+    /// The units of progress that earlier parts have reported.
     before: u64,
+    /// The samples of the current part that are done, and those that it has in all.
     finished: u64,
     samples: u64,
+    /// The units of progress that the whole current part counts as.
     worth: u64,
 }
 
@@ -36,7 +39,8 @@ impl Meter {
         Self { control, total, tally: Mutex::new(tally) }
     }
 
-    /// Has the next so many `samples` count as `worth`, for work that is not just the picture's own.
+    /// Starts a part of the work that has this number of `samples` and counts as `worth` units of
+    /// progress. The two differ where extra samples are computed, such as a margin of neighbours.
     pub(crate) fn count_next(&self, samples: u64, worth: u64) {
         let mut tally = lock(&self.tally);
         *tally = Tally { before: tally.done(), finished: 0, samples, worth };

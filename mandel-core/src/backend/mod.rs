@@ -137,15 +137,17 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
     result.inspect_err(|_| field.clear())
 }
 
-/// Hands `whole` to `backend` in the batches that it takes, with `slopes` unless that is empty.
+/// Hands `whole` to `backend`, cut into batches of a size and kind that the back end takes. An
+/// empty `slopes` means that no distances are wanted.
 pub(crate) fn feed<B: Backend + ?Sized>(
     backend: &B,
     whole: &Batch<'_>,
     mut escapes: &mut [Escape],
     mut slopes: &mut [Slope],
 ) -> Result<()> {
-    let (description, params, has_slopes) =
-        (backend.describe(), whole.params(), !slopes.is_empty());
+    let description = backend.describe();
+    let params = whole.params();
+    let has_slopes = !slopes.is_empty();
     let most = if description.is_self_paced() {
         u64::MAX
     } else {
@@ -174,7 +176,8 @@ pub(crate) fn feed<B: Backend + ?Sized>(
     })
 }
 
-/// The points that give the results of scattered pixels, unless the precision is deep.
+/// Converts scattered pixels to a list of points with the same results. Returns `None` in deep
+/// precision, where `f64` cannot hold the points.
 fn points_of(samples: Samples<'_>, precision: Precision) -> Option<Vec<Complex<f64>>> {
     let Samples::Scattered { viewport, pixels } = samples else { return None };
     let (narrow, wide) = (viewport.grid::<f32>(), viewport.grid::<f64>());

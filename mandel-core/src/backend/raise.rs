@@ -6,8 +6,9 @@ use crate::field::Field;
 use crate::formula::Formula;
 use crate::limits;
 
-/// What a field and a job for it must have in common.
-fn facts((width, height): (u32, u32), formula: Formula, has_slopes: bool) -> String {
+/// Describes what a field and a job for it must have in common, for comparing them and for the
+/// error.
+fn shape_in_words((width, height): (u32, u32), formula: Formula, has_slopes: bool) -> String {
     format!(
         "{width}x{height} of {formula}, {} distances",
         if has_slopes { "with" } else { "without" }
@@ -32,8 +33,8 @@ impl Field {
         let higher = self.iterations().max(1)..=*limits::ITERATIONS.end();
         limits::check("raised iteration limit", params.iterations(), higher)?;
         let has_slopes = !self.slopes().is_empty();
-        let own = facts((self.width(), self.height()), self.formula(), has_slopes);
-        let asked = facts((width, height), params.formula(), job.distance && width > 0);
+        let own = shape_in_words((self.width(), self.height()), self.formula(), has_slopes);
+        let asked = shape_in_words((width, height), params.formula(), job.distance && width > 0);
         if asked != own {
             return Err(Error::invalid(
                 "job for a raised limit",

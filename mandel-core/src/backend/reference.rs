@@ -13,12 +13,13 @@ use crate::limits;
 /// the repository spells out each operation.
 #[inline]
 pub fn escape<T: Float>(c: Complex<T>, params: &Params) -> Escape {
-    let (r2, formula) = (T::from_f64(params.bailout() * params.bailout()), params.formula());
+    let r2 = T::from_f64(params.bailout() * params.bailout());
+    let formula = params.formula();
     let mut orbit = Orbit::new(formula, c);
     for n in 1..=params.iterations() {
         let before = orbit.z;
         orbit.step();
-        // Asked this way round, so that a NaN escapes.
+        // The test is `<=` and not `>`, so that a NaN escapes.
         let within = norm(orbit.z) <= r2;
         if !within {
             return Escape::of_power(formula.power(), n, norm(orbit.z).into(), norm(before).into());
@@ -34,7 +35,8 @@ pub fn escape_with_slope<T: Float>(
     step: Complex<T>,
     params: &Params,
 ) -> (Escape, Slope) {
-    let (escape, mut orbit) = (escape(point, params), Orbit::new(params.formula(), point));
+    let escape = escape(point, params);
+    let mut orbit = Orbit::new(params.formula(), point);
     let (mut dz, dc) = Orbit::first_derivatives(params.formula(), step);
     for _ in 0..escape.last_finite().0 {
         dz = orbit.next_derivative(dz, dc);

@@ -1,4 +1,5 @@
-//! What a small copy of a whole view tells: the iteration limit that it needs, and its values.
+//! A survey computes a small copy of a whole view, to learn the iteration limit that the view needs
+//! and the range of its values.
 
 use super::{Backend, Control, Job, Meter, compute_metered};
 use crate::error::Result;
@@ -6,33 +7,45 @@ use crate::field::Field;
 use crate::formula::{BorderTracing, Params};
 use crate::view::Viewport;
 
-/// The pixels of a survey, whatever the size of the picture. A thousandth of them is still a few.
+/// The number of pixels in a survey, whatever the size of the picture. It is large enough that a
+/// thousandth of the view still gets a few pixels.
 const PIXELS: f64 = 6000.0;
-/// The pixels of the probe, a first look that finds where the counts begin.
+/// The number of pixels in the probe, a first look that finds the lowest limit at which anything
+/// escapes.
 const PROBE_PIXELS: f64 = 64.0;
 /// The factor by which the limit grows from one round to the next.
 const GROWTH: u64 = 4;
-/// If nothing escapes within this many iterations, the view counts as inside. Beside the edge of a bulb
-/// nothing may escape for billions, and each costs a step of a deep view's orbit.
+/// If nothing escapes within this many iterations, the view counts as inside. Beside the edge of a
+/// bulb nothing may escape for billions of iterations, and each iteration costs a step of a deep
+/// view's orbit.
 const GIVE_UP_ITERATIONS: u64 = 100_000_000;
-/// The rounds end once fewer than this share of the escaped pixels needed the last one. Counts thin
-/// out about as fast as they grow, so that fewer still are left.
+/// The rounds end once at most this share of the escaped pixels needed the last round's higher
+/// limit. High counts are rare in proportion to their size, so a further round would add fewer
+/// still.
 const LATE_SHARE: f64 = 0.004;
 /// The share of the escaped pixels whose counts may be past half the limit.
 const SPARED_SHARE: f64 = 0.004;
-/// A limit is too low for a view if it leaves more than this share of it black that would escape.
+/// A limit is too low if more than this share of the view's pixels stay black under it but would
+/// escape under a higher one.
 const TOLERATED_BLACK_SHARE: f64 = 0.03;
+
+/// What the search for an iteration limit has found.
+struct Found {
+    needed_limit: u64,
+    /// The counts of the escaped pixels, in rising order.
+    counts: Vec<u64>,
+}
 
 pub(crate) struct Survey<'a, B: ?Sized> {
     backend: &'a B,
     view: &'a Viewport,
-    /// Their precision is that of the whole view, and their limit is the highest that is tried.
+    /// The precision is that of the whole view, and the limit is the highest that the survey tries.
     params: Params,
-    /// It reports only the progress of an orbit.
+    /// Reports the progress of a reference orbit, but not of the survey's samples.
     meter: Meter,
     field: Field,
-    /// The limit that the view needs, once that is found, and the rising counts that it was found from.
-    found: Option<(u64, Vec<u64>)>,
+    /// The result of the search for a limit, once that has run.
+    found: Option<Found>,
 }
 
 impl<'a, B: Backend + ?Sized> Survey<'a, B> {
@@ -43,19 +56,19 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
         view: &'a Viewport,
         params: Params,
     ) -> Self {
-        let (params, meter) =
-            (params.with_border_tracing(BorderTracing::Off), Meter::new(control.clone(), 0));
+        let params = params.with_border_tracing(BorderTracing::Off);
+        let meter = Meter::new(control.clone(), 0);
         Self { backend, view, params, meter, field: Field::new(), found: None }
     }
 
-    /// The results under this iteration limit.
+    /// Computes the small copy with this iteration limit.
     pub(crate) fn take(&mut self, limit: u64) -> Result<&Field> {
         self.compute(PIXELS, limit).map(|()| &self.field)
     }
 
     /// A limit that is high enough for nearly all pixels that escape at all.
     pub(crate) fn needed_limit(&mut self) -> Result<u64> {
-        Ok(self.found()?.0)
+        Ok(self.found()?.needed_limit)
     }
 
     /// Whether `limit` leaves a noticeable part of the view black that would escape.
@@ -71,27 +84,27 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
         {
             return Ok(false);
         }
-        Ok(self.found()?.1.iter().filter(|&&count| count > limit).count() > tolerated)
+        Ok(self.found()?.counts.iter().filter(|&&count| count > limit).count() > tolerated)
     }
 
-    /// The least limit that leaves a third of the tolerated share black. In a valley, that is far lower than
-    /// the [needed one](Self::needed_limit).
+    /// The lowest limit that leaves only a third of `TOLERATED_BLACK_SHARE` wrongly black. In a
+    /// valley between two bulbs, this is far lower than the [needed limit](Self::needed_limit).
     pub(crate) fn sufficient_limit(&mut self) -> Result<u64> {
-        let (left_black, most) =
-            ((TOLERATED_BLACK_SHARE / 3.0 * PIXELS) as usize, self.params.iterations());
-        let highest_kept = self.found()?.1.iter().rev().nth(left_black);
+        let left_black = (TOLERATED_BLACK_SHARE / 3.0 * PIXELS) as usize;
+        let most = self.params.iterations();
+        let highest_kept = self.found()?.counts.iter().rev().nth(left_black);
         Ok(highest_kept.map_or(1, |&count| rounded_up(count)).min(most))
     }
 
     /// Whether a search for the limit has found that no pixel escapes.
     pub(crate) fn has_found_all_inside(&self) -> bool {
-        self.found.as_ref().is_some_and(|(_, counts)| counts.is_empty())
+        self.found.as_ref().is_some_and(|found: &Found| found.counts.is_empty())
     }
 
-    fn found(&mut self) -> Result<&(u64, Vec<u64>)> {
+    fn found(&mut self) -> Result<&Found> {
         let found = match self.found.take() {
             Some(found) => found,
-            None => (self.search()?, self.counts()),
+            None => Found { needed_limit: self.search()?, counts: self.counts() },
         };
         Ok(self.found.insert(found))
     }
@@ -140,8 +153,8 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
         compute_metered(self.backend, &job, &self.meter, &mut self.field)
     }
 
-    /// The view with about this many `pixels`. Its sides are even, so that no row lies on the real axis,
-    /// where a point can be inside and never show it.
+    /// A copy of the view with about this number of `pixels`. Its sides are even, so that no row
+    /// lies on the real axis, where a point can be inside without any shortcut detecting it.
     fn small_copy(&self, pixels: f64) -> Result<Viewport> {
         let shape = f64::from(self.view.width()) / f64::from(self.view.height());
         let even = |side: f64| 2 * ((side / 2.0).round() as u32).max(1);
@@ -162,7 +175,7 @@ pub(crate) fn shrunk_to(view: &Viewport, most: u64) -> Result<Viewport> {
     view.resized(side(view.width()), side(view.height()))
 }
 
-/// Rounded up to two digits.
+/// Rounds `limit` up to two significant digits.
 fn rounded_up(limit: u64) -> u64 {
     limit.next_multiple_of(10_u64.pow(limit.ilog10().saturating_sub(1)))
 }

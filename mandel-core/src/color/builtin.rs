@@ -50,7 +50,7 @@ pub(super) fn gradient(name: &str) -> Option<Gradient> {
     Some(Gradient::from_valid(stops.collect(), Interpolation::Cubic))
 }
 
-/// Colour maps that are even to the eye. All but the last run from one end to the other.
+/// Colour maps that are even to the eye. All but `rainbow` have two different ends.
 fn perceptual(name: &str) -> Option<Gradient> {
     let map = match name {
         "viridis" => colorous::VIRIDIS,

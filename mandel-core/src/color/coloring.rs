@@ -28,11 +28,13 @@ pub struct Coloring {
     shading: Shading,
     dither: bool,
     fade: bool,
-    /// Whether the view is still to choose between the parts of the looks `classic` and `relief`.
+    /// Whether the colouring is still [`Look::Best`](crate::Look::Best), which becomes `Classic` or
+    /// `Relief` once the view is surveyed.
     is_look_open: bool,
 }
 
-/// The interior colour, if one was set. No palette brings its own, so none set is equal to black.
+/// The interior colour, if one was set. No palette brings an interior colour, so an unset one
+/// compares as equal to black.
 #[derive(Clone, Copy, Debug, Default)]
 struct Interior(Option<Rgb>);
 
@@ -117,7 +119,8 @@ impl Coloring {
         Self { is_look_open, ..self }
     }
 
-    /// Whether it comes from [`Look::Best`](crate::Look::Best), and is not yet [settled](crate::Renderer::settle).
+    /// Whether the colouring comes from [`Look::Best`](crate::Look::Best), and is not yet
+    /// [settled](crate::Renderer::settle).
     pub fn is_look_open(&self) -> bool {
         self.is_look_open
     }

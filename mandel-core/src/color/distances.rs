@@ -10,14 +10,16 @@ use super::smoothing::Smoothing;
 use crate::field::logarithm;
 use crate::field::{Escape, Slope};
 
-/// Distances are kept between the inverse of this and this, in pixels.
-const FURTHEST: f32 = 1e30;
-/// How much higher a neighbour that is inside counts.
+/// Distances, in pixels, are clamped to the range from `1 / MAX_DISTANCE` to `MAX_DISTANCE`.
+const MAX_DISTANCE: f32 = 1e30;
+/// A neighbour inside the set counts as having a smooth value this many iterations above the
+/// sample's own.
 const RISE_TO_INSIDE: f32 = 3.0;
 
-/// Those of samples inside mean nothing.
+/// The distance estimates of a block of samples. The entries of samples inside the set are
+/// meaningless.
 pub(super) struct Distances {
-    /// In pixels.
+    /// The distance from the set, in pixels.
     pub(super) length: [f32; BLOCK],
     /// The unit vector away from the set.
     pub(super) right: [f32; BLOCK],
@@ -29,7 +31,7 @@ impl Distances {
         Self { length: [0.0; BLOCK], right: [0.0; BLOCK], up: [0.0; BLOCK] }
     }
 
-    /// Estimates them from the smooth values of each sample's neighbours.
+    /// Estimates the distances from the smooth values of each sample's neighbours.
     pub(super) fn by_neighbours(&mut self, run: Run<'_>) {
         let (Run { field, len, spacing, cell, .. }, (x, y)) = (run, run.position());
         let (width, height) = (field.width() as usize, field.height() as usize);
@@ -52,11 +54,13 @@ impl Distances {
             let (across, fall_across) =
                 rise(neighbours(x, width, cell).map(|x| x.map(|x| value(x, y))));
             let (down, fall_down) = rise(rows.map(|y| y.map(|y| value(x, y))));
-            // The potential, N to the minus value, grows with the distance: by e^fall - 1 over a sample.
+            // The potential is N^-value and grows in proportion to the distance. From one sample to
+            // the next it grows by the share e^fall - 1, so the distance is the spacing over that
+            // share.
             let fall =
                 smoothing.ln_power() * (fall_across * fall_across + fall_down * fall_down).sqrt();
             let growth = fall * (1.0 + fall * (0.5 + fall * (1.0 / 6.0)));
-            self.length[at] = (spacing / growth).clamp(1.0 / FURTHEST, FURTHEST);
+            self.length[at] = (spacing / growth).clamp(1.0 / MAX_DISTANCE, MAX_DISTANCE);
             let unit = (across * across + down * down).sqrt().max(f32::MIN_POSITIVE).recip();
             (self.right[at], self.up[at]) = (-across * unit, down * unit);
         }
@@ -72,7 +76,8 @@ pub(super) fn neighbours(at: usize, end: usize, cell: usize) -> [Option<usize>; 
     ]
 }
 
-/// For samples that are `size` pixels wide. Nothing in it is fused, so all targets give the same bits.
+/// Estimates the distances from the derivative, for samples that are `size` pixels apart. No
+/// operation is fused, so all targets give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 pub(super) fn by_derivative(to: &mut Distances, escapes: &[Escape], slopes: &[Slope], size: f32) {
     // With no index to check, the loop is vector code.
@@ -82,8 +87,8 @@ pub(super) fn by_derivative(to: &mut Distances, escapes: &[Escape], slopes: &[Sl
         let log_z = 0.5 * LN_2 * logarithm::log2(norm);
         let distance = slope.for_size(f64::from(norm) * f64::from(log_z * size));
         let length = distance.length as f32;
-        let length = if length < FURTHEST { length } else { FURTHEST };
-        *to = if length > 1.0 / FURTHEST { length } else { 1.0 / FURTHEST };
+        let length = if length < MAX_DISTANCE { length } else { MAX_DISTANCE };
+        *to = if length > 1.0 / MAX_DISTANCE { length } else { 1.0 / MAX_DISTANCE };
         (*right, *up) = (distance.direction.re as f32, distance.direction.im as f32);
     }
 }

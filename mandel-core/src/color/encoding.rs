@@ -8,13 +8,14 @@ use super::BLOCK;
 use super::rgb::from_linear;
 use crate::image::Channel;
 
-/// The sRGB level of light in 65,535ths, which is fine enough to err by 0.03 of a level.
+/// Builds a table from linear light, in 65,535ths, to `entry` of its sRGB level. Steps this fine
+/// err by at most 0.03 of a level.
 fn table<T>(entry: fn(f32) -> T) -> Vec<T> {
     (0..=u16::MAX).map(|light| entry(from_linear(f32::from(light) / 65535.0) * 255.0)).collect()
 }
 
 static LEVELS: LazyLock<Vec<u8>> = LazyLock::new(|| table(|level| (level + 0.5) as u8));
-/// In 256ths of a level.
+/// The sRGB levels in 256ths of a level, for dithering.
 static FINE_LEVELS: LazyLock<Vec<u16>> =
     LazyLock::new(|| table(|level| (level * 256.0 + 0.5) as u16));
 
@@ -22,7 +23,7 @@ fn index(light: f32) -> usize {
     usize::from((light * 65535.0 + 0.5) as u16)
 }
 
-/// The nearest levels.
+/// Converts linear light to the nearest sRGB levels.
 #[inline]
 pub(crate) fn encode<C: Channel>(light: [f32; 3]) -> [C; 3] {
     if C::NARROW {
@@ -33,7 +34,7 @@ pub(crate) fn encode<C: Channel>(light: [f32; 3]) -> [C; 3] {
     }
 }
 
-/// The nearest 65,535ths of many channels, each times `weight`.
+/// Multiplies each channel of `light` by `weight`, and rounds the product to 65,535ths.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 pub(super) fn quantize(light: &[f32], weight: f32, to: &mut [u16]) {
     /// Adding this leaves the nearest whole number in the low bits, without the checks of a cast.
@@ -55,8 +56,9 @@ pub(super) fn encode_bytes<C: Channel>(light: &[f32], channels: &mut [C]) {
     }
 }
 
-/// In eight bits, the level above or below, so that the pixels around have the right mean. The choice
-/// depends on the pixel's place in the whole view, so regions agree.
+/// Like [`encode`], but in eight bits it picks the level above or below so that neighbouring pixels
+/// have the right mean. The choice depends on the pixel's place in the whole view, so regions
+/// agree.
 #[inline]
 pub(crate) fn dither<C: Channel>(light: [f32; 3], (x, y): (u32, u32)) -> [C; 3] {
     /// 2^32 over the plastic number and over its square, whose multiples spread evenly in a plane.

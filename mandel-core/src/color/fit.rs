@@ -8,12 +8,13 @@ use crate::error::{Error, Result};
 use crate::field::{Field, logarithm};
 use crate::limits;
 
-/// The shares of a view's values below the first, the middle and the last that are fitted. The rest
-/// are the few nearest to the set, which no curve could serve.
-const SHARES: [f64; 3] = [0.01, 0.5, 0.95];
-/// The turns of the palette between the first and the last.
+/// The low, middle and high quantiles of a view's values, to which the curve is fitted. The values
+/// above the last are the few nearest to the set, which no curve could serve.
+const QUANTILES: [f64; 3] = [0.01, 0.5, 0.95];
+/// The turns of the palette between the low and the high quantile.
 const TURNS: f64 = 1.3;
-/// The least range of values that is spread out. Less than this is the rounding of the norms.
+/// The least range of values that is spread out. A smaller range, in iterations, is only the
+/// rounding of the norms.
 const LEAST_RANGE: f64 = 1e-3;
 /// The most values that are sorted.
 const MOST_VALUES: usize = 1 << 16;
@@ -30,11 +31,11 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// The curve that suits these results. If all are inside, any does.
+    /// The curve that suits these results. If all are inside, the curve is arbitrary.
     pub(crate) fn of(field: &Field, fade: bool) -> Self {
         let values = sorted_values(field, MOST_VALUES, true, fade);
         let at = |share: f64| values.get((share * values.len() as f64) as usize).copied();
-        let [low, middle, high] = SHARES.map(|share| at(share).unwrap_or(0.0));
+        let [low, middle, high] = QUANTILES.map(|share| at(share).unwrap_or(0.0));
         let range = (high - low).max(LEAST_RANGE);
         // A logarithm from this far below the lowest value would put the median half way.
         let middle = (middle - low).clamp(range / 1000.0, range / 3.0);
@@ -42,8 +43,8 @@ impl Fit {
         Self { origin: low, width, turn: asinh(range / width) / TURNS }.rounded()
     }
 
-    /// The curve of one fixed shape over the same values. The median of a view leaps as a zoom goes
-    /// on, and a shape that followed it would make the colours leap.
+    /// A curve over the same range of values, but with a fixed shape. The median of a view jumps as
+    /// a zoom goes on, and a shape that followed the median would make the colours jump.
     pub(crate) fn evened(self) -> Self {
         const WIDTHS: f64 = 10.0;
         let range = self.width * (self.turn * TURNS).min(100.0).sinh();
@@ -52,8 +53,9 @@ impl Fit {
 
     /// The curve that is `share` of the way from this one to `other`.
     ///
-    /// Colours change as fast as the origin and the width do in units of the width. That is the
-    /// measure of the hyperbolic plane, so its straight line is the way on which they change evenly.
+    /// The colours change at the rate at which the origin and the width change, measured in widths.
+    /// That is the metric of the hyperbolic half-plane, so interpolating along its geodesic changes
+    /// the colours evenly.
     pub(crate) fn towards(self, other: Self, share: f64) -> Self {
         let (across, up) = (other.origin - self.origin, other.width - self.width);
         let length = 2.0
@@ -67,11 +69,11 @@ impl Fit {
         Self { origin: self.origin + across * others * width, width, turn }.rounded()
     }
 
-    /// Without digits that do not show, for the sake of scene files.
+    /// Drops the digits that make no visible difference, to keep scene files short.
     fn rounded(self) -> Self {
         let round = |text: String| text.parse().unwrap_or(1.0);
-        let (width, turn) =
-            (round(format!("{:.3e}", self.width)), round(format!("{:.3e}", self.turn)));
+        let width = round(format!("{:.3e}", self.width));
+        let turn = round(format!("{:.3e}", self.turn));
         Self { origin: round(format!("{:.5}", self.origin)), width, turn }
     }
 

@@ -145,8 +145,8 @@ impl Gradient {
         std::array::from_fn(|c| {
             let rise = to[c] - from[c];
             let bend = self.slopes.get(index).map_or(0.0, |start| {
-                let (start, end) =
-                    (start[c] * length, self.slopes[(index + 1) % count][c] * length);
+                let start = start[c] * length;
+                let end = self.slopes[(index + 1) % count][c] * length;
                 t * (1.0 - t) * ((start - rise) * (1.0 - t) - (end - rise) * t)
             });
             (from[c] + rise * t + bend).clamp(0.0, 1.0)

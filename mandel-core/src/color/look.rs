@@ -40,15 +40,16 @@ impl Look {
 }
 
 impl Coloring {
-    /// If the look is open, gives the mapping and the shading of `look` to those parts that are not set.
+    /// If the colouring is still [`Look::Best`], takes the mapping and the shading from `look`
+    /// wherever they are not set.
     pub(crate) fn with_open_look_as(self, look: Look) -> Self {
         if !self.is_look_open() {
             return self;
         }
-        let (look, is_mapped) =
-            (Self::from(look), self.chosen_mapping().is_some() || self.kalles().is_some());
-        let (mapping, shading) =
-            (look.chosen_mapping().filter(|_| !is_mapped), self.shading().or(look.shading()));
+        let look = Self::from(look);
+        let is_mapped = self.chosen_mapping().is_some() || self.kalles().is_some();
+        let mapping = look.chosen_mapping().filter(|_| !is_mapped);
+        let shading = self.shading().or(look.shading());
         mapping
             .into_iter()
             .fold(self, Self::with_mapping)
@@ -59,7 +60,8 @@ impl Coloring {
 
 impl From<Look> for Coloring {
     fn from(look: Look) -> Self {
-        let (fitted, plain) = (Self::default().with_mapping(Mapping::Fitted), Shading::default());
+        let fitted = Self::default().with_mapping(Mapping::Fitted);
+        let plain = Shading::default();
         match look {
             Look::Classic => Self::default(),
             Look::Best => Self::default().with_look_open(true),

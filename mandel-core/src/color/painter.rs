@@ -18,19 +18,21 @@ use crate::field::{Escape, Field};
 use crate::formula::Formula;
 use crate::image::Channel;
 
-/// Samples in a task, enough to repay handing it to a thread.
+/// The number of samples in a task, enough to repay handing the task to a thread.
 const TASK: usize = 16 * 1024;
 
 /// Where the samples of some pixels lie in a field.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout {
-    /// The first sample. Any around the pixels' own serve as neighbours.
+    /// The column and the row of the first sample. Samples outside the pixels serve only as
+    /// neighbours.
     pub(crate) corner: (usize, usize),
     /// Pixels in a row.
     pub(crate) width: usize,
     /// Samples on a side of a pixel.
     pub(crate) factor: usize,
-    /// Whether pixels that are side by side in the field are not so in the view.
+    /// Whether the field holds unrelated pixels side by side, whose samples are not neighbours in
+    /// the view.
     pub(crate) is_patchwork: bool,
 }
 
@@ -55,14 +57,15 @@ enum Colors<'a> {
 pub(crate) struct Painter<'a> {
     coloring: &'a Coloring,
     colors: Colors<'a>,
-    /// In linear light.
+    /// The interior colour, in linear light.
     interior: [f32; 3],
     shader: Option<Shader>,
 }
 
 impl<'a> Painter<'a> {
-    /// For a picture that is `width` pixels wide. `survey` is read only by a colouring that depends on all values
-    /// of the view: a histogram, a stretched palette, or a fit that is not yet known.
+    /// Prepares the colours of a picture that is `width` pixels wide. `survey` is read only by a
+    /// colouring that depends on all values of the view: a histogram, a stretched palette, or a fit
+    /// that is not yet known.
     pub(crate) fn new(coloring: &'a Coloring, iterations: u64, survey: &Field, width: u32) -> Self {
         let colors = match coloring.kalles() {
             Some(method) => {
@@ -74,7 +77,7 @@ impl<'a> Painter<'a> {
         Self { coloring, colors, interior, shader: coloring.shading().shader(coloring.interior()) }
     }
 
-    /// With the caller's colours in place of all else but the dither.
+    /// Replaces the whole colouring, except for the dither, with the caller's colours.
     pub(crate) fn with_custom(self, custom: Custom<'a>) -> Self {
         Self { colors: Colors::Custom(custom), ..self }
     }
@@ -133,7 +136,8 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// The same for many pixels, given the `place` of each.
+    /// Like [`encode`](Self::encode) for many pixels. `place` gives the position in the view of the
+    /// pixel at an index.
     pub(crate) fn encode_all<C: Channel>(
         &self,
         light: &[[f32; 3]],
@@ -148,8 +152,9 @@ impl<'a> Painter<'a> {
         }
     }
 
-    /// Sets each of `texels` to the mean linear light, in 65,535ths, of its own number of `samples`, which follow
-    /// one another in the field from the index `first` on. Their slopes are by steps of `spacing` pixels.
+    /// Sets each of `texels` to the mean linear light of its samples, in 65,535ths. `samples` is
+    /// their number per texel, and they follow one another in the field from the index `first` on.
+    /// The field's slopes are per step of `spacing` pixels.
     pub(crate) fn paint_light(
         &self,
         field: &Field,
@@ -215,7 +220,8 @@ impl<'a> Painter<'a> {
         distances: &mut Distances,
     ) -> [[f32; 3]; BLOCK] {
         let Layout { corner: (left, top), factor, is_patchwork, .. } = layout;
-        let (spacing, cell) = (1.0 / factor as f32, if is_patchwork { factor } else { usize::MAX });
+        let spacing = 1.0 / factor as f32;
+        let cell = if is_patchwork { factor } else { usize::MAX };
         let mut sums = [[0.0_f32; 3]; BLOCK];
         for row in (top + y * factor..).take(factor) {
             let start = row * field.width() as usize + left + x * factor;
@@ -285,7 +291,8 @@ impl<'a> Painter<'a> {
     }
 }
 
-/// [`Shader::shares`] for a block, on the widest vectors. Nothing in it is fused, so all give the same bits.
+/// [`Shader::shares`] for a block, on the widest vectors. No operation is fused, so all targets
+/// give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 fn shares(shader: &Shader, distances: &Distances) -> [[f32; BLOCK]; 3] {
     let [mut own, mut white, mut outline] = [[0.0; BLOCK]; 3];

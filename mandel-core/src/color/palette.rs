@@ -18,7 +18,7 @@ const NAMES: [&str; 15] = [
     "ultra", "blue", "grey", "hsv", "ember", "glacier", "orchid", "moss", "viridis", "magma",
     "inferno", "plasma", "cividis", "turbo", "rainbow",
 ];
-/// Those whose two ends differ, and which therefore go there and back.
+/// The palettes whose two ends differ, and which therefore run forwards and then backwards.
 const TWO_ENDED: [&str; 6] = ["viridis", "magma", "inferno", "plasma", "cividis", "turbo"];
 
 #[derive(Debug, PartialEq)]
@@ -157,7 +157,7 @@ impl Palette {
         self.0.bytes.get_or_init(|| self.table(|color| Rgb::from_unit(color).into()))
     }
 
-    /// The same colours, unrounded and in linear light.
+    /// The colours at `STEPS + 1` positions, unrounded and in linear light.
     pub(super) fn light(&self) -> &[[f32; 3]] {
         self.0.light.get_or_init(|| self.table(|color| color.map(rgb::to_linear)))
     }

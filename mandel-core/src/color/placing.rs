@@ -67,7 +67,7 @@ impl Placer {
         for ((value, escape), &deficit) in values.iter_mut().zip(escapes).zip(&*deficit) {
             *value = f64::from(escape.count() as u32) - f64::from(deficit);
         }
-        // Two loops, so that a picture without the fade has no division in its own.
+        // There are two loops so that a picture without the fade pays for no division.
         if self.fade {
             values.iter_mut().for_each(|v| *v = floored(*v, true));
         } else {
@@ -109,7 +109,8 @@ impl Placer {
     }
 }
 
-/// [`Placer::place`] on the widest vectors. Nothing in it is fused, so all give the same bits.
+/// [`Placer::place`] on the widest vectors. No operation is fused, so all targets give the same
+/// bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 pub(super) fn place(
     placer: &Placer,

@@ -6,12 +6,12 @@ use crate::field::{Escape, Field, Slope};
 #[derive(Clone, Copy)]
 pub(super) struct Run<'a> {
     pub(super) field: &'a Field,
-    /// The index of the first in the field.
+    /// The index of the first sample in the field.
     pub(super) start: usize,
     pub(super) len: usize,
-    /// How many that follow one another belong to one pixel.
+    /// The number of consecutive samples that belong to one pixel.
     pub(super) per_pixel: usize,
-    /// The distance from one to the next, in pixels.
+    /// The distance from one sample to the next, in pixels.
     pub(super) spacing: f32,
     /// Samples are neighbours in the view only within squares of the field that have this side.
     pub(super) cell: usize,

@@ -119,7 +119,7 @@ impl Shading {
         self.slopes
     }
 
-    /// With the outline and the light of `other` in place of those parts that are at their default.
+    /// Takes the outline and the light from `other` wherever this shading has the default.
     pub(super) fn or(self, other: Self) -> Self {
         let part = |part: fn(&Self) -> f64| {
             part(if part(&self) == part(&Self::default()) { &other } else { &self })
@@ -144,8 +144,8 @@ impl Shading {
     }
 }
 
-/// Nearer to the set than about so many pixels, the direction is noise and the light fades.
-const NOISY: f32 = 0.2;
+/// Within about this distance of the set, in pixels, the direction is noise and the light fades.
+const NOISE_DISTANCE: f32 = 0.2;
 /// How much of the way to white the brightest slope goes, in linear light.
 const HIGHLIGHT: f32 = 0.7;
 
@@ -154,17 +154,18 @@ pub(super) struct Shader {
     outline: f32,
     strength: f32,
     color: [f32; 3],
-    /// The way to the light, times its strength.
+    /// The unit vector towards the light, times the light's strength.
     towards: [f32; 2],
 }
 
 impl Shader {
-    /// For a sample at `distance` pixels from the set in the direction (`right`, `up`): the shares of
-    /// its own colour, of white and of the interior's. Squares stand in for the curve of sRGB.
+    /// For a sample at `distance` pixels from the set in the direction (`right`, `up`): the shares
+    /// of its own colour, of white and of the interior's. The shares are squared to approximate the
+    /// gamma of sRGB.
     #[inline(always)]
     pub(super) fn shares(&self, distance: f32, right: f32, up: f32) -> [f32; 3] {
-        let lit =
-            (right * self.towards[0] + up * self.towards[1]) * (distance / (distance + NOISY));
+        let lit = (right * self.towards[0] + up * self.towards[1])
+            * (distance / (distance + NOISE_DISTANCE));
         let (shadow, glow) = if lit < 0.0 { (1.0 + lit, 0.0) } else { (1.0, lit) };
         let white = HIGHLIGHT * glow * glow;
         let near = if distance < self.outline { distance / self.outline } else { 1.0 };

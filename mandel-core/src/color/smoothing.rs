@@ -4,7 +4,7 @@ use crate::field::logarithm::log2;
 use crate::field::{Escape, Field};
 use crate::formula::Formula;
 
-/// The smooth values of one power.
+/// Computes smooth values for one power N of z^N + c.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Smoothing {
     /// 1 / log2 of the power.
@@ -25,7 +25,7 @@ impl Smoothing {
         std::f32::consts::LN_2 / self.scale
     }
 
-    /// What the smooth value lacks of the count, given a result's signed norm.
+    /// The count minus the smooth value, given a result's signed norm.
     #[inline(always)]
     pub(super) fn deficit(self, norm: f32) -> f32 {
         log2(0.5 * log2(norm.abs())) * self.scale + if norm < 0.0 { 1.0 } else { 0.0 }
@@ -49,10 +49,12 @@ pub(super) fn floored(value: f64, fade: bool) -> f64 {
     }
 }
 
-/// The values by which about `most` of the escaped points are coloured, rising.
+/// The values by which the escaped points are coloured, in rising order. A large field is thinned
+/// to about `most` points.
 pub(super) fn sorted_values(field: &Field, most: usize, smooth: bool, fade: bool) -> Vec<f64> {
     // An odd stride does not fall into step with the usual even widths.
-    let (stride, smoothing) = (field.escapes().len().div_ceil(most) | 1, Smoothing::of(field));
+    let stride = field.escapes().len().div_ceil(most) | 1;
+    let smoothing = Smoothing::of(field);
     let escaped = field.escapes().iter().step_by(stride).filter(|escape| !escape.is_inside());
     let value = |&escape: &Escape| {
         if smooth { floored(smoothing.value(escape), fade) } else { escape.count() as f64 }

@@ -36,7 +36,8 @@ pub(super) fn regions(backend: &dyn Backend, precision: Precision) -> Outcome {
 }
 
 pub(super) fn scattered(backend: &dyn Backend, precision: Precision) -> Outcome {
-    // A back end that gets them as points of its own rounding need not agree to the bit.
+    // A back end that gets scattered pixels as points, and rounds in its own way, need not agree to
+    // the bit.
     if !backend.describe().is_exact() && !backend.describe().has_scattered_pixels() {
         return Ok(());
     }
@@ -44,8 +45,8 @@ pub(super) fn scattered(backend: &dyn Backend, precision: Precision) -> Outcome 
     let pixels: Vec<(u32, u32)> = (0..70).map(|k| (k * 7 % 45, k * k % 31)).collect();
     let compute =
         |job: Job<'_>| backend.compute(&job.with_distance(backend.describe().has_distance()));
-    let (whole, part) =
-        (compute(Job::view(&view, params))?, compute(Job::pixels(&view, &pixels, params))?);
+    let whole = compute(Job::view(&view, params))?;
+    let part = compute(Job::pixels(&view, &pixels, params))?;
     (0..).zip(&pixels).try_for_each(|(at, &(x, y))| {
         let is_same =
             part.get(at, 0) == whole.get(x, y) && part.distance(at, 0) == whole.distance(x, y);

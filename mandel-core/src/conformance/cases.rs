@@ -14,7 +14,8 @@ struct Case {
     iterations: u64,
     bailout: f64,
     rotation: f64,
-    /// Whether it is only for exact back ends, being chaotic or at the edge of the number range.
+    /// Whether the case is only for exact back ends, because it is chaotic or at the edge of the
+    /// number range.
     delicate: bool,
 }
 
@@ -100,8 +101,8 @@ pub(super) fn distances(backend: &dyn Backend, precision: Precision) -> Outcome 
         let job = |precision: Precision| {
             Job::view(&view, params.with_precision(precision)).with_distance(true)
         };
-        let (actual, expected) =
-            (backend.compute(&job(precision))?, Reference.compute(&job(plain(precision)))?);
+        let actual = backend.compute(&job(precision))?;
+        let expected = Reference.compute(&job(plain(precision)))?;
         // Other rounding does not show in a point that is far from the set.
         let is_close = |(x, y): (u32, u32)| match (actual.distance(x, y), expected.distance(x, y)) {
             (Some(a), Some(b)) if b.length > 2.0 => {
@@ -119,7 +120,8 @@ pub(super) fn distances(backend: &dyn Backend, precision: Precision) -> Outcome 
 
 pub(super) fn formulas(backend: &dyn Backend, precision: Precision) -> Outcome {
     let description = backend.describe();
-    // One with an interior, a real one, one on the radius 2, and one that brings escaped orbits back.
+    // After the Mandelbrot set come Julia sets: one with an interior, one with a real c, one with
+    // |c| = 2, and one whose c brings escaped orbits back.
     let constants =
         [None, Some((-0.12, 0.65)), Some((0.3, 0.0)), Some((-2.0, 0.0)), Some((-16.0, 0.0))];
     for (power, julia) in (2..=8).flat_map(|power| constants.map(|julia| (power, julia))).skip(1) {
@@ -129,7 +131,7 @@ pub(super) fn formulas(backend: &dyn Backend, precision: Precision) -> Outcome {
         if precision == Precision::Deep || !description.has_formula(formula) {
             continue;
         }
-        // Its pixels lie on whole numbers too, so that some orbits are exact.
+        // The view's pixels lie on whole numbers too, so that some orbits are exact.
         let view =
             Viewport::new((0.0, 0.0), if julia == constants[4] { 8.25 } else { 4.125 }, 33, 17)?;
         for bailout in [2.0, 256.0, 1e9] {
@@ -148,7 +150,7 @@ pub(super) fn formulas(backend: &dyn Backend, precision: Precision) -> Outcome {
     Ok(())
 }
 
-/// The precision in which the reference stands for this one.
+/// The precision in which the reference loop is run to check a back end's `precision`.
 fn plain(precision: Precision) -> Precision {
     if precision == Precision::Deep { Precision::F64 } else { precision }
 }

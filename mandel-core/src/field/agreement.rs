@@ -34,8 +34,8 @@ impl Agreement {
             ..Self::default()
         };
         for (expected, actual) in expected.iter().zip(actual) {
-            let (calm, same_count) =
-                ((1..=CALM_COUNT).contains(&expected.count()), expected.count() == actual.count());
+            let calm = (1..=CALM_COUNT).contains(&expected.count());
+            let same_count = expected.count() == actual.count();
             sum.points += 1;
             sum.calm += u64::from(calm);
             if expected != actual {

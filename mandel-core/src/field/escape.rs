@@ -41,7 +41,7 @@ impl Escape {
     #[inline(always)]
     pub fn of_power(power: u32, count: u64, norm: f64, before: f64) -> Self {
         let is_finite = norm <= f32::MAX.into();
-        // The sign, which a norm has no use for, tells the two apart.
+        // A norm is never negative, so a minus sign can mark the norm before the last step.
         Self::new(count, if power > 2 && !is_finite && before > 4.0 { -before } else { norm })
     }
 
@@ -63,7 +63,8 @@ impl Escape {
         if self.signed_norm() < 0.0 { f64::INFINITY } else { self.signed_norm().into() }
     }
 
-    /// The norm, or minus the one before if that is what was kept.
+    /// The stored norm. A negative value is minus the norm before the last step; see
+    /// [`of_power`](Self::of_power).
     #[inline(always)]
     pub(crate) fn signed_norm(self) -> f32 {
         f32::from_bits((self.packed >> 32) as u32)

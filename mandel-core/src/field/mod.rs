@@ -61,7 +61,8 @@ impl Field {
         })
     }
 
-    /// Says which formula results from elsewhere are of, since their smooth values depend on its power.
+    /// Records the formula of results that came from elsewhere, since their smooth values depend on
+    /// its power.
     #[must_use]
     pub fn with_formula(self, formula: Formula) -> Self {
         Self { formula, ..self }
@@ -125,13 +126,13 @@ impl Field {
         &self.slopes
     }
 
-    /// The same, to be moved about with the results.
+    /// The slopes, for moving them together with the results.
     pub(crate) fn slopes_mut(&mut self) -> &mut [Slope] {
         &mut self.slopes
     }
 
-    /// Gives the field a new shape, with or without slopes. Returns its content, which is as it was if the
-    /// shape is.
+    /// Gives the field a new shape, with or without slopes. Returns its buffers, whose content is
+    /// kept if the shape has not changed.
     pub(crate) fn reshape(
         &mut self,
         (width, height): (u32, u32),
@@ -146,7 +147,7 @@ impl Field {
         Ok((&mut self.escapes, &mut self.slopes))
     }
 
-    /// Turns its one row into rows of `width`.
+    /// Turns a field of one row into rows of `width`.
     pub(crate) fn split_into_rows(&mut self, width: u32) {
         (self.width, self.height) = (width, self.width / width);
     }

@@ -7,11 +7,13 @@ use num_complex::Complex;
 use crate::field::Escape;
 use crate::field::logarithm::{self, ROUNDER};
 
-/// Bits for each part of the number. They share one exponent, and the larger is below 2^24.
+/// The bits for each of the real and imaginary parts of the product. The parts share one exponent,
+/// and the larger is below 2^24.
 const PART_BITS: u32 = 26;
 const PART_MASK: u64 = (1 << PART_BITS) - 1;
+/// The bits that the larger part of the product keeps after its leading one.
 const WHOLE_BITS: u64 = 23;
-/// The larger part of z keeps so many bits after its first.
+/// The bits that the larger part of z keeps after its leading one.
 const SHORT_BITS: u64 = 13;
 /// The exponent that stands for a derivative that overflowed.
 const INFINITE: u64 = 2047;
@@ -44,7 +46,7 @@ pub struct Distance {
 }
 
 impl Slope {
-    /// That of a point inside.
+    /// The slope of a point inside the set.
     pub const NONE: Self = Self::from_parts(0, 0);
 
     #[inline(always)]
@@ -58,7 +60,7 @@ impl Slope {
         u64::from(self.high) << 32 | u64::from(self.low)
     }
 
-    /// From z at the escape, and its derivative by the position in pixels.
+    /// Builds the slope from z at the escape and its derivative by the position in pixels.
     #[inline(always)]
     pub fn new(z: Complex<f64>, derivative: Complex<f64>) -> Self {
         Self::from_parts(packed(z * derivative.conj()), shortened(z))
@@ -90,7 +92,7 @@ impl Slope {
         slopes
     }
 
-    /// That of the point's mirror image in the real axis.
+    /// The slope of the point's mirror image in the real axis.
     #[must_use]
     #[inline(always)]
     pub fn mirrored(self) -> Self {
@@ -118,7 +120,8 @@ impl Slope {
         let part = |shift: u32| {
             f64::from((self.product() >> shift << (32 - PART_BITS)) as i32 >> (32 - PART_BITS))
         };
-        let (parts, exponent) = (Complex::new(part(PART_BITS), part(0)), self.product() >> 52);
+        let parts = Complex::new(part(PART_BITS), part(0));
+        let exponent = self.product() >> 52;
         let inverse = parts.norm_sqr().sqrt().recip();
         let unit = f64::from_bits((2046 + WHOLE_BITS - exponent.max(WHOLE_BITS + 1)) << 52);
         Distance {
@@ -128,7 +131,8 @@ impl Slope {
     }
 }
 
-/// Both parts with one exponent. One that is not finite gives the exponent alone.
+/// Packs both parts of `product` with one shared exponent. If a part is not finite, only the
+/// exponent is kept.
 #[inline(always)]
 fn packed(product: Complex<f64>) -> u64 {
     let exponent = product.re.abs().to_bits().max(product.im.abs().to_bits()) >> 52;
@@ -139,7 +143,8 @@ fn packed(product: Complex<f64>) -> u64 {
     exponent << 52 | if exponent == INFINITE { 0 } else { parts }
 }
 
-/// Both parts with one exponent, which is dropped. One that is not finite gives 0.
+/// Packs the direction of `z`: both parts are scaled by one power of two, which is dropped. If a
+/// part is not finite, the result is 0.
 #[inline(always)]
 fn shortened(z: Complex<f64>) -> u32 {
     let exponent = (z.re.abs().to_bits().max(z.im.abs().to_bits()) >> 52).max(SHORT_BITS + 1);

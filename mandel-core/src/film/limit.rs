@@ -12,7 +12,7 @@ use crate::scene::Scene;
 const MAX_SURVEYED_FRAMES: u32 = 128;
 /// The decades of span between two frames that are surveyed, unless that would make too many: two halvings.
 const SURVEY_DECADES: f64 = 0.6;
-/// A black pixel counts as wrongly so if it escapes within this multiple of the film's limit.
+/// A pixel counts as wrongly black if it escapes within this multiple of the film's limit.
 const LOOK_AHEAD: u64 = 256;
 
 impl Zoom {
@@ -41,8 +41,9 @@ impl Zoom {
         Ok(None)
     }
 
-    /// The look of the deepest frame, and the limit of that or of the target. A limit that is left open is
-    /// raised for any other frame that it would leave black, such as one that passes a minibrot.
+    /// Chooses the film's look and iteration limit. The look is that of the deepest frame, and the
+    /// limit serves both that frame and the target. An automatic limit is raised further for any
+    /// frame that it would leave black, such as one that passes a minibrot.
     pub(super) fn choose(&self, renderer: &Renderer<'_>) -> Result<Choice> {
         let (first, target): (Scene, &Scene) = (self.frame(0)?, self.target());
         let mut choice = renderer.choose(target)?;

@@ -26,11 +26,13 @@ pub(super) const TAPS: usize = 4;
 /// The columns that a row has beyond its quarter, at either end.
 pub(super) const MARGIN: usize = TAPS;
 /// The fewest columns of a level.
-const NARROWEST: usize = 32;
-/// Samples are listed column by column within so many rows, so that those in a group are neighbours.
+const MIN_COLUMNS: usize = 32;
+/// Samples are listed column by column within blocks of this many rows, so that the samples in one
+/// SIMD group are neighbours.
 const BLOCK_ROWS: usize = 8;
-/// A band has this share of the columns as its rows: about a quarter of a halving.
-const BAND_SHARE: usize = 36;
+/// A band has one row for this many columns, so that it covers about a quarter of a halving of the
+/// radius.
+const COLUMNS_PER_BAND_ROW: usize = 36;
 /// The samples of a band are pixels of a square view of this side, which places them to a thousandth of a texel.
 const SIDE: u32 = *limits::SIDE.end();
 
@@ -59,13 +61,15 @@ pub(super) struct Band {
 }
 
 impl ExponentialMap {
-    /// For a zoom whose `deepest` frame is at either end. At the sides of a frame, a texel is a pixel.
+    /// The map of a zoom to `target`, whose `deepest` frame is the first or the last. At the edge
+    /// of a frame, a texel has the size of a pixel.
     pub(super) fn new(target: &Scene, deepest: &Scene, distance: bool) -> Result<Self> {
         let view = deepest.viewport();
         let wanted = (TAU / 2.0 * f64::from(view.width().max(view.height()))) as usize;
-        let levels = (wanted / NARROWEST).max(1).ilog2() as usize + 1;
+        let levels = (wanted / MIN_COLUMNS).max(1).ilog2() as usize + 1;
         Ok(Self {
-            // Its anchor has bits enough for the innermost band, whose pixels are far finer than a frame's.
+            // The anchor gets enough bits for the innermost band, whose pixels are far finer than a
+            // frame's.
             base: view.zoomed_in(f64::from(SIDE) * 16.0)?.reanchored(),
             ln_span: target.viewport().span().log10() * LN_10,
             params: deepest.effective_params().with_border_tracing(Default::default()),
@@ -73,7 +77,7 @@ impl ExponentialMap {
                 && deepest.precision() == Precision::Deep,
             distance,
             factor: target.supersample() as usize,
-            columns: wanted.max(NARROWEST).next_multiple_of(4 << (levels - 1)),
+            columns: wanted.max(MIN_COLUMNS).next_multiple_of(4 << (levels - 1)),
             levels,
         })
     }
@@ -85,7 +89,7 @@ impl ExponentialMap {
 
     /// The rows of a band.
     pub(super) fn band_rows(&self, level: usize) -> usize {
-        ((self.columns >> level) / BAND_SHARE / self.factor.pow(2))
+        ((self.columns >> level) / COLUMNS_PER_BAND_ROW / self.factor.pow(2))
             .max(1)
             .next_multiple_of(BLOCK_ROWS)
     }
@@ -95,21 +99,24 @@ impl ExponentialMap {
         (self.columns >> level) / 4 + 2 * MARGIN
     }
 
-    /// The memory of a band with its texels, and with its samples if it `keeps` those.
+    /// The bytes that a band's texels take, and its samples too if it `keeps` them.
     pub(super) fn band_bytes(&self, level: usize, keeps: bool) -> u64 {
         let sample = size_of::<Escape>() + usize::from(self.distance) * size_of::<Slope>();
         let texel = size_of::<Texels>() / 4 + usize::from(keeps) * self.factor.pow(2) * sample;
         self.band_rows(level) as u64 * (self.columns >> level) as u64 * texel as u64
     }
 
-    /// Band `number` of a level, without its texels.
+    /// Computes the samples of band `number` of a level. [`paint`](Self::paint) makes its texels.
     pub(super) fn compute(
         &self,
-        (level, number): (usize, i64),
+        level: usize,
+        number: i64,
         backend: &dyn Backend,
         control: &Control,
     ) -> Result<Band> {
-        let (columns, rows, factor) = (self.columns >> level, self.band_rows(level), self.factor);
+        let columns = self.columns >> level;
+        let rows = self.band_rows(level);
+        let factor = self.factor;
         let turn = TAU / columns as f64;
         let outer = self.ln_span - turn * (number * rows as i64) as f64;
         let view = self
@@ -160,18 +167,19 @@ impl ExponentialMap {
         Ok(Band { field, ln_pixel_size: ln_pixel_size(&view), texels: Vec::new() })
     }
 
-    /// Gives a band of `level` its texels for a frame with this `view`: in each block of its rows, the columns
-    /// of a quarter that are `wanted` there.
+    /// Paints the texels of a band of `level` for a frame with this `view`. For each block of rows,
+    /// `wanted` gives the columns to paint, within a quarter of the turn.
     pub(super) fn paint(
         &self,
         band: &mut Band,
         level: usize,
-        (painter, view): (&Painter<'_>, &Viewport),
+        painter: &Painter<'_>,
+        view: &Viewport,
         wanted: impl Fn(Range<usize>) -> Range<usize> + Sync,
     ) {
         let (columns, samples) = (self.columns >> level, self.factor.pow(2));
-        let (stride, size) =
-            (self.stride(level), (band.ln_pixel_size - ln_pixel_size(view)).exp() as f32);
+        let stride = self.stride(level);
+        let size = (band.ln_pixel_size - ln_pixel_size(view)).exp() as f32;
         band.texels.resize(self.band_rows(level) * stride, Texels::default());
         let blocks = band.texels.par_chunks_mut(BLOCK_ROWS * stride).enumerate();
         blocks.for_each(|(block, texels)| {

@@ -18,10 +18,10 @@ use crate::color::Painter;
 use crate::{Channel, Result, Viewport, memory};
 
 /// The size of a pixel in texels at which the next level takes over.
-const LARGEST: f64 = 2.0 * std::f64::consts::SQRT_2;
-/// The radius of a pixel at the very centre.
-const INNERMOST: f64 = 0.3;
-/// The rows of the map in a ring. The processor fetches ahead in only so many rows at once.
+const MAX_PIXEL_TEXELS: f64 = 2.0 * std::f64::consts::SQRT_2;
+/// The distance from the centre, in pixels, that stands in for 0 at the central pixel.
+const MIN_RADIUS: f64 = 0.3;
+/// The rows of the map in a ring. The processor can prefetch only a few rows at once.
 const RING_ROWS: f32 = 4.0;
 /// Footprints that go through each step together, so that the steps are vector code.
 const BLOCK: usize = 64;
@@ -34,7 +34,7 @@ const LANES: usize = 12;
 #[derive(Clone, Copy, Default)]
 struct Footprint {
     column: f32,
-    /// From the row that is one pixel from the centre.
+    /// The row, counted from the one that is one pixel from the centre.
     row: f32,
     /// Half the side of its square.
     half: f32,
@@ -43,11 +43,12 @@ struct Footprint {
 
 pub(super) struct Resampler {
     size: (usize, usize),
-    /// Ring by ring.
+    /// The footprints of the top right quarter, ring by ring.
     footprints: Vec<Footprint>,
-    /// The pixel of each, to the right of the middle and above it. Only a dither reads these.
+    /// For each footprint, how far its pixel is to the right of the middle and above it. Only
+    /// dithering reads these.
     offsets: Vec<(u32, u32)>,
-    /// The place of each among them, row by row from the middle up.
+    /// For each pixel of the quarter, row by row from the middle up, the index of its footprint.
     places: Vec<u32>,
     /// The rows that the squares at each level cover; empty for a level that has none.
     pub(super) reach: Vec<Range<f32>>,
@@ -56,7 +57,7 @@ pub(super) struct Resampler {
 /// The rows of one level that a frame needs.
 pub(super) struct Window<'a> {
     pub(super) rows: Vec<&'a [Texels]>,
-    /// Where among them the row is that is one pixel from the centre.
+    /// The position in `rows`, with its fraction, of the row that is one pixel from the centre.
     pub(super) origin: f32,
 }
 
@@ -75,9 +76,10 @@ impl Resampler {
         };
         footprints.par_iter_mut().enumerate().for_each(|(at, (footprint, offset))| {
             let (x, y) = (off_middle(at % across, size.0), off_middle(at / across, size.1));
-            let radius = x.hypot(y).max(INNERMOST);
+            let radius = x.hypot(y).max(MIN_RADIUS);
             let finest = map.columns as f64 / (TAU * radius);
-            let level = ((finest / LARGEST).log2().ceil().max(0.0) as usize).min(map.levels - 1);
+            let level =
+                ((finest / MAX_PIXEL_TEXELS).log2().ceil().max(0.0) as usize).min(map.levels - 1);
             let per_turn = (map.columns >> level) as f64 / TAU;
             // Texels are squares themselves, which blurs as much as a side of 1 does.
             let side = ((per_turn / radius).powi(2) - 0.5).max(1.0).sqrt().min(TAPS as f64 - 1.0);
@@ -105,15 +107,17 @@ impl Resampler {
         Ok(Self { size, footprints, offsets, places, reach })
     }
 
-    /// The columns of a quarter that a frame reads in these `rows` of a level with so many `columns`. Towards
-    /// the corners, most of a ring is outside the frame.
+    /// The columns of a quarter that a frame reads in these `rows` of a level that is `columns`
+    /// wide. Towards the corners, most of a ring is outside the frame.
     pub(super) fn columns_read(
         &self,
         level: usize,
         columns: usize,
         rows: Range<f64>,
     ) -> Range<usize> {
-        let (reach, per_turn, taps) = (&self.reach[level], columns as f64 / TAU, TAPS as f64);
+        let reach = &self.reach[level];
+        let per_turn = columns as f64 / TAU;
+        let taps = TAPS as f64;
         if rows.end + 1.0 < f64::from(reach.start) || rows.start - 1.0 > f64::from(reach.end) {
             return 0..0;
         }
@@ -137,13 +141,13 @@ impl Resampler {
                 let (x, y) = self.offsets[block * BLOCK + at / 4];
                 (mirrored(x, width, at & 1 == 1), mirrored(y, height, at & 2 == 0))
             };
-            let (light, mut drawn) =
-                (&scratch.light[..footprints.len()], [[[C::default(); 3]; 4]; BLOCK]);
+            let light = &scratch.light[..footprints.len()];
+            let mut drawn = [[[C::default(); 3]; 4]; BLOCK];
             painter.encode_all(light.as_flattened(), place, drawn.as_flattened_mut());
             drawn
         };
         let blocks = self.footprints.par_chunks(BLOCK).enumerate().with_max_len(TASK);
-        // In one visit to the pool, whose threads are slow to wake.
+        // Both steps run in one visit to the thread pool, whose threads are slow to wake.
         rayon::scope(|_| {
             let drawn: Vec<[[[C; 3]; 4]; BLOCK]> =
                 blocks.map_init(Scratch::new, draw_block).collect();
@@ -154,7 +158,7 @@ impl Resampler {
     /// Puts the pixels that were `drawn` for each footprint in their places.
     fn arrange<C: Channel>(&self, drawn: &[[[C; 3]; 4]], pixels: &mut [[C; 3]]) {
         let ((width, height), across) = (self.size, self.size.0.div_ceil(2));
-        // Each misses the cache, and in a loop of their own many do so at once.
+        // Each read misses the cache. In a loop of their own, many such reads overlap.
         let fetch = |places: &[u32]| -> Vec<[[C; 3]; 4]> {
             places.iter().map(|&place| drawn[place as usize]).collect()
         };
@@ -180,7 +184,8 @@ impl Resampler {
     }
 }
 
-/// The pixel that is so far `before` the middle of a side, or after it.
+/// The column or row that is `distance` pixels from the middle of a `side`, either `before` the
+/// middle or after it.
 fn mirrored(distance: u32, side: usize, before: bool) -> u32 {
     if before { (side as u32 - 1) / 2 - distance } else { side as u32 / 2 + distance }
 }
@@ -220,7 +225,7 @@ impl Coverage {
 
 /// What [`gather`] works out for each footprint of a block.
 struct Scratch {
-    /// The columns that it touches, each blended from its rows.
+    /// The columns that the footprint touches, each blended from its rows.
     sums: [[f32; LANES * TAPS]; BLOCK],
     /// The linear light of its four pixels, in the order of [`Texels`].
     light: [[[f32; 3]; 4]; BLOCK],
@@ -232,7 +237,8 @@ impl Scratch {
     }
 }
 
-/// Nothing in it is fused, so all targets give the same bits.
+/// Averages the texels under each footprint into `scratch.light`. No operation is fused, so all
+/// targets give the same bits.
 #[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
 #[allow(clippy::needless_lifetimes, reason = "the macro cannot take an unnamed one")]
 fn gather<'a>(footprints: &[Footprint], windows: &[Window<'a>], scratch: &mut Scratch) {
@@ -249,7 +255,11 @@ fn gather<'a>(footprints: &[Footprint], windows: &[Window<'a>], scratch: &mut Sc
         let row = |row: usize| {
             rows[row][across.first[at] as usize..][..TAPS].as_flattened().as_flattened()
         };
-        let (a, b, c, d, mut blended) = (row(0), row(1), row(2), row(3), [0.0; LANES * TAPS]);
+        let a = row(0);
+        let b = row(1);
+        let c = row(2);
+        let d = row(3);
+        let mut blended = [0.0; LANES * TAPS];
         for (k, blended) in blended.iter_mut().enumerate() {
             *blended = down.blend(at, [a[k].into(), b[k].into(), c[k].into(), d[k].into()]);
         }
@@ -260,7 +270,8 @@ fn gather<'a>(footprints: &[Footprint], windows: &[Window<'a>], scratch: &mut Sc
             let taps = [sum[k], sum[LANES + k], sum[2 * LANES + k], sum[3 * LANES + k]];
             *mean = across.blend(at, taps) * (1.0 / 65535.0);
         }
-        // Or the compiler makes vectors across footprints, with gather instructions, which is slower.
+        // Without this barrier the compiler vectorises across footprints, with gather instructions,
+        // which is slower.
         std::hint::black_box(());
     }
 }

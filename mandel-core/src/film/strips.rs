@@ -13,9 +13,10 @@ use crate::{Channel, Error, Field, Image, Renderer, Result, Scene, SlopeSource, 
 /// Draws the frames of a [`Zoom`] from strips of one exponential map, so that what many frames show is
 /// computed once. At 30 frames a halving that is a tenth of the samples, and each pixel is the mean of several.
 ///
-/// A frame depends on its number alone, and memory does not grow with their count. It is fastest in their
-/// order. Outline and light come from the derivative, so the back end has to have that. They and a fitted
-/// palette keep all samples of a frame, so memory then grows with the square of the supersampling.
+/// A frame depends on its number alone, and memory does not grow with the number of frames. Drawing
+/// them in order is fastest. Outline and light come from the derivative, so they need a back end
+/// with distance estimation. With outline, light or a fitted palette, all samples of a frame are
+/// kept, so memory grows with the square of the supersampling.
 ///
 /// ```
 /// use mandel::{Image, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
@@ -34,7 +35,7 @@ pub struct Strips<'a> {
     renderer: Renderer<'a>,
     map: ExponentialMap,
     resampler: Resampler,
-    /// Those of the last frame, by level and number.
+    /// The bands that the last frame used, by level and number.
     bands: HashMap<(usize, i64), Band>,
     /// Whether a sample's colour changes from frame to frame.
     repaints: bool,
@@ -79,10 +80,8 @@ impl<'a> Strips<'a> {
             if first.viewport().span() < target.viewport().span() { &first } else { &target };
         let distance = renderer.needs_derivative(&target);
         let map = ExponentialMap::new(&target, deepest, distance)?;
-        let (resampler, repaints) = (
-            Resampler::new(target.viewport(), &map)?,
-            distance || target.coloring().fit().is_some(),
-        );
+        let resampler = Resampler::new(target.viewport(), &map)?;
+        let repaints = distance || target.coloring().fit().is_some();
         let strips = Self {
             zoom,
             renderer: renderer.clone(),
@@ -120,18 +119,25 @@ impl<'a> Strips<'a> {
     pub fn render_into<C: Channel>(&mut self, index: u32, image: &mut Image<C>) -> Result<()> {
         self.renderer.control().check()?;
         let scene = self.scene(index)?;
-        let (view, painter) = (scene.viewport(), self.renderer.painter(&scene, &Field::new()));
+        let view = scene.viewport();
+        let painter = self.renderer.painter(&scene, &Field::new());
         let origin = self.map.row_of_pixel(view);
         let wanted: Vec<Range<i64>> =
             (0..self.map.levels).map(|level| self.bands_at(level, origin)).collect();
         self.bands.retain(|(level, number), _| wanted[*level].contains(number));
-        // The deepest first, so that one run of the reference orbit serves all.
+        // The deepest band comes first, so that one run of the reference orbit serves all.
         for (level, numbers) in wanted.iter().enumerate().rev() {
-            for key in numbers.clone().rev().map(|number| (level, number)) {
+            for number in numbers.clone().rev() {
+                let key = (level, number);
                 if !self.bands.contains_key(&key) {
                     self.bands.insert(
                         key,
-                        self.map.compute(key, self.renderer.backend(), self.renderer.control())?,
+                        self.map.compute(
+                            level,
+                            number,
+                            self.renderer.backend(),
+                            self.renderer.control(),
+                        )?,
                     );
                 }
             }
@@ -146,12 +152,12 @@ impl<'a> Strips<'a> {
             if self.repaints {
                 let first =
                     (number * map.band_rows(level) as i64) as f64 - origin / f64::from(1 << level);
-                map.paint(band, level, (&painter, view), |rows| {
+                map.paint(band, level, &painter, view, |rows| {
                     let rows = first + rows.start as f64..first + rows.end as f64;
                     self.resampler.columns_read(level, columns, rows)
                 });
             } else {
-                map.paint(band, level, (&painter, view), |_| 0..columns / 4);
+                map.paint(band, level, &painter, view, |_| 0..columns / 4);
                 band.drop_samples();
             }
         });
@@ -179,8 +185,8 @@ impl<'a> Strips<'a> {
     }
 
     fn window(&self, level: usize, numbers: Range<i64>, origin: f64) -> Window<'_> {
-        let (stride, first) =
-            (self.map.stride(level), numbers.start * self.map.band_rows(level) as i64);
+        let stride = self.map.stride(level);
+        let first = numbers.start * self.map.band_rows(level) as i64;
         let rows = numbers.flat_map(|number| self.bands[&(level, number)].texels.chunks(stride));
         let origin = (origin / f64::from(1 << level) - first as f64) as f32;
         Window { rows: rows.collect(), origin }

@@ -10,9 +10,11 @@ use crate::scene::Scene;
 use crate::sync::lock;
 use crate::view::Decimal;
 
-/// A span has few digits, so that the last bit of a platform's `powf` does not show.
+/// The significant digits of a frame's span. They are few, so that the last bit of a platform's
+/// `powf` does not show.
 pub(super) const SPAN_DIGITS: usize = 8;
-/// The decades between two fits, about two halvings: rare enough to cost little beside the frames.
+/// The decades of span between two keyframes, at which the palette is fitted. This is about two
+/// halvings, rare enough to cost little beside the frames.
 const KEY_DECADES: f64 = 0.6;
 
 /// A smooth zoom in or out to a scene: each frame's span is the same fraction of the one before.
@@ -33,7 +35,8 @@ pub struct Zoom {
 #[derive(Clone, Debug, Default)]
 struct Surveys {
     choice: Arc<OnceLock<Choice>>,
-    /// The last fits, each with its key.
+    /// The latest fits, each with its keyframe, which is counted from the target in steps of
+    /// `KEY_DECADES`.
     fits: Arc<Mutex<Vec<(f64, Fit)>>>,
 }
 
@@ -144,10 +147,10 @@ impl Zoom {
         Ok(self.target.clone().with_viewport(view.with_span(span)?))
     }
 
-    /// Frame `index`, [settled](Renderer::settle) so that the film is steady. All frames have one
-    /// iteration limit, which if it is automatic serves them all, and one look. A fitted palette drifts
-    /// smoothly from one fit to the next, one for every two halvings of the span. Give the target its
-    /// fit, or it is surveyed again for each frame.
+    /// Frame `index`, [settled](Renderer::settle) so that the film is steady. All frames share one
+    /// look and one iteration limit; an automatic limit is chosen to serve them all. A fitted
+    /// palette drifts smoothly from one fit to the next, one for every two halvings of the span.
+    /// Give the target its fit, or it is surveyed again for each frame.
     ///
     /// # Errors
     ///
@@ -168,7 +171,8 @@ impl Zoom {
         };
         let fit_at =
             |key: f64| if key == 0.0 { Ok(own) } else { self.surveys.fit_at(key, || survey(key)) };
-        // In coarse steps, so that the last bit of a platform's logarithm does not show.
+        // The position is rounded coarsely, so that the last bit of a platform's logarithm does not
+        // show.
         let keys =
             ((frame.viewport().span().log10() - end) / KEY_DECADES * 4096.0).round() / 4096.0;
         let (before, after): (Result<Fit>, Result<Fit>) =

@@ -6,18 +6,20 @@ use super::Formula;
 use crate::error::Result;
 use crate::view::Viewport;
 
-/// The view is so many times as large as the outline, which may miss the thinnest tips.
+/// The ratio of the view's size to that of the outline, which may miss the thinnest tips.
 const MARGIN: f64 = 1.1;
-/// Enough for some to come near each tip, in a millisecond or so.
+/// The number of points in the outline: enough to come near each tip, in about a millisecond.
 const OUTLINE_POINTS: u32 = 2000;
-/// A point that stays within the radius 2 for so many steps is near the set.
+/// A point counts as near the set if it stays within the radius 2 for this many iterations.
 const FORWARD_STEPS: u32 = 7;
-/// A ray begins at a radius of 1.5, beyond every set of a higher power.
+/// The number of points on a ray. They are `RAY_STEP` apart and reach the radius 1.5, beyond every
+/// Multibrot set of a power above 2.
 const RAY_POINTS: u32 = 75;
 const RAY_STEP: f64 = 0.02;
-/// The steps that bring a point from a circle around a Julia set to within the margin.
+/// The inverse iterations that bring a point from a circle around a Julia set to within the margin.
 const BACKWARD_STEPS: u32 = 6;
-/// A prime, so that the digits of its multiples take all the branches.
+/// A prime multiplier. The base-N digits of its multiples choose among the N roots, and so reach
+/// every branch.
 const SCRAMBLE: u32 = 7919;
 
 impl Formula {
@@ -33,7 +35,7 @@ impl Formula {
         }
         let reach = self.reach();
         let span = 2.0 * MARGIN * reach.re.max(reach.im * f64::from(width) / f64::from(height));
-        // Few digits, so that the last bit of a platform's roots does not show.
+        // The span has few digits, so that the last bit of a platform's roots does not show.
         Viewport::new((0.0, 0.0), format!("{span:.1e}"), width, height)
     }
 
@@ -62,7 +64,8 @@ impl Formula {
     /// One of many points just outside the Julia set of `c`.
     fn near_julia_set(&self, c: Complex<f64>, path: u32) -> Complex<f64> {
         let power = f64::from(self.power());
-        // Backwards from a circle around the set, the steps close in on it, on its tips most often.
+        // Inverse iteration from a circle around the set closes in on the set, most often on its
+        // tips.
         let start = Complex::from_polar(c.norm().max(2.0), path.into());
         let branches = (0..BACKWARD_STEPS)
             .map(|step: u32| path * SCRAMBLE / self.power().pow(step) % self.power());

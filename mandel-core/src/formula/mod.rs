@@ -39,7 +39,7 @@ pub struct Formula {
     julia: Option<Complex<f64>>,
 }
 
-/// Its numbers are finite.
+/// Equality is total, since the parts of c are never NaN.
 impl Eq for Formula {}
 
 impl Default for Formula {
@@ -78,12 +78,12 @@ impl Formula {
         Self { julia: None, ..self }
     }
 
-    /// N.
+    /// The power N in z^N + c.
     pub fn power(&self) -> u32 {
         self.power
     }
 
-    /// c, if it is a Julia set.
+    /// The constant c, if the formula is a Julia set.
     pub fn julia(&self) -> Option<Complex<f64>> {
         self.julia
     }

@@ -28,7 +28,7 @@ named_enum!(BorderTracing, "border tracing", { Off => "off", Interior => "interi
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Limit {
     Count(u64),
-    /// It is still to be found from the view, and may be as high as there is.
+    /// The limit is still to be found from the view, and has no cap below the highest possible one.
     FromView,
 }
 
@@ -117,7 +117,7 @@ impl Params {
         Self { border_tracing, ..self }
     }
 
-    /// With no border tracing that would leave escaped points without norms of their own.
+    /// Reduces border tracing to the interior, so that every escaped point has a norm of its own.
     pub(crate) fn keeping_norms(self) -> Self {
         match self.border_tracing {
             BorderTracing::Bands => self.with_border_tracing(BorderTracing::Interior),
@@ -130,8 +130,8 @@ impl Params {
         self.formula
     }
 
-    /// The iteration limit. For one that is [still to be found](crate::Scene::with_auto_iterations), it is
-    /// the most that may be.
+    /// The iteration limit. For a limit that is [still to be
+    /// found](crate::Scene::with_auto_iterations), this is the highest that the search may choose.
     pub fn iterations(&self) -> u64 {
         match self.limit {
             Limit::Count(count) => count,

@@ -9,7 +9,8 @@ use crate::view::Viewport;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Precision {
-    /// `F64`, and `Deep` once `f64` would show. It depends on the view alone, never on the device.
+    /// `F64`, or `Deep` once the rounding of `f64` would be visible. It depends on the view alone,
+    /// never on the device.
     #[default]
     Auto,
     /// Single precision.
@@ -51,13 +52,14 @@ impl Precision {
 }
 
 impl Formula {
-    /// Whether it can be computed by perturbation, and so at any depth.
+    /// Whether the formula can be computed by perturbation, and so at any depth.
     #[doc(hidden)]
     pub fn has_deep_precision(&self) -> bool {
         *self == Self::MANDELBROT
     }
 
-    /// The least span at which a view of this size and centre is resolved; 0 if there is no end.
+    /// The least span at which a view of this size and centre is resolved; 0 if the formula has no
+    /// limit of depth.
     pub(crate) fn least_span(&self, samples: &Viewport) -> f64 {
         if self.has_deep_precision() {
             return 0.0;

@@ -1,4 +1,5 @@
-//! The samples of the last frame, so that a pan computes only the new strip and new colours nothing.
+//! The samples of the last frame. With them a pan computes only the new strip, and a change of
+//! colours computes nothing.
 
 use std::sync::{Arc, Weak};
 
@@ -7,7 +8,9 @@ use crate::{Backend, Control, Field, Job, Params, Region, Result, Scene, Viewpor
 
 /// A frame with more samples than this is not kept.
 const MAX_SAMPLES: u64 = 1 << 26;
-/// A limit that was found has half of it to spare, and one that is too high only costs a little time.
+/// A kept limit serves a new view if it is at least the view's own divided by `LOWER_BY`, and at
+/// most that times `HIGHER_BY`. A surveyed limit has a factor of two to spare, and one that is too
+/// high costs only a little time.
 const LOWER_BY: u64 = 2;
 const HIGHER_BY: u64 = 4;
 /// A shift that is this near to whole samples differs from them by rounding alone.
@@ -17,8 +20,8 @@ const ROUNDING: f64 = 1e-6;
 pub(super) struct SampleCache {
     field: Field,
     /// The view whose pixels are the samples.
-    of: Option<(Viewport, Params)>,
-    /// Who computed them.
+    source: Option<(Viewport, Params)>,
+    /// The back end that computed the samples.
     backend: Option<Weak<dyn Backend>>,
 }
 
@@ -27,14 +30,15 @@ impl SampleCache {
     pub(super) fn use_backend(&mut self, backend: &Arc<dyn Backend>) {
         let backend = Arc::downgrade(backend);
         if self.backend.replace(backend.clone()).is_none_or(|last| !last.ptr_eq(&backend)) {
-            self.of = None;
+            self.source = None;
         }
     }
 
-    /// `scene` with the limit of the kept samples, if that is about as high, at `most`, and lets a pan use them.
+    /// Gives `scene` the limit of the kept samples, if that lets a pan reuse them, is close to the
+    /// scene's own, and is no higher than `most`.
     pub(super) fn with_same_limit(&self, scene: Scene, most: u64) -> Scene {
         let found = scene.params().iterations();
-        let kept = self.of.as_ref().map(|(_, params)| params.iterations());
+        let kept = self.source.as_ref().map(|(_, params)| params.iterations());
         let same =
             kept.filter(|kept| (found / LOWER_BY..=most.min(found * HIGHER_BY)).contains(kept));
         let same = same.and_then(|limit| scene.clone().with_iterations(limit).ok());
@@ -52,7 +56,7 @@ impl SampleCache {
     /// Whether `scene` differs from that of the samples only by a higher limit.
     fn is_raised_in(&self, scene: &Scene, view: &Viewport) -> bool {
         let params = scene.effective_params();
-        self.of.as_ref().is_some_and(|(old, kept)| {
+        self.source.as_ref().is_some_and(|(old, kept)| {
             old == view
                 && self.serves(scene)
                 && kept.iterations() < params.iterations()
@@ -63,7 +67,7 @@ impl SampleCache {
     /// How many whole samples the view has moved right and down, if that is all that has changed
     /// and some are still in sight.
     pub(super) fn shift_to(&self, scene: &Scene) -> Option<(i64, i64)> {
-        let (old, params) = self.of.as_ref()?;
+        let (old, params) = self.source.as_ref()?;
         let new = scene.viewport().sampled(scene.supersample());
         let (x, y) = old.position_of(new.center());
         let (width, height) = (f64::from(old.width()), f64::from(old.height()));
@@ -86,26 +90,28 @@ impl SampleCache {
         scene: &Scene,
         control: &Control,
     ) -> Result<Option<&Field>> {
-        let (view, params) =
-            (scene.viewport().sampled(scene.supersample()), scene.effective_params());
+        let view = scene.viewport().sampled(scene.supersample());
+        let params = scene.effective_params();
         let job = |region: Region| Job::region(&view, region, params).with_control(control);
         let Some((right, down)) = self.shift_to(scene) else {
             if self.is_raised_in(scene, &view) {
                 self.field
                     .raise_limit(backend, &job(view.region()).with_distance(self.has_slopes()))?;
             } else {
-                self.of = None;
+                self.source = None;
                 if view.region().area() > MAX_SAMPLES || scene.is_adaptive() {
                     return Ok(None);
                 }
                 let job = job(view.region()).with_distance(needs_derivative(scene, None));
                 backend.compute_into(&job, &mut self.field)?;
             }
-            self.of = Some((view, params));
+            self.source = Some((view, params));
             return Ok(Some(&self.field));
         };
-        let (width, height, columns, rows) =
-            (view.width(), view.height(), right.unsigned_abs() as u32, down.unsigned_abs() as u32);
+        let width = view.width();
+        let height = view.height();
+        let columns = right.unsigned_abs() as u32;
+        let rows = down.unsigned_abs() as u32;
         let strips = [
             Region::new(0, if down > 0 { height - rows } else { 0 }, width, rows),
             Region::new(
@@ -128,12 +134,13 @@ impl SampleCache {
             let slopes = strips.iter().map(|(strip, field)| (*strip, field.slopes()));
             shift(self.field.slopes_mut(), width, distance, slopes);
         }
-        self.of = Some((view, params));
+        self.source = Some((view, params));
         Ok(Some(&self.field))
     }
 }
 
-/// Moves all rows by one `distance`, and fills in the new `strips`, where what wraps round lands.
+/// Moves all samples by `distance` places in row order, and then writes the new `strips` over the
+/// samples that have wrapped round or gone stale.
 fn shift<'a, T: Copy + 'a>(
     all: &mut [T],
     width: u32,

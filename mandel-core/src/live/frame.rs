@@ -38,7 +38,8 @@ impl Frame {
         self.scene.viewport().span().log10() - f64::from(self.image.width()).log10()
     }
 
-    /// Draws the part of it that lies in `view`, unless that is turned another way.
+    /// Draws the part of the frame that lies in `view`. It draws nothing if `view` has another
+    /// rotation.
     pub(super) fn place(&self, view: &Viewport, canvas: &mut Canvas<'_>) {
         let own = self.scene.viewport();
         let corner =
@@ -48,7 +49,8 @@ impl Frame {
         else {
             return;
         };
-        // Along one side: the first pixel that the frame covers, and from there on the frame's pixels.
+        // For one axis, this gives the first pixel of the canvas that the frame covers, and the
+        // frame's pixel for each covered one.
         let sources = |from: f64, to: f64, count: u32, limit: u32| -> (usize, Vec<usize>) {
             let places =
                 (0..count).map(|i| from + (to - from) * (f64::from(i) + 0.5) / f64::from(count));

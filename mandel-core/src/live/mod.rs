@@ -11,15 +11,15 @@ use crate::{Backend, Canvas, Coloring, Result, Scene, Zoom};
 pub use frame::Frame;
 use worker::{Request, Worker};
 
-/// What no frame covers yet.
+/// The colour of the parts of the window that no frame covers yet.
 const BACKGROUND: [u8; 3] = [0x10; 3];
 
 /// A view that follows its user and never makes the caller wait, for any window or game loop.
 ///
-/// Each change cancels the work for the one before and starts a new frame on a thread of its own: first a
-/// coarse one, then the full one. A pan by whole pixels computes only the new strip, a higher limit only
-/// the points inside, and new colours nothing. With an [automatic limit](Scene::with_auto_iterations) or a
-/// fitted look, each view gets its own.
+/// Each change cancels the work for the one before and starts a new frame on a thread of its own:
+/// first a coarse one, then the full one. A pan by whole pixels computes only the new strip, a
+/// higher limit computes only the points inside, and a change of colours computes nothing. With an
+/// [automatic limit](Scene::with_auto_iterations) or a fitted look, each view gets its own.
 ///
 /// Frames have the pixels of a [`Renderer`](crate::Renderer), but for a few chaotic ones after a pan, since
 /// the kept samples were rounded around the old centre.
@@ -44,7 +44,7 @@ pub struct Explorer {
     scene: Scene,
     backend: Arc<dyn Backend>,
     worker: Worker,
-    /// The number of the last request, and of the last that is done.
+    /// The serial numbers of the last request and of the last one that is finished.
     asked: u64,
     answered: u64,
     coarse: Option<Frame>,

@@ -11,8 +11,8 @@ use super::frame::Frame;
 use crate::sync::lock;
 use crate::{Backend, Control, Error, Renderer, Result, Scene, Zoom};
 
-/// A coarse frame has a pixel for so many on each side.
-const COARSE: u32 = 6;
+/// A coarse frame's width and height are the full frame's divided by this factor.
+const COARSE_FACTOR: u32 = 6;
 
 pub(super) struct Request {
     pub(super) number: u64,
@@ -22,7 +22,8 @@ pub(super) struct Request {
     pub(super) backend: Arc<dyn Backend>,
 }
 
-/// The newest of each kind, with the number of its request. A coarse frame is newer than the full one.
+/// The newest results. The full frame and the failure come with the number of their request. A
+/// coarse frame, if there is one, is newer than the full frame.
 #[derive(Default)]
 pub(super) struct Results {
     pub(super) coarse: Option<Frame>,
@@ -33,9 +34,9 @@ pub(super) struct Results {
 type Requests = Sender<(Request, Control)>;
 
 pub(super) struct Worker {
-    /// `None` once it is dropped.
+    /// The channel to the thread, and its handle; `None` only while the worker is dropped.
     thread: Option<(Requests, JoinHandle<()>)>,
-    /// That of the last request.
+    /// Cancels the last request.
     control: Control,
     results: Arc<Mutex<Results>>,
 }
@@ -73,7 +74,7 @@ impl Worker {
         Ok(Self { thread: Some((requests, thread)), control: Control::new(), results })
     }
 
-    /// Cancels the request before.
+    /// Sends `request` to the thread, and cancels the previous one.
     pub(super) fn request(&mut self, request: Request) {
         std::mem::take(&mut self.control).cancel();
         let number = request.number;
@@ -125,8 +126,10 @@ fn draw(
         scene = cache.with_same_limit(scene, request.scene.params().iterations());
     }
     if cache.shift_to(&scene).is_none() {
-        let view =
-            view.resized(view.width().div_ceil(COARSE), view.height().div_ceil(COARSE) + 1)?;
+        let view = view.resized(
+            view.width().div_ceil(COARSE_FACTOR),
+            view.height().div_ceil(COARSE_FACTOR) + 1,
+        )?;
         let scene = scene.clone().with_viewport(view).with_supersample(1)?;
         let image = renderer.render(&scene)?;
         show_coarse(Frame { scene, image, is_coarse: true, time: start.elapsed() });

@@ -13,11 +13,11 @@ use crate::error::Result;
 use crate::image::Channel;
 use crate::view::Region;
 
-/// A pixel is drawn again if it is more than half so many levels from the mean of two opposite
-/// neighbours. In an even gradient, however steep, one sample is as good as many.
-const BEND: i16 = 24;
-/// Pixels that lie side by side in the field of those that are drawn again.
-const ACROSS: usize = 32;
+/// A pixel is supersampled if its second difference with two opposite neighbours exceeds this
+/// number of 8-bit levels. In an even gradient, however steep, one sample is as good as many.
+const MAX_SECOND_DIFFERENCE: i16 = 24;
+/// The pixels to be supersampled are packed into a field with this many in each row.
+const PIXELS_PER_ROW: usize = 32;
 
 impl Drawing<'_> {
     /// Draws the `pixels` of `region`.
@@ -57,24 +57,26 @@ impl Drawing<'_> {
         Ok(())
     }
 
-    /// The mean light of all samples of each of `pixels`, which counts as so much `progress`.
+    /// Supersamples each of `pixels`, and returns its mean linear light. The work counts as
+    /// `progress` units on the meter.
     fn supersample(&mut self, pixels: &[(u32, u32)], progress: u64) -> Result<Vec<[f32; 3]>> {
         let factor = self.scene.supersample();
         let view = self.scene.viewport().sampled(factor);
-        let (rows, side) = (pixels.len().div_ceil(ACROSS), factor as usize);
-        let mut samples = Vec::with_capacity(rows * ACROSS * side * side);
-        for row in pixels.chunks(ACROSS) {
+        let (rows, side) = (pixels.len().div_ceil(PIXELS_PER_ROW), factor as usize);
+        let mut samples = Vec::with_capacity(rows * PIXELS_PER_ROW * side * side);
+        for row in pixels.chunks(PIXELS_PER_ROW) {
             for down in 0..factor {
-                for &(x, y) in row.iter().cycle().take(ACROSS) {
+                for &(x, y) in row.iter().cycle().take(PIXELS_PER_ROW) {
                     samples
                         .extend((0..factor).map(|right| (x * factor + right, y * factor + down)));
                 }
             }
         }
         self.compute(Job::pixels(&view, &samples, self.scene.effective_params()), progress)?;
-        self.field.split_into_rows((ACROSS * side) as u32);
-        let layout = Layout { corner: (0, 0), width: ACROSS, factor: side, is_patchwork: true };
-        let mut light = vec![[0.0; 3]; rows * ACROSS];
+        self.field.split_into_rows((PIXELS_PER_ROW * side) as u32);
+        let layout =
+            Layout { corner: (0, 0), width: PIXELS_PER_ROW, factor: side, is_patchwork: true };
+        let mut light = vec![[0.0; 3]; rows * PIXELS_PER_ROW];
         self.painter.paint_with(self.field, layout, &mut light, |light, _| light);
         Ok(light)
     }
@@ -94,7 +96,8 @@ fn rough_pixels(light: &[[f32; 3]], around: Region, region: Region) -> Vec<(u32,
     let levels: Vec<Vec<u8>> = light.par_chunks(width).map(padded).collect();
     let in_row = |y: u32| {
         let row = (y - around.y()) as usize;
-        let (start, len) = (3 * (region.x() - around.x()) as usize, 3 * region.width() as usize);
+        let start = 3 * (region.x() - around.x()) as usize;
+        let len = 3 * region.width() as usize;
         let [above, own, below] = [row.saturating_sub(1), row, (row + 1).min(height - 1)]
             .map(|row| [0, 3, 6].map(|side| &levels[row][start + side..][..len]));
         let mut is_bent = vec![false; len];
@@ -102,7 +105,8 @@ fn rough_pixels(light: &[[f32; 3]], around: Region, region: Region) -> Vec<(u32,
             [(own[0], own[2]), (above[1], below[1]), (above[0], below[2]), (above[2], below[0])]
         {
             for (((is_bent, &a), &b), &own) in is_bent.iter_mut().zip(a).zip(b).zip(own[1]) {
-                *is_bent |= (i16::from(a) + i16::from(b) - 2 * i16::from(own)).abs() > BEND;
+                *is_bent |= (i16::from(a) + i16::from(b) - 2 * i16::from(own)).abs()
+                    > MAX_SECOND_DIFFERENCE;
             }
         }
         let pixels = region.columns().zip(is_bent.as_chunks().0);

@@ -12,7 +12,8 @@ use crate::view::{Region, Viewport};
 /// The most samples in memory at once (32 MB of them, 80 MB with slopes), whatever the size and
 /// the supersampling.
 pub(super) const TILE_SAMPLES: u64 = 1 << 22;
-/// Up to this size, which is room for 1920x1080, stretched colours have exactly the range of the picture.
+/// The most pixels in the survey for stretched Kalles colours. A picture up to this size, which
+/// includes 1920x1080, gets exactly its own range of values.
 const STRETCH_PIXELS: u64 = 1 << 21;
 
 /// Whether the colours of `scene`, or the `custom` ones in their place, take distances from the derivative.
@@ -42,7 +43,7 @@ pub(super) struct Drawing<'a> {
 }
 
 impl<'a> Drawing<'a> {
-    /// `scene` is settled, and `field` is working memory.
+    /// Prepares to draw `region`. `scene` must be settled, and `field` is working memory.
     pub(super) fn start(
         renderer: &Renderer<'a>,
         scene: &'a Scene,
@@ -105,8 +106,8 @@ impl<'a> Drawing<'a> {
         Ok(())
     }
 
-    /// Computes the field for the pixels of `region` with `factor` samples on a side of each, which
-    /// counts as so much `progress`.
+    /// Computes the field for the pixels of `region` with `factor` samples on a side of each. The
+    /// work counts as `progress` units on the meter.
     pub(super) fn compute_region(
         &mut self,
         region: Region,
@@ -128,7 +129,7 @@ impl<'a> Drawing<'a> {
         })
     }
 
-    /// Computes the field, which counts as so much `progress`.
+    /// Computes `job` into the field. The work counts as `progress` units on the meter.
     pub(super) fn compute(&mut self, job: Job<'_>, progress: u64) -> Result<()> {
         let job = job.with_distance(needs_derivative(self.scene, self.custom));
         self.meter.count_next(job.samples.count(), progress);

@@ -55,8 +55,9 @@ impl<'a> Renderer<'a> {
         Self { control: control.clone(), ..self }
     }
 
-    /// Gives each sample the colour that `color` returns, in place of the scene's colouring. Supersampling,
-    /// regions and `Export` work as ever. A file's scene cannot hold the function, and keeps its own colours.
+    /// Gives each sample the colour that `color` returns, in place of the scene's colouring.
+    /// Supersampling, regions and `Export` work as usual. A file's scene cannot hold the function,
+    /// and keeps its own colours.
     ///
     /// ```
     /// use mandel::{Renderer, Rgb, Sample, Scene, Viewport, reference::Reference};
@@ -77,7 +78,7 @@ impl<'a> Renderer<'a> {
         Self { custom: Some(Custom { color, needs_distance: true }), ..self }
     }
 
-    /// The control that it reports to.
+    /// The control to which the renderer reports progress.
     pub fn control(&self) -> &Control {
         &self.control
     }
@@ -96,7 +97,7 @@ impl<'a> Renderer<'a> {
         self.backend.describe().admit(&scene.effective_params(), distance)
     }
 
-    /// The back end that it computes with.
+    /// The back end with which the renderer computes.
     pub fn backend(&self) -> &'a dyn Backend {
         self.backend
     }
@@ -105,7 +106,7 @@ impl<'a> Renderer<'a> {
         needs_derivative(scene, self.custom)
     }
 
-    /// For a settled scene. `survey` is read only if its colouring needs one.
+    /// The painter for a settled scene. `survey` is read only if its colouring needs one.
     pub(crate) fn painter<'s>(&self, scene: &'s Scene, survey: &Field) -> Painter<'s>
     where
         'a: 's,
@@ -193,10 +194,8 @@ impl<'a> Renderer<'a> {
     /// The picture of a settled scene, from the `samples` of all of it.
     pub(crate) fn paint(&self, scene: &Scene, samples: &Field) -> Result<Image> {
         let (region, mut survey) = (scene.viewport().region(), Field::new());
-        let (mut image, layout) = (
-            Image::new(region.width(), region.height())?,
-            Layout::whole(samples, scene.supersample() as usize),
-        );
+        let mut image = Image::new(region.width(), region.height())?;
+        let layout = Layout::whole(samples, scene.supersample() as usize);
         Drawing::start(self, scene, region, &mut survey)?.painter.paint(
             samples,
             layout,
@@ -284,7 +283,8 @@ impl<'a> Renderer<'a> {
         distance: bool,
         mut sink: impl FnMut(&Field) -> Result<()>,
     ) -> Result<()> {
-        // Of the colouring, only the need of norms matters here.
+        // The colouring matters here only in that it may need every norm, which limits border
+        // tracing.
         let params = scene.effective_params();
         let scene =
             &self.check_and_settle(&scene.clone().with_coloring(Default::default()), region)?;

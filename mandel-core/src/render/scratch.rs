@@ -1,12 +1,14 @@
 //! Working memory that outlasts a frame.
 //!
-//! It is not in the `Renderer`, which borrows its back end and so is mostly made anew for each frame.
+//! The memory is not kept in the `Renderer`, which borrows its back end and so is mostly made anew
+//! for each frame.
 
 use crate::field::Field;
 use crate::image::Image;
 use crate::memory::Pool;
 
-/// Enough for a picture and its preview. Each has at most 4 million samples.
+/// Two sets of working memory serve a picture and its preview. Each holds at most 4 million
+/// samples.
 static SPARE: Pool<Scratch, 2> = Pool::new();
 
 #[derive(Default)]

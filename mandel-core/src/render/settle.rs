@@ -1,4 +1,4 @@
-//! Deciding what a scene leaves to its view.
+//! Settling a scene: choosing the iteration limit, look and fit that depend on its view.
 
 use super::Renderer;
 use crate::backend::{Backend, Survey};
@@ -11,7 +11,7 @@ use crate::scene::{LimitRule, Scene};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Choice {
     pub(crate) limit: u64,
-    /// It counts only for a colouring that [leaves it open](Look::Best).
+    /// The look applies only to a colouring that is still [`Look::Best`].
     pub(crate) look: Look,
 }
 
@@ -23,7 +23,8 @@ impl Choice {
 }
 
 impl Renderer<'_> {
-    /// The scene with all that it leaves open decided, so that it can be recorded and drawn again:
+    /// Returns the scene with every automatic setting replaced by a fixed one, so that it can be
+    /// recorded and drawn again:
     ///
     /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
     ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
@@ -68,7 +69,7 @@ impl Renderer<'_> {
             LimitRule::Auto => survey.needed_limit()?,
             LimitRule::Best => Params::DEFAULT_ITERATIONS.min(scene.params().iterations()),
         };
-        // At the default limit such a view is black, and in the default colours it is flat or noisy.
+        // A demanding view is black at the default limit, and flat or noisy in the default colours.
         let is_demanding = (rule == LimitRule::Best || scene.coloring().is_look_open())
             && (!Precision::F64.resolves(scene.viewport())
                 || survey.is_too_low(Params::DEFAULT_ITERATIONS)?);

@@ -11,14 +11,16 @@ use crate::formula::{Formula, Limit, Params, Precision};
 use crate::limits;
 use crate::view::Viewport;
 
-/// How a scene comes by its iteration limit. Unless that is given, the one in its [`Params`] is the most
-/// that may be found.
+/// How a scene gets its iteration limit. Unless the rule is `Given`, the limit in its [`Params`] is
+/// a cap on the one that is found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum LimitRule {
+    /// The limit is the one in the parameters.
     Given,
-    /// It is found from the view.
+    /// The limit is found from the view.
     Auto,
-    /// It is the default where that is enough for the view, and else found from it.
+    /// The limit is the default one if that is enough for the view, and is otherwise found from the
+    /// view.
     Best,
 }
 
@@ -73,7 +75,7 @@ impl Scene {
                 Self { params, limit_rule: LimitRule::Auto, ..self }
             }
             (LimitRule::Given, _) => Self { params, ..self },
-            // A cap that is as high as there is, is none.
+            // The highest possible limit means that there is no cap.
             _ if params.iterations() == *limits::ITERATIONS.end() => {
                 Self { params: params.with_limit(Limit::FromView), ..self }
             }
@@ -141,7 +143,7 @@ impl Scene {
         })
     }
 
-    /// Chooses whether only those pixels get all their samples that differ from their neighbours. It is
+    /// Chooses whether to supersample only the pixels that differ from their neighbours. That is
     /// faster where much of a picture is smooth, and can miss a speck that is smaller than a pixel.
     #[must_use]
     pub fn with_adaptive(self, is_adaptive: bool) -> Self {

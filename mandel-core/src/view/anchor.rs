@@ -10,7 +10,7 @@ use crate::limits;
 /// Bits below a view's span that its orbit must have: 25 for the finest grid of samples, and the
 /// rest so that the orbit's rounding stays far below that of `f64`.
 const GUARD_BITS: f64 = 96.0;
-/// Enough for the smallest span.
+/// The allowed precisions of an orbit, in bits. The highest is enough for the smallest span.
 const BITS: RangeInclusive<u32> = 64..=3_400_000;
 /// How many spans the centre may be from the anchor. The rounding errors of the pixels grow in
 /// proportion to the distance.
@@ -39,7 +39,7 @@ impl Anchor {
         Ok(Self { point, bits: limits::check("anchor bits", bits, BITS)? })
     }
 
-    /// Where it is.
+    /// The reference point.
     pub fn point(&self) -> &Point {
         &self.point
     }
@@ -58,7 +58,8 @@ impl Anchor {
     }
 }
 
-/// Rounded up to whole 64-bit words, which also lets one orbit serve some further zooming.
+/// The bits of precision that a view of this span needs. They are rounded up to whole 64-bit words,
+/// which also lets one orbit serve some further zooming.
 fn bits_for(span: &Decimal) -> u32 {
     let depth = (-span.order()).max(0) as f64 * std::f64::consts::LOG2_10;
     ((depth + GUARD_BITS) as u32).next_multiple_of(64)

@@ -49,7 +49,8 @@ impl Decimal {
 
     /// The quotient to [`WORKING_DIGITS`]; `other` is not 0.
     pub(super) fn over(&self, other: &Self) -> Self {
-        let (top, bottom) = (self.rounded(2 * WORKING_DIGITS), other.rounded(2 * WORKING_DIGITS));
+        let top = self.rounded(2 * WORKING_DIGITS);
+        let bottom = other.rounded(2 * WORKING_DIGITS);
         let exponent = top.exponent() - 4 * WORKING_DIGITS as i64;
         let units = top.in_units(exponent) / bottom.in_units(bottom.exponent());
         Self::from_units(&units, exponent - bottom.exponent()).tidied()

@@ -20,7 +20,7 @@ use crate::limits::{self, MAX_DIGITS, MAX_EXPONENT};
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Decimal {
     negative: bool,
-    /// No zero at either end; empty for the number 0.
+    /// The significant digits, with no zero at either end; empty for the number 0.
     digits: Arc<str>,
     exponent: i64,
 }
@@ -72,7 +72,7 @@ impl Decimal {
         Self::parse(what, &format!("{:e}", limits::finite(what, value)?))
     }
 
-    /// 10^`log`, to so many `digits`.
+    /// 10^`log`, rounded to `digits` significant digits.
     #[doc(hidden)]
     pub fn from_log10(log: f64, digits: usize) -> Result<Self> {
         format!("{:.*}e{}", digits.max(1) - 1, 10_f64.powf(log - log.floor()), log.floor()).parse()
@@ -166,7 +166,7 @@ fn split_sign(text: &str) -> (bool, &str) {
     (text.starts_with('-'), text.strip_prefix(['-', '+']).unwrap_or(text))
 }
 
-/// By value.
+/// Orders numbers by their value.
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
         let size = |number: &Self| (!number.is_zero(), number.order());

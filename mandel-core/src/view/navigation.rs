@@ -122,7 +122,8 @@ impl Viewport {
         (1000 + 100 * (5.0 * decades * decades.sqrt()) as u64).min(*limits::ITERATIONS.end())
     }
 
-    /// Both ways are rounded alike and the sums are exact, so a round trip cancels to the digit.
+    /// Changes the span, and keeps the point at (`x`, `y`) in place. Zooming in and out round alike
+    /// and the sums are exact, so a round trip cancels to the digit.
     fn respanned_at(&self, x: f64, y: f64, span: Decimal) -> Result<Self> {
         let (right, down) = self.off_middle(x, y);
         self.moved(self.point_at(x, y)?.minus(&self.offset(right, down, &span)?), span)
@@ -132,7 +133,7 @@ impl Viewport {
         (x - f64::from(self.width()) / 2.0, y - f64::from(self.height()) / 2.0)
     }
 
-    /// The way in the plane that so many pixels cover when the view is `span` wide.
+    /// Converts an offset in pixels to one in the plane, for a view that is `span` wide.
     fn offset(&self, right: f64, down: f64, span: &Decimal) -> Result<Point> {
         let pixels = Complex::new(right, -down) * self.direction();
         let part = |pixels: f64| -> Result<Decimal> {

@@ -57,7 +57,8 @@ impl Region {
         self.y..self.y.saturating_add(self.height)
     }
 
-    /// Cuts it into tiles of at most `width` × `height` (taken as at least 1), row by row.
+    /// Cuts the rectangle into tiles of at most `width` × `height` (taken as at least 1), row by
+    /// row.
     pub fn tiles(self, width: u32, height: u32) -> impl Iterator<Item = Region> + Send {
         let cut = |range: Range<u32>, size: u32| {
             let (end, size) = (range.end, size.max(1));
@@ -68,14 +69,14 @@ impl Region {
         })
     }
 
-    /// Cuts it into rectangles of at most `most` pixels that follow one another in row order:
-    /// whole rows, or pieces of one row.
+    /// Cuts the rectangle into pieces of at most `most` pixels that follow one another in row
+    /// order: whole rows, or pieces of one row.
     pub(crate) fn runs(self, most: u64) -> impl Iterator<Item = Region> {
         let rows = most / u64::from(self.width.max(1));
         self.tiles(most.min(self.width.into()) as u32, rows.min(self.height.into()) as u32)
     }
 
-    /// With a `margin` all round, as far as that lies within the pixels of a `view`.
+    /// The rectangle with `margin` more pixels on each side, clipped to `view`.
     pub(crate) fn grown(self, margin: u32, view: Self) -> Self {
         let (x, y) = (self.x.saturating_sub(margin), self.y.saturating_sub(margin));
         let (right, bottom) = (self.columns().end + margin, self.rows().end + margin);

@@ -6,10 +6,12 @@ pub(super) fn plain(text: &str) -> String {
     with_exponent(&text).unwrap_or_else(|| ungrouped(&text))
 }
 
-/// From `10^N`, `10**N` or `10^(N)`, after a sign or a factor.
+/// Rewrites `10^N`, `10**N` or `10^(N)`, which may follow a sign or a factor, with an exponent
+/// `eN`.
 fn with_exponent(text: &str) -> Option<String> {
     let (before, power) = text.split_once('^').or_else(|| text.split_once("**"))?;
-    let (before, power) = (before.trim_end().strip_suffix("10")?.trim_end(), power.trim());
+    let before = before.trim_end().strip_suffix("10")?.trim_end();
+    let power = power.trim();
     let power = power.strip_prefix('(').and_then(|power| power.strip_suffix(')')).unwrap_or(power);
     match before {
         "" | "+" | "-" => Some(format!("{before}1e{power}")),
@@ -17,8 +19,8 @@ fn with_exponent(text: &str) -> Option<String> {
     }
 }
 
-/// Without `_` between digits, and without commas between thousands if there are several: one alone may be a
-/// decimal comma.
+/// Removes `_` between digits, and commas between thousands if there are several: one alone may be
+/// a decimal comma.
 fn ungrouped(text: &str) -> String {
     let is_digit = |c: char| c.is_ascii_digit();
     let is_digits = |group: &&str| group.chars().all(is_digit);

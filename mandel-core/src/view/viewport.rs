@@ -253,11 +253,11 @@ impl Viewport {
     }
 }
 
-/// The unit vector at so many `degrees`, from 0 to 360.
+/// The unit vector at an angle of `degrees`, from 0 to 360.
 pub(crate) fn unit_vector(degrees: f64) -> Complex<f64> {
     let quarters = (degrees / 90.0).round();
     let angle = Complex::new(0.0, (degrees - 90.0 * quarters).to_radians());
-    // The series of exp, since the platforms' sines differ in their last bit.
+    // This sums the series of exp, since the platforms' sines differ in their last bit.
     let turn = (1..=20).rev().fold(Complex::from(1.0), |sum, k| 1.0 + angle * sum / f64::from(k));
     turn * Complex::<f64>::i().powu(quarters as u32)
 }

@@ -1,12 +1,14 @@
 //! A nucleus of a given period in a view.
 //!
-//! This uses the bound of [`search`](super::search): within a radius r of a cell's centre, z after n
-//! iterations is z + z′·dc + e. Where e is small the disc holds at most one root of z, and the straight line
-//! tells where. A nucleus whose period divides n is such a root too, so each divisor is looked at on the way.
+//! This uses the ball method of [`search`](super::search): within a radius r of a cell's centre, z
+//! after n iterations is z + z′·dc + e. Where the remainder e is small, the disc holds at most one
+//! root of z, and the linear term tells where. A nucleus whose period divides n is such a root too,
+//! so each divisor is checked on the way.
 //!
-//! A view may hold countless nuclei of a high period. One at the centre is preferred. Otherwise the cells are
-//! halved level by level, which finds the nucleus whose z is straight over the largest area. Where too
-//! many cells stay unclear it becomes a beam search: only those whose bound held longest are halved again.
+//! A view may hold countless nuclei of a high period. One at the centre is preferred. Otherwise the
+//! cells are halved level by level, which finds the nucleus whose z is nearly linear in c over the
+//! largest area. Where too many cells stay unclear this becomes a beam search: only the cells whose
+//! bound held longest are halved again.
 
 use std::cmp::Reverse;
 
@@ -21,14 +23,15 @@ use crate::wide::Wide;
 /// The radius of a cell's disc over the distance to its corners. With this margin and a small e, a root
 /// in the cell is provably in the disc.
 const DISC_MARGIN: f64 = 1.5;
-/// log2 of the e from which the bound says nothing: every orbit that stays bounded is within 2 of 0.
+/// Once log2 of e exceeds this, the bound says nothing: every orbit that stays bounded is within 2
+/// of 0.
 const USELESS_ERROR_LOG2: f64 = 2.0;
 /// The most cells of one level that are halved.
 const BEAM_WIDTH: usize = 512;
 /// After this many halvings, `f64` can barely tell the positions of neighbouring cells apart.
-const MOST_LEVELS: u32 = 90;
-/// About the nanoseconds after which the search begins no further level.
-const MOST_WORK: u64 = 30_000_000_000;
+const MAX_LEVELS: u32 = 90;
+/// The estimated nanoseconds of work after which the search begins no further level.
+const MAX_WORK: u64 = 30_000_000_000;
 
 /// A cell that may hold the nucleus.
 struct Candidate {
@@ -48,7 +51,7 @@ struct Search<'a> {
     view: &'a Viewport,
     period: u64,
     control: &'a Control,
-    /// About the nanoseconds that it has taken.
+    /// The estimated nanoseconds that the search has taken.
     work: u64,
 }
 
@@ -67,7 +70,7 @@ pub(super) fn find(view: &Viewport, period: u64, control: &Control) -> Result<Mi
         return Ok(minibrot);
     }
     let (mut level, mut is_exhaustive) = (vec![whole], true);
-    for _ in 0..MOST_LEVELS {
+    for _ in 0..MAX_LEVELS {
         let distance = |area: &Area| (area.center - whole.center).norm_sqr();
         level.sort_by(|a: &Area, b: &Area| distance(a).total_cmp(&distance(b)));
         let mut unclear = Vec::new();
@@ -81,7 +84,7 @@ pub(super) fn find(view: &Viewport, period: u64, control: &Control) -> Result<Mi
         if unclear.is_empty() && is_exhaustive {
             return Err(absent());
         }
-        if search.work > MOST_WORK {
+        if search.work > MAX_WORK {
             break;
         }
         is_exhaustive &= unclear.len() <= BEAM_WIDTH;
@@ -100,11 +103,13 @@ fn walk_from(center: &Point, view: &Viewport) -> Walk {
 }
 
 impl Search<'_> {
-    /// The nucleus that one step of Newton's method from the view's centre points to, if z is straight that
-    /// far. This serves a centre that is a nucleus to many more digits than the span suggests.
+    /// The nucleus that one step of Newton's method from the view's centre points to, if z is
+    /// nearly linear in c that far. This serves a centre that is a nucleus to many more digits than
+    /// the span suggests.
     fn at_center(&mut self) -> Result<Option<Minibrot>> {
         let (center, widest) = (self.view.center(), self.view.span().log10());
-        // As log10 of its side, no square need be narrower than the centre's last digit.
+        // `narrowest` and `widest` are log10 of a square's side. No square need be narrower than
+        // the centre's last digit.
         let narrowest = (center.re().exponent().min(center.im().exponent()) as f64).min(widest);
         let square =
             |log10: f64| self.view.resized(1, 1)?.with_span(Decimal::from_log10(log10, 3)?);
@@ -133,22 +138,25 @@ impl Search<'_> {
         // Whether the disc surely holds, or may hold, a nucleus whose period divides the wanted one.
         let (mut has_divisor, mut may_have_divisor) = (false, false);
         let outcome = loop {
-            let (size, straight) = (walk.z.abs(), radius.times(walk.derivative_by_c.abs()));
-            let reach = straight.plus(error);
-            let may_have_root = size.is_at_most(reach);
+            let (abs_z, linear_term) = (walk.z.abs(), radius.times(walk.derivative_by_c.abs()));
+            let ball_radius = linear_term.plus(error);
+            let may_have_root = abs_z.is_at_most(ball_radius);
             let is_last = walk.count == self.period;
             let unclear =
                 Outcome::Unclear(Candidate { area, count: walk.count, log2_error: error.exponent });
-            if size.in_units(0).re - reach.in_units(0).re > 2.0 || (is_last && !may_have_root) {
+            if abs_z.in_units(0).re - ball_radius.in_units(0).re > 2.0
+                || (is_last && !may_have_root)
+            {
                 break Outcome::Empty;
             }
             if walk.has_escaped() || error.log2() > USELESS_ERROR_LOG2 {
                 break unclear;
             }
-            // By Rouché's theorem the disc then has exactly one root, as the straight line has.
-            let has_one_root = size.plus(error).is_at_most(straight);
+            // By Rouché's theorem the disc then has exactly one root, as the linear approximation
+            // has.
+            let has_one_root = abs_z.plus(error).is_at_most(linear_term);
             if is_last {
-                let log2_relative_error = error.log2() - straight.log2();
+                let log2_relative_error = error.log2() - linear_term.log2();
                 if log2_relative_error > SMALL_ERROR_LOG2 {
                     break unclear;
                 }
@@ -178,7 +186,7 @@ impl Search<'_> {
                 has_divisor |= has_one_root;
                 may_have_divisor = true;
             }
-            error = search::next_error(error, size, reach);
+            error = search::next_error(error, abs_z, ball_radius);
             walk.step(self.control, Stage::Period, self.period)?;
         };
         self.work += walk.work as u64;

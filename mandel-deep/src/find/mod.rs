@@ -1,5 +1,6 @@
-//! Finding a minibrot: the [`search`] for the lowest period in a view, or that for an [`exact`] period,
-//! proposes, and [`newton`] decides.
+//! Finding a minibrot by its nucleus. [`search`] looks for the lowest period in a view with the
+//! ball method, and [`exact`] looks for a given period. Both hand their candidates to [`newton`],
+//! which confirms the nucleus and refines it by Newton's method.
 
 mod exact;
 mod newton;
@@ -10,12 +11,15 @@ use mandel_core::{Control, Decimal, Error, Point, Result, Scene, Viewport, limit
 
 use crate::wide::Wide;
 
-/// The shorter side of a view that frames a minibrot, in its sizes. Its tip is at 2.
-const FRAME: f64 = 4.4;
-/// Times round a minibrot that draw it as well as the default limit does the whole set.
-const ROUNDS: u64 = 1000;
-/// The sides of the squares around a position that are searched in turn, as shares of the view's shorter.
-const NEARNESS: [f64; 3] = [1.0 / 16.0, 1.0 / 4.0, 1.0];
+/// The shorter side of a view that frames a minibrot, as a multiple of the minibrot's size. The tip
+/// of the antenna is two sizes from the nucleus.
+const FRAME_SIZES: f64 = 4.4;
+/// The iteration limit for a framed minibrot, in periods. It shows as much detail as the default
+/// limit does of the whole set.
+const PERIODS_IN_LIMIT: u64 = 1000;
+/// The sides of the squares around a position that are searched in turn, as shares of the view's
+/// shorter side.
+const NEAR_SQUARE_SIDES: [f64; 3] = [1.0 / 16.0, 1.0 / 4.0, 1.0];
 
 /// A small copy of the Mandelbrot set, or a bulb on one, known by its nucleus: the c whose orbit returns to
 /// exactly 0.
@@ -61,7 +65,7 @@ impl Minibrot {
     pub fn find_near(view: &Viewport, x: f64, y: f64, control: &Control) -> Result<Self> {
         let around = view.with_center(view.point_at(x, y)?)?;
         let side = view.width().min(view.height());
-        let mut squares = NEARNESS.iter().map(|share| {
+        let mut squares = NEAR_SQUARE_SIDES.iter().map(|share| {
             Self::find(&around.reframed(side, side)?.zoomed_in(share.recip())?, control)
         });
         let found = squares.find(|found| !matches!(found, Err(Error::NotFound { .. })));
@@ -88,7 +92,8 @@ impl Minibrot {
     }
 
     fn new(period: u64, nucleus: Point, size: Wide) -> Result<Self> {
-        // In coarse steps, so that the last bit of a platform's functions does not show.
+        // The angle is rounded coarsely, so that the last bit of a platform's functions does not
+        // show.
         let angle = (size.mantissa.arg().to_degrees() * 1e6).round() / 1e6;
         let size = Decimal::from_log10(size.log10(), 7)?;
         Ok(Self { period, nucleus, size, angle: angle.rem_euclid(360.0) + 0.0 })
@@ -99,12 +104,13 @@ impl Minibrot {
         self.period
     }
 
-    /// Its nucleus, to about twenty digits below its size.
+    /// The nucleus, to about twenty decimal places below the minibrot's size.
     pub fn nucleus(&self) -> &Point {
         &self.nucleus
     }
 
-    /// Its scale, where the whole set has 1. That of a bulb is about its diameter.
+    /// The size estimate: the minibrot's scale, where the whole set has 1. The size of a bulb is
+    /// about its diameter.
     pub fn size(&self) -> &Decimal {
         &self.size
     }
@@ -120,7 +126,7 @@ impl Minibrot {
     ///
     /// Fails if the scene's formula is not the Mandelbrot set.
     pub fn framed(&self, scene: &Scene) -> Result<Scene> {
-        let limit = self.period.saturating_mul(ROUNDS).min(*limits::ITERATIONS.end());
+        let limit = self.period.saturating_mul(PERIODS_IN_LIMIT).min(*limits::ITERATIONS.end());
         self.centered(scene, self.frame_log10(scene.viewport()))?.with_iterations(limit)
     }
 
@@ -134,14 +140,15 @@ impl Minibrot {
     #[doc(alias("Julia morphing", "shape stacking"))]
     pub fn doubled(&self, scene: &Scene, times: u32) -> Result<Scene> {
         let times = limits::check("number of doublings", times, 1..=30)?;
-        let (from, to) = (scene.viewport().span().log10(), self.frame_log10(scene.viewport()));
+        let from = scene.viewport().span().log10();
+        let to = self.frame_log10(scene.viewport());
         Ok(self.centered(scene, to + (from - to) / f64::from(1 << times))?.with_auto_iterations())
     }
 
     /// log10 of the span that frames it in a view of this shape.
     fn frame_log10(&self, view: &Viewport) -> f64 {
         let shape = f64::from(view.width()) / f64::from(view.width().min(view.height()));
-        self.size.log10() + (FRAME * shape).log10()
+        self.size.log10() + (FRAME_SIZES * shape).log10()
     }
 
     fn centered(&self, scene: &Scene, span_log10: f64) -> Result<Scene> {

@@ -1,8 +1,9 @@
 //! Newton's method for a nucleus: a root of z after `period` iterations, as a function of c.
 //!
-//! While few digits are known, the slope is the derivative in `f64`. Past its precision the slope is that
-//! between the last two points, which costs nothing; a derivative in high precision would cost more than
-//! the orbit itself. Each orbit has only the bits that the next step can use.
+//! While few digits are known, the slope is the derivative in `f64`. Beyond that precision the
+//! secant method takes over, whose slope through the last two points costs nothing; a derivative in
+//! high precision would cost more than the orbit itself. Each orbit has only the bits that the next
+//! step can use.
 
 use dashu_int::IBig;
 use mandel_core::{Control, Point, Result, Stage};
@@ -15,23 +16,24 @@ use crate::wide::Wide;
 
 /// The bits that a derivative in `f64` is good for, after the roundings of a long orbit.
 const SLOPE_BITS: f64 = 36.0;
-/// An orbit has so many bits more than its result is expected to need, and is of no use with fewer than half.
+/// The extra bits that an orbit gets beyond those that its result is expected to need. If fewer
+/// than half of them turn out to be spare, the orbit is computed again.
 const GUARD_BITS: f64 = 128.0;
-/// It ends with a step that is so many bits below the minibrot's size.
+/// The iteration ends once a step is smaller than the minibrot's size by this number of bits.
 const LAST_STEP_BITS: f64 = 40.0;
-/// The digits of the nucleus below that size.
+/// The decimal places of the nucleus that are kept below the minibrot's size.
 const SPARE_DIGITS: f64 = 21.0;
-/// Far more than a million digits take.
-const MOST_STEPS: u32 = 100;
+/// The most steps of Newton's method, far more than a nucleus of a million digits takes.
+const MAX_STEPS: u32 = 100;
 
 /// A complex number as whole multiples of 2^-`bits`.
 #[derive(Clone)]
-struct Exact {
+struct FixedPoint {
     parts: [IBig; 2],
     bits: usize,
 }
 
-impl Exact {
+impl FixedPoint {
     fn with_bits(&self, bits: usize) -> Self {
         let part = |part: &IBig| decimal::shifted(part, bits as i64 - self.bits as i64);
         Self { parts: self.parts.each_ref().map(part), bits }
@@ -61,8 +63,10 @@ impl Exact {
     }
 }
 
-/// The minibrot near `start` whose period is the count of `first`, the walk from there, and the work that it
-/// took. `log2_linear_radius` is log2 of the distance over which the slope changes wholly. `None` if it does not converge.
+/// Refines `start` to a nucleus. `first` is the orbit of `start`, and its count is the period.
+/// `log2_linear_radius` is log2 of the distance in c over which the derivative changes by as much
+/// as its own size. Returns the minibrot and the estimated nanoseconds of work, or `None` if the
+/// method does not converge.
 pub(super) fn refine(
     start: &Point,
     first: &Walk,
@@ -70,7 +74,8 @@ pub(super) fn refine(
     control: &Control,
 ) -> Result<Option<(Minibrot, usize)>> {
     let period = first.count;
-    // The bits for a c that is 2^`log2_distance` from the nucleus, whose successor will be about the square of that.
+    // The precision, in bits, for a c that is 2^`log2_distance` from the nucleus. Convergence is
+    // quadratic, so the next c will be at about the square of that distance.
     let bits_for = |log2_distance: f64, walk: &Walk| {
         (log2_linear_radius - 2.0 * log2_distance.min(log2_linear_radius)).min(-walk.size().log2())
     };
@@ -81,9 +86,9 @@ pub(super) fn refine(
         bits_for(log2_distance, first).max((digits as f64 * std::f64::consts::LOG2_10).min(most));
     let mut bits = (wanted.max(0.0) + GUARD_BITS) as usize;
     let parts = [start.re(), start.im()].map(|part| decimal::scaled(part, bits));
-    let (mut c, mut last, mut work): (Exact, Option<(Exact, Exact)>, usize) =
-        (Exact { parts, bits }, None, 0);
-    for _ in 0..MOST_STEPS {
+    let (mut c, mut last, mut work): (FixedPoint, Option<(FixedPoint, FixedPoint)>, usize) =
+        (FixedPoint { parts, bits }, None, 0);
+    for _ in 0..MAX_STEPS {
         c = c.with_bits(bits);
         let mut walk = Walk::new(Orbit::of_scaled(&c.parts, bits));
         while walk.count < period && !walk.has_escaped() {
@@ -102,27 +107,30 @@ pub(super) fn refine(
         if step.log2() < size.log2() - LAST_STEP_BITS {
             let places = (SPARE_DIGITS - size.log10()).max(0.0) as usize;
             let [re, im] = c
-                .minus(&Exact::of_wide(step, bits))
+                .minus(&FixedPoint::of_wide(step, bits))
                 .parts
                 .map(|part| decimal::of_scaled(&part, bits, places));
             return Ok(Some((Minibrot::new(period, Point::new(re?, im?), size)?, work)));
         }
         let (parts, z_bits) = walk.orbit.scaled_value();
-        let z = Exact { parts, bits: z_bits };
-        // A slope between two points is off by their distance over that radius.
-        let is_between = log2_distance < log2_linear_radius - SLOPE_BITS;
-        let slope_error = if is_between {
+        let z = FixedPoint { parts, bits: z_bits };
+        // The relative error of a secant's slope is the distance between its points over the linear
+        // radius.
+        let uses_secant = log2_distance < log2_linear_radius - SLOPE_BITS;
+        let slope_error = if uses_secant {
             log2_distance - log2_linear_radius
         } else {
             (step.log2() - log2_linear_radius).max(-SLOPE_BITS - 16.0)
         };
         bits =
             bits.max((bits_for(step.log2() + slope_error.min(0.0), &walk) + GUARD_BITS) as usize);
-        let between = last.filter(|_| is_between).and_then(|(last_c, last_z)| {
+        let secant_step = last.filter(|_| uses_secant).and_then(|(last_c, last_z)| {
             let z = z.with_bits(z.bits.max(last_z.bits));
             c.with_bits(bits).minus(&last_c).scaled(&z, &z.minus(&last_z))
         });
-        let next = c.with_bits(bits).minus(&between.unwrap_or_else(|| Exact::of_wide(step, bits)));
+        let next = c
+            .with_bits(bits)
+            .minus(&secant_step.unwrap_or_else(|| FixedPoint::of_wide(step, bits)));
         if next
             .parts
             .iter()

@@ -1,9 +1,15 @@
-//! The lowest period in a view.
+//! Finding the lowest period in a view with the ball method.
 //!
-//! Around the orbit of a cell's centre, that of any c within a radius r is z + z′·dc + e, where e has a bound
-//! that costs little to follow. Only if |z| ≤ r·|z′| + e can the cell hold a nucleus of that period. While e
-//! is small the straight line tells where, and Newton's method is sure to get there. If not, the cell is
-//! split. The cell that has come least far goes on first.
+//! The view is cut into cells, each within a disc of radius r. Only the orbit z of a cell's centre
+//! is iterated. The orbit of any other c in the disc is z + z′·dc + e, where dc is the offset of c
+//! and the remainder e has a bound that is cheap to iterate. So all these orbits lie in a ball of
+//! radius r·|z′| + e around z, and the cell can hold a nucleus of period n only if that ball
+//! contains 0 after n iterations.
+//!
+//! While e is small, the linear term tells where that nucleus is, and Newton's method is sure to
+//! reach it. Otherwise the cell is split. The cell with the fewest iterations is advanced first.
+//! Unlike the atom domain of the centre, which gives the period of a nucleus that may lie far
+//! outside the view, the ball tests the whole cell.
 
 use mandel_core::{Complex, Control, Error, Point, Result, Stage, Viewport};
 
@@ -13,16 +19,17 @@ use crate::decimal;
 use crate::orbit::{ATTRACTED_LOG2, Orbit};
 use crate::wide::Wide;
 
-/// The highest period that is looked for, which takes some tens of seconds to reach.
+/// The highest period that is looked for. Reaching it takes some tens of seconds.
 pub(super) const HIGHEST_PERIOD: u64 = 200_000_000;
-/// log2 of the share of r·|z′| up to which e counts as small.
+/// The remainder e counts as small while log2(e / (r·|z′|)) is at most this.
 pub(super) const SMALL_ERROR_LOG2: f64 = -2.0;
-/// The cells after which it gives up.
-const MOST_CELLS: usize = 20_000;
-/// Having found one, it spends so many nanoseconds on a lower period, or as many again as it has.
+/// The number of cells after which the search gives up.
+const MAX_CELLS: usize = 20_000;
+/// After finding a minibrot, the search looks for a lower period for this many estimated
+/// nanoseconds, or for as long as it has already run if that is longer.
 const EXTRA_SEARCH_WORK: usize = 300_000_000;
-/// A view that is larger or further out than this has no use for the orbits of its cells.
-const LARGEST: f64 = 1e9;
+/// The largest span, and distance from 0, of a view that can be searched.
+const MAX_EXTENT: f64 = 1e9;
 
 /// A rectangle of the view, in pixels.
 #[derive(Clone, Copy)]
@@ -49,7 +56,7 @@ impl Area {
         offset.re.abs() <= self.half.re + margin && offset.im.abs() <= self.half.im + margin
     }
 
-    /// Across its longer side.
+    /// Splits the area in two across its longer side.
     pub(super) fn halves(self) -> [Self; 2] {
         let Complex { re, im } = self.half / 2.0;
         let offset = if re >= im { Complex::new(re, 0.0) } else { Complex::new(0.0, im) };
@@ -59,9 +66,9 @@ impl Area {
 
 struct Cell {
     area: Area,
-    /// It has no nucleus of a lower period.
-    least: u64,
-    /// `None` until it is first taken up. With the bound on e.
+    /// The cell has no nucleus of a period below this.
+    min_period: u64,
+    /// The orbit of the centre and the bound on e; `None` until the cell is first advanced.
     walk: Option<(Walk, Wide)>,
 }
 
@@ -76,8 +83,9 @@ struct Search<'a> {
     view: &'a Viewport,
     control: &'a Control,
     whole: Area,
-    /// The step to the next pixel on the right.
+    /// The step in c to the next pixel on the right.
     step: Wide,
+    /// The estimated nanoseconds that the search has taken.
     work: usize,
     /// The period of a nucleus that Newton's method did not reach.
     failed: Option<u64>,
@@ -85,7 +93,7 @@ struct Search<'a> {
 
 /// Fails for a view that cannot be searched.
 pub(super) fn check_extent(view: &Viewport) -> Result<()> {
-    if view.span().to_f64().max(view.center().to_complex().l1_norm()) > LARGEST {
+    if view.span().to_f64().max(view.center().to_complex().l1_norm()) > MAX_EXTENT {
         let reason = "this view is far larger than the set, or far from it";
         return Err(Error::not_found("minibrot", reason));
     }
@@ -97,10 +105,10 @@ pub(super) fn pixel_step(view: &Viewport) -> Wide {
     decimal::to_wide(view.span()).times(Wide::new(view.direction() / f64::from(view.width()), 0))
 }
 
-/// The bound on e after one more iteration, where `size` is |z| and `reach` is r·|z′| + e.
+/// The bound on e after one more iteration, where `abs_z` is |z| and `ball_radius` is r·|z′| + e.
 #[inline]
-pub(super) fn next_error(error: Wide, size: Wide, reach: Wide) -> Wide {
-    reach.times(reach).plus(error.times(Wide { exponent: size.exponent + 1, ..size }))
+pub(super) fn next_error(error: Wide, abs_z: Wide, ball_radius: Wide) -> Wide {
+    ball_radius.times(ball_radius).plus(error.times(Wide { exponent: abs_z.exponent + 1, ..abs_z }))
 }
 
 pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
@@ -112,28 +120,34 @@ pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
     let none = |reason: &str| Error::not_found("minibrot", reason);
     let step = pixel_step(view);
     let mut search = Search { view, control, whole, step, work: 0, failed: None };
-    let mut cells = vec![Cell { area: whole, least: 2, walk: None }];
+    let mut cells = vec![Cell { area: whole, min_period: 2, walk: None }];
     let (mut best, mut budget, mut made): (Option<Minibrot>, usize, usize) = (None, usize::MAX, 1);
     while let Some(mut cell) = cells.pop() {
         let end = best.as_ref().map_or(HIGHEST_PERIOD + 1, Minibrot::period);
-        if cell.least >= end || search.work > budget || made > MOST_CELLS {
+        if cell.min_period >= end || search.work > budget || made > MAX_CELLS {
             let reason = match search.failed {
                 Some(period) => {
                     format!("Newton's method does not converge for the period {period}")
                 }
                 None => {
-                    format!("none in this view has a period below {}; try another view", cell.least)
+                    format!(
+                        "none in this view has a period below {}; try another view",
+                        cell.min_period
+                    )
                 }
             };
             return best.ok_or_else(|| none(&reason));
         }
-        let least = cell.least;
-        let more = match search.advance(&mut cell, (2 * least).min(end))? {
+        let min_period = cell.min_period;
+        let next_cells = match search.advance(&mut cell, (2 * min_period).min(end))? {
             Outcome::Paused => vec![cell],
             Outcome::Empty => Vec::new(),
             Outcome::Unclear => {
                 made += 2;
-                cell.area.halves().map(|area| Cell { area, least: cell.least, walk: None }).into()
+                cell.area
+                    .halves()
+                    .map(|area| Cell { area, min_period: cell.min_period, walk: None })
+                    .into()
             }
             Outcome::Found(minibrot) => {
                 budget = budget.min(search.work + search.work.max(EXTRA_SEARCH_WORK));
@@ -141,8 +155,8 @@ pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
                 Vec::new()
             }
         };
-        for cell in more {
-            cells.insert(cells.partition_point(|other| other.least >= cell.least), cell);
+        for cell in next_cells {
+            cells.insert(cells.partition_point(|other| other.min_period >= cell.min_period), cell);
         }
     }
     best.ok_or_else(|| none("all of this view escapes, or lies inside the set away from a nucleus"))
@@ -156,20 +170,20 @@ impl Search<'_> {
             let bits = self.view.reanchored().anchor().bits().into();
             (Walk::new(Orbit::of_point(&center, bits)), Wide::TINY)
         });
-        let (radius, before) =
-            (self.step.abs().times(Wide::new(cell.area.half.norm().into(), 0)), walk.work);
+        let radius = self.step.abs().times(Wide::new(cell.area.half.norm().into(), 0));
+        let before = walk.work;
         let outcome = loop {
-            let (size, straight) = (walk.z.abs(), radius.times(walk.derivative_by_c.abs()));
-            let reach = straight.plus(*error);
+            let (abs_z, linear_term) = (walk.z.abs(), radius.times(walk.derivative_by_c.abs()));
+            let ball_radius = linear_term.plus(*error);
             if walk.has_escaped() {
-                let escapes = size.in_units(0).re - reach.in_units(0).re > 2.0;
+                let escapes = abs_z.in_units(0).re - ball_radius.in_units(0).re > 2.0;
                 break if escapes { Outcome::Empty } else { Outcome::Unclear };
             }
             if walk.count >= end {
                 break Outcome::Paused;
             }
-            if walk.count >= cell.least && size.is_at_most(reach) {
-                let log2_relative_error = error.log2() - straight.log2();
+            if walk.count >= cell.min_period && abs_z.is_at_most(ball_radius) {
+                let log2_relative_error = error.log2() - linear_term.log2();
                 if log2_relative_error > SMALL_ERROR_LOG2 {
                     break Outcome::Unclear;
                 }
@@ -192,14 +206,14 @@ impl Search<'_> {
                 }
             }
             if walk.derivative.exponent < ATTRACTED_LOG2
-                && reach.exponent < size.exponent - 1
-                && error.is_at_most(straight)
+                && ball_radius.exponent < abs_z.exponent - 1
+                && error.is_at_most(linear_term)
             {
                 break Outcome::Empty;
             }
-            *error = next_error(*error, size, reach);
+            *error = next_error(*error, abs_z, ball_radius);
             walk.step(self.control, Stage::Period, end)?;
-            cell.least = cell.least.max(walk.count);
+            cell.min_period = cell.min_period.max(walk.count);
         };
         self.work += walk.work - before;
         Ok(outcome)

@@ -1,13 +1,14 @@
-//! An orbit in high precision, with its derivatives in low.
+//! An orbit in high precision, with its derivatives in low precision.
 
 use mandel_core::{Control, Result, Stage};
 
 use crate::orbit::{ESCAPE_RADIUS, Orbit};
 use crate::wide::Wide;
 
-/// About the nanoseconds between two reports of progress.
+/// The estimated nanoseconds of work between two reports of progress.
 const REPORT_WORK: usize = 1 << 22;
 
+/// The orbit of one candidate c, which is advanced one iteration at a time.
 pub(super) struct Walk {
     pub(super) orbit: Orbit,
     /// The iterations so far, and z after them.
@@ -16,7 +17,7 @@ pub(super) struct Walk {
     /// The derivatives of z by c, and by the first z.
     pub(super) derivative_by_c: Wide,
     pub(super) derivative: Wide,
-    /// About the nanoseconds that it has taken.
+    /// The estimated nanoseconds that the iterations so far have taken.
     pub(super) work: usize,
 }
 
@@ -36,7 +37,7 @@ impl Walk {
         self.z.exponent > 0 && self.z.in_units(0).norm_sqr() > ESCAPE_RADIUS * ESCAPE_RADIUS
     }
 
-    /// One iteration. Now and then it reports its count as progress towards `total`.
+    /// Does one iteration, and now and then reports the count as progress towards `total`.
     #[inline]
     pub(super) fn step(&mut self, control: &Control, stage: Stage, total: u64) -> Result<()> {
         let twice = Wide { exponent: self.z.exponent + 1, ..self.z };
@@ -52,7 +53,8 @@ impl Walk {
         control.check()
     }
 
-    /// The size of a minibrot whose period is the count and whose nucleus is near, as a complex number.
+    /// The size estimate of a minibrot whose period is the count and whose nucleus is near c. Its
+    /// modulus is the scale, and its argument is the rotation.
     pub(super) fn size(&self) -> Wide {
         Wide::ONE.over(self.derivative_by_c.times(self.derivative)).normalized()
     }

@@ -23,7 +23,7 @@ pub(super) struct Shared {
     samples: Owned,
     params: Params,
     distance: bool,
-    /// It is cancelled when the job is over.
+    /// Cancelled when the job is over, which stops the helpers.
     pub(super) control: Control,
     scheduler: Mutex<Scheduler>,
     pub(super) spare: Arc<Spare>,
@@ -58,7 +58,8 @@ impl Shared {
         lock(&self.scheduler)
     }
 
-    /// Has `member` work until nothing is left for it, or it fails.
+    /// Lets `member`, whose index in the scheduler is `place`, compute pieces until none is left or
+    /// the member fails.
     pub(super) fn help(&self, member: &Member, place: usize) {
         let Ok(_turn) = self.control.lock(&member.turn) else { return };
         let samples = match &self.samples {

@@ -1,8 +1,9 @@
 //! Several back ends on one job.
 //!
-//! One member, the leader, works on the calling thread and writes its results in place. Each of the others
-//! has a thread that owns a copy of the job, so that nobody has to wait for it: when no work is left, the
-//! leader does again what a helper still holds, and the first to finish stops the other.
+//! One member, the leader, works on the calling thread and writes its results in place. Each of the
+//! others has a thread that owns a copy of the job, so that nobody has to wait for it: when no work
+//! is left, the leader also computes the pieces that a helper still holds, and the first to finish
+//! stops the other.
 
 mod helper;
 mod mirror;
@@ -198,10 +199,8 @@ fn lead(
             shared.spare.keep(field);
         }
         let Some(piece) = piece else { return batch.check() };
-        let (out, slopes) = (
-            &mut out[piece.range.clone()],
-            slopes.get_mut(piece.range.clone()).unwrap_or_default(),
-        );
+        let out = &mut out[piece.range.clone()];
+        let slopes = slopes.get_mut(piece.range.clone()).unwrap_or_default();
         let part = batch.part(batch.samples().slice(piece.range.clone()), &piece.control);
         match feed(&member.backend, &part, out, slopes) {
             Ok(()) => _ = shared.scheduler().finish(&piece, out),

@@ -1,22 +1,25 @@
 //! Who computes which samples of a job.
 //!
-//! It needs no clock: all members have been busy since the job began, so what each has done is in
-//! proportion to its speed. Pieces shrink with the work that is left, so that all finish together.
+//! The scheduler needs no clock: all members have been busy since the job began, so what each has
+//! done is in proportion to its speed. Pieces shrink with the work that is left, so that all finish
+//! together.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::{Control, Escape, Field, Samples};
 
-/// The smallest piece is this share of the job, which is also a helper's first.
+/// The smallest piece is the job divided by this number. A helper's first piece has that size.
 const SMALLEST_SHARE: usize = 256;
-/// The leader's first piece is this share of an equal part, which leaves time to learn the speeds.
+/// The leader's first piece is an equal part of the job divided by this number, which leaves time
+/// to learn the members' speeds.
 const FIRST_SHARE: usize = 8;
 /// A piece is at most this many times all that its member has done, in case that was a stroke of luck.
 const GROWTH: usize = 3;
-/// Large pieces end at a multiple of this row, where the tiles of the CPU do.
+/// Large pieces end at a row that is a multiple of this number, as the CPU's tiles do.
 const ROW_GRID: usize = 12;
-/// What a sample costs besides its iterations, in iterations. Inside, shortcuts hide the rest.
+/// The fixed cost of a sample, in iterations. A sample inside the set counts as this alone, since
+/// shortcuts skip most of its iterations.
 const SAMPLE_COST: u64 = 30;
 /// The number of results from which the cost of a piece is judged.
 const COST_SAMPLES: usize = 64;
@@ -26,9 +29,9 @@ const LEADER_MARGIN: f64 = 2.0;
 /// Samples that a member is computing.
 #[derive(Clone)]
 pub(super) struct Piece {
-    /// Their places in the output.
+    /// The indices of the samples in the output.
     pub(super) range: Range<usize>,
-    /// It is cancelled if another member is first with them.
+    /// Cancelled if another member finishes the same samples first.
     pub(super) control: Control,
     member: usize,
     number: u64,
@@ -133,7 +136,8 @@ impl Scheduler {
         }
     }
 
-    /// Records the `results` of a piece, and stops the others that hold it. Returns whether it was first.
+    /// Records the `results` of a piece, and stops the others that hold it. Returns whether this
+    /// piece was the first to finish.
     pub(super) fn finish(&mut self, piece: &Piece, results: &[Escape]) -> bool {
         let is_first = self.in_hand.iter().any(|held| held.number == piece.number);
         if is_first {
@@ -157,7 +161,7 @@ impl Scheduler {
         }
     }
 
-    /// The member that has done the most, if that is far more than the first.
+    /// The member that has done the most, if that is far more than the leader has.
     pub(super) fn clearly_fastest(&self) -> Option<usize> {
         let costs = self.records.iter().map(|record| record.cost).enumerate();
         let (member, most) = costs.max_by(|a, b| a.1.total_cmp(&b.1))?;

@@ -83,7 +83,7 @@ pub struct KallesMethod {
     radius: f64,
 }
 
-/// What the program takes where a file is silent.
+/// The settings that Kalles Fraktaler uses where a file gives none.
 impl Default for KallesMethod {
     fn default() -> Self {
         Self {
@@ -152,7 +152,8 @@ impl KallesMethod {
         self.is_lit || self.curve.follows_steepness()
     }
 
-    /// Whether it asks for the steepness from the values of neighbours, and not from the derivative.
+    /// Whether the method takes the steepness from the values of neighbours, and not from the
+    /// derivative.
     pub(crate) fn prefers_neighbours(&self) -> bool {
         self.needs_steepness() && self.differences != Differences::Analytic
     }

@@ -30,8 +30,10 @@ pub(in crate::color) struct KallesPainter {
     divisor: f64,
     offset: f64,
     is_flat: bool,
-    /// The lowest whole value in the view, and how far the highest is above it.
-    range: (f64, f64),
+    /// The lowest whole value in the view.
+    lowest: f64,
+    /// How far the highest whole value is above the lowest.
+    range: f64,
     /// The picture's width as a multiple of the usual one.
     scale: f64,
     /// The direction of the light, times the power of the slopes.
@@ -40,11 +42,12 @@ pub(in crate::color) struct KallesPainter {
     pub(in crate::color) reads_neighbours: bool,
 }
 
-/// The program's values for one field.
+/// Converts the results of one field to the smooth values of Kalles Fraktaler.
 #[derive(Clone, Copy)]
 struct Values {
     smoothing: Smoothing,
-    /// It measures the fraction from the bailout radius, where we measure it from 2.
+    /// What is added to our smooth value, in iterations. Kalles Fraktaler measures the fraction
+    /// from the bailout radius, and we measure it from 2.
     shift: f64,
 }
 
@@ -60,8 +63,8 @@ impl Values {
 }
 
 impl KallesPainter {
-    /// For a picture that is `width` pixels wide. `survey` is read only for stretched colours, which go from
-    /// 0 to the limit if it is empty.
+    /// Prepares the colours of a picture that is `width` pixels wide. `survey` is read only for
+    /// stretched colours, which go from 0 to the limit if it is empty.
     pub(in crate::color) fn new(
         coloring: &Coloring,
         method: KallesMethod,
@@ -69,7 +72,7 @@ impl KallesPainter {
         survey: &Field,
         width: u32,
     ) -> Self {
-        // The program cuts each entry down to whole levels.
+        // Kalles Fraktaler cuts each entry down to whole levels.
         let entry = |at: usize| {
             let color = coloring.palette().at((at % RING) as f64 / RING as f64);
             color.map(|channel| f32::from((255.0 * channel + 1e-9) as u8) / 255.0)
@@ -86,7 +89,8 @@ impl KallesPainter {
             divisor: coloring.period(iterations) / RING as f64,
             offset: coloring.offset(),
             is_flat: !coloring.is_smooth(),
-            range: (lowest, (highest - lowest).max(1.0)),
+            lowest,
+            range: (highest - lowest).max(1.0),
             scale: f64::from(width) / USUAL_WIDTH,
             light: [light.re, light.im],
             reads_neighbours: method.prefers_neighbours()
@@ -94,7 +98,8 @@ impl KallesPainter {
         }
     }
 
-    /// For at most `BLOCK` samples. If the method needs their steepness, it comes from their `distances`.
+    /// The linear light of at most `BLOCK` samples. If the method needs their steepness, that comes
+    /// from their `distances`.
     pub(in crate::color) fn by_distances(
         &self,
         escapes: &[Escape],
@@ -158,7 +163,7 @@ impl KallesPainter {
             Curve::SquareRoot => positive.sqrt(),
             Curve::CubeRoot => libm::cbrt(positive),
             Curve::Log => libm::log(value.max(1.0)),
-            Curve::Stretched => RING as f64 * (value - self.range.0) / self.range.1,
+            Curve::Stretched => RING as f64 * (value - self.lowest) / self.range,
             Curve::Steepness => capped(steepness),
             Curve::SteepnessOrValue if capped(steepness.sqrt()) > self.divisor => smooth,
             Curve::SteepnessOrValue | Curve::SteepnessRoot => capped(steepness.sqrt()),
@@ -169,7 +174,7 @@ impl KallesPainter {
         }
     }
 
-    /// `scale` takes the `steepness` to that in a picture of the usual width.
+    /// The linear light of one sample. `scale` converts `steepness` to a picture of `USUAL_WIDTH`.
     #[inline]
     fn light(&self, value: f64, steepness: Steepness, scale: f64) -> [f32; 3] {
         static LINEAR: LazyLock<Vec<f32>> = LazyLock::new(|| {

@@ -1,11 +1,12 @@
-//! How fast the values change at a sample, by each of the program's `Differences`.
+//! How fast the values change at a sample, by each of Kalles Fraktaler's `Differences`.
 
 use std::f64::consts::{LOG2_E, SQRT_2};
 
-/// On an even slope, most kinds of differences give this times the rise from one sample to the next.
+/// On an even slope, most kinds of differences give `GAIN` times the rise from one sample to the
+/// next.
 const GAIN: f64 = 2.0 * SQRT_2;
 
-/// In the order of `Differences`.
+/// The finite differences of Kalles Fraktaler, in the order of its setting `Differences`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Differences {
     OneSided,
@@ -41,7 +42,8 @@ impl Differences {
         Self::Analytic,
     ];
 
-    /// Over the step from one sample to the next. The neighbours are named as on a compass.
+    /// The steepness of the middle sample, per step from one sample to the next. The neighbours are
+    /// named as on a compass.
     #[inline]
     pub(super) fn of_square(self, [[nw, n, ne], [w, own, e], [sw, s, se]]: Square) -> Steepness {
         let squares = |parts: &[f64]| parts.iter().map(|part| part * part).sum::<f64>();
@@ -68,8 +70,9 @@ impl Differences {
         Steepness { size: GAIN * squared.sqrt(), fall: [sides[0], sides[1]] }
     }
 
-    /// Over a pixel, at `distance` pixels from the set in the direction (`right`, `up`). For a power N,
-    /// the values fall by 1 / ln N over that distance, which stands in for the other kinds.
+    /// The steepness per pixel of a sample at `distance` pixels from the set, in the direction
+    /// (`right`, `up`). For a power N the values fall by 1 / ln N over that distance, which stands
+    /// in for the finite differences.
     #[inline]
     pub(super) fn of_distance(
         self,
@@ -83,8 +86,8 @@ impl Differences {
     }
 }
 
-/// Fills in the neighbours that are not there, as if the values went straight on. `has` tells which of the
-/// columns and which of the rows are.
+/// Fills in the missing neighbours by linear extrapolation. `has` tells which of the three columns,
+/// and which of the three rows, exist.
 #[inline]
 pub(super) fn completed(mut square: Square, has: [[bool; 3]; 2]) -> Square {
     let (own, is_there) = (square[1][1], |x: usize, y: usize| has[0][x] && has[1][y]);

@@ -61,7 +61,8 @@ pub struct Key {
     pub option: Option<CommandOption>,
     /// The version of the format that brought the key.
     version: u64,
-    /// The beginnings of the values that came later than the key, each with its version.
+    /// Prefixes of the values that a later version of the format added to the key, each with that
+    /// version.
     later_values: &'static [(&'static str, u64)],
     pub(super) is_read_first: bool,
     read: Read,
@@ -95,7 +96,7 @@ impl Key {
         Self { later_values, ..self }
     }
 
-    /// Has it take effect before the keys that depend on it, wherever it stands in a file.
+    /// Makes the key take effect before the keys that depend on it, wherever it stands in a file.
     pub(super) const fn read_first(self) -> Self {
         Self { is_read_first: true, ..self }
     }
@@ -164,11 +165,12 @@ impl Reading<'_> {
         change: impl FnOnce(Coloring) -> Result<Coloring>,
     ) -> Result<()> {
         self.record.chosen.coloring = true;
-        self.finish(change)
+        self.coloring_keeping_look(change)
     }
 
-    /// Changes a part of the colouring that goes with any look, and so leaves the choice of one open.
-    pub(super) fn finish(
+    /// Changes a part of the colouring that goes with any look, such as the dither. The colouring
+    /// does not then count as chosen.
+    pub(super) fn coloring_keeping_look(
         &mut self,
         change: impl FnOnce(Coloring) -> Result<Coloring>,
     ) -> Result<()> {

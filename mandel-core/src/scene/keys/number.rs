@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::view::Decimal;
 
-/// The sizes that have a name. `2k` is not among them, since it means two.
+/// The sizes that have a name. `2k` is not among them, since it is used for two different sizes.
 const SIZES: [(&[&str], (u32, u32)); 8] = [
     (&["360p"], (640, 360)),
     (&["480p"], (854, 480)),
@@ -47,7 +47,7 @@ pub fn whole(what: &str, text: &str, range: RangeInclusive<u32>) -> Result<u32> 
 
 /// Parses an iteration limit, which may be written as `1e6`, `10^6`, `10_000` or `10,000`.
 pub fn iterations(text: &str) -> Result<u64> {
-    // A limit has no fraction, so here even a single comma can only part thousands.
+    // A limit has no fraction, so here even a single comma can only separate thousands.
     let groups: Vec<&str> = text.trim().split([',', ' ', '\u{a0}', '\u{202f}']).collect();
     let is_grouped = (1..=3).contains(&groups[0].len())
         && !groups[0].starts_with('0')

@@ -15,10 +15,12 @@ pub(super) fn forget_fit_if_moved(reading: &mut Reading<'_>) {
     }
 }
 
-/// Brings the whole shape into view if the formula is another than `before` and the old place means
-/// nothing now: it showed the whole of the old shape, or lay in the other plane.
+/// Shows the whole shape if the formula differs from that of `before` and the old view no longer
+/// makes sense: it showed the whole of the old shape, or the change is between a Julia set and the
+/// parameter plane.
 pub(super) fn frame_new_formula(reading: &mut Reading<'_>, before: &Scene) -> Result<()> {
-    let (old, new) = (before.params().formula(), reading.record.scene.params().formula());
+    let old = before.params().formula();
+    let new = reading.record.scene.params().formula();
     if old == new {
         return Ok(());
     }
@@ -102,7 +104,7 @@ pub(super) fn region(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Reads a number, `auto` or `best`. The last two may have the most that they find after a colon.
+/// Reads a number, `auto` or `best`. The last two may have a cap after a colon, as in `auto:50000`.
 pub(super) fn iterations(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     let (word, most) = text.split_once(':').map_or((text, None), |(word, most)| (word, Some(most)));
     let rule = match word.to_ascii_lowercase().as_str() {
@@ -162,7 +164,7 @@ pub(super) fn interpolation(reading: &mut Reading<'_>, text: &str) -> Result<()>
     })
 }
 
-/// It chooses the `hsv` palette, unless another is given.
+/// Reads the hue, which also chooses the `hsv` palette unless another palette is given.
 pub(super) fn hue(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     let is_palette_given = has_palette(reading) || reading.changes.has("gradient");
     let hsv = || Palette::hsv(number("hue", text)?);
@@ -175,7 +177,7 @@ pub(super) fn hue(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     })
 }
 
-/// Another mapping than the present one brings its own period and offset.
+/// Reads the mapping. A change of mapping resets the period and the offset.
 pub(super) fn mapping(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     let mapping: Mapping = text.parse()?;
     reading.coloring(|old| {
@@ -202,19 +204,19 @@ pub(super) fn kalles(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     reading.coloring(|coloring| Ok(coloring.with_kalles(text.parse()?)))
 }
 
-/// Whether it has no Kalles method, or one that is as good as a linear mapping.
+/// Whether `coloring` has no Kalles method, or one that is as good as a linear mapping.
 fn has_plain_method(coloring: &Coloring) -> bool {
     coloring.kalles().is_none_or(|method| method.is_plain())
 }
 
-/// The colouring of a `new` palette, with those parts of the `old` one that belong to no palette: the
-/// interior and the shading unless the new one has its own, the dither, the fade, and a mapping that is
-/// fitted or left to the view, unless the new one has a Kalles method in its place.
+/// Changes to the palette of `new`, and keeps the parts of `old` that belong to no palette. The
+/// dither and the fade are always kept. The interior and the shading are kept unless `new` has its
+/// own. A fitted or automatic mapping is kept unless `new` has a Kalles method.
 fn replaced(old: &Coloring, new: Coloring) -> Coloring {
     let interior = new.chosen_interior().or(old.chosen_interior());
     let shading = if new.needs_distance() { new.shading() } else { old.shading() };
-    let (is_dithered, is_faded) =
-        (new.is_dithered() || old.is_dithered(), new.is_faded() || old.is_faded());
+    let is_dithered = new.is_dithered() || old.is_dithered();
+    let is_faded = new.is_faded() || old.is_faded();
     let new = interior.into_iter().fold(new, Coloring::with_interior);
     let new = new.with_shading(shading).with_dither(is_dithered).with_fade(is_faded);
     if !has_plain_method(&new) {

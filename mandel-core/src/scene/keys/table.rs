@@ -1,7 +1,8 @@
 //! The table of keys.
 //!
-//! Keys are written in the order of their rows. They take effect in that order too, after those that are
-//! read first. A key of a later version than 1 is written only where the scene would be another without it.
+//! Keys are written in the order of their rows. They take effect in that order too, after those
+//! that are read first. A key of a later version than 1 is written only where the scene would
+//! differ without it.
 
 use super::key::Group::{Colour, File, Iteration, Shading, View};
 use super::key::{Key, Value};
@@ -144,7 +145,7 @@ pub static KEYS: &[Key] = &[
 
     Key::new(Shading, "outline", |r, text| r.shading(|shading| shading.with_outline(number("outline", text)?)))
         .write(|r| unless_default(r, color::Shading::outline))
-        .option("PIXELS", "Fade to the interior's colour within so many pixels of the set")
+        .option("PIXELS", "Fade to the interior's colour within this distance of the set")
         .since(2),
     Key::new(Shading, "outline_strength", |r, text| {
             r.shading(|shading| shading.with_outline_strength(number("outline strength", text)?))
@@ -166,13 +167,13 @@ pub static KEYS: &[Key] = &[
             [default: the derivative, if the back end has it]")
         .since(2),
 
-    Key::new(Colour, "dither", |r, text| r.finish(|coloring| Ok(coloring.with_dither(truth("dither", text)?))))
+    Key::new(Colour, "dither", |r, text| r.coloring_keeping_look(|coloring| Ok(coloring.with_dither(truth("dither", text)?))))
         .write(|r| if_on(coloring(r).is_dithered()))
         .switch("true|false", "true", "Dither pictures of 8 bits a channel")
         .since(2),
     Key::new(Colour, "fade", |r, text| {
             r.record.chosen.fade = true;
-            r.finish(|coloring| Ok(coloring.with_fade(truth("fade", text)?)))
+            r.coloring_keeping_look(|coloring| Ok(coloring.with_fade(truth("fade", text)?)))
         })
         .write(|r| if_on(coloring(r).is_faded()))
         .switch("true|false", "true", "Fade smoothly into the surround far from the set [default: for a Julia set]")

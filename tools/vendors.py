@@ -2,6 +2,26 @@
 """Compiles every kernel for a GPU of each vendor, fails on a spill, and prints what each one takes.
 
 test-vendors.sh installs the compilers and runs this.
+
+The table below records its figures. A cell gives registers / instructions, or for Intel only the
+instructions. For NVIDIA a third number counts the f64 instructions in the longest stretch without a
+branch. The higher power is 3, except for NVIDIA, where one kernel serves all powers.
+
+| kernel | NVIDIA sm_80 | AMD gfx1030 | Intel Gen9 |
+|---|--:|--:|--:|
+| z^2 + c, f32 | 30 / 389 | 13 / 338 | 311 |
+| with distances | 37 / 564 | 21 / 446 | 416 |
+| z^2 + c, f64 | 40 / 442 / 53 | 23 / 358 | 505 |
+| with distances | 56 / 607 / 113 | 39 / 475 | 748 |
+| higher power, f32 | 37 / 448 | 15 / 317 | 293 |
+| with distances | 45 / 613 | 23 / 373 | 343 |
+| higher power, f64 | 50 / 492 / 29 | 25 / 341 | 462 |
+| with distances | 69 / 688 / 33 | 39 / 414 | 587 |
+| deep | 80 / 361 / 11 | 63 / 478 | 423 |
+| with distances | 108 / 439 / 13 | 84 / 582 | 522 |
+
+The stretch of 53 in the f64 kernel for z^2 + c is close to the minimum. It holds twelve iterations,
+which need 48 instructions, and the other five test for an escape and for a cycle.
 """
 
 import re

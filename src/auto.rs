@@ -26,7 +26,7 @@ const SURVEY_POINTS: u32 = 144;
 const TIMED_PIXELS: u32 = 1024;
 /// A deep batch with fewer pixels does not repay the timing, and stays on the CPU.
 const FEWEST_DEEP_PIXELS: u64 = 100 * TIMED_PIXELS as u64;
-/// Deep pixels that are far apart take different jumps, and so take about this many times as long
+/// Deep pixels that are far apart follow different paths, and so take about this many times as long
 /// as neighbours.
 const SCATTERING: f64 = 3.0;
 /// The survey's own iteration limit.

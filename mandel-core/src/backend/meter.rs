@@ -14,7 +14,8 @@ pub(crate) struct Meter {
     tally: Mutex<Tally>,
 }
 
-/// The progress so far. An operation has parts, whose samples need not count one for one.
+/// The progress so far. An operation is done in parts, and each part is worth a set number of units
+/// of progress.
 #[derive(Debug)]
 struct Tally {
     /// The units of progress that earlier parts have reported.

@@ -20,8 +20,7 @@ const GROWTH: u64 = 4;
 /// view's orbit.
 const GIVE_UP_ITERATIONS: u64 = 100_000_000;
 /// The rounds end once at most this share of the escaped pixels needed the last round's higher
-/// limit. High counts are rare in proportion to their size, so a further round would add fewer
-/// still.
+/// limit. Counts get rarer about as fast as they grow, so a further round would add fewer still.
 const LATE_SHARE: f64 = 0.004;
 /// The share of the escaped pixels whose counts may be past half the limit.
 const SPARED_SHARE: f64 = 0.004;

@@ -255,10 +255,7 @@ fn gather<'a>(footprints: &[Footprint], windows: &[Window<'a>], scratch: &mut Sc
         let row = |row: usize| {
             rows[row][across.first[at] as usize..][..TAPS].as_flattened().as_flattened()
         };
-        let a = row(0);
-        let b = row(1);
-        let c = row(2);
-        let d = row(3);
+        let (a, b, c, d) = (row(0), row(1), row(2), row(3));
         let mut blended = [0.0; LANES * TAPS];
         for (k, blended) in blended.iter_mut().enumerate() {
             *blended = down.blend(at, [a[k].into(), b[k].into(), c[k].into(), d[k].into()]);

@@ -70,7 +70,7 @@ impl Zoom {
     ///
     /// # Errors
     ///
-    /// Fails unless `start` is a positive number, or if the target uses [`Mapping::Histogram`],
+    /// Fails if `start` is not a positive number, or if the target uses [`Mapping::Histogram`],
     /// whose colours would shift from frame to frame.
     pub fn new(target: Scene, start: impl TryInto<Decimal, Error: Into<Error>>) -> Result<Self> {
         const FRAMES_PER_HALVING: f64 = 30.0;

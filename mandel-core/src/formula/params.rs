@@ -130,8 +130,8 @@ impl Params {
         self.formula
     }
 
-    /// The iteration limit. For a limit that is [still to be
-    /// found](crate::Scene::with_auto_iterations), this is the highest that the search may choose.
+    /// The iteration limit. For an [automatic](crate::Scene::with_auto_iterations) limit, this is
+    /// the highest that the search may choose.
     pub fn iterations(&self) -> u64 {
         match self.limit {
             Limit::Count(count) => count,

@@ -71,7 +71,7 @@ impl<C: Channel> Image<C> {
     ///
     /// # Errors
     ///
-    /// Fails unless there are exactly three channels for each pixel, or if memory runs out.
+    /// Fails if the number of channels is not three for each pixel, or if memory runs out.
     pub fn from_raw(channels: &[C], width: u32, height: u32) -> Result<Self> {
         if channels.len() as u128 != 3 * u128::from(width) * u128::from(height) {
             let reason = format!("must be 3 x {width} x {height}");

@@ -23,8 +23,8 @@ impl Choice {
 }
 
 impl Renderer<'_> {
-    /// Returns the scene with every automatic setting replaced by a fixed one, so that it can be
-    /// recorded and drawn again:
+    /// Returns the scene with its automatic limit and colouring replaced by fixed ones, so that it
+    /// can be recorded and drawn again:
     ///
     /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
     ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.

@@ -59,7 +59,7 @@ impl Viewport {
     ///
     /// # Errors
     ///
-    /// Fails if a number is malformed or past the [`limits`], or unless `span` is greater than 0.
+    /// Fails if a number is malformed or past the [`limits`], or if `span` is not greater than 0.
     pub fn new(
         center: impl TryInto<Point, Error: Into<Error>>,
         span: impl TryInto<Decimal, Error: Into<Error>>,
@@ -76,7 +76,7 @@ impl Viewport {
     ///
     /// # Errors
     ///
-    /// Fails if a number is malformed or past the [`limits`], or unless `zoom` is greater than 0.
+    /// Fails if a number is malformed or past the [`limits`], or if `zoom` is not greater than 0.
     pub fn from_zoom(
         center: impl TryInto<Point, Error: Into<Error>>,
         zoom: impl TryInto<Decimal, Error: Into<Error>>,

@@ -81,7 +81,7 @@ impl Minibrot {
     /// # Errors
     ///
     /// Fails with [`Error::NotFound`] if the view has no such nucleus or is too wide to single one
-    /// out. It also fails unless `period` is from 1 to 200,000,000, or if `control` is cancelled.
+    /// out. It also fails if `period` is not from 1 to 200,000,000, or if `control` is cancelled.
     pub fn find_with_period(view: &Viewport, period: u64, control: &Control) -> Result<Self> {
         exact::find(view, period, control)
     }
@@ -136,7 +136,7 @@ impl Minibrot {
     ///
     /// # Errors
     ///
-    /// Fails unless `times` is from 1 to 30, or if the scene's formula is not the Mandelbrot set.
+    /// Fails if `times` is not from 1 to 30, or if the scene's formula is not the Mandelbrot set.
     #[doc(alias("Julia morphing", "shape stacking"))]
     pub fn doubled(&self, scene: &Scene, times: u32) -> Result<Scene> {
         let times = limits::check("number of doublings", times, 1..=30)?;

@@ -155,7 +155,7 @@ impl Args {
         }
     }
 
-    fn report(&self, range: &Range<u32>, (drawn, total): (usize, u32), time: Duration) {
+    fn report(&self, range: &Range<u32>, drawn: usize, total: u32, time: Duration) {
         let (name, kept, time) = (self.out.display(), range.len() - drawn, duration(time));
         let seconds = drawn as f64 / self.fps;
         match (self.output.quiet, self.is_video()) {
@@ -232,7 +232,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         destination.put(&mut source, index).map(|is_new| drawn += usize::from(is_new))
     })?;
     destination.finish()?;
-    args.report(&range, (drawn, zoom.frames()), start.elapsed());
+    args.report(&range, drawn, zoom.frames(), start.elapsed());
     Ok(())
 }
 

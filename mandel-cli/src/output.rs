@@ -31,7 +31,21 @@ pub(crate) struct OutputArgs {
     pub(crate) quiet: bool,
 }
 
+/// A picture with a chosen limit above this may take minutes.
+const HIGH_LIMIT: u64 = 10_000_000;
+
 impl OutputArgs {
+    /// Mentions a very high limit that was chosen for `asked`, before the work on `settled` begins.
+    pub(crate) fn note_high_limit(&self, asked: &Scene, settled: &Scene) {
+        let limit = settled.params().iterations();
+        if !self.quiet && asked.has_auto_iterations() && limit > HIGH_LIMIT {
+            terminal::say(format_args!(
+                "note: this view needs a limit of {limit} iterations; if that takes too long, set a \
+                 lower one with --iter N, or cap it with --iter best:N"
+            ));
+        }
+    }
+
     /// The scene that the command line describes.
     pub(crate) fn scene(
         &self,
@@ -120,6 +134,9 @@ pub(crate) fn save(
     let scene = engine::settle(&asked, backend, format, |scene| renderer.settle(scene))?;
     let file = file.with_scene(scene.clone());
     losses::warn(&file, format);
+    if format.has_pixels() {
+        output.note_high_limit(&asked, &scene);
+    }
     let (survey, out) = (start.elapsed(), name(&scene)?);
 
     let export = Export::from(file).with_format(format);

@@ -155,7 +155,7 @@ fn a_films_limit_serves_all_its_frames() {
     assert!(!folder.text("info chosen/zoom.toml").contains("iterations = 1000\n"));
     assert!(
         said(&folder, &format!("{film} --iter 1000 -o given"))
-            .contains("largely black at a limit of 1000")
+            .contains("is black only because of the limit of 1000")
     );
 }
 

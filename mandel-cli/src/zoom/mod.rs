@@ -177,7 +177,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let start_span =
         args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
     let format = args.format(recorded.as_ref())?;
-    let (region, control) = (file.region(), crate::signals::control());
+    let (region, control, start) = (file.region(), crate::signals::control(), Instant::now());
     let video = args
         .is_video()
         .then(|| Video::create(&args.out, region.width(), region.height(), args.fps));
@@ -201,19 +201,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
     for end in [range.start, range.end - 1] {
         Export::from(source.frame(end)?).check(&renderer, format)?;
     }
-    if let Some(index) = zoom.first_black_frame(range.clone(), &renderer)? {
-        let limit = last.scene().params().iterations();
-        let span = zoom.frame(index)?.viewport().span().clone();
-        let advice = if asked.has_auto_iterations() {
-            "a higher --iter"
-        } else {
-            "--iter auto, or a higher --iter"
-        };
-        terminal::say(format_args!(
-            "warning: frame {index}, at the span {span:.2}, is largely black at a limit of {limit}, and deeper ones \
-             may be too; unless they lie inside the set, try {advice}"
-        ));
+    if let Some((index, share)) = zoom.blackest_frame(range.clone(), &renderer)? {
+        warn_of_black(&zoom.frame(index)?, index, share, asked.has_auto_iterations());
     }
+    args.output.note_high_limit(&asked, last.scene());
 
     let mut destination = match video {
         Some(video) => Destination::Video(video),
@@ -226,7 +217,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
             Destination::Folder { path: args.out.clone(), digits }
         }
     };
-    let (bar, start, mut drawn) = (Bar::new(args.output.quiet), Instant::now(), 0);
+    let (bar, mut drawn) = (Bar::new(args.output.quiet), 0);
     range.clone().try_for_each(|index| -> Outcome {
         bar.show(&format!("frame {index}"), f64::from(index - range.start) / range.len() as f64);
         destination.put(&mut source, index).map(|is_new| drawn += usize::from(is_new))
@@ -234,6 +225,24 @@ pub(crate) fn run(args: &Args) -> Outcome {
     destination.finish()?;
     args.report(&range, drawn, zoom.frames(), start.elapsed());
     Ok(())
+}
+
+/// Warns that this `share` of `frame`, whose number is `index`, is black because of its iteration limit.
+fn warn_of_black(frame: &Scene, index: u32, share: f64, is_limit_chosen: bool) {
+    let (span, limit) = (frame.viewport().span(), frame.params().iterations());
+    let advice =
+        if is_limit_chosen { "a higher --iter" } else { "--iter auto, or a higher --iter" };
+    let frame = format!("frame {index}, at the span {span:.2},");
+    terminal::say(match share < 1.0 {
+        true => format!(
+            "warning: about {:.0}% of {frame} is black only because of the limit of {limit}; try {advice}",
+            100.0 * share
+        ),
+        false => format!(
+            "warning: {frame} is all black at a limit of {limit}, and so are the deeper ones; \
+             unless they lie inside the set, try {advice}"
+        ),
+    });
 }
 
 /// Parses `A..B`, `A..=B`, `A..` or `..B`. An end past the last frame stops there.

@@ -13,6 +13,8 @@ const PIXELS: f64 = 6000.0;
 /// The number of pixels in the probe, a first look that finds the lowest limit at which anything
 /// escapes.
 const PROBE_PIXELS: f64 = 64.0;
+/// The number of pixels in a glance, which measures a share of the view to within a few hundredths.
+const GLANCE_PIXELS: f64 = 600.0;
 /// The factor by which the limit grows from one round to the next.
 const GROWTH: u64 = 4;
 /// If nothing escapes within this many iterations, the view counts as inside. Beside the edge of a
@@ -84,6 +86,21 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
             return Ok(false);
         }
         Ok(self.found()?.counts.iter().filter(|&&count| count > limit).count() > tolerated)
+    }
+
+    /// The share of the view that is black under `limit` and escapes under the survey's highest limit,
+    /// if that share is noticeable. It is 1 if nothing escapes under `limit`. Unlike
+    /// [`is_too_low`](Self::is_too_low), this takes only two glances, however slowly pixels escape.
+    pub(crate) fn wrongly_black_share(&mut self, limit: u64) -> Result<Option<f64>> {
+        let highest = self.params.iterations();
+        let mut black_share = |limit: u64| -> Result<f64> {
+            self.compute(GLANCE_PIXELS, limit)?;
+            Ok(1.0 - self.counts().len() as f64 / self.field.escapes().len() as f64)
+        };
+        let black = black_share(limit)?;
+        let is_known = black <= TOLERATED_BLACK_SHARE || black == 1.0;
+        let share = if is_known { black } else { black - black_share(highest)? };
+        Ok((share > TOLERATED_BLACK_SHARE).then_some(share))
     }
 
     /// The lowest limit that leaves only a third of `TOLERATED_BLACK_SHARE` wrongly black. In a

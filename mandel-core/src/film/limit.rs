@@ -12,33 +12,40 @@ use crate::scene::Scene;
 const MAX_SURVEYED_FRAMES: u32 = 128;
 /// The decades of span between two frames that are surveyed, unless that would make too many: two halvings.
 const SURVEY_DECADES: f64 = 0.6;
-/// A pixel counts as wrongly black if it escapes within this multiple of the film's limit.
-const LOOK_AHEAD: u64 = 256;
+/// A pixel is black only because of the film's limit if it escapes within this multiple of it.
+const LOOK_AHEAD: u64 = 16;
 
 impl Zoom {
-    /// The widest of these `frames` that the film's iteration limit leaves largely black: either more than
-    /// about 3% of it would escape under a higher limit, or nothing of it escapes. It surveys a frame for
-    /// every two halvings of the span, and at most 128.
+    /// The one of these `frames` that suffers most from the film's iteration limit, and the share of it
+    /// that is black but would escape under a higher limit. It is `None` if no share is above about 3%.
+    /// The first frame in which nothing escapes has the share 1, although it may lie inside the set.
+    ///
+    /// It samples a few hundred pixels of one frame for every two halvings of the span, in at most 128
+    /// frames.
     ///
     /// # Errors
     ///
     /// Fails if the zoom has no such range of frames, if the back end cannot compute them, or if
     /// the work is cancelled.
-    pub fn first_black_frame(
+    pub fn blackest_frame(
         &self,
         frames: Range<u32>,
         renderer: &Renderer<'_>,
-    ) -> Result<Option<u32>> {
+    ) -> Result<Option<(u32, f64)>> {
         let limit = self.choice(renderer)?.limit;
         let higher = (limit * LOOK_AHEAD).min(*limits::ITERATIONS.end());
+        let mut blackest: Option<(u32, f64)> = None;
         for index in self.surveyed_frames(frames)? {
             let frame = self.frame(index)?.with_iterations(higher)?;
-            let mut survey = renderer.survey(&frame);
-            if survey.is_too_low(limit)? || survey.has_found_all_inside() {
-                return Ok(Some(index));
+            let Some(share) = renderer.survey(&frame).wrongly_black_share(limit)? else { continue };
+            if blackest.is_none_or(|(_, highest): (u32, f64)| share > highest) {
+                blackest = Some((index, share));
+            }
+            if share == 1.0 {
+                break;
             }
         }
-        Ok(None)
+        Ok(blackest)
     }
 
     /// Chooses the film's look and iteration limit. The look is that of the deepest frame, and the

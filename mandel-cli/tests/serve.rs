@@ -225,6 +225,18 @@ fn the_page_can_be_explored_in_a_browser() {
 }
 
 #[test]
+fn tiles_whose_colours_depend_on_the_limit_all_keep_the_same_one() {
+    let server = Server::start("");
+    let has_default_limit = |query: &str| {
+        let head = server.get(&format!("/tiles/26/33661056/31342760.png{query}")).head;
+        head.lines().any(|line| line.trim() == "mandel-iterations: 1000")
+    };
+    assert!(!has_default_limit(""));
+    assert!(has_default_limit("?palette=hsv"));
+    assert!(!has_default_limit("?palette=hsv&period=100"));
+}
+
+#[test]
 fn an_automatic_limit_keeps_to_the_servers_and_tiles_take_a_look_only_with_its_fit() {
     let server = Server::start("--max-iterations 2000");
     let reply =

@@ -82,7 +82,12 @@ async fn tile(
     if file.scene().coloring().is_look_open() {
         return Err(Error::invalid("look for tiles", Look::Best, "it would leave seams").into());
     }
-    let file = Open { look: false, ..server.left_open(&file) }.fill_in(file)?;
+    // Neighbouring blocks choose different limits, which must not show in their colours.
+    let (open, coloring) = (server.left_open(&file), file.scene().coloring());
+    let colors_follow_limit =
+        coloring.period(1) != coloring.period(2) || coloring.kalles().is_some();
+    let file =
+        Open { look: false, limit: open.limit && !colors_follow_limit, ..open }.fill_in(file)?;
     let (mapping, fit) = (file.scene().coloring().mapping(), file.scene().coloring().fit());
     let seams = match mapping {
         Mapping::Histogram => Some("it would leave seams"),

@@ -10,6 +10,8 @@ use mandel_core::sync::lock;
 use mandel_core::{Error, Result};
 use tempfile::NamedTempFile;
 
+use crate::process;
+
 /// Links followed in a row; a ring of them then fails to open.
 const MAX_LINKS: usize = 64;
 
@@ -35,15 +37,11 @@ fn partial_files() -> MutexGuard<'static, Option<Vec<PathBuf>>> {
     lock(&FILES)
 }
 
-pub(crate) fn ending() -> io::Error {
-    io::Error::other("the program is ending")
-}
-
 /// For a program that is about to end without unwinding: kills every `ffmpeg`, and removes the temporary
 /// file of every save under way. Those saves and all later ones fail.
 #[doc(hidden)]
 pub fn remove_partial_files() {
-    crate::process::kill_all();
+    process::kill_all();
     for path in partial_files().take().into_iter().flatten() {
         let _ = fs::remove_file(path);
     }
@@ -56,7 +54,7 @@ struct Listed(PathBuf);
 impl Listed {
     fn create(path: &Path) -> io::Result<(File, Self)> {
         let mut files = partial_files();
-        let files = files.as_mut().ok_or_else(ending)?;
+        let files = files.as_mut().ok_or_else(process::ending)?;
         let file = File::create_new(path)?;
         files.push(path.to_owned());
         Ok((file, Self(path.to_owned())))
@@ -146,7 +144,7 @@ impl Partial {
         // earlier one. The list is unlocked before the file is dropped, which takes the lock again.
         let files = partial_files();
         let placed = match (&*files, replace) {
-            (None, _) => return Err(failed(&path, ending())),
+            (None, _) => return Err(failed(&path, process::ending())),
             (Some(_), true) => temporary.persist(&target),
             (Some(_), false) => temporary.persist_noclobber(&target),
         };

@@ -16,6 +16,11 @@ const POLL: Duration = Duration::from_millis(2);
 /// The processes that were started, or `None` once the program is ending.
 static STARTED: Mutex<Option<Vec<Weak<Mutex<Child>>>>> = Mutex::new(Some(Vec::new()));
 
+/// The error for work that would begin after [`kill_all`].
+pub(crate) fn ending() -> io::Error {
+    io::Error::other("the program is ending")
+}
+
 #[cfg(unix)]
 type Child = Box<dyn process_wrap::std::ChildWrapper>;
 #[cfg(not(unix))]
@@ -66,7 +71,7 @@ impl Process {
         command.stdin(stdin).stdout(Stdio::null()).stderr(stderr);
         let messages = thread::Builder::new().spawn(move || read_as_one_line(messages))?;
         let mut started = lock(&STARTED);
-        let started = started.as_mut().ok_or_else(crate::output::ending)?;
+        let started = started.as_mut().ok_or_else(ending)?;
         let child = Arc::new(Mutex::new(spawn(command)?));
         started.retain(|earlier: &Weak<Mutex<Child>>| earlier.strong_count() > 0);
         started.push(Arc::downgrade(&child));

@@ -121,10 +121,10 @@ fn check_written(file: &Partial) -> Result<()> {
 /// [`finish`](Self::finish); dropping it before that leaves nothing behind.
 ///
 /// ```no_run
-/// let mut video = mandel_io::Video::create("black.mp4", 640, 360, 30.0)?;
-/// video.push(&mandel_core::Image::new(640, 360)?)?;
+/// let mut video = mandel::io::Video::create("black.mp4", 640, 360, 30.0)?;
+/// video.push(&mandel::Image::new(640, 360)?)?;
 /// video.finish()?;
-/// # Ok::<(), mandel_core::Error>(())
+/// # Ok::<(), mandel::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct Video {
@@ -142,8 +142,12 @@ impl Video {
     }
 
     /// Starts the file that the extension names, with `rate` frames a second; a quotient such as
-    /// `30000.0 / 1001.0` is stored as that fraction. It fails at once if there is no `ffmpeg`, or one that
-    /// cannot write this file. All but a GIF need even sides.
+    /// `30000.0 / 1001.0` is stored as that fraction.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the extension is not that of a video, if the rate is out of range, if a side is 0 or, in
+    /// all but a GIF, odd, and if there is no `ffmpeg` that can write this file.
     pub fn create(path: impl AsRef<Path>, width: u32, height: u32, rate: f64) -> Result<Self> {
         let path = path.as_ref();
         let Some(kind) = Kind::of(path) else {
@@ -178,6 +182,10 @@ impl Video {
     }
 
     /// Adds a frame.
+    ///
+    /// # Errors
+    ///
+    /// Fails if `image` does not have the video's size, or if `ffmpeg` has failed.
     pub fn push(&mut self, image: &Image) -> Result<()> {
         if (image.width(), image.height()) != self.size {
             let size = format!("{}x{}", image.width(), image.height());
@@ -196,6 +204,10 @@ impl Video {
     }
 
     /// Waits for `ffmpeg`, and puts the file in its place.
+    ///
+    /// # Errors
+    ///
+    /// Fails if no frame was added, if `ffmpeg` has failed, or if the file cannot be moved to its place.
     pub fn finish(mut self) -> Result<()> {
         if self.frames == 0 {
             return Err(Error::invalid(

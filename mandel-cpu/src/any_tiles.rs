@@ -39,7 +39,7 @@ impl Backend for Dealt {
     ) -> Result<()> {
         let Samples::Pixels { viewport, region, .. } = batch.samples() else { unreachable!() };
         let kernel = self.cpu.kernel(batch, !slopes.is_empty())?;
-        let mirror_height = kernel.is_symmetric().then(|| viewport.height());
+        let mirror_height = batch.is_symmetric().then(|| viewport.height());
         let tiles = tile::cut_region(
             region,
             tile::Results { escapes: out, slopes },

@@ -155,7 +155,7 @@ impl Cpu {
             }
             (Samples::Pixels { viewport, region, .. }, BorderTracing::Off) => {
                 let mirror_height =
-                    (kernel.is_symmetric() && self.shortcuts).then(|| viewport.height());
+                    (batch.is_symmetric() && self.shortcuts).then(|| viewport.height());
                 let tiles = tile::cut_region(region, out, size, mirror_height);
                 workers.share(batch, tiles, |tiles| kernel.run(tiles))
             }

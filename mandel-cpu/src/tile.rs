@@ -111,11 +111,6 @@ pub(crate) trait Kernel: Sync {
     /// The width and height in pixels of the tiles that suit this kernel.
     fn tile_size(&self) -> (u32, u32);
 
-    /// Whether each row's results are exactly those of the row across the middle of the view.
-    fn is_symmetric(&self) -> bool {
-        false
-    }
-
     /// Computes every tile, whichever they are and in whatever order they come. A result may be
     /// written as late as the return, so that the last points of one tile can share vectors with
     /// the next.

@@ -7,7 +7,7 @@ use num_complex::Complex;
 use crate::backend::{Control, Meter};
 use crate::error::Result;
 use crate::float::Float;
-use crate::formula::Params;
+use crate::formula::{BorderTracing, Params, Precision};
 use crate::view::{Region, Viewport};
 
 const NO_PIXELS: Region = Region::new(0, 0, 0, 0);
@@ -137,6 +137,21 @@ impl<'a> Batch<'a> {
             }
             Samples::Points(_) => Complex::new(T::from_f64(1.0), T::default()),
         }
+    }
+
+    /// Whether each row of the view has exactly the results of the row across its middle, so that
+    /// only one of the two needs to be computed.
+    #[doc(hidden)]
+    pub fn is_symmetric(&self) -> bool {
+        let Samples::Pixels { viewport, .. } = self.samples else { return false };
+        let formula = self.params.formula();
+        // Traced blocks do not lie symmetrically, and nor need the reference orbit of a deep view.
+        self.params.border_tracing() == BorderTracing::Off
+            && match self.params.precision() {
+                Precision::Deep => false,
+                Precision::F32 => formula.is_symmetric_in(&viewport.grid::<f32>()),
+                _ => formula.is_symmetric_in(&viewport.grid::<f64>()),
+            }
     }
 
     /// The job's control, for loops that poll it.

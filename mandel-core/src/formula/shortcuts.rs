@@ -30,7 +30,7 @@ impl Formula {
     }
 
     /// Whether each row of `grid` has the results of the one across the real axis.
-    pub fn is_symmetric_in<T: Float>(&self, grid: &Grid<T>) -> bool {
+    pub(crate) fn is_symmetric_in<T: Float>(&self, grid: &Grid<T>) -> bool {
         let is_real = self.julia().is_none_or(|c| c.im == 0.0);
         is_real && grid.center().im == T::default() && grid.step().im == T::default()
     }

@@ -67,10 +67,6 @@ impl<T: Element> Kernel for Direct<'_, T> {
         TILE
     }
 
-    fn is_symmetric(&self) -> bool {
-        self.params.formula().is_symmetric_in(&self.grid)
-    }
-
     fn run<'a>(&self, tiles: &mut dyn Iterator<Item = Tile<'a>>) -> Result<()> {
         match (self.step.is_some(), self.params.formula().power() == 2) {
             (false, true) => {

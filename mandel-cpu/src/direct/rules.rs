@@ -1,6 +1,6 @@
 //! What the loops need to know of the job, and the tests that are made before a point's first iteration.
 
-use mandel_core::{Complex, Control, Float, Formula, shortcuts};
+use mandel_core::{Complex, Control, Float, shortcuts};
 
 use super::Direct;
 use super::group::Group;
@@ -43,8 +43,7 @@ impl<'a, V: Vector, const SQUARE: bool> Rules<'a, V, SQUARE> {
         let julia =
             formula.julia().map(|c| Complex::new(V::T::from_f64(c.re), V::T::from_f64(c.im)));
         let (first_dz, dc) = if julia.is_some() { (step, zero) } else { (zero, step) };
-        let cardioid = shortcuts && formula == Formula::MANDELBROT;
-        let discs = SQUARE && formula.julia().is_none_or(|c| c.norm_sqr() <= 4.0);
+        let cardioid = shortcuts && formula.has_interior_tests();
         Self {
             isa,
             limit,
@@ -52,7 +51,7 @@ impl<'a, V: Vector, const SQUARE: bool> Rules<'a, V, SQUARE> {
             rim,
             shortcuts,
             cardioid,
-            discs,
+            discs: formula.has_trapping_discs(),
             power: formula.power(),
             is_julia: julia.is_some(),
             fixed: julia.unwrap_or(zero),

@@ -4,19 +4,18 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::{Batch, BorderTracing, Escape, Precision, Samples, Slope};
+use crate::{Batch, Escape, Samples, Slope};
 
 /// The rows of `batch`, from its own top, that are mirror images of others.
 pub(super) fn rows(batch: &Batch<'_>) -> Range<usize> {
-    let (Samples::Pixels { viewport, region }, params) = (batch.samples(), batch.params()) else {
-        return 0..0;
-    };
-    let is_symmetric = params.precision() != Precision::Deep
-        && params.border_tracing() == BorderTracing::Off
-        && params.formula().is_symmetric_in(&viewport.grid::<f64>());
+    let Samples::Pixels { viewport, region } = batch.samples() else { return 0..0 };
     let (height, top) = (viewport.height(), region.y());
     let (first, end) = (height.div_ceil(2), (height - top).min(region.rows().end));
-    if is_symmetric && first < end { (first - top) as usize..(end - top) as usize } else { 0..0 }
+    if batch.is_symmetric() && first < end {
+        (first - top) as usize..(end - top) as usize
+    } else {
+        0..0
+    }
 }
 
 /// Copies the results of those `rows` from across the real axis.

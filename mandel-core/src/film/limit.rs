@@ -18,7 +18,7 @@ const LOOK_AHEAD: u64 = 16;
 impl Zoom {
     /// The one of these `frames` that suffers most from the film's iteration limit, and the share of it
     /// that is black but would escape under a higher limit. It is `None` if no share is above about 3%.
-    /// The first frame in which nothing escapes has the share 1, although it may lie inside the set.
+    /// If nothing escapes from some frame on, that one has the share 1, although it may lie inside the set.
     ///
     /// It samples a few hundred pixels of one frame for every two halvings of the span, in at most 128
     /// frames.
@@ -34,18 +34,17 @@ impl Zoom {
     ) -> Result<Option<(u32, f64)>> {
         let limit = self.choice(renderer)?.limit;
         let higher = (limit * LOOK_AHEAD).min(*limits::ITERATIONS.end());
-        let mut blackest: Option<(u32, f64)> = None;
+        let (mut blackest, mut first_all_black): (Option<(u32, f64)>, Option<u32>) = (None, None);
         for index in self.surveyed_frames(frames)? {
             let frame = self.frame(index)?.with_iterations(higher)?;
-            let Some(share) = renderer.survey(&frame).wrongly_black_share(limit)? else { continue };
-            if blackest.is_none_or(|(_, highest): (u32, f64)| share > highest) {
+            let share = renderer.survey(&frame).wrongly_black_share(limit)?.unwrap_or(0.0);
+            // If something escapes in a deeper frame, the sample of a wider one has only missed it.
+            first_all_black = first_all_black.or(Some(index)).filter(|_| share == 1.0);
+            if share < 1.0 && share > blackest.map_or(0.0, |(_, highest): (u32, f64)| highest) {
                 blackest = Some((index, share));
             }
-            if share == 1.0 {
-                break;
-            }
         }
-        Ok(blackest)
+        Ok(first_all_black.map(|index: u32| (index, 1.0)).or(blackest))
     }
 
     /// Chooses the film's look and iteration limit. The look is that of the deepest frame, and the

@@ -7,7 +7,8 @@ use mandel_core::{Anchor, Batch, Error, Result, memory};
 
 use crate::offsets::Offsets;
 use crate::plan::Plan;
-use crate::shared_table::{GrowingTable, Request, SharedTable};
+use crate::planner::{Planner, Request};
+use crate::shared_table::SharedTable;
 
 /// The number of tables that are kept: enough for a few views that are explored at once.
 const CACHED: usize = 4;
@@ -91,7 +92,7 @@ fn is_well_inside(anchor: &Anchor, request: Request, batch: &Batch<'_>) -> Resul
         return Ok(false);
     }
     let mut trial =
-        GrowingTable::new(&Anchor::new(anchor.point().clone(), TRIAL_BITS)?, TRIAL_LOG2_RADIUS);
+        Planner::new(&Anchor::new(anchor.point().clone(), TRIAL_BITS)?, TRIAL_LOG2_RADIUS);
     let request = Request { log2_dc_radius: TRIAL_LOG2_RADIUS, ..request };
-    Ok(request.is_inside(trial.grow(request, batch)?))
+    Ok(request.is_inside(trial.grow(request, u64::MAX, batch)?))
 }

@@ -33,6 +33,10 @@ fn two_products(a: f64, b: f64, c: f64, d: f64) -> (f64, f64) {
 }
 
 impl Compensated {
+    pub(crate) const ONE: Self = Self { high: Complex::ONE, low: Complex::ZERO, exponent: 0 };
+    /// Its exponent is so low that it takes no bits from a sum.
+    pub(crate) const ZERO: Self = Self { high: Complex::ZERO, exponent: -(1 << 20), ..Self::ONE };
+
     /// `re` and `im` are each a rounded value and its rounding error, as [`two_sum`] returns them.
     #[inline(always)]
     pub(crate) fn new(re: (f64, f64), im: (f64, f64), exponent: i64) -> Self {
@@ -65,6 +69,30 @@ impl Compensated {
         };
         let re = part(self.high.re, self.low.re, other.re);
         Self::new(re, part(self.high.im, self.low.im, other.im), exponent)
+    }
+
+    /// Like [`plus`](Self::plus), for a number with its own rounding error.
+    pub(crate) fn sum(self, other: Self) -> Self {
+        let part = |mantissa: Complex<f64>| Wide { mantissa, exponent: other.exponent };
+        self.plus(part(other.high)).plus(part(other.low))
+    }
+
+    pub(crate) fn minus(self, other: Self) -> Self {
+        self.sum(Self { high: -other.high, low: -other.low, ..other })
+    }
+
+    #[inline(always)]
+    pub(crate) fn doubled(self) -> Self {
+        Self { exponent: self.exponent + 1, ..self }
+    }
+
+    pub(crate) fn conj(self) -> Self {
+        Self { high: self.high.conj(), low: self.low.conj(), ..self }
+    }
+
+    /// The nearest `f64`s, or 0 below their range.
+    pub(crate) fn to_complex(self) -> Complex<f64> {
+        self.rounded().in_units(0)
     }
 }
 

@@ -16,7 +16,9 @@
 //! 1. `orbit` iterates the anchor, and `stream` hands its values on.
 //! 2. `table` composes them into series, which a [`Cache`] keeps for all views on that anchor.
 //! 3. `plan` cuts and scales the series into the jumps of one view.
-//! 4. `scalar` iterates a pixel, and so specifies the kernels.
+//! 4. `passage` adds jumps around a nearly neutral cycle, if the anchor has one. `planner` decides
+//!    how far the table has to go beside those.
+//! 5. `scalar` iterates a pixel, and so specifies the kernels.
 //!
 //! The same orbits serve to find a [`Minibrot`].
 //!
@@ -29,17 +31,20 @@ mod decimal;
 mod find;
 mod offsets;
 mod orbit;
+mod passage;
 mod plan;
+mod planner;
 mod scalar;
 mod shared_table;
 mod stream;
 mod table;
+mod trial;
 mod wide;
 
 pub use crate::cache::Cache;
 pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
-pub use crate::plan::{CANCELLED, Jump, Plan};
+pub use crate::plan::{CANCELLED, Entrance, Jump, Plan};
 pub use crate::scalar::{escape, escape_region, unit_factor};
 pub use crate::wide::times;

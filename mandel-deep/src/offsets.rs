@@ -17,6 +17,7 @@ pub struct Offsets {
     step: Complex<f64>,
     exponent: i64,
     log2_radius: f64,
+    pixels: f64,
 }
 
 impl Offsets {
@@ -48,12 +49,23 @@ impl Offsets {
         let log2_radius = (8.0 * rough_log2(furthest)).ceil() / 8.0 + span.exponent as f64;
         let step = viewport.direction() * (step * exp2(-shift));
         let origin = (origin.0 - 0.5, origin.1 - 0.5);
-        Some(Self { origin, step, exponent: span.exponent + shift, log2_radius })
+        Some(Self {
+            origin,
+            step,
+            exponent: span.exponent + shift,
+            log2_radius,
+            pixels: width * height,
+        })
     }
 
     /// The binary exponent of the unit of dc.
     pub(crate) fn exponent(&self) -> i64 {
         self.exponent
+    }
+
+    /// The number of pixels in the whole view.
+    pub(crate) fn pixels(&self) -> f64 {
+        self.pixels
     }
 
     /// log2 of the largest |dc|.

@@ -11,6 +11,17 @@ use crate::wide::{exp2, times};
 /// reaches `limit` iterations. `step` is the [distance between pixels](crate::Offsets::step), which
 /// only the slope depends on.
 pub fn escape(plan: &Plan, dc: Complex<f64>, step: Complex<f64>, limit: u64) -> (Escape, Slope) {
+    follow(plan, dc, step, limit, |_, _| true)
+}
+
+/// Like [`escape`], but it asks after each jump whether the pixel `goes_on`, and otherwise counts it as inside.
+pub(crate) fn follow(
+    plan: &Plan,
+    dc: Complex<f64>,
+    step: Complex<f64>,
+    limit: u64,
+    mut goes_on: impl FnMut(&Jump, Dual) -> bool,
+) -> (Escape, Slope) {
     let mut jump = &plan.jumps()[plan.jumps().len() - 1];
     let (mut z, mut unit, mut count) = (Dual::default(), jump.unit_in, 0);
     while count < limit {
@@ -19,7 +30,12 @@ pub fn escape(plan: &Plan, dc: Complex<f64>, step: Complex<f64>, limit: u64) -> 
         let norm = after.value.re.fma(after.value.re, after.value.im * after.value.im);
         if norm <= jump.bailout {
             (z, unit, count) = (after, jump.unit_out, count + jump.length);
-            jump = &plan.jumps()[plan.next(norm, unit)];
+            if !goes_on(jump, z) {
+                break;
+            }
+            let entrance = jump.entrances.iter().find(|entrance| entrance.has(z.value, norm));
+            jump = &plan.jumps()
+                [entrance.map_or_else(|| plan.next(jump, norm), |entrance| entrance.jump)];
         } else if let Some(fallback) = jump.fallback {
             jump = &plan.jumps()[fallback];
         } else if count + jump.length <= limit {
@@ -61,9 +77,9 @@ pub fn unit_factor(from: i64, to: i64) -> f64 {
 
 /// A number, and its derivative by the pixel's position. The number never depends on the derivative.
 #[derive(Clone, Copy, Default)]
-struct Dual {
-    value: Complex<f64>,
-    derivative: Complex<f64>,
+pub(crate) struct Dual {
+    pub(crate) value: Complex<f64>,
+    pub(crate) derivative: Complex<f64>,
 }
 
 impl Dual {
@@ -79,6 +95,8 @@ fn apply(jump: &Jump, z: Dual, dc: Dual) -> Dual {
     let t = Complex::new(x.fma(x, (-y).fma(y, offset.re)), (x + x).fma(y, offset.im));
     let t_derivative =
         times_plus(z.derivative, z.value + z.value, times(dc.derivative, jump.dc_factor));
+    let (t, t_derivative) =
+        if jump.squares { (t, t_derivative) } else { (z.value + offset, z.derivative) };
     let row = |row: &Vec<Complex<f64>>| {
         let (value, slope) = horner(row, t);
         Dual { value, derivative: times(slope, t_derivative) }

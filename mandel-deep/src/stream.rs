@@ -124,7 +124,7 @@ fn chunk(source: &mut Source, most_work: usize) -> Vec<OrbitValue> {
             values.push(OrbitValue { z, derivative: None });
             break;
         }
-        source.derivative = source.derivative.times(Compensated { exponent: z.exponent + 1, ..z });
+        source.derivative = source.derivative.times(z.doubled());
         values.push(OrbitValue { z, derivative: Some(source.derivative) });
         work += source.orbit.cost();
         source.orbit.step(source.derivative.exponent);

@@ -81,6 +81,12 @@ pub fn times(a: Complex<f64>, b: Complex<f64>) -> Complex<f64> {
     Complex::new((-a.im).fma(b.im, a.re * b.re), a.im.fma(b.re, a.re * b.im))
 }
 
+/// The magnitude. Unlike `hypot`, it is the same on every platform.
+#[inline(always)]
+pub(crate) fn abs(c: Complex<f64>) -> f64 {
+    c.norm_sqr().sqrt()
+}
+
 /// The larger of the magnitudes of the two parts.
 #[inline(always)]
 pub(crate) fn max_norm(c: Complex<f64>) -> f64 {

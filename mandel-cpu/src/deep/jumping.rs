@@ -4,7 +4,7 @@ use mandel_core::Complex;
 use mandel_deep::Jump;
 
 use super::group::{DC, DERIVATIVE, Group, Lanes, WIDTH, Z, of_vector};
-use super::number::Complexes;
+use super::number::{Complexes, Discs};
 use crate::simd::{Doubles, Mask};
 
 /// The most jumps between two checks for a cycle. A cycle shows once a multiple of this is a
@@ -45,14 +45,14 @@ pub(super) fn take<V: Doubles, const SLOPES: bool>(
         [row] if jump.is_plain() => {
             repeat::<V, SLOPES, 2>(isa, jump, step, Sum(row[0]), group, lanes, 0)
         }
-        [row] if row.len() == 2 => {
+        [row] if jump.squares && row.len() == 2 => {
             repeat::<V, SLOPES, 1>(isa, jump, step, Line([row[0], row[1]]), group, lanes, 1)
         }
         rows => repeat::<V, SLOPES, 1>(
             isa,
             jump,
             step,
-            Rows { rows, group, step },
+            Rows { rows, squares: jump.squares, group, step },
             group,
             lanes,
             rows[0].len(),
@@ -96,21 +96,31 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
         for _ in 0..CHUNK {
             let mut t = z;
             for i in 0..WIDTH {
+                if !polynomial.squares() {
+                    t.value[i] = z.value[i].plus(offset[i]);
+                    continue;
+                }
                 t.value[i] = z.value[i].square_plus(offset[i]);
                 if SLOPES {
                     t.derivative[i] =
                         z.derivative[i].times_plus(z.value[i].plus(z.value[i]), dc_slope);
                 }
             }
-            let after = polynomial.at(isa, &t);
+            let (after, mut norms) = (polynomial.at(isa, &t), [one; WIDTH]);
             for i in 0..WIDTH {
                 z.value[i] = after.value[i].when(live[i], z.value[i]);
                 if SLOPES {
                     z.derivative[i] = after.derivative[i].when(live[i], z.derivative[i]);
                 }
                 repeats[i] = (repeats[i] + one).when(live[i], repeats[i]);
-                let norm = z.value[i].norm();
-                live[i] = live[i].and(low.le(norm)).and(norm.le(high));
+                norms[i] = z.value[i].norm();
+                live[i] = live[i].and(low.le(norms[i])).and(norms[i].le(high));
+            }
+            for entrance in &jump.entrances {
+                let disc = Discs::<V>::splat(isa, entrance);
+                for i in 0..WIDTH {
+                    live[i] = live[i].and(disc.is_outside(z.value[i], norms[i]));
+                }
             }
         }
         let mut active = 0;
@@ -128,6 +138,12 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
 /// The shapes of a jump's polynomial. The simple ones keep their coefficients in registers.
 trait Polynomial<V: Doubles, const SLOPES: bool> {
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V>;
+
+    /// See [`Jump::squares`].
+    #[inline(always)]
+    fn squares(&self) -> bool {
+        true
+    }
 }
 
 /// t plus a constant: a single iteration.
@@ -159,10 +175,16 @@ impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Line {
 struct Rows<'a, const SLOPES: bool> {
     rows: &'a [Vec<Complex<f64>>],
     group: &'a Group<SLOPES>,
+    squares: bool,
     step: Complex<f64>,
 }
 
 impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Rows<'_, SLOPES> {
+    #[inline(always)]
+    fn squares(&self) -> bool {
+        self.squares
+    }
+
     #[inline(always)]
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
         let mut sum = horner::<V, SLOPES>(isa, &self.rows[self.rows.len() - 1], t);

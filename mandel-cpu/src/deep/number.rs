@@ -1,6 +1,7 @@
 //! Vectors of complex numbers.
 
 use mandel_core::Complex;
+use mandel_deep::Entrance;
 
 use crate::simd::Doubles;
 
@@ -59,5 +60,28 @@ impl<V: Doubles> Complexes<V> {
     #[inline(always)]
     pub(super) fn when(self, mask: V::Mask, otherwise: Self) -> Self {
         Self { re: self.re.when(mask, otherwise.re), im: self.im.when(mask, otherwise.im) }
+    }
+}
+
+/// The disc of an [`Entrance`] in every lane.
+#[derive(Clone, Copy)]
+pub(super) struct Discs<V> {
+    factor: Complexes<V>,
+    bound: V,
+}
+
+impl<V: Doubles> Discs<V> {
+    #[inline(always)]
+    pub(super) fn splat(isa: V::Isa, entrance: &Entrance) -> Self {
+        Self {
+            factor: Complexes::splat(isa, entrance.factor),
+            bound: V::splat(isa, entrance.bound),
+        }
+    }
+
+    /// The lanes in which `z`, which has this `norm`, is not in the disc.
+    #[inline(always)]
+    pub(super) fn is_outside(&self, z: Complexes<V>, norm: V) -> V::Mask {
+        self.bound.le(z.re.fma(self.factor.re, z.im.fma(self.factor.im, norm)))
     }
 }

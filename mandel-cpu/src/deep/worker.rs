@@ -8,7 +8,7 @@ use super::Deep;
 use super::buckets::Buckets;
 use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, SAVED_Z, SLOT, WIDTH, Z, of_vector};
 use super::jumping::{self, Landing};
-use super::number::Complexes;
+use super::number::{Complexes, Discs};
 use crate::lanes::{slopes_of, store_lanes};
 use crate::simd::{Doubles, Element, MAX_LANES, Mask};
 use crate::tile::{MAX_STRIPS, Place, Strip, Tile, push_slots, unslot};
@@ -251,14 +251,27 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         for i in 0..WIDTH {
             norms[i].store(&mut listed[i * V::LANES..]);
         }
-        let mut kept = None;
+        let (mut entrances, mut kept) = (jump.entrances.iter(), None);
         while lanes != 0 {
-            let next = self.plan.next(listed[lanes.trailing_zeros() as usize], jump.unit_out);
-            let (low, high) = self.plan.norms(next, jump.unit_out);
-            let mut alike = 0;
-            for i in 0..WIDTH {
-                let within = V::splat(isa, low).le(norms[i]).and(norms[i].le(V::splat(isa, high)));
-                alike |= within.bits() << (i * V::LANES) & lanes;
+            let (next, mut alike);
+            if let Some(entrance) = entrances.next() {
+                let disc = Discs::<V>::splat(isa, entrance);
+                (next, alike) = (entrance.jump, lanes);
+                for i in 0..WIDTH {
+                    alike &= !(disc.is_outside(group.complexes(isa, Z, i), norms[i]).bits()
+                        << (i * V::LANES));
+                }
+                if alike == 0 {
+                    continue;
+                }
+            } else {
+                (next, alike) = (self.plan.next(jump, listed[lanes.trailing_zeros() as usize]), 0);
+                let (low, high) = self.plan.norms(jump, next);
+                for i in 0..WIDTH {
+                    let within =
+                        V::splat(isa, low).le(norms[i]).and(norms[i].le(V::splat(isa, high)));
+                    alike |= within.bits() << (i * V::LANES) & lanes;
+                }
             }
             let factor = unit_factor(jump.unit_out, self.plan.jumps()[next].unit_in);
             if alike == all || alike.count_ones() as usize > WIDTH * V::LANES * 3 / 4 {

@@ -1,6 +1,31 @@
 //! Many iterations as one polynomial in plain `f64`.
 
-use mandel_core::Complex;
+use mandel_core::{Complex, Float};
+
+/// A disc in which a pixel enters a slow passage.
+///
+/// |z − α|² < r² is tested as |z|² − 2·z·α < r² − |α|², since the norm of z is known already.
+#[derive(Clone, Copy, Debug)]
+pub struct Entrance {
+    /// −2α.
+    pub factor: Complex<f64>,
+    /// r² − |α|².
+    pub bound: f64,
+    /// The index of the jump that a pixel in the disc takes.
+    pub jump: usize,
+}
+
+impl Entrance {
+    pub(super) fn new(center: Complex<f64>, radius: f64, jump: usize) -> Self {
+        Self { factor: -2.0 * center, bound: radius * radius - center.norm_sqr(), jump }
+    }
+
+    /// Whether it holds `z`, which has this `norm`.
+    #[inline]
+    pub fn has(&self, z: Complex<f64>, norm: f64) -> bool {
+        z.re.fma(self.factor.re, z.im.fma(self.factor.im, norm)) < self.bound
+    }
+}
 
 /// A series approximation that does `length` iterations at once, for any z within a band of sizes:
 ///
@@ -11,6 +36,8 @@ use mandel_core::Complex;
 ///
 /// z comes in as a multiple of 2^`unit_in` and goes out as one of 2^`unit_out`, and dc is a pixel's
 /// [offset](crate::Offsets::at). The units keep every number well within the range of `f64`.
+///
+/// Within a slow passage, z may stand for another coordinate, and t has z in place of z².
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Jump {
@@ -20,10 +47,18 @@ pub struct Jump {
     pub unit_in: i64,
     /// The binary exponent of the unit of z after the jump.
     pub unit_out: i64,
+    /// Whether t has z², and not z.
+    pub squares: bool,
+    /// The [ladder](crate::Plan::ladders) that gives the next jump, if this one ends within a slow
+    /// passage. Otherwise the next jump goes by the [key](crate::Plan::keys) of |z|².
+    pub ladder: Option<usize>,
+    /// If a pixel ends in one of these discs, in the unit of `unit_out`, the first such disc gives its
+    /// next jump, whatever its norm.
+    pub entrances: Vec<Entrance>,
     /// The factor of dc in t; 0 where dc is too small to matter.
     pub dc_factor: Complex<f64>,
     /// In a single iteration, the part of the anchor that was lost in rounding it to `f64`. It is 0
-    /// in longer jumps.
+    /// in the longer jumps from near 0.
     pub shift: Complex<f64>,
     /// For each power of dc, a polynomial in t, constant term first. None is empty.
     pub rows: Vec<Vec<Complex<f64>>>,
@@ -39,9 +74,33 @@ pub struct Jump {
 }
 
 impl Jump {
+    /// A jump of a slow passage: a polynomial in z itself, which leads to `ladder` and never escapes.
+    pub(crate) fn linear(
+        rows: Vec<Vec<Complex<f64>>>,
+        length: u64,
+        unit_in: i64,
+        unit_out: i64,
+        ladder: Option<usize>,
+    ) -> Self {
+        Self {
+            length,
+            unit_in,
+            unit_out,
+            squares: false,
+            ladder,
+            entrances: Vec::new(),
+            dc_factor: Complex::default(),
+            shift: Complex::default(),
+            rows,
+            repeat_norms: (f64::INFINITY, 0.0),
+            bailout: f64::MAX,
+            fallback: None,
+        }
+    }
+
     /// Whether the jump is just z ← t + `rows[0][0]`, as a single iteration is.
     #[inline]
     pub fn is_plain(&self) -> bool {
-        matches!(&self.rows[..], [row] if row[1..] == [Complex::from(1.0)])
+        self.squares && matches!(&self.rows[..], [row] if row[1..] == [Complex::from(1.0)])
     }
 }

@@ -30,12 +30,14 @@ const SAME_UNIT_BITS: i64 = 128;
 const FLUSH_LOG2: f64 = -950.0;
 
 /// What a view's jumps depend on besides the table.
-#[derive(Clone, Copy)]
-pub(super) struct JumpMaker {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct JumpMaker {
     /// The binary exponent of the unit of the view's dc.
-    pub(super) dc_unit: i64,
-    pub(super) log2_dc_radius: f64,
-    pub(super) bailout: f64,
+    pub(crate) dc_unit: i64,
+    pub(crate) log2_dc_radius: f64,
+    /// The number of pixels in the view, which decides whether a costly series pays.
+    pub(crate) pixels: f64,
+    pub(crate) bailout: f64,
 }
 
 impl JumpMaker {
@@ -107,6 +109,9 @@ impl JumpMaker {
             length: segment.length,
             unit_in,
             unit_out,
+            squares: true,
+            ladder: None,
+            entrances: Vec::new(),
             dc_factor: flushed(segment.dc_factor.in_units(2 * unit_in - self.dc_unit)),
             shift: if is_single { lost * exp2(end.exponent - 2 * unit_in) } else { 0.0.into() },
             rows,

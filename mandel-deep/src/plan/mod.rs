@@ -1,12 +1,17 @@
 //! The jumps of one view, and the choice among them.
 
 mod jump;
+mod ladder;
 mod maker;
 
-use crate::offsets::Offsets;
+use mandel_core::Complex;
+
 use crate::table::{Segment, Table};
-pub use jump::Jump;
-use maker::{JumpMaker, SAFE_BAILOUT};
+use crate::wide::exp2;
+pub use jump::{Entrance, Jump};
+pub(crate) use ladder::{Door, Passage, Rung};
+pub(crate) use maker::JumpMaker;
+use maker::SAFE_BAILOUT;
 
 /// The next jump is looked up by the *key* of the norm |z|²: its binary exponent followed by this
 /// many leading bits of its mantissa. So a key is about 4·log2 |z|².
@@ -21,13 +26,14 @@ const FALLBACK_BITS: f64 = 128.0;
 /// All that a kernel needs for a deep view. It depends on the view and the bailout radius alone.
 ///
 /// Each size of z has one [`Jump`]: the longest that is valid for it.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Plan {
-    /// Three parts, in this order:
+    /// Four parts, in this order:
     ///
     /// 1. The jumps after a rebase, by falling |z|. The first is a single iteration.
     /// 2. One more single iteration, which serves only as a fallback.
-    /// 3. The series approximations from z = 0, by rising length. Every pixel begins with the last,
+    /// 3. The jumps of a slow passage, if there is one.
+    /// 4. The series approximations from z = 0, by rising length. Every pixel begins with the last,
     ///    and the others are its fallbacks.
     jumps: Vec<Jump>,
     /// For each jump after a rebase, the least key that is too large for it.
@@ -36,25 +42,35 @@ pub struct Plan {
     /// larger keys, and the last all smaller ones.
     by_key: Vec<u32>,
     top_key: i64,
+    /// The centre and the radius of each disc in which a slow passage begins, and the index of its first jump.
+    discs: Vec<(Complex<f64>, f64, usize)>,
+    /// See [`ladders`](Self::ladders).
+    ladders: Vec<Vec<(f64, usize)>>,
 }
 
 impl Plan {
-    /// `table` must have grown until its series from z = 0 no longer holds for the view.
-    pub(crate) fn new(table: &Table, offsets: &Offsets, bailout: f64) -> Self {
-        let maker = JumpMaker {
-            dc_unit: offsets.exponent(),
-            log2_dc_radius: offsets.log2_radius(),
-            bailout,
-        };
-        let mut plan =
-            Self { jumps: Vec::new(), ceilings: Vec::new(), by_key: vec![0], top_key: 0 };
-        let rebased = table.rebased.iter().take_while(|segment| maker.holds_for_view(segment));
+    /// It uses the segments of up to `max_length` iterations. `table` must have grown past that, or until its
+    /// series from z = 0 no longer holds for the view.
+    pub(crate) fn new(
+        table: &Table,
+        maker: JumpMaker,
+        max_length: u64,
+        passage: Option<Passage>,
+    ) -> Self {
+        let mut plan = Self { by_key: vec![0], ..Self::default() };
+        let is_short = |segment: &Segment| segment.length <= max_length;
+        let rebased = table
+            .rebased
+            .iter()
+            .take_while(|segment| is_short(segment) && maker.holds_for_view(segment));
         plan.add_rebased(&rebased.collect::<Vec<_>>(), &maker);
         plan.build_lookup();
         plan.add_single_fallback(&table.rebased[0], &maker);
+        passage.into_iter().for_each(|passage| plan.add_passage(passage));
         let holds =
-            table.initial.partition_point(|segment| maker.log2_dc_radius <= segment.log2_dc_radius);
-        plan.add_initial(&table.initial[..holds], &maker);
+            |segment: &Segment| is_short(segment) && maker.log2_dc_radius <= segment.log2_dc_radius;
+        plan.add_initial(&table.initial[..table.initial.partition_point(holds)], &maker);
+        plan.mark_entrances();
         plan
     }
 
@@ -78,7 +94,7 @@ impl Plan {
         for index in 0..self.jumps.len() {
             let len = self.ceilings.get(index + 1).map(|floor| (self.top_key - floor + 1) as usize);
             self.by_key.resize(len.unwrap_or(self.by_key.len() + 1), index as u32);
-            let (low, high) = self.norms(index, self.jumps[index].unit_out);
+            let (low, high) = self.norms(&self.jumps[index], index);
             let jump = &mut self.jumps[index];
             if jump.unit_in == jump.unit_out && jump.fallback.is_none() {
                 jump.repeat_norms = (low, high.min(jump.bailout));
@@ -120,10 +136,18 @@ impl Plan {
         &self.jumps
     }
 
-    /// The index of the jump for a z with |z|² = `norm`, where z is in units of 2^`unit`.
+    /// The index of the jump for a pixel that the jump `after` has left with |z|² = `norm`, unless it is in
+    /// one of that jump's [`entrances`](Jump::entrances).
     #[inline]
-    pub fn next(&self, norm: f64, unit: i64) -> usize {
-        let key = (norm.to_bits() >> (52 - KEY_BITS)) as i64 + key_of_zero(unit);
+    pub fn next(&self, after: &Jump, norm: f64) -> usize {
+        if let [rungs @ .., (_, way_out)] = self.ladder_after(after) {
+            let to_unit = exp2(-2 * after.unit_out);
+            return rungs
+                .iter()
+                .find(|(most, _)| norm <= most * to_unit)
+                .map_or(*way_out, |rung| rung.1);
+        }
+        let key = (norm.to_bits() >> (52 - KEY_BITS)) as i64 + key_of_zero(after.unit_out);
         let last = self.by_key.len() as i64 - 1;
         let place = if norm < CANCELLED { last } else { (self.top_key - key).clamp(0, last) };
         self.by_key[place as usize] as usize
@@ -134,9 +158,14 @@ impl Plan {
         (self.top_key, &self.by_key)
     }
 
-    /// The least and the greatest norm for which [`next`](Self::next) gives the jump `index`.
+    /// The least and the greatest norm for which [`next`](Self::next) gives the jump `index` after the jump `after`.
     #[inline]
-    pub fn norms(&self, index: usize, unit: i64) -> (f64, f64) {
+    pub fn norms(&self, after: &Jump, index: usize) -> (f64, f64) {
+        let (unit, ladder) = (after.unit_out, self.ladder_after(after));
+        if let Some(&(_, first)) = ladder.first() {
+            let most = |index: usize| ladder[index - first].0 * exp2(-2 * unit);
+            return (if index == first { 0.0 } else { most(index - 1).next_up() }, most(index));
+        }
         let least_bits = |key: i64| {
             (key.saturating_sub(key_of_zero(unit)).clamp(0, 2047 << KEY_BITS) as u64)
                 << (52 - KEY_BITS)

@@ -99,7 +99,7 @@ impl Builder {
             self.table.reached.log2_dc_radius = f64::NEG_INFINITY;
             return;
         };
-        let twice_z = Compensated { exponent: z.exponent + 1, ..z };
+        let twice_z = z.doubled();
         let g_exponent = self.derivative.exponent - twice_z.exponent;
         if !(self.initial.ignores(g_exponent) && self.rebased.ignores(g_exponent)) {
             self.add_square_term(self.derivative.rounded().over(twice_z.rounded()), z);

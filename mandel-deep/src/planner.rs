@@ -1,0 +1,170 @@
+//! Grows a table as far as a view needs it, and makes the view's plan.
+//!
+//! The table takes microseconds for each iteration of the reference orbit. If that orbit spends its time in slow
+//! passages, it is cheaper to *cut* the table short and let every pixel take the passages' jumps. A pixel then leaves
+//! the series approximation earlier, with a smaller difference from its neighbours, and so its rounding errors
+//! count for more. A table is cut only where they cannot show.
+
+use std::cell::LazyCell;
+
+use mandel_core::{Anchor, Batch, Result};
+
+use crate::passage::{Cycle, LongGate, Parts};
+use crate::plan::{JumpMaker, Passage, Plan};
+use crate::stream::OrbitStream;
+use crate::table::{Builder, Reach, Table};
+use crate::trial::{self, UNSEEN_SHARE};
+use crate::wide::{exp2, exponent_of};
+
+/// Chunks of the orbit between two reports of progress: a tenth of a second at most.
+const CHUNKS_PER_REPORT: u64 = 32;
+/// A view counts as inside only if its series is valid for this many iterations past the limit. By
+/// then, a pixel that passed a small bailout radius by as little as the last place has left the
+/// orbit.
+const PAST_LIMIT: u64 = 64;
+/// A table serves one *class* of views: those with log2 |dc| up to one of these bounds, or all
+/// views. Below 2^-50, dc is less than the last place of z, and below 2^-25 its square is. The
+/// series then need far fewer terms, until the orbit has magnified dc.
+const CLASSES_LOG2: [f64; 2] = [-50.0, -25.0];
+/// An error does not show in a view that escapes as a whole, if the set is more than this many times as far away.
+const FAR_FACTOR: f64 = 4096.0;
+/// The lengths at which a cut is tried, unless the first gate is long.
+const CUT_LENGTHS: [u64; 5] = [1 << 12, 1 << 14, 1 << 16, 1 << 18, 1 << 20];
+/// In a view whose dc is below 2 to this power, the pixels of a cut table would be too close together for `f64`.
+const MIN_CUT_DC_LOG2: i64 = -70;
+
+/// A table, and the orbit where it left off.
+#[derive(Debug)]
+pub(crate) struct Planner {
+    stream: OrbitStream,
+    builder: Builder,
+    /// The anchor's nearly neutral cycle, if it has one.
+    cycle: Option<Cycle>,
+}
+
+/// What a job asks of a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Request {
+    pub(crate) log2_dc_radius: f64,
+    pub(crate) limit: u64,
+    pub(crate) shortcuts: bool,
+    pub(crate) threads: usize,
+}
+
+impl Request {
+    /// log2 of the largest |dc| of the smallest class that holds the view.
+    pub(crate) fn class(&self) -> f64 {
+        CLASSES_LOG2.into_iter().find(|&class| self.log2_dc_radius <= class).unwrap_or(0.0)
+    }
+
+    /// Whether the whole view is inside: every pixel stays close to the orbit until the iteration
+    /// limit, or until the orbit is attracted to a cycle.
+    pub(crate) fn is_inside(&self, table: &Table) -> bool {
+        let holds = |reach: &Reach| self.log2_dc_radius <= reach.log2_dc_radius;
+        (holds(&table.reached) && table.reached.length > self.limit + PAST_LIMIT)
+            || (self.shortcuts && table.attracted.as_ref().is_some_and(holds))
+    }
+}
+
+impl Planner {
+    pub(crate) fn new(anchor: &Anchor, class: f64) -> Self {
+        let stream = OrbitStream::new(anchor);
+        Self {
+            builder: Builder::new(stream.first(), class),
+            cycle: Cycle::find(stream.first()),
+            stream,
+        }
+    }
+
+    pub(crate) fn table(&self) -> &Table {
+        &self.builder.table
+    }
+
+    /// Extends the table until it has all segments that are valid for the view, or all of up to
+    /// `max_length` iterations, or the view is inside. It fails if the batch is cancelled.
+    pub(crate) fn grow(
+        &mut self,
+        request: Request,
+        max_length: u64,
+        batch: &Batch<'_>,
+    ) -> Result<&Table> {
+        let enough = |table: &Table| {
+            table.reached.log2_dc_radius < request.log2_dc_radius
+                || table.reached.length > max_length
+                || request.is_inside(table)
+        };
+        let (builder, mut chunks) = (&mut self.builder, 0);
+        self.stream.follow(request.threads, |values| {
+            let needs_more = builder.take(values, enough);
+            if needs_more && chunks % CHUNKS_PER_REPORT == 0 {
+                batch.report_orbit(builder.table.reached.length);
+            }
+            chunks += 1;
+            batch.check().map(|()| needs_more)
+        })?;
+        Ok(&builder.table)
+    }
+
+    /// The plan for the view of `maker`, or `None` if all of the view is inside. It does not depend on how far
+    /// the table has grown for other views.
+    pub(crate) fn plan(
+        &mut self,
+        maker: JumpMaker,
+        request: Request,
+        batch: &Batch<'_>,
+    ) -> Result<Option<Plan>> {
+        let cycle = self.cycle.clone();
+        if request.shortcuts
+            && cycle.as_ref().is_some_and(|cycle| cycle.attracts_within(exp2(maker.dc_unit)))
+        {
+            return Ok(None);
+        }
+        if let Some(cycle) = &cycle
+            && let Some(gate) = cycle.long_gate(maker.dc_unit)
+        {
+            let table = self.grow(request, gate.approach, batch)?;
+            if request.is_inside(table) {
+                return Ok(None);
+            }
+            if let Some(plan) = cut_before(gate, cycle, table, maker) {
+                return Ok(Some(plan));
+            }
+        }
+        let passage: LazyCell<Option<Passage>, _> =
+            LazyCell::new(|| cycle.as_ref()?.passage(maker, Parts::All));
+        let may_cut = cycle.is_some() && maker.dc_unit >= MIN_CUT_DC_LOG2;
+        for length in CUT_LENGTHS.into_iter().filter(|_| may_cut) {
+            let table = self.grow(request, length, batch)?;
+            if request.is_inside(table) {
+                return Ok(None);
+            }
+            if passage.is_none() || table.reached.length <= length {
+                break;
+            }
+            let plan = Plan::new(table, maker, length, passage.clone());
+            if trial::is_worth_cutting(&plan, maker.pixels) {
+                return Ok(Some(plan));
+            }
+        }
+        let table = self.grow(request, u64::MAX, batch)?;
+        Ok((!request.is_inside(table)).then(|| Plan::new(table, maker, u64::MAX, passage.clone())))
+    }
+}
+
+/// The plan in which `table` is cut before the orbit's first `gate`, unless the error of that would show.
+fn cut_before(gate: LongGate, cycle: &Cycle, table: &Table, maker: JumpMaker) -> Option<Plan> {
+    let plan = |maker: JumpMaker, parts: Parts| {
+        Some(Plan::new(table, maker, gate.approach, Some(cycle.passage(maker, parts)?)))
+    };
+    if gate.dc_error <= UNSEEN_SHARE * exp2(maker.dc_unit) {
+        return plan(maker, Parts::AllAfterCut);
+    }
+    let dc_unit = exponent_of(FAR_FACTOR * gate.dc_error);
+    if dc_unit <= maker.dc_unit {
+        return plan(maker, Parts::GateAlone).filter(trial::is_far_outside);
+    }
+    let wider = JumpMaker { dc_unit, log2_dc_radius: dc_unit as f64, ..maker };
+    plan(wider, Parts::GateAlone)
+        .filter(trial::is_far_outside)
+        .and_then(|_| plan(maker, Parts::GateAlone))
+}

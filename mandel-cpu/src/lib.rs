@@ -14,6 +14,7 @@ mod any_tiles;
 mod backend;
 mod deep;
 mod direct;
+mod interior;
 mod lanes;
 mod schedule;
 mod simd;

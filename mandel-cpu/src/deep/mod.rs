@@ -4,6 +4,7 @@
 //! starts as a small block of neighbours, and stays together while most of its pixels need the same
 //! next jump. The others go into [`buckets`], one for each jump, from which new groups are made.
 //! [`worker`] moves the pixels between those stages, and [`jumping`] does the arithmetic.
+//! [`interior`] finds the pixels that will never escape.
 //!
 //! What happens to a pixel depends on that pixel alone. So the result is the same for any vector
 //! width, tile or number of threads.
@@ -11,6 +12,7 @@
 
 mod buckets;
 mod group;
+mod interior;
 mod jumping;
 mod number;
 mod worker;

@@ -7,6 +7,7 @@ use mandel_deep::{Jump, Plan, unit_factor};
 use super::Deep;
 use super::buckets::Buckets;
 use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, SAVED_Z, SLOT, WIDTH, Z, of_vector};
+use super::interior::Interior;
 use super::jumping::{self, Landing};
 use super::number::{Complexes, Discs};
 use crate::lanes::{slopes_of, store_lanes};
@@ -26,6 +27,7 @@ pub(super) struct Worker<'k, 'a, V: Doubles, const SLOPES: bool> {
     lane_words: V,
     strips: Vec<Strip<'a>>,
     buckets: Buckets<SLOPES>,
+    interior: Interior<'k>,
 }
 
 impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
@@ -42,6 +44,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             lane_words: V::load(isa, &words),
             strips: Vec::new(),
             buckets: Buckets::new(plan.jumps().len()),
+            interior: Interior::new(plan, kernel.shortcuts),
         }
     }
 
@@ -143,6 +146,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             lanes &= !outside;
         }
         let going = lanes & !outside & !self.land(group, jump, &landing);
+        let going = going & !self.interior.check(isa, group, index, &landing.repeats, going);
         if going != lanes {
             self.finish(group, jump, &norms, lanes & !going, outside);
         }

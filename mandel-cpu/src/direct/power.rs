@@ -34,7 +34,7 @@ pub(super) fn raised<V: Vector, const N: usize>(
 
 /// `(x + iy)² + c`.
 #[inline(always)]
-pub(super) fn square_plus<V: Vector>((x, y): (V, V), c: (V, V)) -> (V, V) {
+pub(crate) fn square_plus<V: Vector>((x, y): (V, V), c: (V, V)) -> (V, V) {
     (x.fma(x, y.fnma(y, c.0)), (x + x).fma(y, c.1))
 }
 

@@ -4,6 +4,7 @@ use mandel_core::{Complex, Control, Float, shortcuts};
 
 use super::Direct;
 use super::group::Group;
+use crate::interior::in_cardioid_or_bulb;
 use crate::simd::{Element, Mask, Vector};
 
 /// The constants of a job. `SQUARE` is whether the power is 2.
@@ -90,14 +91,8 @@ impl<'a, V: Vector, const SQUARE: bool> Rules<'a, V, SQUARE> {
         group: &Group<V, N, D>,
         i: usize,
     ) -> u32 {
-        let (cr, ci) = (group.cr[i], group.ci[i]);
         let margin = V::splat(self.isa, shortcuts::interior_margin());
-        let quarter = V::constant(self.isa, 0.25);
-        let (x, y2, bulb_x) = (cr - quarter, ci * ci, cr + V::constant(self.isa, 1.0));
-        let q = x.fma(x, y2);
-        let cardioid = quarter.fnma(y2, q.fma(q + x, margin)).le(V::constant(self.isa, 0.0));
-        let bulb = bulb_x.fma(bulb_x, y2).le(quarter * quarter - margin);
-        cardioid.or(bulb).bits()
+        in_cardioid_or_bulb(self.isa, (group.cr[i], group.ci[i]), margin)
     }
 
     /// Whether any of the `lanes` needs a bailout test at every iteration, because its orbit could

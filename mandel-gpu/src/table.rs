@@ -8,16 +8,20 @@
 //! | 2 | the iteration limit; the norm below which z counts as 0 |
 //! | 3 | words: the top key (a key is the size class of a norm, as in [`Plan::next`]); the last index in the list of keys |
 //! | 4 | words: the first jump |
-//! | 5 on | words: the jump for each key |
+//! | 5 on | words: the jump for each key. The jumps follow, and then their entrances and the ladders |
 //!
 //! | cell of a [`Jump`] | content |
 //! |---|---|
 //! | 0 | `length`, `bailout` |
 //! | 1, 2, 3 | `repeat_norms`, `dc_factor`, `shift` |
 //! | 4 | the step times `dc_factor` |
-//! | 5 | words: `unit_in`, `unit_out` |
+//! | 5 | words: `unit_in`, `unit_out`, `squares` |
 //! | 6 | words: the number of rows, or 0 if it is plain; `fallback`, or 0 |
-//! | 7 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
+//! | 7 | words: the first cell of its `entrances`, and their number; the first cell of its `ladder`, or 0 |
+//! | 8 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
+//!
+//! An entrance has two cells: its `factor`, and a *link* with its `bound` and, in word 2, its jump. A ladder has one
+//! link for each jump, with its greatest norm.
 
 use mandel_core::Complex;
 use mandel_deep::{CANCELLED, Jump, Offsets, Plan, times};
@@ -58,8 +62,22 @@ fn cells(plan: &Plan, offsets: &Offsets, limit: u64) -> Vec<Cell> {
     let place = |keys: &[u32], at: usize| keys.get(at).map_or(0, |&jump| places[jump as usize]);
     table.extend(by_key.chunks(4).map(|keys| [0, 1, 2, 3].map(|at| place(keys, at))));
     table.extend(jumps);
+    let link = |number: f64, jump: usize| {
+        let [low, high] = words_of(number);
+        [low, high, places[jump], 0]
+    };
+    let mut ladders: Vec<u32> = Vec::new();
+    for ladder in plan.ladders() {
+        ladders.push(table.len() as u32);
+        table.extend(ladder.iter().map(|&(norm, jump)| link(norm, jump)));
+    }
     for (jump, &place) in plan.jumps().iter().zip(&places) {
         table[place as usize + 6][1] = jump.fallback.map_or(0, |fallback| places[fallback]);
+        let ladder = jump.ladder.map_or(0, |number: usize| ladders[number]);
+        table[place as usize + 7] = [table.len() as u32, jump.entrances.len() as u32, ladder, 0];
+        for entrance in &jump.entrances {
+            table.extend([complex(entrance.factor), link(entrance.bound, entrance.jump)]);
+        }
     }
     table
 }
@@ -71,12 +89,12 @@ fn cells_of_jump(jump: &Jump, step: Complex<f64>) -> Vec<Cell> {
         complex(jump.dc_factor),
         complex(jump.shift),
         complex(times(step, jump.dc_factor)),
-        [jump.unit_in as u32, jump.unit_out as u32, 0, 0],
+        [jump.unit_in as u32, jump.unit_out as u32, jump.squares.into(), 0],
     ];
     if jump.is_plain() {
-        cells.extend([[0; 4], complex(jump.rows[0][0])]);
+        cells.extend([[0; 4], [0; 4], complex(jump.rows[0][0])]);
     } else {
-        cells.push([jump.rows.len() as u32, 0, 0, 0]);
+        cells.extend([[jump.rows.len() as u32, 0, 0, 0], [0; 4]]);
         for row in jump.rows.iter().rev() {
             cells.push([row.len() as u32, 0, 0, 0]);
             cells.extend(row.iter().rev().map(|&term| complex(term)));

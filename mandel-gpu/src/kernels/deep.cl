@@ -7,7 +7,7 @@
 #define POINTS 1
 
 enum { ORIGIN, STEP, LIMIT, KEYS, FIRST, BY_KEY };
-enum { LENGTH, AGAIN, DRIFT, SHIFT, MOVED, UNITS, LINKS, ROWS };
+enum { LENGTH, REPEAT_NORMS, DC_FACTOR, SHIFT, DC_SLOPE, UNITS, LINKS, PASSAGE, ROWS };
 // The cost in steps of a jump besides its terms, and of looking up the next jump.
 enum { JUMP_STEPS = 3, SWITCH_STEPS = 12 };
 enum { ORBIT_PAIRS = 2 + SLOPES };
@@ -83,7 +83,25 @@ FUNCTION dual rows_at(global const double *table, uint cell, uint rows, dual t, 
     return sum;
 }
 
-FUNCTION uint next_jump(global const double *table, double norm, int unit) {
+// The jump of the first entrance of `jump` whose disc holds z, which has this `norm`, or 0 if there is none.
+FUNCTION uint entered_jump(global const double *table, uint jump, pair z, double norm) {
+    const uint first = word_at(table, jump + PASSAGE, 0), end = first + 2 * word_at(table, jump + PASSAGE, 1);
+#pragma unroll 1
+    for (uint cell = first; cell < end; cell += 2) {
+        const pair factor = pair_at(table, cell);
+        if (fma(z.re, factor.re, fma(z.im, factor.im, norm)) < table[2 * (cell + 1)]) return word_at(table, cell + 1, 2);
+    }
+    return 0;
+}
+
+// The jump that a ladder or the key of `norm` gives after `jump`, whose result is in this `unit`.
+FUNCTION uint next_jump(global const double *table, uint jump, double norm, int unit) {
+    uint rung = word_at(table, jump + PASSAGE, 2);
+    if (rung != 0) {
+        // The last rung takes any norm.
+        while (norm > table[2 * rung] * power_of_two(-2 * unit)) rung++;
+        return word_at(table, rung, 2);
+    }
     const int key = (int)(as_ulong(norm) >> 50) + 4 * (2 * unit - 1023), last = word_at(table, KEYS, 1);
     const int place = norm < table[2 * LIMIT + 1] ? last : min(max(word_at(table, KEYS, 0) - key, 0), last);
     return word_at(table, BY_KEY, place);
@@ -120,17 +138,23 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
     bool escaped = false, inside = false;
     pair mark = z.value;
     for (uint spent = 0, marked = 0, marked_jump = jump; !escaped && !inside && spent < steps;) {
-        const pair again = pair_at(table, jump + AGAIN), constant_term = pair_at(table, jump + ROWS);
-        const pair offset = times_plus(dc.value, pair_at(table, jump + DRIFT), pair_at(table, jump + SHIFT));
+        const pair repeat_norms = pair_at(table, jump + REPEAT_NORMS), constant_term = pair_at(table, jump + ROWS);
+        const pair offset = times_plus(dc.value, pair_at(table, jump + DC_FACTOR), pair_at(table, jump + SHIFT));
         const double length = table[2 * (jump + LENGTH)];
         const uint rows = word_at(table, jump + LINKS, 0);
         // A jump that repeats is interrupted after about 360 steps, to test for a cycle.
         const uint until = spent + 360;
+        const bool squares = word_at(table, jump + UNITS, 2);
         dual after;
+        uint entered;
         for (;;) {
             const double x = z.value.re, y = z.value.im;
             after.value = make_pair(fma(x, x, fma(-y, y, offset.re)), fma(x + x, y, offset.im));
-            after.derivative = times_plus(z.derivative, make_pair(x + x, y + y), pair_at(table, jump + MOVED));
+            after.derivative = times_plus(z.derivative, make_pair(x + x, y + y), pair_at(table, jump + DC_SLOPE));
+            if (!squares) {
+                after.value = make_pair(x + offset.re, y + offset.im);
+                after.derivative = z.derivative;
+            }
             if (rows == 0) {
                 after.value = make_pair(after.value.re + constant_term.re, after.value.im + constant_term.im);
             } else {
@@ -138,16 +162,17 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
             }
             norm = fma(after.value.re, after.value.re, after.value.im * after.value.im);
             spent += JUMP_STEPS;
-            if (!(again.re <= norm && norm <= again.im) || spent >= until) break;
+            entered = entered_jump(table, jump, after.value, norm);
+            if (entered != 0 || !(repeat_norms.re <= norm && norm <= repeat_norms.im) || spent >= until) break;
             z = after;
             count += length;
         }
 
         const int unit = word_at(table, jump + UNITS, 1);
-        const uint shorter = word_at(table, jump + LINKS, 1);
+        const uint fallback = word_at(table, jump + LINKS, 1);
         if (norm <= table[2 * (jump + LENGTH) + 1]) {
             count += length;
-            jump = next_jump(table, norm, unit);
+            jump = entered != 0 ? entered : next_jump(table, jump, norm, unit);
             z = scaled(after, unit - word_at(table, jump + UNITS, 0));
             inside = count >= limit
                 || (shortcuts && jump == marked_jump && z.value.re == mark.re && z.value.im == mark.im);
@@ -157,9 +182,9 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
                 marked = spent;
                 marked_jump = jump;
             }
-        } else if (shorter != 0) {
-            z = scaled(z, word_at(table, jump + UNITS, 0) - word_at(table, shorter + UNITS, 0));
-            jump = shorter;
+        } else if (fallback != 0) {
+            z = scaled(z, word_at(table, jump + UNITS, 0) - word_at(table, fallback + UNITS, 0));
+            jump = fallback;
         } else {
             count += length;
             escaped = count <= limit;

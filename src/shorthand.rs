@@ -73,7 +73,7 @@ pub fn escape(point: impl TryInto<Point, Error: Into<Error>>, params: Params) ->
     let rounded = point.to_complex();
     let cpu = Cpu::new().with_schedule(Schedule::Sequential);
     let is_deep = match params.precision() {
-        Precision::Auto if params.formula().has_deep_precision() => {
+        Precision::Auto | Precision::Best if params.formula().has_deep_precision() => {
             Point::try_from(rounded).is_ok_and(|held| held != point)
         }
         precision => precision == Precision::Deep,

@@ -1,6 +1,6 @@
 //! What the command chooses where the user chose nothing. A scene file of our own leaves nothing open.
 
-use mandel::io::{SceneFile, Settings};
+use mandel::io::{Format, SceneFile, Settings};
 use mandel::{Look, Precision, Result, Scene};
 
 /// The parts of a scene that nobody has chosen.
@@ -9,6 +9,7 @@ pub(crate) struct Open {
     pub(crate) limit: bool,
     pub(crate) look: bool,
     pub(crate) fade: bool,
+    pub(crate) precision: bool,
 }
 
 impl Open {
@@ -17,6 +18,7 @@ impl Open {
             limit: !file.sets_iterations(),
             look: !file.sets_coloring(),
             fade: !file.sets_fade(),
+            precision: !file.sets_precision(),
         }
     }
 
@@ -34,8 +36,37 @@ impl Open {
         if self.fade && scene.params().formula().julia().is_some() {
             settings.set("fade", "true")?;
         }
-        settings.apply(file)
+        let file = settings.apply(file)?;
+        Ok(if self.precision { with_precision(file, Precision::Best) } else { file })
     }
+}
+
+/// `file` in `precision`, which does not count as the user's choice.
+pub(crate) fn with_precision(file: SceneFile, precision: Precision) -> SceneFile {
+    let scene = file.scene().clone().with_precision(precision);
+    file.with_scene(scene)
+}
+
+/// Whether the precision of `file` is the `Best` that the command put there.
+pub(crate) fn has_open_precision(file: &SceneFile) -> bool {
+    !file.sets_precision() && file.scene().params().precision() == Precision::Best
+}
+
+/// `file` as it is saved in `format`. Raw data keep the precision `Auto`, whose results never change.
+pub(crate) fn for_format(file: SceneFile, format: Format) -> SceneFile {
+    if has_open_precision(&file) && !format.has_colors() {
+        with_precision(file, Precision::Auto)
+    } else {
+        file
+    }
+}
+
+/// `file` with its `settled` scene. If the command chose the precision and took what `Auto` would, that is recorded
+/// as `Auto`, so that the saved picture can be opened and zoomed further.
+pub(crate) fn with_settled(file: SceneFile, settled: Scene) -> SceneFile {
+    let auto = settled.clone().with_precision(Precision::Auto);
+    let is_auto = has_open_precision(&file) && auto.precision() == settled.precision();
+    file.with_scene(if is_auto { auto } else { settled })
 }
 
 /// Fills in all that `file` leaves open.

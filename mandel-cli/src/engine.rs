@@ -119,10 +119,10 @@ impl EngineArgs {
 /// resolves the view.
 pub(crate) fn in_f32(scene: &Scene, backend: &dyn Backend) -> Option<Scene> {
     let description = backend.describe();
-    let fits = scene.params().precision() == Precision::Auto
+    let fits = matches!(scene.params().precision(), Precision::Auto | Precision::Best)
         && description.precisions() == [Precision::F32]
         && scene.is_resolved_by(Precision::F32);
-    fits.then(|| scene.clone().with_params(scene.params().with_precision(Precision::F32)))
+    fits.then(|| scene.clone().with_precision(Precision::F32))
 }
 
 /// `scene` in a precision that `backend` has, if one serves.

@@ -80,6 +80,9 @@ pub(crate) fn run(args: &Args) -> Outcome {
         let look = choices::look(&scene, !has_limit);
         scene = choices::with_look(scene, look)?;
     }
+    if !file.sets_precision() {
+        scene = scene.with_precision(mandel::Precision::Best);
+    }
     output::save(file.with_scene(scene), &*args.engine.open()?, Name::Template(out), &args.output)
 }
 

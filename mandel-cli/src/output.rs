@@ -126,13 +126,15 @@ pub(crate) fn save(
         None if is_stdout => Format::Png,
         None => Export::new(&asked).format_for(name(&asked)?)?,
     };
+    let file = choices::for_format(file, format);
+    let asked = file.scene().clone();
     output.check(format, &file)?;
     let control = Bar::new(output.quiet).follow(crate::signals::control());
     let start = Instant::now();
     let renderer = Renderer::new(backend).with_control(&control);
     Export::from(file.clone()).check(&renderer, format)?;
     let scene = engine::settle(&asked, backend, format, |scene| renderer.settle(scene))?;
-    let file = file.with_scene(scene.clone());
+    let file = choices::with_settled(file, scene.clone());
     losses::warn(&file, format);
     if format.has_pixels() {
         output.note_high_limit(&asked, &scene);

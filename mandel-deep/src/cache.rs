@@ -8,7 +8,7 @@ use mandel_core::{Anchor, Batch, Error, Result, memory};
 use crate::offsets::Offsets;
 use crate::plan::Plan;
 use crate::planner::{Planner, Request};
-use crate::shared_table::SharedTable;
+use crate::shared_table::{SharedTable, reporting_to};
 
 /// The number of tables that are kept: enough for a few views that are explored at once.
 const CACHED: usize = 4;
@@ -94,5 +94,5 @@ fn is_well_inside(anchor: &Anchor, request: Request, batch: &Batch<'_>) -> Resul
     let mut trial =
         Planner::new(&Anchor::new(anchor.point().clone(), TRIAL_BITS)?, TRIAL_LOG2_RADIUS);
     let request = Request { log2_dc_radius: TRIAL_LOG2_RADIUS, ..request };
-    Ok(request.is_inside(trial.grow(request, u64::MAX, batch)?))
+    Ok(request.is_inside(trial.grow(request, u64::MAX, &reporting_to(batch))?))
 }

@@ -26,6 +26,7 @@
 #![allow(clippy::needless_range_loop, reason = "one index picks a lane from several arrays")]
 
 mod cache;
+mod choice;
 mod compensated;
 mod decimal;
 mod find;
@@ -42,6 +43,7 @@ mod trial;
 mod wide;
 
 pub use crate::cache::Cache;
+pub use crate::choice::is_deep_faster;
 pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;

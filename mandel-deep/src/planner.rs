@@ -7,17 +7,15 @@
 
 use std::cell::LazyCell;
 
-use mandel_core::{Anchor, Batch, Result};
+use mandel_core::{Anchor, Result, limits};
 
 use crate::passage::{Cycle, LongGate, Parts};
 use crate::plan::{JumpMaker, Passage, Plan};
 use crate::stream::OrbitStream;
 use crate::table::{Builder, Reach, Table};
-use crate::trial::{self, UNSEEN_SHARE};
+use crate::trial::{self, Cost, CutTrial, PASSAGE_TIME, UNSEEN_SHARE};
 use crate::wide::{exp2, exponent_of};
 
-/// Chunks of the orbit between two reports of progress: a tenth of a second at most.
-const CHUNKS_PER_REPORT: u64 = 32;
 /// A view counts as inside only if its series is valid for this many iterations past the limit. By
 /// then, a pixel that passed a small bailout radius by as little as the last place has left the
 /// orbit.
@@ -28,10 +26,14 @@ const PAST_LIMIT: u64 = 64;
 const CLASSES_LOG2: [f64; 2] = [-50.0, -25.0];
 /// An error does not show in a view that escapes as a whole, if the set is more than this many times as far away.
 const FAR_FACTOR: f64 = 4096.0;
-/// The lengths at which a cut is tried, unless the first gate is long.
-const CUT_LENGTHS: [u64; 5] = [1 << 12, 1 << 14, 1 << 16, 1 << 18, 1 << 20];
+/// The lengths at which a cut is tried, unless the first gate is long. By the first, the table has cost about as
+/// much as the passage that the trial needs.
+const CUT_LENGTHS: [u64; 5] = [1 << 13, 1 << 15, 1 << 17, 1 << 19, 1 << 21];
 /// In a view whose dc is below 2 to this power, the pixels of a cut table would be too close together for `f64`.
 const MIN_CUT_DC_LOG2: i64 = -70;
+
+/// Is called after each chunk of the orbit, with the table's length if it goes on. An error ends the work.
+pub(crate) type Watch<'a> = &'a (dyn Fn(Option<u64>) -> Result<()> + Sync);
 
 /// A table, and the orbit where it left off.
 #[derive(Debug)]
@@ -76,31 +78,32 @@ impl Planner {
         }
     }
 
+    /// The same planner, for plans that are quick to make.
+    pub(crate) fn without_passages(self) -> Self {
+        Self { cycle: None, ..self }
+    }
+
     pub(crate) fn table(&self) -> &Table {
         &self.builder.table
     }
 
     /// Extends the table until it has all segments that are valid for the view, or all of up to
-    /// `max_length` iterations, or the view is inside. It fails if the batch is cancelled.
+    /// `max_length` iterations, or the view is inside. It fails if `watch` does.
     pub(crate) fn grow(
         &mut self,
         request: Request,
         max_length: u64,
-        batch: &Batch<'_>,
+        watch: Watch<'_>,
     ) -> Result<&Table> {
         let enough = |table: &Table| {
             table.reached.log2_dc_radius < request.log2_dc_radius
                 || table.reached.length > max_length
                 || request.is_inside(table)
         };
-        let (builder, mut chunks) = (&mut self.builder, 0);
+        let builder = &mut self.builder;
         self.stream.follow(request.threads, |values| {
             let needs_more = builder.take(values, enough);
-            if needs_more && chunks % CHUNKS_PER_REPORT == 0 {
-                batch.report_orbit(builder.table.reached.length);
-            }
-            chunks += 1;
-            batch.check().map(|()| needs_more)
+            watch(needs_more.then_some(builder.table.reached.length)).map(|()| needs_more)
         })?;
         Ok(&builder.table)
     }
@@ -111,7 +114,7 @@ impl Planner {
         &mut self,
         maker: JumpMaker,
         request: Request,
-        batch: &Batch<'_>,
+        watch: Watch<'_>,
     ) -> Result<Option<Plan>> {
         let cycle = self.cycle.clone();
         if request.shortcuts
@@ -122,11 +125,13 @@ impl Planner {
         if let Some(cycle) = &cycle
             && let Some(gate) = cycle.long_gate(maker.dc_unit)
         {
-            let table = self.grow(request, gate.approach, batch)?;
+            let table = self.grow(request, gate.approach, watch)?;
             if request.is_inside(table) {
                 return Ok(None);
             }
-            if let Some(plan) = cut_before(gate, cycle, table, maker) {
+            if let Some(plan) = cut_before(gate, cycle, table, maker)
+                && CutTrial::of(&plan).pays(maker.pixels)
+            {
                 return Ok(Some(plan));
             }
         }
@@ -134,20 +139,36 @@ impl Planner {
             LazyCell::new(|| cycle.as_ref()?.passage(maker, Parts::All));
         let may_cut = cycle.is_some() && maker.dc_unit >= MIN_CUT_DC_LOG2;
         for length in CUT_LENGTHS.into_iter().filter(|_| may_cut) {
-            let table = self.grow(request, length, batch)?;
+            let table = self.grow(request, length, watch)?;
             if request.is_inside(table) {
                 return Ok(None);
             }
-            if passage.is_none() || table.reached.length <= length {
+            if !table.holds_past(length, request.log2_dc_radius) || passage.is_none() {
                 break;
             }
             let plan = Plan::new(table, maker, length, passage.clone());
-            if trial::is_worth_cutting(&plan, maker.pixels) {
+            let trial = CutTrial::of(&plan);
+            if trial.is_precise() && trial.pays(maker.pixels) {
                 return Ok(Some(plan));
             }
         }
-        let table = self.grow(request, u64::MAX, batch)?;
-        Ok((!request.is_inside(table)).then(|| Plan::new(table, maker, u64::MAX, passage.clone())))
+        let table = self.grow(request, u64::MAX, watch)?;
+        if request.is_inside(table) {
+            return Ok(None);
+        }
+        let plain = Plan::new(table, maker, u64::MAX, None);
+        if cycle.is_none() {
+            return Ok(Some(plain));
+        }
+        // A passage takes time to work out, and its entrances slow every other jump down.
+        let cost = |plan: &Plan| Cost::of_sample(plan, *limits::ITERATIONS.end());
+        let plain_cost = cost(&plain);
+        let is_slow = plain_cost.is_partial || plain_cost.time * maker.pixels > 2.0 * PASSAGE_TIME;
+        let with_passage = (is_slow && passage.is_some())
+            .then(|| Plan::new(table, maker, u64::MAX, passage.clone()));
+        let is_faster =
+            |plan: &Plan| cost(plan).time_per_iteration() < plain_cost.time_per_iteration();
+        Ok(Some(with_passage.filter(is_faster).unwrap_or(plain)))
     }
 }
 

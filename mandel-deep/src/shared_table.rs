@@ -9,6 +9,21 @@ use crate::offsets::Offsets;
 use crate::plan::{JumpMaker, Plan};
 use crate::planner::{Planner, Request};
 
+/// Chunks of the orbit between two reports of progress: a tenth of a second at most.
+const CHUNKS_PER_REPORT: usize = 32;
+
+/// A [`Watch`](crate::planner::Watch) that reports the orbit's progress to `batch`, and fails if that is cancelled.
+pub(crate) fn reporting_to<'a>(
+    batch: &'a Batch<'_>,
+) -> impl Fn(Option<u64>) -> Result<()> + Sync + 'a {
+    let chunks = AtomicUsize::new(0);
+    move |length: Option<u64>| {
+        let is_due = chunks.fetch_add(1, Ordering::Relaxed).is_multiple_of(CHUNKS_PER_REPORT);
+        length.filter(|_| is_due).into_iter().for_each(|length: u64| batch.report_orbit(length));
+        batch.check()
+    }
+}
+
 /// The table of one anchor, for one class of views. Threads and jobs share it.
 #[derive(Debug)]
 pub(crate) struct SharedTable {
@@ -50,12 +65,7 @@ impl SharedTable {
     ) -> Result<Option<Arc<Plan>>> {
         let state = &mut *batch.control().lock(&self.state)?;
         let planner = state.planner.get_or_insert_with(|| Planner::new(&self.anchor, self.class));
-        let maker = JumpMaker {
-            dc_unit: offsets.exponent(),
-            log2_dc_radius: offsets.log2_radius(),
-            pixels: offsets.pixels(),
-            bailout: batch.params().bailout(),
-        };
+        let maker = JumpMaker::new(offsets, batch.params());
         if request.is_inside(planner.table()) {
             return Ok(None);
         }
@@ -63,7 +73,7 @@ impl SharedTable {
             return Ok(Some(Arc::clone(plan)));
         }
         state.plan = None;
-        let plan = planner.plan(maker, request, batch);
+        let plan = planner.plan(maker, request, &reporting_to(batch));
         let plan_bytes = plan.as_ref().ok().and_then(Option::as_ref).map_or(0, Plan::bytes);
         self.bytes.store(planner.table().bytes + plan_bytes, Ordering::Relaxed);
         Ok(plan?.map(|plan| Arc::clone(&state.plan.insert((maker, Arc::new(plan))).1)))

@@ -61,6 +61,7 @@ impl Server {
             limit: own.limit && asked.limit,
             look: own.look && asked.look,
             fade: own.fade && asked.fade,
+            precision: own.precision && asked.precision,
         }
     }
 }

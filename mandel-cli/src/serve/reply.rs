@@ -10,7 +10,7 @@ use mandel::io::{Export, Format, SceneFile};
 use mandel::{Backend, Error, Renderer};
 
 use super::Server;
-use crate::{engine, losses};
+use crate::{choices, engine, losses};
 
 pub(super) type Reply = Result<Response, Refusal>;
 
@@ -58,7 +58,7 @@ pub(super) async fn picture(
     format: Format,
     request: &HeaderMap,
 ) -> Reply {
-    let file = server.limits.bounded(file)?;
+    let file = server.limits.bounded(choices::for_format(file, format))?;
     server.limits.check_scene(&file)?;
     let file = file.clone().with_scene(engine::in_supported_precision(file.scene(), &backend));
     let mut hasher = DefaultHasher::new();
@@ -84,7 +84,7 @@ pub(super) async fn picture(
         let renderer = Renderer::new(&backend).with_control(control);
         let mut bytes = Vec::new();
         let scene = renderer.settle(file.scene())?;
-        let file = file.with_scene(scene);
+        let file = choices::with_settled(file, scene);
         Export::from(file.clone()).with_format(format).write(&renderer, &mut bytes)?;
         Ok((file, bytes))
     });

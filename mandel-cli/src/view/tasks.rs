@@ -12,7 +12,7 @@ use mandel::{
 };
 use winit::event_loop::EventLoopProxy;
 
-use crate::terminal;
+use crate::{choices, terminal};
 
 /// What the window hears from other threads.
 pub(super) enum Report {
@@ -98,7 +98,9 @@ impl Tasks {
 
 /// Saves the scene under the first free name.
 fn screenshot(scene: &Scene, backend: &dyn Backend) -> Result<String> {
-    let export = Export::new(scene).with_replace(false);
+    let settled = Renderer::new(backend).settle(scene)?;
+    let export =
+        Export::from(choices::with_settled(scene.clone().into(), settled)).with_replace(false);
     let mut number: u64 = 0;
     loop {
         number += 1;

@@ -7,6 +7,7 @@ use mandel::io::{Export, Format, SceneFile, Video};
 use mandel::{Channel, Image, Renderer, Result, Strips, Zoom};
 
 use super::{PREFIX, manifest};
+use crate::choices;
 use crate::failure::Outcome;
 
 pub(super) enum Destination {
@@ -33,7 +34,7 @@ impl Source<'_> {
             None if self.format.has_colors() => self.zoom.settled_frame(index, self.renderer),
             None => self.zoom.frame(index),
         };
-        Ok(self.file.clone().with_scene(scene?))
+        Ok(choices::with_settled(self.file.clone(), scene?))
     }
 
     fn image<C: Channel>(&mut self, index: u32, frame: &SceneFile) -> Result<Image<C>> {

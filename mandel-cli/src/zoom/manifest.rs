@@ -15,7 +15,7 @@ use toml::de::{DeTable, DeValue};
 use super::{Method, PREFIX};
 use crate::failure::{Failure, Outcome};
 
-const NAME: &str = "zoom.toml";
+pub(super) const NAME: &str = "zoom.toml";
 /// The version of the scene format that brought the key `film`. It also holds all that earlier ones do.
 const VERSION: u64 = 3;
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use mandel::io::{Export, Format, SceneFile, Video};
-use mandel::{Error, Renderer, Scene, Strips, Zoom, limits};
+use mandel::{Error, Precision, Renderer, Scene, Strips, Zoom, limits};
 
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
@@ -155,6 +155,20 @@ impl Args {
         }
     }
 
+    /// `file` in the precision `Auto` if the output folder holds a zoom that was begun in that, and the user
+    /// chose none.
+    fn with_precision_of_folder(&self, file: SceneFile) -> SceneFile {
+        match SceneFile::open(self.out.join(manifest::NAME)) {
+            Ok(begun)
+                if choices::has_open_precision(&file)
+                    && begun.scene().params().precision() == Precision::Auto =>
+            {
+                choices::with_precision(file, Precision::Auto)
+            }
+            _ => file,
+        }
+    }
+
     fn report(&self, range: &Range<u32>, drawn: usize, total: u32, time: Duration) {
         let (name, kept, time) = (self.out.display(), range.len() - drawn, duration(time));
         let seconds = drawn as f64 / self.fps;
@@ -177,6 +191,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let start_span =
         args.start_span.clone().or(recorded.as_ref().map(|plan| plan.start.to_string()));
     let format = args.format(recorded.as_ref())?;
+    let file = args.with_precision_of_folder(choices::for_format(file, format));
     let (region, control, start) = (file.region(), crate::signals::control(), Instant::now());
     let video = args
         .is_video()
@@ -189,7 +204,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let zoom_to =
         |target: &Scene| Zoom::new(target.clone(), start_span)?.with_frames(zoom.frames());
     let settle = |target: &Scene| zoom_to(target)?.settled_frame(zoom.frames() - 1, &renderer);
-    let file = file.with_scene(engine::settle(&asked, &backend, format, settle)?);
+    // The precision `Best` stays open, since each frame chooses its own.
+    let (settled, precision) =
+        (engine::settle(&asked, &backend, format, settle)?, asked.params().precision());
+    let file = file.with_scene(settled.with_precision(precision));
     let zoom = zoom_to(file.scene())?;
     let method = args.method(recorded.as_ref(), &file, format)?;
     let strips = (method == Method::Strips).then(|| Strips::new(&zoom, &renderer)).transpose()?;
@@ -211,6 +229,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         None if args.is_stream() => Destination::Stream(Box::new(terminal::binary_output()?)),
         None => {
             let start = zoom.frame(0)?.viewport().span().clone();
+            let last = choices::with_precision(last, precision);
             Manifest { plan: ZoomSettings { frames: zoom.frames(), format, start, method }, last }
                 .claim(&args.out)?;
             let digits = (zoom.frames() - 1).to_string().len().max(6);

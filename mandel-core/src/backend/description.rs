@@ -1,5 +1,6 @@
 //! What a back end says about itself.
 
+use super::best_precision::DeepTrial;
 use crate::backend::Card;
 use crate::error::{Error, Result};
 use crate::formula::{BorderTracing, Formula, Params, Precision};
@@ -44,7 +45,20 @@ pub struct Description {
     scattered_pixels: bool,
     julia: bool,
     highest_power: u32,
+    deep_trial: Option<Trial>,
 }
+
+/// All back ends have the same trial, so any two are equal.
+#[derive(Clone, Copy, Debug)]
+struct Trial(DeepTrial);
+
+impl PartialEq for Trial {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl Eq for Trial {}
 
 impl Description {
     /// An exact back end on the CPU that computes in `precisions` and declares nothing else.
@@ -62,7 +76,19 @@ impl Description {
             scattered_pixels: false,
             julia: false,
             highest_power: 2,
+            deep_trial: None,
         }
+    }
+
+    /// Sets the trial by which [`Precision::Best`] chooses deep precision where `f64` would do.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_deep_trial(self, trial: DeepTrial) -> Self {
+        Self { deep_trial: Some(Trial(trial)), ..self }
+    }
+
+    pub(super) fn deep_trial(&self) -> Option<DeepTrial> {
+        self.deep_trial.filter(|_| self.supports(Precision::Deep)).map(|trial: Trial| trial.0)
     }
 
     /// A self-paced back end with every ability that one of `all` has.
@@ -70,7 +96,8 @@ impl Description {
         let any = |has: &dyn Fn(&Self) -> bool| all.iter().any(has);
         let mut precisions = vec![Precision::F32, Precision::F64, Precision::Deep];
         precisions.retain(|&precision| any(&|one| one.supports(precision)));
-        Self::new(name, &precisions)
+        let deep_trial = all.iter().find_map(|one: &Self| one.deep_trial);
+        Self { deep_trial, ..Self::new(name, &precisions) }
             .with_self_paced(true)
             .with_scattered_pixels(true)
             .with_border_tracing(any(&Self::has_border_tracing))

@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::backend::{Backend, Control, Samples, Survey};
+use crate::backend::{Backend, Control, Samples, Survey, choose_precision};
 use crate::error::{Error, Result};
 use crate::formula::{BorderTracing, Limit, Params, Precision};
 use crate::view::{Region, Viewport};
@@ -64,15 +64,17 @@ impl<'a> Job<'a> {
         let precision = match (self.samples, self.params.precision()) {
             (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, precision) => {
                 self.params.formula().check_depth(viewport, precision)?;
-                let params = self.params.with_precision(precision.for_view(viewport));
+                let mut params = self.params;
                 if params.limit() == Limit::FromView {
+                    let resolved = params.with_precision(precision.for_view(viewport));
                     let limit =
-                        Survey::new(backend, &self.control, viewport, params).needed_limit()?;
-                    return params.with_iterations(limit);
+                        Survey::new(backend, &self.control, viewport, resolved).needed_limit()?;
+                    params = params.with_iterations(limit)?;
                 }
-                params.precision()
+                let precision = choose_precision(backend, &self.control, viewport, params)?;
+                return params.with_precision(precision).with_iterations(params.iterations());
             }
-            (Samples::Points(_), Precision::Auto) => Precision::F64,
+            (Samples::Points(_), Precision::Auto | Precision::Best) => Precision::F64,
             (Samples::Points(_), Precision::Deep) => {
                 let reason = "a point list is f32 or f64; deep needs a viewport";
                 return Err(Error::invalid("precision", Precision::Deep, reason));

@@ -2,6 +2,7 @@
 //! device, the [`reference`] loop and a [`Team`] of others.
 
 mod batch;
+mod best_precision;
 mod card;
 mod control;
 mod description;
@@ -14,6 +15,7 @@ mod survey;
 mod team;
 
 pub use batch::{Batch, Samples};
+pub(crate) use best_precision::choose_precision;
 pub use card::{Card, PciAddress};
 pub use control::{Control, Progress, Stage};
 pub use description::{Description, DeviceKind};

@@ -30,6 +30,9 @@ const SPARED_SHARE: f64 = 0.004;
 /// escape under a higher one.
 const TOLERATED_BLACK_SHARE: f64 = 0.03;
 
+/// An interior point counts as taking the limit divided by this number.
+const INSIDE_SHARE: u64 = 8;
+
 /// What the search for an iteration limit has found.
 struct Found {
     needed_limit: u64,
@@ -65,6 +68,17 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
     /// Computes the small copy with this iteration limit.
     pub(crate) fn take(&mut self, limit: u64) -> Result<&Field> {
         self.compute(PIXELS, limit).map(|()| &self.field)
+    }
+
+    /// About the mean number of iterations that a pixel takes. The shortcuts end most interior points early.
+    pub(crate) fn mean_iterations(&mut self) -> Result<f64> {
+        let limit = self.params.iterations();
+        self.compute(PROBE_PIXELS, limit)?;
+        let iterations = self
+            .field
+            .counts()
+            .map(|count: u64| if count == 0 { limit / INSIDE_SHARE } else { count });
+        Ok(iterations.sum::<u64>() as f64 / self.field.escapes().len() as f64)
     }
 
     /// A limit that is high enough for nearly all pixels that escape at all.

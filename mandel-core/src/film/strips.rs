@@ -8,7 +8,9 @@ use rayon::prelude::*;
 use super::map::{Band, ExponentialMap, TAPS};
 use super::resampler::{Resampler, Window};
 use super::zoom::Zoom;
-use crate::{Channel, Error, Field, Image, Renderer, Result, Scene, SlopeSource, memory};
+use crate::{
+    Channel, Error, Field, Image, Precision, Renderer, Result, Scene, SlopeSource, memory,
+};
 
 /// Draws the frames of a [`Zoom`] from strips of one exponential map, so that what many frames show is
 /// computed once. At 30 frames a halving that is a tenth of the samples, and each pixel is the mean of several.
@@ -19,7 +21,7 @@ use crate::{Channel, Error, Field, Image, Renderer, Result, Scene, SlopeSource, 
 /// kept, so memory grows with the square of the supersampling.
 ///
 /// ```
-/// use mandel::{Image, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
+/// use mandel::{Image, Precision, Renderer, Scene, Strips, Viewport, Zoom, reference::Reference};
 ///
 /// let zoom = Zoom::new(Scene::new(Viewport::new((-0.75, 0.1), 2.5, 64, 36)?), 5.0)?;
 /// let mut strips = Strips::new(&zoom, &Renderer::new(&Reference))?;
@@ -55,6 +57,7 @@ impl<'a> Strips<'a> {
     }
 
     /// Prepares to draw `zoom` with `renderer`, and [settles](Renderer::settle) the zoom's target.
+    /// [`Precision::Best`] counts as `Auto`.
     ///
     /// # Errors
     ///
@@ -69,10 +72,13 @@ impl<'a> Strips<'a> {
                 .clone()
                 .with_shading(coloring.shading().with_slopes(SlopeSource::Derivative));
         }
-        let target = renderer.check_and_settle(
-            &target.clone().with_coloring(coloring),
-            target.viewport().region(),
-        )?;
+        // `Best` needs a trial of a whole view, which a band is not.
+        let precision = match target.params().precision() {
+            Precision::Best => Precision::Auto,
+            chosen => chosen,
+        };
+        let target = target.clone().with_coloring(coloring).with_precision(precision);
+        let target = renderer.check_and_settle(&target, target.viewport().region())?;
         let zoom = zoom.with_target(target.clone());
         let first = zoom.frame(0)?;
         renderer.check(&first, first.viewport().region())?;

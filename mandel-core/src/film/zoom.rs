@@ -148,7 +148,8 @@ impl Zoom {
     }
 
     /// Frame `index`, [settled](Renderer::settle) so that the film is steady. All frames share one
-    /// look and one iteration limit; an automatic limit is chosen to serve them all. A fitted
+    /// look and one iteration limit; an automatic limit is chosen to serve them all, while
+    /// [`Precision::Best`](crate::Precision::Best) is chosen for each. A fitted
     /// palette drifts smoothly from one fit to the next, one for every two halvings of the span.
     /// Give the target its fit, or it is surveyed again for each frame.
     ///
@@ -156,8 +157,9 @@ impl Zoom {
     ///
     /// Fails if the zoom has no such frame, or if [`Renderer::settle`] fails.
     pub fn settled_frame(&self, index: u32, renderer: &Renderer<'_>) -> Result<Scene> {
-        let target = renderer.settle(&self.choice(renderer)?.applied_to(&self.target)?)?;
+        let target = renderer.settle_colors(self.choice(renderer)?.applied_to(&self.target)?)?;
         let frame = target.clone().with_viewport(self.frame(index)?.viewport().clone());
+        let frame = renderer.settle_precision(frame)?;
         let Some(own) = target.coloring().fit() else { return Ok(frame) };
         let end = target.viewport().span().log10();
         let survey = |key: f64| {
@@ -165,8 +167,8 @@ impl Zoom {
             let view = target
                 .viewport()
                 .with_span(Decimal::from_log10(end + key * KEY_DECADES, SPAN_DIGITS)?)?;
-            let scene =
-                renderer.settle(&target.clone().with_viewport(view).with_coloring(unfitted))?;
+            let scene = renderer
+                .settle_colors(target.clone().with_viewport(view).with_coloring(unfitted))?;
             Ok(scene.coloring().fit().map_or(own, Fit::evened))
         };
         let fit_at =

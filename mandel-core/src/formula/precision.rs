@@ -20,9 +20,13 @@ pub enum Precision {
     /// Perturbation around a high-precision reference orbit, which reaches any depth.
     #[doc(alias("perturbation", "deep zoom", "arbitrary precision"))]
     Deep,
+    /// `F64` or `Deep`, whichever resolves the view and should be faster. It is chosen from the scene
+    /// alone, by a small trial that reads no clock, when the scene is [settled](crate::Renderer::settle) or a
+    /// [`Job`](crate::Job) runs. On a back end without deep precision it is `F64`.
+    Best,
 }
 
-named_enum!(Precision, "precision", { Auto => "auto", F32 => "f32", F64 => "f64", Deep => "deep" });
+named_enum!(Precision, "precision", { Auto => "auto", F32 => "f32", F64 => "f64", Deep => "deep", Best => "best" });
 
 impl Precision {
     /// The least distance between two pixels that `F64` resolves.
@@ -35,17 +39,18 @@ impl Precision {
         let finest = match self {
             Self::F32 => 4.0 * f64::from(f32::EPSILON),
             Self::F64 => Self::F64_FINEST,
-            Self::Auto | Self::Deep => return true,
+            Self::Auto | Self::Deep | Self::Best => return true,
         };
         viewport.span().to_f64() / f64::from(viewport.width()) >= finest
     }
 
-    /// What `Auto` stands for in `viewport`; any other precision stands for itself.
+    /// What `Auto` stands for in `viewport`; `Best` stands for the same until it has been
+    /// chosen, and any other precision for itself.
     #[must_use]
     pub fn for_view(self, viewport: &Viewport) -> Self {
         match self {
-            Self::Auto if Self::F64.resolves(viewport) => Self::F64,
-            Self::Auto => Self::Deep,
+            Self::Auto | Self::Best if Self::F64.resolves(viewport) => Self::F64,
+            Self::Auto | Self::Best => Self::Deep,
             chosen => chosen,
         }
     }

@@ -288,7 +288,8 @@ impl<'a> Renderer<'a> {
         let params = scene.effective_params();
         let scene =
             &self.check_and_settle(&scene.clone().with_coloring(Default::default()), region)?;
-        let params = params.with_iterations(scene.params().iterations())?;
+        let params =
+            params.with_iterations(scene.params().iterations())?.with_precision(scene.precision());
         let meter = Meter::new(self.control.clone(), region.area());
         let mut field = Field::new();
         bands(region).try_for_each(|band| {

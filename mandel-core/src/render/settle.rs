@@ -1,7 +1,7 @@
 //! Settling a scene: choosing the iteration limit, look and fit that depend on its view.
 
 use super::Renderer;
-use crate::backend::{Backend, Survey};
+use crate::backend::{Backend, Survey, choose_precision};
 use crate::color::{Fit, Look, Mapping, SlopeSource};
 use crate::error::Result;
 use crate::formula::{Params, Precision};
@@ -23,24 +23,43 @@ impl Choice {
 }
 
 impl Renderer<'_> {
-    /// Returns the scene with its automatic limit and colouring replaced by fixed ones, so that it
+    /// Returns the scene with its automatic limit, precision and colouring replaced by fixed ones, so that it
     /// can be recorded and drawn again:
     ///
     /// - An [automatic limit](Scene::with_auto_iterations) becomes a number, high enough for nearly all
     ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
     /// - [`Look::Best`] becomes the look that suits the view.
+    /// - [`Precision::Best`] becomes `F64` or `Deep`.
     /// - [`Mapping::Fitted`] gets its curve.
     /// - Shading gets its [`SlopeSource`]: the derivative if the back end has that, unless a Kalles method asks
     ///   for neighbours.
     ///
-    /// All but the last come from a survey of some thousand pixels of the whole view, whatever its size.
+    /// All but the last come from a survey of at most some thousand pixels of the whole view.
     /// Drawing does all this too, so call it to learn the outcome, or to survey once for many regions.
     ///
     /// # Errors
     ///
     /// Fails if a survey is needed and the back end cannot compute it, or if the work is cancelled.
     pub fn settle(&self, scene: &Scene) -> Result<Scene> {
-        let scene = self.choose(scene)?.applied_to(scene)?;
+        self.settle_colors(self.settle_precision(self.choose(scene)?.applied_to(scene)?)?)
+    }
+
+    /// Replaces [`Precision::Best`] in a scene whose limit is settled.
+    pub(crate) fn settle_precision(&self, scene: Scene) -> Result<Scene> {
+        if scene.params().precision() != Precision::Best {
+            return Ok(scene);
+        }
+        let samples = scene.viewport().sampled(scene.supersample());
+        Ok(scene.clone().with_precision(choose_precision(
+            self.backend,
+            &self.control,
+            &samples,
+            scene.params(),
+        )?))
+    }
+
+    /// Gives its fit and its source of slopes to a scene whose limit and look are settled.
+    pub(crate) fn settle_colors(&self, scene: Scene) -> Result<Scene> {
         let mut coloring = scene.coloring().clone();
         if coloring.mapping() == Mapping::Fitted && coloring.fit().is_none() {
             let mut survey = self.survey(&scene);

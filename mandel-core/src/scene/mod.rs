@@ -5,7 +5,7 @@ pub mod keys;
 #[cfg(feature = "serde")]
 mod serde;
 
-use crate::color::{Coloring, Palette};
+use crate::color::{Coloring, Look, Palette};
 use crate::error::Result;
 use crate::formula::{Formula, Limit, Params, Precision};
 use crate::limits;
@@ -58,6 +58,16 @@ impl Scene {
             is_adaptive: false,
             limit_rule: LimitRule::Given,
         }
+    }
+
+    /// A view whose iteration limit, colours and precision are chosen to suit it, as the command does. They are
+    /// [settled](crate::Renderer::settle) when it is drawn.
+    ///
+    /// The limit is the default one, unless that leaves part of the picture wrongly black; it is then
+    /// [found from the view](Self::with_auto_iterations). The others are [`Look::Best`] and [`Precision::Best`].
+    pub fn automatic(viewport: Viewport) -> Self {
+        let scene = Self::new(viewport).with_coloring(Look::Best.into());
+        scene.with_open_limit(LimitRule::Best).with_precision(Precision::Best)
     }
 
     /// Sets the view.
@@ -116,6 +126,12 @@ impl Scene {
     #[must_use]
     pub fn with_formula(self, formula: Formula) -> Self {
         Self { params: self.params.with_formula(formula), ..self }
+    }
+
+    /// Sets the precision alone.
+    #[must_use]
+    pub fn with_precision(self, precision: Precision) -> Self {
+        Self { params: self.params.with_precision(precision), ..self }
     }
 
     /// Sets the colouring.
@@ -180,7 +196,8 @@ impl Scene {
         self.supersample
     }
 
-    /// The precision in which the scene is computed; never `Auto`.
+    /// The precision in which the scene is computed; never `Auto` or `Best`. Until the scene is
+    /// [settled](crate::Renderer::settle), `Best` gives what `Auto` would.
     pub fn precision(&self) -> Precision {
         self.params.precision().for_view(&self.viewport.sampled(self.supersample))
     }

@@ -4,9 +4,10 @@
 //! A segment gives one jump for each *band* of |t|, since a smaller t needs fewer terms.
 //! Throughout, `top` is log2 of the largest |t| of a band, and `floor` is log2 of the smallest.
 
-use mandel_core::Complex;
+use mandel_core::{Complex, Params};
 
 use super::jump::Jump;
+use crate::offsets::Offsets;
 use crate::table::{Segment, TOLERANCE_LOG2};
 use crate::wide::{exp2, max_norm, rough_exp2, rough_log2, rough_log2_abs};
 
@@ -41,6 +42,15 @@ pub(crate) struct JumpMaker {
 }
 
 impl JumpMaker {
+    pub(crate) fn new(offsets: &Offsets, params: &Params) -> Self {
+        Self {
+            dc_unit: offsets.exponent(),
+            log2_dc_radius: offsets.log2_radius(),
+            pixels: offsets.pixels(),
+            bailout: params.bailout(),
+        }
+    }
+
     /// The maker of jumps that serve as fallbacks, whose bailout radius is slightly smaller.
     pub(super) fn for_fallback(self) -> Self {
         let share = if self.bailout < SAFE_BAILOUT { CLEARLY_WITHIN } else { 1.0 };

@@ -57,7 +57,14 @@ impl Builder {
         let reached = Reach { length: 1, log2_dc_radius: f64::INFINITY };
         let log2_radius = end.rounded().log2() - 1.0;
         Self {
-            table: Table { initial, rebased, reached, attracted: None, bytes: 0 },
+            table: Table {
+                initial,
+                rebased,
+                reached,
+                attracted: None,
+                milestones: vec![f64::INFINITY],
+                bytes: 0,
+            },
             derivative: Wide::ONE.into(),
             dc_factor: Wide::ONE.into(),
             log2_peak_dc_factor: 0.0,
@@ -116,6 +123,9 @@ impl Builder {
         }
         let length = self.table.reached.length + 1;
         self.table.reached = Reach { length, log2_dc_radius: self.initial.log2_dc_radius };
+        if length.is_power_of_two() {
+            self.table.milestones.push(self.initial.log2_dc_radius);
+        }
         if self.derivative.exponent < ATTRACTED_LOG2 {
             self.table.attracted.get_or_insert(self.table.reached);
         }

@@ -68,7 +68,19 @@ pub(crate) struct Table {
     pub(crate) reached: Reach,
     /// How far that series had come when the orbit was found to be attracted to a cycle.
     pub(crate) attracted: Option<Reach>,
+    /// The `log2_dc_radius` that it had reached after 1, 2, 4, … iterations.
+    milestones: Vec<f64>,
     pub(crate) bytes: usize,
+}
+
+impl Table {
+    /// Whether the series from z = 0 holds past `length` iterations for |dc| up to 2^`log2_dc_radius`. `length`
+    /// must be a power of two, and the table must have grown past it, or until that series failed.
+    pub(crate) fn holds_past(&self, length: u64, log2_dc_radius: f64) -> bool {
+        self.milestones
+            .get(length.ilog2() as usize)
+            .is_some_and(|&radius: &f64| log2_dc_radius <= radius)
+    }
 }
 
 /// Every pixel with |dc| up to 2^`log2_dc_radius` stays close to the orbit for `length` iterations.

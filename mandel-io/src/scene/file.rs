@@ -55,6 +55,11 @@ impl SceneFile {
         self.0.chosen.fade
     }
 
+    /// Whether the file or [`Settings`](crate::Settings) decided the precision. A scene file always does.
+    pub fn sets_precision(&self) -> bool {
+        self.0.chosen.precision
+    }
+
     /// The bits a channel, if the file names them.
     pub fn bits(&self) -> Option<u8> {
         self.0.bits

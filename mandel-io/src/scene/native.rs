@@ -54,7 +54,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
         read().map_err(at_line(line))?;
     }
     settings.apply(SceneFile(Record {
-        chosen: Chosen { iterations: true, coloring: true, fade: true },
+        chosen: Chosen { iterations: true, coloring: true, fade: true, precision: true },
         ..Record::default()
     }))
 }

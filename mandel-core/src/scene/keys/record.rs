@@ -35,6 +35,8 @@ pub struct Chosen {
     pub coloring: bool,
     /// The fade.
     pub fade: bool,
+    /// The precision.
+    pub precision: bool,
 }
 
 impl PartialEq for Chosen {

@@ -70,9 +70,14 @@ pub static KEYS: &[Key] = &[
     Key::new(Iteration, "bailout", |r, text| r.params(|params| params.with_bailout(number("bailout radius", text)?)))
         .write(|r| Some(Value::Number(r.scene.params().bailout())))
         .option("R", "The escape radius, not its square [default: 256]"),
-    Key::new(Iteration, "precision", |r, text| r.params(|params| Ok(params.with_precision(text.parse()?))))
+    Key::new(Iteration, "precision", |r, text| {
+            r.record.chosen.precision = true;
+            r.params(|params| Ok(params.with_precision(text.parse()?)))
+        })
         .write(|r| Some(text(r.scene.params().precision())))
-        .option("auto|f32|f64|deep", "The number type; auto is f64, and deep once f64 would show"),
+        .option("best|auto|f32|f64|deep", "The number type. auto is f64, and deep once f64 would show; best also \
+            takes deep where that is faster [default: best for pictures, auto for raw data]")
+        .later_values(&[("best", 3)]),
     Key::new(Iteration, "border_tracing", |r, text| r.params(|params| Ok(params.with_border_tracing(text.parse()?))))
         .write(|r| Some(text(r.scene.params().border_tracing())))
         .switch("off|interior|bands", "bands", "Fill rectangles whose border agrees; it can miss thin filaments"),

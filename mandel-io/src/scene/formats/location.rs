@@ -91,7 +91,7 @@ impl Location {
         let chosen = Chosen {
             iterations: self.limit.is_some(),
             coloring: self.coloring.is_some(),
-            fade: false,
+            ..Chosen::default()
         };
         let scene = Scene::new(self.view).with_params(params).with_formula(self.formula);
         let scene = self.coloring.into_iter().fold(scene, Scene::with_coloring);

@@ -37,6 +37,39 @@ fn a_deep_view_with_nothing_chosen_gets_a_limit_and_relief_and_records_both() {
 }
 
 #[test]
+fn pictures_take_the_faster_precision_and_record_it() {
+    let folder = Folder::new();
+    let valley = "--center -0.7416104104273473,-0.10584029278796203 --span 2.183e-10 --size 960x540 --iter 25600";
+    let recorded = |options: &str| {
+        let scene = folder.text(&format!("render {options} --format toml -o -"));
+        assert!(!scene.contains("version = 3"), "{scene}");
+        scene.lines().find_map(|line| line.strip_prefix("precision = ")).unwrap().replace('"', "")
+    };
+    std::fs::write(folder.path("own.toml"), "center = \"0,1\"").unwrap();
+    assert_eq!(recorded(valley), "deep");
+    assert_eq!(recorded(&format!("own.toml {valley}")), "auto");
+    assert_eq!(recorded(&format!("{valley} --precision auto")), "auto");
+    assert_eq!((recorded(""), recorded("--precision best")), ("auto".into(), "f64".into()));
+
+    let row = format!("render {valley} --region 0,0,960,1 -o row.npy");
+    assert!(said(&folder, &row).contains(" in f64 "));
+    assert!(said(&folder, &format!("{row} --precision best")).contains(" in deep "));
+
+    said(&folder, &format!("zoom {valley} --count 2 --palette ultra -o film"));
+    for (name, precision) in
+        [("zoom.toml", "best"), ("frame-000000.png", "auto"), ("frame-000001.png", "deep")]
+    {
+        assert!(
+            folder
+                .text(&format!("info film/{name}"))
+                .contains(&format!("precision = \"{precision}\"")),
+            "{name}"
+        );
+    }
+    assert!(said(&folder, "zoom film/zoom.toml -o film").contains("2 already there"));
+}
+
+#[test]
 fn nothing_is_chosen_for_the_home_view_a_scene_file_or_over_a_choice() {
     let folder = Folder::new();
     std::fs::write(folder.path("old.toml"), "center = \"0,1\"\nspan = \"1e-30\"").unwrap();

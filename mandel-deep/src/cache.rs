@@ -47,6 +47,7 @@ impl Cache {
             log2_dc_radius: offsets.log2_radius(),
             limit: batch.params().iterations(),
             shortcuts,
+            passages: true,
             threads,
         };
         let table = match self.find(anchor, request) {

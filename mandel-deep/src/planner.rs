@@ -29,6 +29,8 @@ const FAR_FACTOR: f64 = 4096.0;
 /// The lengths at which a cut is tried, unless the first gate is long. By the first, the table has cost about as
 /// much as the passage that the trial needs.
 const CUT_LENGTHS: [u64; 5] = [1 << 13, 1 << 15, 1 << 17, 1 << 19, 1 << 21];
+/// The pixels on which a passage is tried.
+const SAMPLE: usize = 12;
 /// In a view whose dc is below 2 to this power, the pixels of a cut table would be too close together for `f64`.
 const MIN_CUT_DC_LOG2: i64 = -70;
 
@@ -50,6 +52,8 @@ pub(crate) struct Request {
     pub(crate) log2_dc_radius: f64,
     pub(crate) limit: u64,
     pub(crate) shortcuts: bool,
+    /// Whether the plan may have a slow passage. One without is quicker to make.
+    pub(crate) passages: bool,
     pub(crate) threads: usize,
 }
 
@@ -76,11 +80,6 @@ impl Planner {
             cycle: Cycle::find(stream.first()),
             stream,
         }
-    }
-
-    /// The same planner, for plans that are quick to make.
-    pub(crate) fn without_passages(self) -> Self {
-        Self { cycle: None, ..self }
     }
 
     pub(crate) fn table(&self) -> &Table {
@@ -122,6 +121,7 @@ impl Planner {
         {
             return Ok(None);
         }
+        let cycle = cycle.filter(|_| request.passages);
         if let Some(cycle) = &cycle
             && let Some(gate) = cycle.long_gate(maker.dc_unit)
         {
@@ -161,7 +161,7 @@ impl Planner {
             return Ok(Some(plain));
         }
         // A passage takes time to work out, and its entrances slow every other jump down.
-        let cost = |plan: &Plan| Cost::of_sample(plan, *limits::ITERATIONS.end());
+        let cost = |plan: &Plan| Cost::of_sample(plan, maker, *limits::ITERATIONS.end(), SAMPLE);
         let plain_cost = cost(&plain);
         let is_slow = plain_cost.is_partial || plain_cost.time * maker.pixels > 2.0 * PASSAGE_TIME;
         let with_passage = (is_slow && passage.is_some())

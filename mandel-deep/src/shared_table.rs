@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
+use mandel_core::sync::lock;
 use mandel_core::{Anchor, Batch, Result};
 
 use crate::offsets::Offsets;
@@ -24,6 +25,10 @@ pub(crate) fn reporting_to<'a>(
     }
 }
 
+/// The table of the last trial that chose deep precision. A trial has to start afresh, since its answer must not depend
+/// on what is cached, and so it belongs to no back end's cache. The view is shallow, so the table is small.
+static BEGUN: Mutex<Option<SharedTable>> = Mutex::new(None);
+
 /// The table of one anchor, for one class of views. Threads and jobs share it.
 #[derive(Debug)]
 pub(crate) struct SharedTable {
@@ -44,7 +49,28 @@ struct State {
 
 impl SharedTable {
     pub(crate) fn new(anchor: Anchor, request: Request) -> Self {
-        Self { anchor, class: request.class(), state: Mutex::default(), bytes: AtomicUsize::new(0) }
+        let begun = lock(&BEGUN).take_if(|begun: &mut Self| begun.serves(&anchor, request));
+        begun.unwrap_or_else(|| Self::with_state(anchor, request, State::default()))
+    }
+
+    fn with_state(anchor: Anchor, request: Request, state: State) -> Self {
+        Self {
+            anchor,
+            class: request.class(),
+            state: Mutex::new(state),
+            bytes: AtomicUsize::new(0),
+        }
+    }
+
+    /// Keeps the work of a trial, so that the next table for `anchor` starts from it.
+    pub(crate) fn leave_for_next_job(
+        anchor: &Anchor,
+        request: Request,
+        planner: Planner,
+        plan: Option<(JumpMaker, Arc<Plan>)>,
+    ) {
+        *lock(&BEGUN) =
+            Some(Self::with_state(anchor.clone(), request, State { planner: Some(planner), plan }));
     }
 
     pub(crate) fn serves(&self, anchor: &Anchor, request: Request) -> bool {

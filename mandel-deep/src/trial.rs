@@ -3,13 +3,11 @@
 //! Times are nanoseconds in a fixed model of one core with wide vectors. No clock is read, so every machine
 //! makes the same choices.
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use mandel_core::{Complex, limits};
 
-use crate::plan::{Jump, Plan};
+use crate::plan::{Jump, JumpMaker, Plan};
 use crate::scalar::{Dual, follow};
-use crate::wide::{abs, exp2};
+use crate::wide::{abs, exp2, rough_exp2};
 
 /// An error that is like a shift of the view by this share of its radius, a few millionths of a pixel, does not show.
 pub(crate) const UNSEEN_SHARE: f64 = 1.0 / (1 << 28) as f64;
@@ -27,8 +25,6 @@ const CHANGE_TIME: f64 = 8.0;
 const MAX_SAMPLE_TIME: f64 = 3000.0;
 /// The same for the pixel at the anchor, when it has to pass a long gate.
 const MAX_ANCHOR_TIME: f64 = 100_000.0;
-/// The pixels of a sample.
-const SAMPLE: usize = 12;
 /// The series from z = 0 holds about until the z of the view's pixels are this far apart.
 const SERIES_SPREAD: f64 = 0.01;
 
@@ -42,18 +38,19 @@ pub(crate) struct Cost {
 }
 
 impl Cost {
-    /// The mean for a sample of the pixels of a view, up to the iteration `limit`.
-    pub(crate) fn of_sample(plan: &Plan, limit: u64) -> Self {
-        // A spiral that fills the middle of the view. The unit of dc is up to twice the view's radius.
+    /// The mean for a sample of `count` pixels of the view of `maker`, up to the iteration `limit`.
+    pub(crate) fn of_sample(plan: &Plan, maker: JumpMaker, limit: u64, count: usize) -> Self {
+        // A spiral that fills a disc of about the view's area.
+        let radius = 0.75 * rough_exp2(maker.log2_dc_radius - maker.dc_unit as f64);
         let turn = Complex::new(-0.74, 0.67);
         let directions =
             std::iter::successors(Some(turn), |direction: &Complex<f64>| Some(direction * turn));
         let mut mean = Self::default();
-        for (direction, index) in directions.zip(1..=SAMPLE) {
-            let dc = direction * (FRAC_1_SQRT_2 / 2.0 * (index as f64 / SAMPLE as f64).sqrt());
+        for (direction, index) in directions.zip(1..=count) {
+            let dc = direction * (radius * (index as f64 / count as f64).sqrt());
             let (cost, _) = Self::of_pixel(plan, dc, limit, MAX_SAMPLE_TIME, |_, _| true);
-            mean.time += cost.time / SAMPLE as f64;
-            mean.iterations += cost.iterations.min(limit as f64) / SAMPLE as f64;
+            mean.time += cost.time / count as f64;
+            mean.iterations += cost.iterations.min(limit as f64) / count as f64;
             mean.is_partial |= cost.is_partial;
         }
         mean

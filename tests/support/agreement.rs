@@ -44,7 +44,8 @@ pub(crate) fn assert_agreement<B: Backend + std::fmt::Debug>(
     outcome.unwrap();
 }
 
-/// Runs `cases` random deep views of up to `side` pixels a side, on `backend` and on the CPU.
+/// Runs `cases` random deep views of up to `side` pixels a side, and some valleys, on `backend` and on
+/// the CPU.
 pub(crate) fn assert_deep_agreement(backend: &dyn Backend, cases: u32, side: u32) {
     let places = prop::sample::select(vec![
         ("0,1", "1e-400"),
@@ -76,5 +77,15 @@ pub(crate) fn assert_deep_agreement(backend: &dyn Backend, cases: u32, side: u32
             Ok(())
         },
     );
+    outcome.unwrap();
+
+    let inputs = (views::valley(), any::<bool>());
+    let outcome = TestRunner::new(views::config(cases / 4)).run(&inputs, |(view, distance)| {
+        let params = Params::new(60_000)?.with_precision(Precision::Deep);
+        let job = Job::region(&view, mandel::Region::new(0, 0, side.min(24), 1), params)
+            .with_distance(distance);
+        prop_assert!(backend.compute(&job)? == cpu.compute(&job)?);
+        Ok(())
+    });
     outcome.unwrap();
 }

@@ -2,7 +2,8 @@
 //!
 //! `shallow.json` comes from an independent C program, and `deep.json` from direct MPFR iteration.
 //! `locations.json` has published locations, each with its source, and pixels on which Imagina agreed
-//! with another program or with itself at a finer tolerance.
+//! with another program or with itself at a finer tolerance. `valleys.json` has slow passages, and views
+//! that visitors of Mandelbrot.site saved, with pixels from direct MPFR iteration.
 #![allow(dead_code, reason = "each test and benchmark uses its own part")]
 
 use mandel::{Field, Job, Params, Precision, Viewport};
@@ -26,6 +27,10 @@ pub(crate) fn deep() -> Vec<Known> {
 
 pub(crate) fn locations() -> Vec<Known> {
     load(include_str!("../data/locations.json"))
+}
+
+pub(crate) fn valleys() -> Vec<Known> {
+    load(include_str!("../data/valleys.json"))
 }
 
 fn load(text: &str) -> Vec<Known> {

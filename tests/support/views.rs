@@ -14,6 +14,37 @@ pub(crate) fn config(cases: u32) -> ProptestConfig {
     }
 }
 
+/// Views just outside the main cardioid or the period-2 bulb, beside the root of a bulb or the cusp. Their gates take
+/// from a few hundred to tens of thousands of iterations, and their sizes decide which jumps pay.
+pub(crate) fn valley() -> impl Strategy<Value = Viewport> {
+    let fraction =
+        prop::sample::select(vec![(0, 1), (1, 2), (1, 3), (3, 4), (2, 5), (3, 7), (4, 11)]);
+    let size = prop::sample::select(vec![(24, 16), (160, 90), (640, 360)]);
+    (fraction, any::<bool>(), -4.2..-2.0, 0.02..0.5, -9.0..0.0, size).prop_map(
+        |((p, q), is_on_bulb, log_angle, outwards, log_span, (width, height)): (
+            (u32, u32),
+            bool,
+            f64,
+            f64,
+            f64,
+            _,
+        )| {
+            let angle = 10_f64.powf(log_angle);
+            let size = 1.0 + outwards * angle * angle * f64::from(q);
+            let multiplier = Complex::from_polar(
+                size,
+                std::f64::consts::TAU * f64::from(p) / f64::from(q) + angle / f64::from(q),
+            );
+            let c = if is_on_bulb {
+                multiplier / 4.0 - 1.0
+            } else {
+                multiplier / 2.0 - multiplier * multiplier / 4.0
+            };
+            Viewport::new(c, angle * angle * 10_f64.powf(log_span), width, height).unwrap()
+        },
+    )
+}
+
 /// Points on the edges of the cardioid and the bulb, near -2, on and just off the axis, and far away.
 pub(crate) fn center() -> impl Strategy<Value = Complex<f64>> {
     let turn = || (0.0..std::f64::consts::TAU).prop_map(Complex::cis);

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 use mandel::io::{Export, Format, SceneFile, Video};
 use mandel::{Error, Precision, Renderer, Scene, Strips, Zoom, limits};
 
+use crate::choices;
 use crate::engine::{self, EngineArgs};
 use crate::failure::{Failure, Outcome};
 use crate::losses;

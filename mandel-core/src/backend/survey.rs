@@ -31,7 +31,7 @@ const SPARED_SHARE: f64 = 0.004;
 const TOLERATED_BLACK_SHARE: f64 = 0.03;
 
 /// An interior point counts as taking the limit divided by this number.
-const INSIDE_SHARE: u64 = 8;
+const INSIDE_SHARE: u64 = 2;
 
 /// What the search for an iteration limit has found.
 struct Found {
@@ -70,7 +70,7 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
         self.compute(PIXELS, limit).map(|()| &self.field)
     }
 
-    /// About the mean number of iterations that a pixel takes. The shortcuts end most interior points early.
+    /// About the mean number of iterations that a pixel takes. The shortcuts end many interior points early.
     pub(crate) fn mean_iterations(&mut self) -> Result<f64> {
         let limit = self.params.iterations();
         self.compute(PROBE_PIXELS, limit)?;

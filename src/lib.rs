@@ -3,7 +3,7 @@
 //! ```no_run
 //! # #[cfg(feature = "io")] {
 //! let view = mandel::Viewport::new((-0.7435, 0.1315), 0.002, 1920, 1080)?;
-//! mandel::save(&mandel::Scene::new(view), "seahorse.png")?;
+//! mandel::save(&mandel::Scene::automatic(view), "seahorse.png")?;
 //! # }
 //! # Ok::<(), mandel::Error>(())
 //! ```

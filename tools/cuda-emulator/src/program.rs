@@ -210,6 +210,7 @@ fn arithmetic(opcode: &str) -> Option<Arithmetic> {
         "not.pred" => |a, _, _| a ^ 1,
         "add.s32" | "add.s64" => |a, b, _| a.wrapping_add(b),
         "sub.s32" => |a, b, _| a.wrapping_sub(b),
+        "neg.s32" => |a, _, _| a.wrapping_neg(),
         "mul.lo.s32" => |a, b, _| a.wrapping_mul(b),
         "mad.lo.s32" => |a, b, c| a.wrapping_mul(b).wrapping_add(c),
         "mul.wide.u32" => |a, b, _| u64::from(a as u32) * u64::from(b as u32),

@@ -96,12 +96,17 @@ fn distances_through_a_passage_are_those_of_f64() {
                 .compute(&Job::region(&view, Region::new(0, 0, 40, 1), params).with_distance(true))
                 .unwrap()
         });
-        let is_close = |&x: &u32| match (deep.distance(x, 0), direct.distance(x, 0)) {
-            (Some(ours), Some(theirs)) => (ours.length / theirs.length - 1.0).abs() < 0.01,
-            _ => false,
-        };
-        // The others are chaotic.
-        assert!((0..40).filter(is_close).count() >= 32, "{center}");
+        // Nearer to the set, the rounding of `f64` shows.
+        let lengths = (0..40)
+            .filter_map(|x| Some((deep.distance(x, 0)?.length, direct.distance(x, 0)?.length)));
+        let errors: Vec<f64> = lengths
+            .filter(|&(_, theirs)| theirs > 0.02)
+            .map(|(ours, theirs)| (ours / theirs - 1.0).abs())
+            .collect();
+        assert!(
+            errors.len() >= 15 && errors.iter().all(|&error| error < 0.01),
+            "{center}: {errors:?}"
+        );
     }
 }
 

@@ -61,12 +61,16 @@ pub(crate) fn for_format(file: SceneFile, format: Format) -> SceneFile {
     }
 }
 
-/// `file` with its `settled` scene. If the command chose the precision and took what `Auto` would, that is recorded
-/// as `Auto`, so that the saved picture can be opened and zoomed further.
+/// `file` with its `settled` scene, in which a precision that the command chose is [recorded as `Auto`](auto_if_alike).
 pub(crate) fn with_settled(file: SceneFile, settled: Scene) -> SceneFile {
-    let auto = settled.clone().with_precision(Precision::Auto);
-    let is_auto = has_open_precision(&file) && auto.precision() == settled.precision();
-    file.with_scene(if is_auto { auto } else { settled })
+    let scene = if has_open_precision(&file) { auto_if_alike(settled) } else { settled };
+    file.with_scene(scene)
+}
+
+/// `scene` in the precision `Auto` if that stands for its own, so that its picture can be opened and zoomed further.
+pub(crate) fn auto_if_alike(scene: Scene) -> Scene {
+    let auto = scene.clone().with_precision(Precision::Auto);
+    if auto.precision() == scene.precision() { auto } else { scene }
 }
 
 /// Fills in all that `file` leaves open.

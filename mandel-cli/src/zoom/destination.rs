@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf, is_separator};
 
 use mandel::io::{Export, Format, SceneFile, Video};
-use mandel::{Channel, Image, Renderer, Result, Strips, Zoom};
+use mandel::{Channel, Image, Precision, Renderer, Result, Strips, Zoom};
 
 use super::{PREFIX, manifest};
 use crate::choices;
@@ -34,7 +34,10 @@ impl Source<'_> {
             None if self.format.has_colors() => self.zoom.settled_frame(index, self.renderer),
             None => self.zoom.frame(index),
         };
-        Ok(choices::with_settled(self.file.clone(), scene?))
+        // It must not matter who asked for `Best`, since a zoom that is resumed reads that from its record.
+        let is_best = self.file.scene().params().precision() == Precision::Best;
+        let scene = if is_best { choices::auto_if_alike(scene?) } else { scene? };
+        Ok(self.file.clone().with_scene(scene))
     }
 
     fn image<C: Channel>(&mut self, index: u32, frame: &SceneFile) -> Result<Image<C>> {

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, OnceLock};
 use std::time::Instant;
 
+use mandel_core::sync::try_lock;
 use mandel_core::{
     Backend, Batch, BorderTracing, Control, Description, Escape, Field, Job, Precision, Region,
     Result, Samples, Slope, Team,
@@ -87,9 +88,9 @@ impl Auto {
         self.team.get()?.as_ref()
     }
 
-    /// See [`Team::wait`].
-    pub(crate) fn wait(&self) {
-        self.team().into_iter().for_each(Team::wait);
+    /// Waits until no device is busy with a job of the calling thread.
+    pub(crate) fn wait_for_own_jobs(&self) {
+        self.team().into_iter().for_each(Team::wait_for_own_jobs);
     }
 
     /// The back end that should compute `batch`. The bands of a poster or the frames of a zoom add up until they have
@@ -113,9 +114,10 @@ impl Auto {
         Ok(self.team().map_or(&self.cpu, |team| team as &dyn Backend))
     }
 
-    /// Looks for the GPUs, unless that has been done. If `control` cancels it, the next large job looks again.
+    /// Looks for the GPUs, unless that has been done or another job is doing it. If `control` cancels it, the next
+    /// large job looks again.
     fn start_team(&self, find: Finder, control: &Control) -> Result<()> {
-        let _turn = control.lock(&self.starting)?;
+        let Some(_turn) = try_lock(&self.starting) else { return Ok(()) };
         if self.team.get().is_none() {
             let gpus =
                 Some(find(&self.cpu, &self.options, control)?).filter(|gpus| !gpus.is_empty());
@@ -257,6 +259,17 @@ mod tests {
         auto.find = Some(|_, _, _| Ok(vec![Box::new(Cpu::new())]));
         auto.compute(&job()).unwrap();
         assert!(auto.describe().to_string().contains("; cpu"));
+    }
+
+    #[test]
+    fn a_job_stays_on_the_cpu_while_another_starts_the_gpus() {
+        let auto = Auto { find: Some(|_, _, _| panic!("it looked for GPUs too")), ..Auto::new() };
+        let _other_job = auto.starting.lock().unwrap();
+        let view = Viewport::new((0.0, 0.0), 0.1, 200, 200).unwrap();
+        let control = Control::new();
+        control.cancel_after(std::time::Duration::from_secs(60)).unwrap();
+        let job = Job::view(&view, Params::new(4_000_000_000).unwrap()).with_control(&control);
+        assert!(auto.compute(&job).unwrap().counts().all(|count| count == 0));
     }
 
     /// Gives each point below the real axis the count 2, and each other point the count 1.

@@ -17,6 +17,7 @@
 //! | a [`Field`] of counts | a [`Viewport`] or a list of points | a [`Job`] and [`Backend::compute`] |
 //! | an [`Image`] | a [`Field`] | [`Coloring::paint`] |
 //! | pixels in your own buffer | a [`Scene`] | [`Renderer::render_to`] and a [`Canvas`] |
+//! | the tiles of a web map | an address z/x/y | a [`MapTile`], and [`RequestLimits`] for what strangers ask |
 //! | frames for a window | pans and zooms | an [`Explorer`] |
 //! | the frames of a film | a [`Zoom`] | [`Strips`], and `io::Video` for the file |
 //! | the next minibrot | a [`Viewport`] | [`Minibrot::find`] |
@@ -77,10 +78,10 @@ pub use mandel_core::conformance;
 pub use mandel_core::{
     Agreement, Anchor, Backend, Batch, BorderTracing, Canvas, Channel, Coloring, Complex, Control,
     Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer, Field, Fit,
-    Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, KallesMethod, Look, Mapping,
-    Palette, Params, Point, Precision, Progress, Region, Renderer, Result, Rgb, Sample, Samples,
-    Scene, Shading, Slope, SlopeSource, Stage, Stop, Strips, Team, Viewport, Zoom, limits,
-    reference, shortcuts,
+    Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, KallesMethod, Look, MapTile,
+    Mapping, Palette, Params, Point, Precision, Progress, Region, Renderer, RequestLimits, Result,
+    Rgb, Sample, Samples, Scene, Shading, Slope, SlopeSource, Stage, Stop, Strips, Team, Viewport,
+    Zoom, limits, reference, shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};

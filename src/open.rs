@@ -28,7 +28,7 @@ impl BackendKind {
         match self {
             Self::Auto => Ok(Box::new(Auto::with_options(options)?)),
             Self::All => Ok(Box::new(Auto::with_all_devices(options)?)),
-            named => named.open_sharing_orbits(&Cpu::new(), options, &Control::new()),
+            named => named.open_sharing_orbits(&options.cpu_with_cache(), options, &Control::new()),
         }
     }
 

@@ -29,6 +29,8 @@ pub struct BackendOptions {
     pub shortcuts: bool,
     /// The number of CPU threads. It also limits those that compute the reference orbit for a GPU.
     pub threads: Option<usize>,
+    /// The memory for the tables of deep views, as in [`Cpu::with_cache_bytes`]. It holds for a GPU's tables too.
+    pub cache_bytes: Option<usize>,
     /// CPU: the vector instructions.
     pub simd: Simd,
     /// CPU: how threads share the work.
@@ -47,6 +49,7 @@ impl Default for BackendOptions {
             device: DeviceChoice::Best,
             shortcuts: true,
             threads: None,
+            cache_bytes: None,
             simd: Simd::Auto,
             schedule: Schedule::Tiles,
             work_group_size: None,
@@ -57,8 +60,14 @@ impl Default for BackendOptions {
 }
 
 impl BackendOptions {
+    /// A CPU back end that has the cache of these options, and otherwise the defaults.
+    pub(crate) fn cpu_with_cache(&self) -> Cpu {
+        self.cache_bytes.into_iter().fold(Cpu::new(), Cpu::with_cache_bytes)
+    }
+
     pub(crate) fn cpu(&self) -> Result<Cpu> {
-        let cpu = Cpu::new()
+        let cpu = self
+            .cpu_with_cache()
             .with_simd(self.simd)?
             .with_schedule(self.schedule)
             .with_shortcuts(self.shortcuts);

@@ -13,12 +13,12 @@ use crate::auto::Auto;
 /// How many decimal places beyond a point's last digit its deep orbit resolves.
 const SPARE_DIGITS: i64 = 20;
 
-/// Lends the one back end, which keeps its devices and orbits between calls. It is never dropped, so no
-/// device may be left busy in case the program ends.
+/// Lends the one back end, which keeps its devices and orbits between calls. It is never dropped, so a
+/// call may leave no device busy with its job, in case the program ends.
 fn with_shared<T>(work: impl FnOnce(Renderer<'_>) -> T) -> T {
     static SHARED: LazyLock<Auto> = LazyLock::new(Auto::new);
     let outcome = work(Renderer::new(&*SHARED));
-    SHARED.wait();
+    SHARED.wait_for_own_jobs();
     outcome
 }
 

@@ -11,6 +11,21 @@ use mandel::{
 };
 
 #[test]
+fn a_distance_is_infinite_far_outside_a_very_deep_view_and_at_a_critical_point() {
+    let length = |view: Viewport, params: Params| {
+        let field = Cpu::new().compute(&Job::view(&view, params).with_distance(true)).unwrap();
+        field.distance(0, 0).unwrap().length
+    };
+    let outside =
+        |span: &str| length(Viewport::new((1, 0), span, 1, 1).unwrap(), Params::default());
+    assert!(outside("1e-300").is_finite());
+    assert_eq!([outside("1e-310"), outside("1e-400")], [f64::INFINITY; 2]);
+    let julia = mandel::Formula::MANDELBROT.with_julia(Complex::new(1.0, 0.0)).unwrap();
+    let at_zero = Viewport::new((0, 0), 1.0, 1, 1).unwrap();
+    assert_eq!(length(at_zero, Params::default().with_formula(julia)), f64::INFINITY);
+}
+
+#[test]
 fn points_outside_have_their_known_distance_in_every_precision() {
     let known = [
         ((1.0, 0.0), 0.647_654_974_21, 1.0),

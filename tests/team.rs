@@ -14,8 +14,8 @@ use std::time::Duration;
 
 use mandel::reference::Reference;
 use mandel::{
-    Backend, Batch, Cpu, Description, Error, Escape, Job, Params, Precision, Region, Result, Team,
-    Viewport,
+    Backend, Batch, Cpu, Description, DeviceKind, Error, Escape, Job, Params, Precision, Region,
+    Result, Team, Viewport,
 };
 use paced::Paced;
 use proptest::prelude::*;
@@ -87,6 +87,59 @@ fn a_job_ends_while_a_member_is_stuck() {
     assert_right(&team);
     assert_right(&team);
     drop(release);
+}
+
+#[test]
+fn a_thread_waits_for_no_member_that_is_stuck_in_the_job_of_another() {
+    let ((began, has_begun), (release, released)) = (channel(), channel::<()>());
+    let released = Mutex::new(released);
+    let stuck = Scripted(move || {
+        let _ = (began.send(()), released.lock().unwrap().recv());
+        Ok(())
+    });
+    let team = Arc::new(Team::new(vec![waiting_for(has_begun), Box::new(stuck)]).unwrap());
+    assert_right(&team);
+    let (other, (done, is_done)) = (Arc::clone(&team), channel());
+    std::thread::spawn(move || {
+        assert_right(&other);
+        other.wait_for_own_jobs();
+        done.send(())
+    });
+    let outcome = is_done.recv_timeout(Duration::from_secs(120));
+    drop(release);
+    outcome.unwrap();
+}
+
+#[test]
+fn the_cpu_leads_a_job_while_the_gpu_is_taken_by_another() {
+    struct OnGpu(Box<dyn Backend>);
+    impl Backend for OnGpu {
+        fn describe(&self) -> Description {
+            self.0.describe().with_device("a card", DeviceKind::Gpu)
+        }
+        fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
+            self.0.run(batch, out)
+        }
+    }
+    let ((began, has_begun), (release, released)) = (channel(), channel::<()>());
+    let released = Mutex::new(released);
+    let gpu = Scripted(move || {
+        let _ = (began.send(()), released.lock().unwrap().recv());
+        Ok(())
+    });
+    let team = &Team::new(vec![Box::new(OnGpu(Box::new(gpu))), Box::new(Cpu::new())]).unwrap();
+    std::thread::scope(|scope| {
+        scope.spawn(|| assert_right(team));
+        has_begun.recv().unwrap();
+        let (done, is_done) = channel();
+        scope.spawn(move || {
+            assert_right(team);
+            done.send(())
+        });
+        let outcome = is_done.recv_timeout(Duration::from_secs(120));
+        drop(release);
+        outcome.unwrap();
+    });
 }
 
 #[test]

@@ -188,6 +188,17 @@ fn a_full_queue_gives_503_until_the_client_that_fills_it_leaves() {
 }
 
 #[test]
+fn a_quick_request_is_answered_beside_slow_ones() {
+    let server =
+        Server::start("--backend cpu --no-shortcuts --max-iterations 4000000000 --timeout 120");
+    let _slow = [ENDLESS; 3].map(|path| server.send(path, ""));
+    // The slow requests have begun by the time that the first few are answered.
+    for _ in 0..5 {
+        assert_eq!(server.get("/tiles/4/0/0.png?iter=100").status, 200);
+    }
+}
+
+#[test]
 fn a_picture_past_the_time_limit_is_stopped() {
     let server = Server::start(&format!("{FOR_ENDLESS} --timeout 1"));
     let reply = server.get(ENDLESS);

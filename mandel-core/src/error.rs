@@ -70,7 +70,7 @@ pub enum Error {
         /// Why there is none.
         reason: String,
     },
-    /// [`Control::cancel`](crate::Control::cancel) stopped the work.
+    /// [`Control::cancel`](crate::Control::cancel) or a time-out stopped the work.
     #[error("cancelled")]
     Cancelled,
     /// Reading or writing failed.

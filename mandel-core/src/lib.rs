@@ -33,6 +33,8 @@ mod render;
 mod scene;
 #[doc(hidden)]
 pub mod sync;
+#[doc(hidden)]
+pub mod threads;
 mod view;
 
 pub use num_complex::Complex;
@@ -57,7 +59,7 @@ pub use crate::formula::{BorderTracing, Formula, Params, Precision, shortcuts};
 pub use crate::image::{Canvas, Channel, Image};
 pub use crate::live::{Explorer, Frame};
 pub use crate::render::Renderer;
-pub use crate::scene::Scene;
 #[doc(hidden)]
 pub use crate::scene::keys;
+pub use crate::scene::{MapTile, RequestLimits, Scene};
 pub use crate::view::{Anchor, Decimal, Grid, Point, Region, Viewport};

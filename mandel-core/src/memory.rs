@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::sync::lock;
+use crate::threads;
 
 /// Fresh pages cost a fault each, so above this many bytes several threads touch them.
 const PARALLEL_BYTES: usize = 4 << 20;
@@ -54,7 +55,8 @@ where
         return Err(failure());
     }
     buffer.try_reserve_exact(more).map_err(|_| failure())?;
-    if more * size_of::<T>() >= PARALLEL_BYTES {
+    // Only rayon can fill a vector's fresh memory in parallel, and it would wait for the jobs that hold its threads.
+    if more * size_of::<T>() >= PARALLEL_BYTES && !threads::has_running_jobs() {
         buffer.par_extend(rayon::iter::repeat_n(T::default(), more));
     }
     buffer.resize(len, T::default());

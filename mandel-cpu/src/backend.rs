@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
+use mandel_core::threads::{Helpers, Workers};
 use mandel_core::{
     Backend, Batch, BorderTracing, Description, DeviceKind, Error, Escape, Precision, Result,
     Samples, Slope, limits,
 };
 use mandel_deep::{Cache, Offsets};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::deep::Deep;
 use crate::direct::Direct;
-use crate::schedule::{Schedule, Workers};
+use crate::schedule::{self, Schedule};
 use crate::simd::Simd;
 use crate::tile::{self, Kernel, Place, Results};
 use crate::tracing;
@@ -19,16 +19,19 @@ use crate::tracing;
 /// The CPU back end. [`Cpu::new`] has the fastest settings, and every setting gives the same
 /// results, bit for bit.
 ///
-/// Deep views are computed by perturbation. The back end keeps the reference orbits of the last
-/// few, and shares them with its clones.
+/// Deep views are computed by perturbation. The back end [keeps](Self::with_cache_bytes) what it has
+/// worked out of their reference orbits, and shares that with its clones.
+///
+/// Threads can share a back end. Each works on its own job, so a quick or cancelled job never waits for a slow one.
+/// The jobs that run at one time share a fixed number of helper threads equally; see [`with_threads`](Self::with_threads).
 #[doc(alias = "multithreading", alias = "rayon")]
 #[derive(Clone, Debug)]
 pub struct Cpu {
     simd: Simd,
     schedule: Schedule,
     threads: Option<usize>,
-    /// A pool of its own, which exists only if the current rayon pool has too few threads.
-    pool: Option<Arc<ThreadPool>>,
+    /// Helpers of its own, which exist only if the current rayon pool has too few threads.
+    helpers: Option<Arc<Helpers>>,
     shortcuts: bool,
     orbits: Arc<Cache>,
 }
@@ -43,11 +46,18 @@ impl Cpu {
     /// The largest number that [`with_threads`](Self::with_threads) accepts.
     pub const MAX_THREADS: usize = 1024;
 
-    /// A back end that uses the widest vectors, [`Schedule::Tiles`], all exact shortcuts, and every
-    /// thread of the rayon pool that is current when it computes.
+    /// A back end that uses the widest vectors, [`Schedule::Tiles`], all exact shortcuts, and as many
+    /// threads as the rayon pool has that is current when it computes.
     pub fn new() -> Self {
         let (simd, orbits) = (Simd::Auto.resolved(), Arc::default());
-        Self { simd, schedule: Schedule::Tiles, threads: None, pool: None, shortcuts: true, orbits }
+        Self {
+            simd,
+            schedule: Schedule::Tiles,
+            threads: None,
+            helpers: None,
+            shortcuts: true,
+            orbits,
+        }
     }
 
     /// Chooses the vector instructions.
@@ -70,8 +80,11 @@ impl Cpu {
         Self { schedule, ..self }
     }
 
-    /// Computes each job on `threads` threads, of which the calling thread is one. The back end
-    /// starts a pool of its own only if the current rayon pool is too small.
+    /// Computes each job on at most `threads` threads, of which the calling thread is one.
+    ///
+    /// The others are helpers, which all callers share. A caller within a rayon pool is helped by that pool's threads.
+    /// For all other callers together, the library has one helper fewer than rayon's global pool has threads. If
+    /// the current rayon pool is smaller than `threads`, the back end starts `threads - 1` helpers of its own.
     ///
     /// # Errors
     ///
@@ -79,13 +92,22 @@ impl Cpu {
     /// start the threads.
     pub fn with_threads(self, threads: usize) -> Result<Self> {
         limits::check("number of threads", threads, 1..=Self::MAX_THREADS)?;
-        let pool = (threads > 1 && threads > rayon::current_num_threads())
-            .then(|| ThreadPoolBuilder::new().num_threads(threads - 1).build().map(Arc::new))
+        let helpers = (threads > 1 && threads > rayon::current_num_threads())
+            .then(|| Helpers::new(threads - 1).map(Arc::new))
             .transpose()
             .map_err(|error| {
                 Error::device("cpu", format!("cannot start {threads} threads: {error}"))
             })?;
-        Ok(Self { threads: Some(threads), pool, ..self })
+        Ok(Self { threads: Some(threads), helpers, ..self })
+    }
+
+    /// Gives the back end an empty cache for deep views that holds about `bytes`; the default is 256 MiB.
+    ///
+    /// The cache keeps a table of series for each [`Anchor`](mandel_core::Anchor), and drops the least recently used
+    /// first. Those in use and the latest always stay, whatever their size.
+    #[must_use]
+    pub fn with_cache_bytes(self, bytes: usize) -> Self {
+        Self { orbits: Arc::new(Cache::new(bytes)), ..self }
     }
 
     /// Switches the exact shortcuts on or off: the cardioid and bulb tests, periodicity checking,
@@ -101,7 +123,7 @@ impl Cpu {
         self.simd
     }
 
-    /// The number of threads that a job would use if the calling thread started it.
+    /// The number of threads that a job would use if the calling thread started it, and no other job ran.
     pub fn threads(&self) -> usize {
         match self.schedule {
             Schedule::Sequential => 1,
@@ -142,26 +164,26 @@ impl Cpu {
     /// Cuts `batch` into tiles and has the threads compute them.
     fn share(&self, batch: &Batch<'_>, out: Results<'_>) -> Result<()> {
         let kernel = &*self.kernel(batch, !out.slopes.is_empty())?;
-        let workers = Workers { threads: self.threads(), pool: self.pool.as_deref() };
+        let workers = Workers { threads: self.threads(), helpers: self.helpers.as_deref() };
         let size = self.schedule.tile_size(kernel.tile_size());
         match (batch.samples(), batch.params().border_tracing()) {
             (Samples::Points(points), _) => {
                 let tiles = tile::cut_list(points, Place::Points, out, (size.0 * size.1) as usize);
-                workers.share(batch, tiles, |tiles| kernel.run(tiles))
+                schedule::share(workers, batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Scattered { pixels, .. }, _) => {
                 let tiles = tile::cut_list(pixels, Place::Pixels, out, (size.0 * size.1) as usize);
-                workers.share(batch, tiles, |tiles| kernel.run(tiles))
+                schedule::share(workers, batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Pixels { viewport, region, .. }, BorderTracing::Off) => {
                 let mirror_height =
                     (batch.is_symmetric() && self.shortcuts).then(|| viewport.height());
                 let tiles = tile::cut_region(region, out, size, mirror_height);
-                workers.share(batch, tiles, |tiles| kernel.run(tiles))
+                schedule::share(workers, batch, tiles, |tiles| kernel.run(tiles))
             }
             (Samples::Pixels { viewport, region, .. }, mode) => {
                 let blocks = tile::cut_region(region, out, (tracing::BLOCK, tracing::BLOCK), None);
-                workers.share(batch, blocks, |blocks| {
+                schedule::share(workers, batch, blocks, |blocks| {
                     for block in blocks {
                         tracing::trace(kernel, viewport, mode, block)?;
                     }

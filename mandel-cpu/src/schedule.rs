@@ -1,10 +1,9 @@
 //! Sharing tiles among threads.
 
-use std::sync::{Mutex, PoisonError};
+use std::sync::OnceLock;
 
-use mandel_core::sync::lock;
+use mandel_core::threads::Workers;
 use mandel_core::{Batch, Result, named_enum};
-use rayon::ThreadPool;
 
 use crate::tile::{MAX_STRIP, Tile};
 
@@ -38,53 +37,31 @@ impl Schedule {
     }
 }
 
-/// The calling thread and `threads - 1` threads of `pool`, or of the current rayon pool if that is
-/// `None`.
-#[derive(Clone, Copy)]
-pub(crate) struct Workers<'a> {
-    pub(crate) threads: usize,
-    pub(crate) pool: Option<&'a ThreadPool>,
-}
-
-impl Workers<'_> {
-    /// Runs `work` on each thread, with an iterator that takes from the shared `tiles`, reports
-    /// progress, and ends early on cancellation.
-    pub(crate) fn share<'t>(
-        self,
-        batch: &Batch<'_>,
-        tiles: impl Iterator<Item = Tile<'t>> + Send,
-        work: impl Fn(&mut dyn Iterator<Item = Tile<'t>>) -> Result<()> + Sync,
-    ) -> Result<()> {
-        let queue = Mutex::new(Some(tiles));
-        let outcome = Mutex::new(Ok(()));
-        let worker = || {
-            // The pixels of the current tile, which count as progress when the next is taken.
-            let mut pending = 0;
-            let result = work(&mut std::iter::from_fn(|| {
-                batch.check().ok()?;
-                let tile = lock(&queue).as_mut()?.next()?;
-                let size = tile.iter().map(|strip| (strip.out.len() + strip.mirror.len()) as u64);
-                batch.advance(std::mem::replace(&mut pending, size.sum()));
-                Some(tile)
-            }));
-            match result.and_then(|()| batch.check()) {
-                Ok(()) => batch.advance(pending),
-                Err(error) => {
-                    *lock(&queue) = None;
-                    *lock(&outcome) = Err(error);
-                }
+/// Runs `work` on each of the `workers`, with an iterator that takes from the shared `tiles`, reports
+/// progress, and ends early on cancellation or once a worker has failed.
+pub(crate) fn share<'t>(
+    workers: Workers<'_>,
+    batch: &Batch<'_>,
+    tiles: impl Iterator<Item = Tile<'t>> + Send,
+    work: impl Fn(&mut dyn Iterator<Item = Tile<'t>>) -> Result<()> + Sync,
+) -> Result<()> {
+    let failure = OnceLock::new();
+    workers.share(tiles, |tiles| {
+        // The pixels of the current tile, which count as progress when the next is taken.
+        let mut pending = 0;
+        let result = work(&mut std::iter::from_fn(|| {
+            if batch.check().is_err() || failure.get().is_some() {
+                return None;
             }
-        };
-        match self.pool {
-            _ if self.threads == 1 => worker(),
-            Some(pool) => pool.in_place_scope(|scope| self.start(scope, &worker)),
-            None => rayon::in_place_scope(|scope| self.start(scope, &worker)),
+            let tile = tiles.next()?;
+            let size = tile.iter().map(|strip| (strip.out.len() + strip.mirror.len()) as u64);
+            batch.advance(std::mem::replace(&mut pending, size.sum()));
+            Some(tile)
+        }));
+        match result.and_then(|()| batch.check()) {
+            Ok(()) => batch.advance(pending),
+            Err(error) => _ = failure.set(error),
         }
-        outcome.into_inner().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn start<'s>(self, scope: &rayon::Scope<'s>, worker: &'s (impl Fn() + Sync)) {
-        (1..self.threads).for_each(|_| scope.spawn(move |_| worker()));
-        worker();
-    }
+    });
+    failure.into_inner().map_or(Ok(()), Err)
 }

@@ -1,5 +1,8 @@
 //! Gives a view its plan, and keeps the most recently used tables for later views.
 
+mod turns;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use mandel_core::sync::lock;
@@ -9,11 +12,13 @@ use crate::offsets::Offsets;
 use crate::plan::Plan;
 use crate::planner::{Planner, Request};
 use crate::shared_table::{SharedTable, reporting_to};
+use turns::{Need, Turns};
 
-/// The number of tables that are kept: enough for a few views that are explored at once.
-const CACHED: usize = 4;
-/// The most memory that all tables but the newest may take together.
-const CACHED_BYTES: usize = 64 << 20;
+/// The default size of a cache. It holds the tables of some tens to a thousand views.
+const DEFAULT_BYTES: usize = 256 << 20;
+/// A job extends a table by this many chunks of the orbit before it gives way to another. That takes a few
+/// hundredths of a second, about as long as a job needs to find its place again.
+const CHUNKS_PER_TURN: usize = 16;
 /// The most memory that a large table and its plan take for each bit of their anchor.
 const BYTES_PER_BIT: u64 = 160;
 /// An anchor with more bits than this is first tried with few, in case it is well within the set.
@@ -23,13 +28,31 @@ const TRIAL_BITS: u32 = 192;
 const TRIAL_LOG2_RADIUS: f64 = -96.0;
 
 /// The most recently used tables. What the cache holds changes the time of a job, never its result.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Cache {
     /// The most recent first.
-    tables: Mutex<Vec<Arc<SharedTable>>>,
+    entries: Mutex<Vec<Arc<Entry>>>,
+    max_bytes: usize,
+}
+
+#[derive(Debug)]
+struct Entry {
+    table: SharedTable,
+    turns: Turns,
+}
+
+impl Default for Cache {
+    fn default() -> Self {
+        Self::new(DEFAULT_BYTES)
+    }
 }
 
 impl Cache {
+    /// A cache whose tables take about `max_bytes` at most. Those in use and the latest stay, whatever their size.
+    pub fn new(max_bytes: usize) -> Self {
+        Self { entries: Mutex::default(), max_bytes }
+    }
+
     /// The plan for the view of `batch`, which has this `anchor` and these `offsets`; `None` if all
     /// of the view is inside. With `shortcuts`, an orbit that is attracted to a cycle ends early.
     /// The orbit uses at most two of the `threads`.
@@ -50,40 +73,78 @@ impl Cache {
             passages: true,
             threads,
         };
-        let table = match self.find(anchor, request) {
-            Some(table) => table,
+        let entry = match self.find(anchor, request) {
+            Some(entry) => entry,
             None if shortcuts && is_well_inside(anchor, request, batch)? => return Ok(None),
             None => self.insert(anchor, request)?,
         };
-        table.plan(offsets, request, batch)
+        let plan = entry.plan(offsets, request, batch);
+        self.trim();
+        plan
     }
 
-    fn find(&self, anchor: &Anchor, request: Request) -> Option<Arc<SharedTable>> {
-        let mut tables = lock(&self.tables);
-        let at = tables.iter().position(|known| known.serves(anchor, request))?;
-        tables[..=at].rotate_right(1);
-        Some(Arc::clone(&tables[0]))
+    fn find(&self, anchor: &Anchor, request: Request) -> Option<Arc<Entry>> {
+        let mut entries = lock(&self.entries);
+        let at = entries.iter().position(|known| known.table.serves(anchor, request))?;
+        entries[..=at].rotate_right(1);
+        Some(Arc::clone(&entries[0]))
     }
 
-    fn insert(&self, anchor: &Anchor, request: Request) -> Result<Arc<SharedTable>> {
+    fn insert(&self, anchor: &Anchor, request: Request) -> Result<Arc<Entry>> {
         let bytes = u64::from(anchor.bits()) * BYTES_PER_BIT;
         if !memory::is_there(bytes) {
             let what = format!("an orbit of {} bits; zoom in less far", anchor.bits());
             return Err(Error::out_of_memory(what, bytes));
         }
-        let mut tables = lock(&self.tables);
+        let mut entries = lock(&self.entries);
         // Another thread may have been quicker.
-        if let Some(known) = tables.iter().find(|known| known.serves(anchor, request)) {
+        if let Some(known) = entries.iter().find(|known| known.table.serves(anchor, request)) {
             return Ok(Arc::clone(known));
         }
-        let mut held = 0;
-        tables.truncate(CACHED - 1);
-        tables.retain(|table| {
-            held += table.bytes();
-            held <= CACHED_BYTES
+        let table = SharedTable::new(anchor.clone(), request);
+        entries.insert(0, Arc::new(Entry { table, turns: Turns::default() }));
+        Ok(Arc::clone(&entries[0]))
+    }
+
+    /// Drops the tables that do not fit beside the more recent ones.
+    fn trim(&self) {
+        let (mut held, mut is_latest) = (0, true);
+        lock(&self.entries).retain(|entry| {
+            let bytes = entry.table.bytes();
+            let is_needed = std::mem::take(&mut is_latest) || Arc::strong_count(entry) > 1;
+            let stays = is_needed || held + bytes <= self.max_bytes;
+            held += if stays { bytes } else { 0 };
+            stays
         });
-        tables.insert(0, Arc::new(SharedTable::new(anchor.clone(), request)));
-        Ok(Arc::clone(&tables[0]))
+    }
+}
+
+impl Entry {
+    /// Makes the plan in as many turns as it takes. A turn ends as a cancelled job does, and the table keeps what
+    /// it has grown by.
+    fn plan(
+        &self,
+        offsets: &Offsets,
+        request: Request,
+        batch: &Batch<'_>,
+    ) -> Result<Option<Arc<Plan>>> {
+        let Request { limit, log2_dc_radius, .. } = request;
+        let place = self.turns.join(Need { limit, log2_dc_radius, pixels: offsets.pixels() });
+        let report = reporting_to(batch);
+        loop {
+            place.wait(batch.control())?;
+            let chunks = AtomicUsize::new(0);
+            let watch = |length: Option<u64>| {
+                report(length)?;
+                let has_had_turn =
+                    length.is_some() && chunks.fetch_add(1, Ordering::Relaxed) >= CHUNKS_PER_TURN;
+                if has_had_turn && place.is_in_the_way() { Err(Error::Cancelled) } else { Ok(()) }
+            };
+            match self.table.plan(offsets, request, batch, &watch) {
+                Err(Error::Cancelled) if !batch.control().is_cancelled() => place.give_way(),
+                outcome => return outcome,
+            }
+        }
     }
 }
 

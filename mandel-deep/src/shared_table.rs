@@ -8,12 +8,19 @@ use mandel_core::{Anchor, Batch, Result};
 
 use crate::offsets::Offsets;
 use crate::plan::{JumpMaker, Plan};
-use crate::planner::{Planner, Request};
+use crate::planner::{Planner, Request, Watch};
+use crate::stream::OrbitValue;
 
 /// Chunks of the orbit between two reports of progress: a tenth of a second at most.
 const CHUNKS_PER_REPORT: usize = 32;
+/// The memory that a planner takes to go on with its table, at most: for the series that are growing, its cycles
+/// and a chunk of the orbit, and for each bit of the anchor.
+const PLANNER_BYTES: usize = 256 << 10;
+const PLANNER_BYTES_PER_BIT: usize = 10;
+/// A long orbit is computed ahead on a second thread, by at most this many values.
+const MAX_VALUES_AHEAD: u64 = 84_000;
 
-/// A [`Watch`](crate::planner::Watch) that reports the orbit's progress to `batch`, and fails if that is cancelled.
+/// A [`Watch`] that reports the orbit's progress to `batch`, and fails if that is cancelled.
 pub(crate) fn reporting_to<'a>(
     batch: &'a Batch<'_>,
 ) -> impl Fn(Option<u64>) -> Result<()> + Sync + 'a {
@@ -47,6 +54,28 @@ struct State {
     plan: Option<(JumpMaker, Arc<Plan>)>,
 }
 
+impl State {
+    /// About the most memory that the table takes, with its orbit and its plan.
+    fn bytes(&self, anchor: &Anchor) -> usize {
+        let of_planner = |planner: &Planner| {
+            let ahead = planner.table().reached.length.min(MAX_VALUES_AHEAD) as usize;
+            planner.table().bytes + ahead * size_of::<OrbitValue>()
+        };
+        let of_plan = |plan: &Plan| {
+            let entrances = plan.jumps().iter().map(|jump| size_of_val(&jump.entrances[..]));
+            let ladders = plan.ladders().iter().map(|ladder| size_of_val(&ladder[..]));
+            plan.bytes() + entrances.chain(ladders).sum::<usize>()
+        };
+        let point = anchor.point();
+        PLANNER_BYTES
+            + PLANNER_BYTES_PER_BIT * anchor.bits() as usize
+            + point.re().digits().len()
+            + point.im().digits().len()
+            + self.planner.as_ref().map_or(0, of_planner)
+            + self.plan.as_ref().map_or(0, |(_, plan)| of_plan(plan))
+    }
+}
+
 impl SharedTable {
     pub(crate) fn new(anchor: Anchor, request: Request) -> Self {
         let begun = lock(&BEGUN).take_if(|begun: &mut Self| begun.serves(&anchor, request));
@@ -54,12 +83,8 @@ impl SharedTable {
     }
 
     fn with_state(anchor: Anchor, request: Request, state: State) -> Self {
-        Self {
-            anchor,
-            class: request.class(),
-            state: Mutex::new(state),
-            bytes: AtomicUsize::new(0),
-        }
+        let bytes = AtomicUsize::new(state.bytes(&anchor));
+        Self { anchor, class: request.class(), state: Mutex::new(state), bytes }
     }
 
     /// Keeps the work of a trial, so that the next table for `anchor` starts from it.
@@ -88,6 +113,7 @@ impl SharedTable {
         offsets: &Offsets,
         request: Request,
         batch: &Batch<'_>,
+        watch: Watch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
         let state = &mut *batch.control().lock(&self.state)?;
         let planner = state.planner.get_or_insert_with(|| Planner::new(&self.anchor, self.class));
@@ -99,9 +125,9 @@ impl SharedTable {
             return Ok(Some(Arc::clone(plan)));
         }
         state.plan = None;
-        let plan = planner.plan(maker, request, &reporting_to(batch));
-        let plan_bytes = plan.as_ref().ok().and_then(Option::as_ref).map_or(0, Plan::bytes);
-        self.bytes.store(planner.table().bytes + plan_bytes, Ordering::Relaxed);
-        Ok(plan?.map(|plan| Arc::clone(&state.plan.insert((maker, Arc::new(plan))).1)))
+        let plan = planner.plan(maker, request, watch).map(|plan| plan.map(Arc::new));
+        state.plan = plan.as_ref().ok().cloned().flatten().map(|plan| (maker, plan));
+        self.bytes.store(state.bytes(&self.anchor), Ordering::Relaxed);
+        plan
     }
 }

@@ -75,6 +75,24 @@ fn serde_fills_in_what_a_scene_file_does_and_names_a_wrong_key() {
 }
 
 #[test]
+fn json_has_as_text_only_the_numbers_that_its_default_reader_might_change() {
+    // This fails if a feature of serde_json makes its reader exact, which would hide the fault from every test here.
+    assert_ne!(serde_json::from_str::<f64>("245.78837650941387").unwrap(), 245.788_376_509_413_87);
+    for (degrees, written) in [
+        (245.788_376_509_413_87, r#""rotate":"245.78837650941387""#),
+        (1e-30, r#""rotate":"1e-30""#),
+        (1.0 / 3.0, r#""rotate":0.3333333333333333"#),
+        (22.5, r#""rotate":22.5"#),
+        (0.0, r#""rotate":0.0"#),
+    ] {
+        let view = Viewport::default().with_rotation(degrees).unwrap();
+        let json = serde_json::to_string(&view).unwrap();
+        assert!(json.contains(written), "{json}");
+        assert_eq!(serde_json::from_str::<Viewport>(&json).unwrap(), view);
+    }
+}
+
+#[test]
 fn serde_and_scene_files_take_and_refuse_the_same_values() {
     for (text, is_right) in [
         ("mapping = 'log'\nkalles = 'ColorMethod=1'", false),
@@ -243,6 +261,12 @@ proptest! {
         let all = (scene.clone(), scene.viewport().clone(), scene.coloring().clone());
         prop_assert_eq!(&serde_json::from_str::<(Scene, Viewport, Coloring)>(&serde_json::to_string(&all)?)?, &all);
         prop_assert_eq!(postcard::from_bytes(&postcard::to_allocvec(&all).unwrap()), Ok(all));
+    }
+
+    #[test]
+    fn a_number_of_any_length_and_size_comes_back_from_json(number in "-?[0-9]{1,18}e-?[0-3]?[0-9]") {
+        let coloring = Coloring::default().with_offset(number.parse()?)?;
+        prop_assert_eq!(serde_json::from_str::<Coloring>(&serde_json::to_string(&coloring)?)?, coloring);
     }
 
     #[test]

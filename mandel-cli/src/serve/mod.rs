@@ -6,7 +6,6 @@ mod query;
 mod queue;
 mod reply;
 mod routes;
-mod tiles;
 
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
@@ -78,7 +77,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         backend,
         is_cpu,
         limits: args.limits,
-        queue: Queue::new(&args.limits)?,
+        queue: Queue::new(&args.limits),
     };
     let address = SocketAddr::new(args.bind, args.port);
     let serve = async {

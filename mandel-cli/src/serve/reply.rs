@@ -58,9 +58,9 @@ pub(super) async fn picture(
     format: Format,
     request: &HeaderMap,
 ) -> Reply {
-    let file = server.limits.bounded(choices::for_format(file, format))?;
-    server.limits.check_scene(&file)?;
-    let file = file.clone().with_scene(engine::in_supported_precision(file.scene(), &backend));
+    let file = choices::for_format(file, format);
+    let scene = server.limits.of_request().admit(file.scene(), file.region())?;
+    let file = file.with_scene(engine::in_supported_precision(&scene, &backend));
     let mut hasher = DefaultHasher::new();
     (
         env!("CARGO_PKG_VERSION"),

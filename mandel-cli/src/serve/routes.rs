@@ -8,12 +8,12 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse};
 use axum::routing::get;
 use mandel::io::Format;
-use mandel::{Control, Error, Look, Mapping, Minibrot};
+use mandel::{Control, Error, MapTile, Minibrot, Scene};
 
 use super::navigate::navigate;
 use super::query::{Pairs, number, settings, take};
 use super::reply::{self, Refusal, Reply};
-use super::{Server, Shared, tiles};
+use super::{Server, Shared};
 use crate::choices::Open;
 use crate::maker;
 
@@ -67,38 +67,25 @@ async fn tile(
         .ok_or_else(|| Error::invalid("tile name", &y, "it must end in .png"))?;
     let z: u32 =
         z.parse().map_err(|_| Error::invalid("tile level", &z, "must be a whole number"))?;
-    server.limits.check_digits("tile level", z.into())?;
+    server.limits.of_request().check_tile_level(z)?;
     let mut settings = settings(&server, &query)?;
     if let Some(key) = TILE_KEYS.into_iter().find(|key| settings.has(key)) {
         return Err(
             Error::invalid("parameter", key, "a tile's view follows from its address").into()
         );
     }
-    let (view, region) = tiles::locate(z as usize, &x, y)?;
-    settings.set("region", &region.to_string())?;
-    let file = settings.apply(server.base.clone().with_viewport(view.clone()))?;
+    let tile = MapTile::new(z, x, y)?;
+    let block = tile.scene(&Scene::default())?.viewport().clone();
+    settings.set("region", &tile.region().to_string())?;
+    let file = settings.apply(server.base.clone().with_viewport(block))?;
     // A Julia set would bring a view of its own.
-    let file = file.clone().with_scene(file.into_scene().with_viewport(view));
-    if file.scene().coloring().is_look_open() {
-        return Err(Error::invalid("look for tiles", Look::Best, "it would leave seams").into());
-    }
+    let file = file.clone().with_scene(tile.scene(file.scene())?);
     // Neighbouring blocks choose different limits, which must not show in their colours.
     let (open, coloring) = (server.left_open(&file), file.scene().coloring());
     let colors_follow_limit =
         coloring.period(1) != coloring.period(2) || coloring.kalles().is_some();
     let file =
         Open { look: false, limit: open.limit && !colors_follow_limit, ..open }.fill_in(file)?;
-    let (mapping, fit) = (file.scene().coloring().mapping(), file.scene().coloring().fit());
-    let seams = match mapping {
-        Mapping::Histogram => Some("it would leave seams"),
-        Mapping::Fitted if fit.is_none() => {
-            Some("it would leave seams, unless one `fit` is given for all")
-        }
-        _ => None,
-    };
-    if let Some(reason) = seams {
-        return Err(Error::invalid("mapping for tiles", mapping, reason).into());
-    }
     reply::picture(&server, Arc::clone(&server.backend), file, Format::Png, &headers).await
 }
 

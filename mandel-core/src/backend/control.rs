@@ -1,10 +1,12 @@
 //! Progress and cancellation.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
+use crate::sync::{lock, try_lock};
 
 /// The part of the work that a [`Progress`] counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,10 +54,17 @@ impl Progress {
 #[doc(alias("cancel", "progress"))]
 #[derive(Clone, Default)]
 pub struct Control {
-    cancelled: Arc<AtomicBool>,
+    cancelled: Arc<Flag>,
     /// The cancellation flags of this control's ancestors.
-    inherited: Vec<Arc<AtomicBool>>,
+    inherited: Vec<Arc<Flag>>,
     pub(super) callback: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+#[derive(Default)]
+struct Flag {
+    is_set: AtomicBool,
+    /// Nothing is sent through these. Dropping them ends the threads of [`Control::cancel_after`].
+    timers: Mutex<Vec<Sender<()>>>,
 }
 
 impl Control {
@@ -73,13 +82,35 @@ impl Control {
 
     /// Makes all work under this control and its clones end with [`Error::Cancelled`], for good.
     pub fn cancel(&self) {
-        self.cancelled.store(true, Ordering::Relaxed);
+        self.cancelled.is_set.store(true, Ordering::Relaxed);
+    }
+
+    /// Calls [`cancel`](Self::cancel) once `timeout` has passed. A thread sleeps until then, or until the control
+    /// and its clones are dropped.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the thread cannot be started, as in a browser.
+    #[doc(alias("timeout", "deadline"))]
+    pub fn cancel_after(&self, timeout: Duration) -> Result<()> {
+        let (flag, (timer, dropped)) = (Arc::downgrade(&self.cancelled), channel());
+        let sleep = move || {
+            if dropped.recv_timeout(timeout) == Err(RecvTimeoutError::Timeout)
+                && let Some(flag) = flag.upgrade()
+            {
+                flag.is_set.store(true, Ordering::Relaxed);
+            }
+        };
+        let started = std::thread::Builder::new().name("mandel-timeout".into()).spawn(sleep);
+        started.map_err(|cause| Error::io("start the thread of a time-out", cause))?;
+        lock(&self.cancelled.timers).push(timer);
+        Ok(())
     }
 
     /// Whether [`cancel`](Self::cancel) was called.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
-        let is_set = |flag: &Arc<AtomicBool>| flag.load(Ordering::Relaxed);
+        let is_set = |flag: &Arc<Flag>| flag.is_set.load(Ordering::Relaxed);
         is_set(&self.cancelled) || self.inherited.iter().any(is_set)
     }
 
@@ -113,10 +144,9 @@ impl Control {
         const POLL: Duration = Duration::from_micros(200);
         loop {
             self.check()?;
-            match mutex.try_lock() {
-                Ok(guard) => return Ok(guard),
-                Err(TryLockError::Poisoned(guard)) => return Ok(guard.into_inner()),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(POLL),
+            match try_lock(mutex) {
+                Some(guard) => return Ok(guard),
+                None => std::thread::sleep(POLL),
             }
         }
     }

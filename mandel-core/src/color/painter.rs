@@ -1,7 +1,6 @@
 //! The colouring loops: from blocks of samples to their light, and from that to pixels.
 
 use multiversion::multiversion;
-use rayon::prelude::*;
 
 use super::BLOCK;
 use super::coloring::Coloring;
@@ -17,9 +16,12 @@ use super::smoothing::Smoothing;
 use crate::field::{Escape, Field};
 use crate::formula::Formula;
 use crate::image::Channel;
+use crate::threads::{self, Workers};
 
 /// The number of samples in a task, enough to repay handing the task to a thread.
 const TASK: usize = 16 * 1024;
+/// The same for samples that are mixed in linear light, which takes several times as long.
+const MIXING_TASK: usize = TASK / 4;
 
 /// Where the samples of some pixels lie in a field.
 #[derive(Clone, Copy, Debug)]
@@ -94,8 +96,8 @@ impl<'a> Painter<'a> {
         match &self.colors {
             // With nothing to mix in linear light, a pixel is an entry of the palette's table.
             Colors::Table(placer) if is_plain && layout.factor == 1 && C::NARROW => {
-                let tasks = pixels.par_chunks_mut(TASK).zip(field.escapes().par_chunks(TASK));
-                tasks.for_each(|(pixels, escapes)| {
+                let tasks = pixels.chunks_mut(TASK).zip(field.escapes().chunks(TASK));
+                threads::for_each(tasks, |(pixels, escapes)| {
                     self.look_up(placer, escapes, Smoothing::of(field), pixels)
                 });
             }
@@ -114,13 +116,22 @@ impl<'a> Painter<'a> {
         encode: impl Fn([f32; 3], (u32, u32)) -> P + Sync,
     ) {
         let per_block = BLOCK / layout.factor;
-        let rows = pixels.par_chunks_mut(layout.width.max(1)).enumerate();
-        rows.for_each_init(Distances::new, |distances, (y, pixels)| {
+        let paint_row = |distances: &mut Distances, y: usize, pixels: &mut [P]| {
             for (pixels, x) in pixels.chunks_mut(per_block).zip((0..).step_by(per_block)) {
                 let sums = self.sum(field, layout, (x, y), pixels.len(), distances);
                 let weight = 1.0 / (layout.factor * layout.factor) as f32;
                 for ((pixel, sum), x) in pixels.iter_mut().zip(sums).zip(x as u32..) {
                     *pixel = encode(sum.map(|sum| sum * weight), (x, y as u32));
+                }
+            }
+        };
+        let width = layout.width.max(1);
+        let rows = MIXING_TASK.div_ceil(width * layout.factor * layout.factor);
+        Workers::all().share(pixels.chunks_mut(rows * width).enumerate(), |tasks| {
+            let mut distances = Distances::new();
+            for (task, pixels) in tasks {
+                for (pixels, y) in pixels.chunks_mut(width).zip(task * rows..) {
+                    paint_row(&mut distances, y, pixels);
                 }
             }
         });

@@ -39,6 +39,10 @@ pub struct Slope {
 pub struct Distance {
     /// |z| ln|z| / |z′| at the escape: in pixels, or for a list of points in units of the plane. Near
     /// the set, the true distance is between about half and twice this.
+    ///
+    /// It is never NaN. It is 0 where the derivative overflows, and **infinite** where the derivative is 0 or
+    /// underflows: more than about 1e300 pixels from the set, as in a very deep view that lies well outside it, and at
+    /// a point of a Julia set's plane whose orbit meets 0 exactly.
     pub length: f64,
     /// The unit vector that points away from the set, with the real part to the right of the picture
     /// and the imaginary part up. It is 0 where the derivative left the range of its numbers.

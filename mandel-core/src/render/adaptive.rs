@@ -4,13 +4,12 @@
 //! suggest is drawn again with all its samples. That depends only on the pixels around it, so it is
 //! the same in any region.
 
-use rayon::prelude::*;
-
 use super::drawing::{Drawing, TILE_SAMPLES};
 use crate::backend::Job;
 use crate::color::{Layout, encode};
 use crate::error::Result;
 use crate::image::Channel;
+use crate::threads;
 use crate::view::Region;
 
 /// A pixel is supersampled if its second difference with two opposite neighbours exceeds this
@@ -46,7 +45,8 @@ impl Drawing<'_> {
         self.meter.advance(1);
 
         let painter = &self.painter;
-        pixels.par_chunks_mut(region.width() as usize).zip(region.rows()).for_each(
+        threads::for_each(
+            pixels.chunks_mut(region.width() as usize).zip(region.rows()),
             |(pixels, y)| {
                 let light = &light[index((region.x(), y))..];
                 for ((pixel, &light), x) in pixels.iter_mut().zip(light).zip(region.columns()) {
@@ -93,7 +93,7 @@ fn rough_pixels(light: &[[f32; 3]], around: Region, region: Region) -> Vec<(u32,
         levels.push(levels[width]);
         levels.into_flattened()
     };
-    let levels: Vec<Vec<u8>> = light.par_chunks(width).map(padded).collect();
+    let levels: Vec<Vec<u8>> = threads::map(light.chunks(width), padded);
     let in_row = |y: u32| {
         let row = (y - around.y()) as usize;
         let start = 3 * (region.x() - around.x()) as usize;
@@ -112,5 +112,5 @@ fn rough_pixels(light: &[[f32; 3]], around: Region, region: Region) -> Vec<(u32,
         let pixels = region.columns().zip(is_bent.as_chunks().0);
         pixels.filter(|(_, [r, g, b])| r | g | b).map(|(x, _)| (x, y)).collect::<Vec<_>>()
     };
-    region.rows().into_par_iter().flat_map_iter(in_row).collect()
+    threads::map(region.rows(), in_row).concat()
 }

@@ -44,7 +44,7 @@ pub struct Renderer<'a> {
 }
 
 impl<'a> Renderer<'a> {
-    /// A renderer that computes with `backend`, and colours on the current rayon pool.
+    /// A renderer that computes with `backend`, and colours on as many threads as the current rayon pool has.
     pub fn new(backend: &'a dyn Backend) -> Self {
         Self { backend, control: Control::new(), custom: None }
     }

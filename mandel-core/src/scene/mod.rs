@@ -2,6 +2,8 @@
 
 #[doc(hidden)]
 pub mod keys;
+mod map_tile;
+mod request_limits;
 #[cfg(feature = "serde")]
 mod serde;
 
@@ -10,6 +12,8 @@ use crate::error::Result;
 use crate::formula::{Formula, Limit, Params, Precision};
 use crate::limits;
 use crate::view::Viewport;
+pub use map_tile::MapTile;
+pub use request_limits::RequestLimits;
 
 /// How a scene gets its iteration limit. Unless the rule is `Given`, the limit in its [`Params`] is
 /// a cap on the one that is found.

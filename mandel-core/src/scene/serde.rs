@@ -1,6 +1,7 @@
 //! `Serialize` and `Deserialize` for scenes, views and colourings, as maps with the keys of a scene file.
 //!
-//! A format that does not describe itself gets every value as text.
+//! A format that does not describe itself gets every value as text. The others get as text only those numbers that a
+//! reader might round wrongly, as `serde_json` does without its feature `float_roundtrip`.
 
 use std::fmt;
 
@@ -12,7 +13,7 @@ use super::keys::{self, Changes, ColorSyntax, Group, Record, Value, number};
 use crate::color::{Coloring, Gradient, Interpolation, Stop};
 use crate::error::Error;
 use crate::limits;
-use crate::view::Viewport;
+use crate::view::{Decimal, Viewport};
 
 /// The groups of keys that each type has.
 const OF_SCENE: &[Group] = &[Group::View, Group::Iteration, Group::Colour, Group::Shading];
@@ -44,6 +45,20 @@ fn gradient_of(text: &str) -> crate::Result<Gradient> {
     )
 }
 
+/// Whether the shortest decimal form of `number` is read exactly by one multiplication or division in `f64`. That is
+/// so if its digits and its power of ten are both exact in `f64`, which is known as Clinger's fast path.
+fn is_safe_to_read(number: f64) -> bool {
+    const EXACT_INTEGERS: u64 = 1 << f64::MANTISSA_DIGITS;
+    const EXACT_POWERS_OF_TEN: i64 = 22;
+    // A whole number is written with all its zeros and `.0`, which must leave its digits exact too.
+    const LARGEST: f64 = (EXACT_INTEGERS / 10) as f64;
+    let is_safe = |decimal: Decimal| {
+        decimal.digits().parse().is_ok_and(|digits: u64| digits <= EXACT_INTEGERS)
+            && decimal.exponent() >= -EXACT_POWERS_OF_TEN
+    };
+    number == 0.0 || (number.abs() <= LARGEST && Decimal::try_from(number).is_ok_and(is_safe))
+}
+
 struct Written(Value);
 
 impl Serialize for Written {
@@ -52,11 +67,16 @@ impl Serialize for Written {
         match (&self.0, to.is_human_readable()) {
             (Value::Text(text), _) => to.serialize_str(text),
             (Value::Whole(whole), true) => to.serialize_u64(*whole),
-            (Value::Number(number), true) => to.serialize_f64(*number),
+            (Value::Number(number), true) if is_safe_to_read(*number) => to.serialize_f64(*number),
             (Value::Bool(truth), true) => to.serialize_bool(*truth),
-            (Value::Stops(stops), true) => to.collect_seq(stops.iter().map(pair)),
+            (Value::Stops(stops), true) => to.collect_seq(
+                stops
+                    .iter()
+                    .map(pair)
+                    .map(|(position, color)| (Written(Value::Number(position)), color)),
+            ),
             (Value::Whole(whole), false) => to.serialize_str(&whole.to_string()),
-            (Value::Number(number), false) => to.serialize_str(&format!("{number:?}")),
+            (Value::Number(number), _) => to.serialize_str(&format!("{number:?}")),
             (Value::Bool(truth), false) => to.serialize_str(&truth.to_string()),
             (Value::Stops(stops), false) => {
                 to.serialize_str(&stops_as_text(stops.iter().map(pair)))
@@ -110,6 +130,10 @@ impl<'de> Visitor<'de> for AsText {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<String, A::Error> {
         let stops = std::iter::from_fn(|| list.next_element().transpose());
+        let stops = stops.map(|stop: Result<(Text, String), A::Error>| {
+            let (Text(position), color) = stop?;
+            Ok((number::number("position of a stop", &position).map_err(A::Error::custom)?, color))
+        });
         Ok(stops_as_text(stops.collect::<Result<Vec<(f64, String)>, _>>()?.into_iter()))
     }
 }
@@ -167,7 +191,8 @@ fn serialize<S: Serializer>(scene: Scene, groups: &[Group], to: S) -> Result<S::
 
 macro_rules! as_keys {
     ($type:ty, $groups:expr, $into_scene:expr, $from_scene:expr) => {
-        /// With the feature `serde`: a map with its keys in a scene file.
+        /// With the feature `serde`: a map with its keys in a scene file. A number of 16 or more digits, or of
+        /// an extreme size, may be written as text, so that it comes back exactly through any reader.
         impl Serialize for $type {
             fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
                 serialize($into_scene(self.clone()), $groups, to)

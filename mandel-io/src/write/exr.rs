@@ -9,8 +9,7 @@ use exr::block::{BlockIndex, UncompressedBlock};
 use exr::meta::attribute::{self, AttributeValue, ChannelDescription, LineOrder, SampleType, Text};
 use exr::meta::{BlockDescription, MetaData};
 use exr::prelude::{Compression, Vec2, f16};
-use mandel_core::{Distance, Error, Escape, Field, Image, Params, Result};
-use rayon::prelude::*;
+use mandel_core::{Distance, Error, Escape, Field, Image, Params, Result, threads};
 
 use super::{EXR_KALLES_ATTRIBUTE, Header, SCENE_KEYWORD, failed};
 
@@ -199,7 +198,7 @@ pub(crate) fn write(
         // The rows of a block that the last band left open, and how many came before them.
         let (mut rows, mut done) = (Vec::<Vec<u8>>::new(), 0);
         drawn = draw(&mut |image, field| {
-            rows.par_extend((0..field.height() as usize).into_par_iter().map(|y| {
+            rows.extend(threads::map(0..field.height() as usize, |y| {
                 let mut bytes = Vec::new();
                 channels
                     .iter()
@@ -236,7 +235,7 @@ fn write_blocks(
         };
         UncompressedBlock { index, data: rows.concat() }.compress_to_chunk(&meta.headers)
     };
-    let blocks: Vec<_> = rows.par_chunks(BLOCK_ROWS).enumerate().map(compress).collect();
+    let blocks = threads::map(rows.chunks(BLOCK_ROWS).enumerate(), compress);
     (top / BLOCK_ROWS..)
         .zip(blocks)
         .try_for_each(|(number, block)| chunks.write_chunk(number, block?))

@@ -6,8 +6,7 @@
 
 use std::io::Write;
 
-use mandel_core::{Channel, Image, Result};
-use rayon::prelude::*;
+use mandel_core::{Channel, Image, Result, threads};
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::crc32::crc32;
 use zlib_rs::{Deflate, DeflateFlush};
@@ -93,10 +92,12 @@ impl<C: Channel> Sink<C> for Png<'_> {
             extend_big_endian(&mut row, &channels[at.saturating_sub(row_len)..at]);
             row
         };
-        let strips = channels.par_chunks(strip_len).enumerate();
-        let strips =
-            strips.map(|(index, rows)| compress(rows, row_len, row_before(index * strip_len)));
-        let (strips, last_row) = (strips.collect::<Result<Vec<_>>>()?, row_before(channels.len()));
+        let strips = channels.chunks(strip_len).enumerate();
+        let strips = threads::map(strips, |(index, rows)| {
+            compress(rows, row_len, row_before(index * strip_len))
+        });
+        let (strips, last_row) =
+            (strips.into_iter().collect::<Result<Vec<_>>>()?, row_before(channels.len()));
         if std::mem::replace(&mut self.above, last_row).is_empty() {
             self.chunk(b"IDAT", &ZLIB_HEADER)?;
         }

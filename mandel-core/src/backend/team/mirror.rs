@@ -2,9 +2,7 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use crate::{Batch, Escape, Samples, Slope};
+use crate::{Batch, Escape, Samples, Slope, threads};
 
 /// The rows of `batch`, from its own top, that are mirror images of others.
 pub(super) fn rows(batch: &Batch<'_>) -> Range<usize> {
@@ -47,8 +45,8 @@ fn reflect<T: Copy + Send + Sync>(
     image: impl Fn(T) -> T + Sync,
 ) {
     let (above, below) = all[..rows.end * width].split_at_mut(rows.start * width);
-    let sources = above[..(opposite + 1) * width].par_chunks(width).rev();
-    below.par_chunks_mut(width).zip(sources).for_each(|(to, from)| {
+    let sources = above[..(opposite + 1) * width].chunks(width).rev();
+    threads::for_each(below.chunks_mut(width).zip(sources), |(to, from)| {
         to.iter_mut().zip(from).for_each(|(to, &from)| *to = image(from));
     });
 }

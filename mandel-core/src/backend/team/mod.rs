@@ -10,12 +10,12 @@ mod mirror;
 mod scheduler;
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex};
-use std::thread::JoinHandle;
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::thread::{JoinHandle, ThreadId};
 
 use crate::backend::{Backend, feed};
-use crate::sync::lock;
-use crate::{Batch, Description, Error, Escape, Precision, Result, Slope};
+use crate::sync::{lock, try_lock};
+use crate::{Batch, Description, DeviceKind, Error, Escape, Precision, Result, Slope};
 use helper::{Shared, Spare};
 use scheduler::Scheduler;
 
@@ -28,6 +28,9 @@ const FEWEST_SHARED: u64 = 1024;
 ///
 /// It has every ability that a member has; members that lack what a job needs sit it out. A member whose
 /// device has failed is not used again while another can do the job.
+///
+/// Threads can share a team. A GPU serves one job at a time, so while it is taken, a member that computes on the CPU
+/// leads the other jobs.
 ///
 /// ```
 /// use mandel::{Backend, Job, Params, Team, Viewport, reference::Reference};
@@ -42,16 +45,23 @@ pub struct Team {
     members: Vec<Arc<Member>>,
     /// The index of the member that leads the next job. It is 0 until another has clearly been faster.
     leader: AtomicUsize,
-    helpers: Mutex<Vec<JoinHandle<()>>>,
+    helpers: Mutex<Vec<HelperThread>>,
     spare: Arc<Spare>,
     /// Whether the rows below the real axis of a symmetric view are copied from those above it.
     mirrors: bool,
 }
 
+struct HelperThread {
+    handle: JoinHandle<()>,
+    /// The thread whose job it helps with.
+    caller: ThreadId,
+}
+
 struct Member {
     backend: Box<dyn Backend>,
     has_failed: AtomicBool,
-    /// The member's helper thread holds this lock, since it may still be busy with a job that is over.
+    /// The member's helper thread holds this lock, since it may still be busy with a job that is over. So does a
+    /// job that the member leads, unless it computes on the CPU.
     turn: Mutex<()>,
 }
 
@@ -106,9 +116,32 @@ impl Team {
     /// Waits for members that are still busy with work that another has finished. Dropping the team does
     /// this too. Call it before a program ends with a team alive, since a driver may not survive that.
     pub fn wait(&self) {
-        let helpers = std::mem::take(&mut *lock(&self.helpers));
+        self.join_helpers(|_| true);
+    }
+
+    /// Like [`wait`](Self::wait), but only for the jobs of the calling thread.
+    #[doc(hidden)]
+    pub fn wait_for_own_jobs(&self) {
+        let caller = std::thread::current().id();
+        self.join_helpers(|helper| helper.caller == caller);
+    }
+
+    fn join_helpers(&self, is_wanted: impl FnMut(&mut HelperThread) -> bool) {
+        let helpers: Vec<HelperThread> = lock(&self.helpers).extract_if(.., is_wanted).collect();
         // A helper that panicked has had its work done by another.
-        helpers.into_iter().for_each(|helper| _ = helper.join());
+        helpers.into_iter().for_each(|helper| _ = helper.handle.join());
+    }
+
+    /// Reserves the first of the `able` members, if it is a device on which jobs would wait for one another. If
+    /// another job has it, a member that computes on the CPU moves to the front.
+    fn reserve_leader(&self, able: &mut [usize]) -> Option<MutexGuard<'_, ()>> {
+        let is_cpu = |&at: &usize| self.members[at].backend.describe().kind() == DeviceKind::Cpu;
+        let cpu = able.iter().position(is_cpu).filter(|&place| place > 0)?;
+        let turn = try_lock(&self.members[able[0]].turn);
+        if turn.is_none() {
+            able[..=cpu].rotate_right(1);
+        }
+        turn
     }
 
     /// The members that can do `batch`, the leader first.
@@ -128,7 +161,8 @@ impl Team {
     }
 
     fn share(&self, batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
-        let able = self.able_members(batch, !slopes.is_empty())?;
+        let mut able = self.able_members(batch, !slopes.is_empty())?;
+        let _turn = self.reserve_leader(&mut able);
         let is_shared = able.len() > 1 && batch.samples().count() >= FEWEST_SHARED;
         let mirrored = if is_shared && self.mirrors { mirror::rows(batch) } else { 0..0 };
         let scheduler =
@@ -164,11 +198,13 @@ impl Team {
 
     fn start_helpers(&self, shared: &Arc<Shared>, able: &[usize], from: usize) {
         let mut helpers = lock(&self.helpers);
-        helpers.retain(|helper| !helper.is_finished());
+        helpers.retain(|helper| !helper.handle.is_finished());
+        let caller = std::thread::current().id();
         for (place, &at) in able.iter().enumerate().skip(from) {
             let (shared, member) = (Arc::clone(shared), Arc::clone(&self.members[at]));
             // If no thread can be started, the other members do this one's share.
-            helpers.extend(std::thread::Builder::new().spawn(move || shared.help(&member, place)));
+            let started = std::thread::Builder::new().spawn(move || shared.help(&member, place));
+            helpers.extend(started.map(|handle| HelperThread { handle, caller }));
         }
     }
 }

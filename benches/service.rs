@@ -13,7 +13,7 @@ use dashu_int::{IBig, UBig};
 use mandel::{Control, Cpu, Decimal, Error, Image, MapTile, Region, Renderer, Scene, Viewport};
 
 /// Each time is the median of this many runs.
-const RUNS: usize = 7;
+const RUNS: usize = 3;
 /// The side of a tile in pixels, and that of the deep picture in tiles.
 const SIDE: u32 = 256;
 const TILES: u32 = 4;

@@ -77,10 +77,17 @@ fn middle_difference(a: &[[f64; 3]], b: &[[f64; 3]]) -> f64 {
 
 impl Measures {
     /// Times the pictures of the move that began at `start`, and returns the finished one.
-    fn wait(&mut self, explorer: &mut Explorer, woken: &Receiver<()>, start: Instant) -> Option<Frame> {
+    fn wait(
+        &mut self,
+        explorer: &mut Explorer,
+        woken: &Receiver<()>,
+        start: Instant,
+    ) -> Option<Frame> {
         let (mut first, mut last) = (None, None);
         let view = explorer.scene().viewport().clone();
-        while explorer.is_busy() && woken.recv_timeout(PATIENCE.saturating_sub(start.elapsed())).is_ok() {
+        while explorer.is_busy()
+            && woken.recv_timeout(PATIENCE.saturating_sub(start.elapsed())).is_ok()
+        {
             let is_present = |frame: &&Frame| {
                 let own = frame.scene().viewport();
                 (own.center(), own.span()) == (view.center(), view.span())
@@ -144,16 +151,26 @@ impl Measures {
 }
 
 fn main() {
-    let filters: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let filters: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     let is_wanted = |name: &str| filters.is_empty() || filters.iter().any(|filter| filter == name);
-    let header = ["median / worst", "first picture", "finished", "step of features", "step of the mean", "over 10%"];
+    let header = [
+        "median / worst",
+        "first picture",
+        "finished",
+        "step of features",
+        "step of the mean",
+        "over 10%",
+    ];
     let mut rows = vec![header.map(String::from).to_vec()];
 
     let (zoom_in, zoom_out) = (Move::Zoom(ZOOM), Move::Zoom(ZOOM.recip()));
     let pans = [Move::Pan(PAN), Move::Pan(-PAN)];
     if is_wanted("dive") {
         let target = scenes::deep().into_iter().find(|known| known.name == "e227").unwrap();
-        let script = [&pans[..], &[zoom_in; STEPS_BETWEEN_PANS]].concat().repeat(DIVE_STEPS / STEPS_BETWEEN_PANS);
+        let script = [&pans[..], &[zoom_in; STEPS_BETWEEN_PANS]]
+            .concat()
+            .repeat(DIVE_STEPS / STEPS_BETWEEN_PANS);
         rows.push(Measures::of(&target.view.with_span(4.0).unwrap(), &script).row("dive"));
     }
     // The names of the visitors' views begin with their zoom level, as in `z14`.

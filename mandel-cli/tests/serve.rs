@@ -123,6 +123,35 @@ fn navigation_works_at_any_depth_and_keeps_the_anchor() {
 }
 
 #[test]
+fn a_picture_that_is_given_the_previous_choices_keeps_them_under_a_pan_and_drifts_under_a_zoom() {
+    let server = Server::start("");
+    let header = |reply: &Reply, name: &str| {
+        reply.head.lines().find_map(|line| line.strip_prefix(name)).unwrap().to_owned()
+    };
+    let get =
+        |query: &str| server.get(&format!("/render?size=64x48&iter=auto&look=relief&{query}"));
+    let choices = |query: &str| header(&get(query), "mandel-choices: ");
+    let fit = |choices: &str| choices.split_once("_relief_").unwrap().1.to_owned();
+    let first = choices("center=-0.74364,0.13183&span=0.00002");
+    let panned = "center=-0.743642,0.13183&span=0.00002";
+    let steady = format!("{panned}&previous={first}");
+    assert!(choices(&steady) == first && choices(panned) != first);
+    assert_ne!(header(&get(&steady), "etag: "), header(&get(panned), "etag: "));
+    let limit = first.split('_').nth(1).unwrap();
+    let options = format!(
+        "--center -0.743642,0.13183 --span 0.00002 --size 64x48 --look relief --iter {limit}"
+    );
+    assert!(
+        decode(&get(&steady).body)
+            == server.folder.render(&format!("{options} --fit {}", fit(&first)))
+    );
+
+    let zoomed = "center=-0.74364,0.13183&span=0.00001";
+    let drifted = fit(&choices(&format!("{zoomed}&previous={first}")));
+    assert!(drifted != fit(&first) && drifted != fit(&choices(zoomed)));
+}
+
+#[test]
 fn the_finder_takes_a_period() {
     let reply = Server::start("").get("/find?center=-1.3,0&span=1.2&nucleus_period=4");
     let found: serde_json::Value = serde_json::from_slice(&reply.body).unwrap();
@@ -165,6 +194,7 @@ fn bad_input_gets_400_with_its_cause_as_plain_text() {
         ("/tiles/99/0/0.png", "limit is 50"),
         ("/tiles/0/0/0.png?span=1", "address"),
         ("/mandelbrot?threshold=1", "threshold"),
+        ("/render?previous=1_many_relief", "Mandel-Choices"),
         ("/navigate?by=nan", "zoom factor"),
     ] {
         let reply = server.get(path);

@@ -77,7 +77,11 @@ assert.match(await saved(), new RegExp(`iterations = ${found}\n[^]*mapping = "fi
 await after(() => page.selectOption("#look", "fitted"));
 await after(() => page.selectOption("#palette", "ember"));
 await after(() => page.fill("#iter", "3000").then(() => page.press("#iter", "Enter")));
+/** The fit of the picture on the screen, as the address records it. @type {() => string | undefined} */
+const fit = () => new URLSearchParams(new URL(page.url()).hash.slice(1)).get("previous")?.split("_")[3];
+const fitBeforeDrag = fit();
 await after(drag);
+assert(fitBeforeDrag && fit() === fitBeforeDrag, "a drag changes the colours");
 const stage = { clip: { x: 0, y: 100, width: 800, height: 400 } };
 await page.evaluate(() => document.querySelector("#preview")?.setAttribute("style", "display: none"));
 const before = await page.screenshot(stage);

@@ -8,8 +8,6 @@ struct App {
     texture: TextureHandle,
     look: Look,
     error: String,
-    /// The part of a drag that is less than a pixel, by which the explorer does not move.
-    undragged: egui::Vec2,
 }
 
 impl App {
@@ -20,8 +18,7 @@ impl App {
         let (width, height) = (size.x as u32, size.y as u32);
         self.explorer.resize(width, height)?;
 
-        let drag = response.drag_delta() * scale + self.undragged;
-        self.undragged = drag - drag.round();
+        let drag = response.drag_delta() * scale;
         self.explorer.pan((-drag.x).into(), (-drag.y).into())?;
         let zoom =
             ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 200.0).exp());
@@ -80,13 +77,7 @@ fn main() -> eframe::Result {
             let explorer = Explorer::new(Auto::new(), scene.with_auto_iterations(), move || {
                 context.request_repaint()
             })?;
-            Ok(Box::new(App {
-                explorer,
-                texture,
-                look: Look::Classic,
-                error: String::new(),
-                undragged: egui::Vec2::ZERO,
-            }))
+            Ok(Box::new(App { explorer, texture, look: Look::Classic, error: String::new() }))
         }),
     )
 }

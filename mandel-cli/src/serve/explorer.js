@@ -18,6 +18,8 @@ const [stage, statusLine] = [element("stage"), element("status")];
 const controls = ["look", "palette", "iter", "supersample", "mapping"].map(element);
 
 let scene = new URLSearchParams();
+/** What the server chose for the last picture. It keeps the next one steady, and is empty after a jump. */
+let previous = "";
 /** The gesture that `scene` does not have yet. */
 let pending = STILL;
 /** The pictures on screen, and how each has been moved. @type {Map<HTMLImageElement, Move>} */
@@ -52,6 +54,14 @@ function address(route, extra) {
   return `${route}?${query}`;
 }
 
+/** The parameter that hands the last picture's choices back to the server. @type {() => Record<string, string>} */
+const steady = () => (previous ? { previous } : {});
+
+/** Writes the scene and the server's choices into the page's address. @type {() => void} */
+function writeAddress() {
+  history.replaceState(null, "", `#${address("", steady()).slice(1).replaceAll("%2C", ",")}`);
+}
+
 /** @type {(url: string, signal: AbortSignal) => Promise<Response>} */
 async function get(url, signal) {
   const response = await fetch(url, { signal });
@@ -74,6 +84,8 @@ async function show(url, signal, isFull) {
   picture.className = isFull ? "full" : "coarse";
   pictures.set(picture, STILL);
   stage.prepend(picture);
+  previous = response.headers.get("Mandel-Choices") ?? "";
+  writeAddress();
   return response.headers.get("Mandel-Iterations");
 }
 
@@ -99,7 +111,7 @@ async function draw(signal) {
   pending = STILL;
   isJulia = view.julia !== null;
   if (isJulia) element("preview").hidden = true;
-  history.replaceState(null, "", `#${String(scene).replaceAll("%2C", ",")}`);
+  writeAddress();
   for (const [id, names] of Object.entries({ look: view.looks, palette: view.palettes })) {
     if (element(id).childElementCount === 1) element(id).append(...names.map((name) => new Option(name)));
   }
@@ -109,14 +121,16 @@ async function draw(signal) {
   const open = { iter: scene.get("iter") ?? "auto", ...(view.look ? { look: "best" } : {}) };
   /** @type {(scale: number) => string} */
   const size = (scale) => `${Math.ceil(width * scale)}x${Math.ceil(height * scale)}`;
-  const full = address("render", { ...open, size: size(Math.min(devicePixelRatio, 2)) });
-  element("download").setAttribute("href", full);
+  /** @type {() => string} */
+  const full = () => address("render", { ...open, ...steady(), size: size(Math.min(devicePixelRatio, 2)) });
+  element("download").setAttribute("href", full());
   const parts = view.center.split(",").map((part) => (part.length > 26 ? `${part.slice(0, 14)}…${part.slice(-10)}` : part));
   const place = `${parts.join(", ")} · span ${view.span.replace(/(\.\d{4})\d+(?=e)/, "$1")} · ${view.precision}`;
   tell(`${place} · computing…`);
   const start = performance.now();
-  await show(address("render", { ...open, size: size(1 / COARSE), supersample: 1 }), signal, false);
-  const limit = await show(full, signal, true);
+  await show(address("render", { ...open, ...steady(), size: size(1 / COARSE), supersample: 1 }), signal, false);
+  element("download").setAttribute("href", full());
+  const limit = await show(full(), signal, true);
   element("iter").placeholder = scene.has("iter") ? "auto" : `auto: ${limit}`;
   tell(`${place} · ${Math.round(performance.now() - start)} ms`);
 }
@@ -174,7 +188,7 @@ async function switchJulia() {
   for (const key of ["center", "span", "zoom", "anchor", "anchor_bits", "fit"]) scene.delete(key);
   scene.set("julia", julia);
   [scene, pickedFrom] = isJulia ? [pickedFrom ?? scene, null] : [scene, from];
-  [pending, isJulia] = [STILL, !isJulia];
+  [pending, isJulia, previous] = [STILL, !isJulia, ""];
   redraw();
 }
 
@@ -188,6 +202,7 @@ async function findMinibrot() {
   for (const key of ["zoom", "anchor", "anchor_bits", "fit", "iter"]) scene.delete(key);
   scene.set("center", `${re},${im}`);
   scene.set("span", span);
+  previous = "";
   redraw();
 }
 
@@ -195,6 +210,10 @@ async function findMinibrot() {
 function readAddress() {
   pickedFrom = null;
   scene = new URLSearchParams(location.hash.slice(1));
+  // An address that was edited by hand still has the choices for the view before.
+  const recorded = scene.get("previous") ?? "";
+  previous = recorded === previous ? "" : recorded;
+  scene.delete("previous");
   const limit = scene.get("iterations");
   if (limit) scene.set("iter", limit);
   scene.delete("iterations");
@@ -236,6 +255,8 @@ for (const control of controls) {
   control.onchange = () => {
     if (control.value) scene.set(control.id, control.value);
     else scene.delete(control.id);
+    // Whatever the user leaves to the server again is chosen afresh.
+    if (!control.value && ["look", "iter", "mapping"].includes(control.id)) previous = "";
     redraw();
   };
 }

@@ -2,6 +2,7 @@
 
 mod limits;
 mod navigate;
+mod previous;
 mod query;
 mod queue;
 mod reply;

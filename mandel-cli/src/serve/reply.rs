@@ -10,6 +10,7 @@ use mandel::io::{Export, Format, SceneFile};
 use mandel::{Backend, Error, Renderer};
 
 use super::Server;
+use super::previous::Previous;
 use crate::{choices, engine, losses};
 
 pub(super) type Reply = Result<Response, Refusal>;
@@ -58,6 +59,18 @@ pub(super) async fn picture(
     format: Format,
     request: &HeaderMap,
 ) -> Reply {
+    picture_after(server, backend, file, None, format, request).await
+}
+
+/// Like [`picture`], and what `file` leaves open follows steadily on the `previous` picture.
+pub(super) async fn picture_after(
+    server: &Server,
+    backend: Arc<dyn Backend>,
+    file: SceneFile,
+    previous: Option<Previous>,
+    format: Format,
+    request: &HeaderMap,
+) -> Reply {
     let file = choices::for_format(file, format);
     let scene = server.limits.of_request().admit(file.scene(), file.region())?;
     let file = file.with_scene(engine::in_supported_precision(&scene, &backend));
@@ -68,6 +81,7 @@ pub(super) async fn picture(
         backend.describe().has_distance(),
         format,
         file.to_string(),
+        previous.as_ref().map(Previous::to_string),
     )
         .hash(&mut hasher);
     let tag = format!("\"{:016x}\"", hasher.finish());
@@ -83,7 +97,10 @@ pub(super) async fn picture(
     let drawn = server.queue.run(move |control| {
         let renderer = Renderer::new(&backend).with_control(control);
         let mut bytes = Vec::new();
-        let scene = renderer.settle(file.scene())?;
+        let scene = match previous {
+            Some(previous) => previous.settle_next(file.scene(), &renderer)?,
+            None => renderer.settle(file.scene())?,
+        };
         let file = choices::with_settled(file, scene);
         Export::from(file.clone()).with_format(format).write(&renderer, &mut bytes)?;
         Ok((file, bytes))
@@ -96,6 +113,9 @@ pub(super) async fn picture(
         warnings.map(|text| (header::WARNING, format!("299 - {text:?}"))).collect();
     let kind =
         [(header::CONTENT_TYPE, format.media_type()), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
-    Ok((kind, caching, [("mandel-iterations", limit)], AppendHeaders(warnings), bytes)
-        .into_response())
+    let choices = [
+        ("mandel-iterations", limit.to_string()),
+        ("mandel-choices", Previous::of(file.scene()).to_string()),
+    ];
+    Ok((kind, caching, choices, AppendHeaders(warnings), bytes).into_response())
 }

@@ -11,6 +11,7 @@ use mandel::io::Format;
 use mandel::{Control, Error, MapTile, Minibrot, Scene};
 
 use super::navigate::navigate;
+use super::previous::Previous;
 use super::query::{Pairs, number, settings, take};
 use super::reply::{self, Refusal, Reply};
 use super::{Server, Shared};
@@ -49,11 +50,14 @@ async fn render(
     headers: HeaderMap,
 ) -> Reply {
     let format = take(&mut query, "format").map_or(Ok(Format::Png), |format| format.parse())?;
+    let previous: Option<Previous> =
+        take(&mut query, "previous").map(|text| text.parse()).transpose()?;
     let file = settings(&server, &query)?.apply(server.base.clone())?;
     // A request that names its limit gets the colours that it names, at any depth.
     let open = server.left_open(&file);
     let file = Open { look: open.look && open.limit, ..open }.fill_in(file)?;
-    reply::picture(&server, Arc::clone(&server.backend), file, format, &headers).await
+    reply::picture_after(&server, Arc::clone(&server.backend), file, previous, format, &headers)
+        .await
 }
 
 async fn tile(

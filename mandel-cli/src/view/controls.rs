@@ -34,6 +34,8 @@ pub(super) struct Controls {
     /// The settled scene of the last frame.
     shown: Scene,
     home: Scene,
+    /// Whether the view at home is the whole shape, in a window of any proportions.
+    is_home_whole: bool,
     backend: BackendKind,
     /// Whether each new view gets an automatic limit.
     has_auto_limit: bool,
@@ -64,6 +66,7 @@ impl Controls {
         };
         Ok(Self {
             home: scene.clone(),
+            is_home_whole: false,
             shown: scene.clone(),
             scene,
             backend,
@@ -77,13 +80,30 @@ impl Controls {
         })
     }
 
+    /// Makes the whole shape the view at home, and goes there.
+    pub(super) fn show_whole_shape(&mut self) -> Result<()> {
+        self.is_home_whole = true;
+        let view = self.home_view(self.scene.viewport().width(), self.scene.viewport().height())?;
+        self.scene = self.scene.clone().with_viewport(view);
+        Ok(())
+    }
+
+    fn home_view(&self, width: u32, height: u32) -> Result<Viewport> {
+        let own = self.home.viewport();
+        match self.is_home_whole {
+            true => whole_view(self.home.params().formula(), width, height)?
+                .with_rotation(own.rotation()),
+            false => own.resized(width, height),
+        }
+    }
+
     pub(super) fn scene(&self) -> &Scene {
         &self.scene
     }
 
     /// The settled scene of the last frame if that showed the same view, and otherwise the scene as
     /// asked for.
-    pub(super) fn settled(&self) -> &Scene {
+    fn settled(&self) -> &Scene {
         if self.shown.viewport() == self.scene.viewport() { &self.shown } else { &self.scene }
     }
 
@@ -155,7 +175,7 @@ impl Controls {
         (self.scene, self.is_look_open) = (self.scene.clone().with_coloring(coloring), false);
     }
 
-    /// Changes the view, and leaves open again what was found for the old one.
+    /// Changes the view, and leaves open again what was fixed for the old one. The explorer keeps that steady.
     pub(super) fn navigate(
         &mut self,
         change: impl FnOnce(&Viewport) -> Result<Viewport>,
@@ -179,7 +199,7 @@ impl Controls {
         let (width, height) = (view.width(), view.height());
         let next = match self.picked_in.as_ref().filter(|_| shown.julia().is_some()) {
             Some(picked_in) => picked_in.resized(width, height)?,
-            None => formula.whole_view(width, height)?,
+            None => whole_view(formula, width, height)?,
         };
         self.go_to(next, formula)?;
         self.picked_in = formula.julia().map(|_| view);
@@ -218,16 +238,24 @@ impl Controls {
         Ok(())
     }
 
-    /// Follows the window's size. If `keep_view`, the span stays; if not, the size of a pixel does.
+    /// Follows the window's size. If `keep_view`, the span stays; if not, the size of a pixel does. The whole
+    /// shape at home stays whole.
     pub(super) fn resize(&mut self, width: u32, height: u32, keep_view: bool) -> Result<()> {
         let target =
             self.playing.as_ref().map(|(zoom, _)| zoom.frame(zoom.frames() - 1)).transpose()?;
         if let Some(target) = &target {
             self.scene = target.clone();
         }
-        self.navigate(|view| {
-            if keep_view { view.resized(width, height) } else { view.reframed(width, height) }
-        })?;
+        let view = self.scene.viewport();
+        let resized =
+            if self.is_home_whole && *view == self.home_view(view.width(), view.height())? {
+                self.home_view(width, height)
+            } else if keep_view {
+                view.resized(width, height)
+            } else {
+                view.reframed(width, height)
+            };
+        self.navigate(|_| resized)?;
         target.map_or(Ok(()), |_| self.play())
     }
 
@@ -306,10 +334,8 @@ impl Controls {
                     next(&[&[BackendKind::Auto], BackendKind::ALL].concat(), &self.backend, false)
             }
             'r' => {
-                self.scene = self
-                    .home
-                    .clone()
-                    .with_viewport(self.home.viewport().resized(view.width(), view.height())?);
+                self.scene =
+                    self.home.clone().with_viewport(self.home_view(view.width(), view.height())?);
                 (self.picked_in, self.is_look_open) = (None, self.open_at_home.look);
                 self.has_auto_limit |= self.home.has_auto_iterations();
                 self.look =
@@ -322,7 +348,47 @@ impl Controls {
     }
 }
 
+/// The whole shape of `formula`. The Mandelbrot set's own whole view has a fixed span, which a wide window has to
+/// widen to show the same height.
+fn whole_view(formula: Formula, width: u32, height: u32) -> Result<Viewport> {
+    let view = formula.whole_view(width, height)?;
+    let shape = |view: &Viewport| f64::from(view.width()) / f64::from(view.height());
+    let widening = shape(&view) / shape(&Viewport::default());
+    if formula != Formula::MANDELBROT || widening <= 1.0 {
+        return Ok(view);
+    }
+    view.with_span(format!("{:.3e}", view.span().to_f64() * widening))
+}
+
 fn next<T: Clone + PartialEq>(ring: &[T], current: &T, backwards: bool) -> T {
     let at = ring.iter().position(|item| item == current).unwrap_or(0);
     ring[(at + if backwards { ring.len() - 1 } else { 1 }) % ring.len()].clone()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_view_at_home_shows_the_whole_set_in_a_window_of_any_shape() {
+        let is_whole = |controls: &Controls| {
+            let view = controls.scene().viewport();
+            ["-2,0", "0.48,0.35", "-0.21,1.123", "-0.21,-1.123"].iter().all(|tip| {
+                let (x, y) = view.position_of(&tip.parse().unwrap());
+                (0.0..view.width().into()).contains(&x) && (0.0..view.height().into()).contains(&y)
+            })
+        };
+        let scene = Scene::new(Viewport::default().resized(1280, 720).unwrap());
+        let mut controls = Controls::new(scene.into(), BackendKind::Cpu, true).unwrap();
+        controls.show_whole_shape().unwrap();
+        assert!(is_whole(&controls));
+        for (width, height) in [(600, 900), (2100, 500)] {
+            controls.resize(width, height, false).unwrap();
+            assert!(is_whole(&controls));
+            controls.press('e').unwrap();
+            assert!(!is_whole(&controls));
+            controls.press('r').unwrap();
+            assert!(is_whole(&controls));
+        }
+    }
 }

@@ -6,6 +6,7 @@
 mod controls;
 mod overlay;
 mod preview;
+mod screenshot;
 mod tasks;
 mod window;
 
@@ -39,9 +40,15 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let (options, backend) = (args.engine.options()?, args.engine.open()?);
     // This call only prints its warning: the window chooses the precision for each frame.
     engine::choose_precision(file.scene(), &backend);
-    let has_auto_limit =
-        !args.picture.settings()?.has("iter") || file.scene().has_auto_iterations();
+    let settings = args.picture.settings()?;
+    let has_auto_limit = !settings.has("iter") || file.scene().has_auto_iterations();
+    let has_own_view = args.play
+        || args.picture.file.is_some()
+        || ["center", "span", "zoom"].iter().any(|key| settings.has(key));
     let mut controls = Controls::new(file, args.engine.backend, has_auto_limit)?;
+    if !has_own_view {
+        controls.show_whole_shape()?;
+    }
     if args.play {
         controls.play()?;
     }

@@ -1,18 +1,14 @@
 //! What takes too long for the window's thread: opening a back end, finding a minibrot, and saving a screenshot.
 
 use std::collections::HashMap;
-use std::io::ErrorKind;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use mandel::io::Export;
-use mandel::{
-    Backend, BackendKind, BackendOptions, Control, Error, Minibrot, Renderer, Result, Scene,
-    Viewport,
-};
+use mandel::{Backend, BackendKind, BackendOptions, Control, Error, Minibrot, Result, Viewport};
 use winit::event_loop::EventLoopProxy;
 
-use crate::{choices, terminal};
+use super::screenshot::Screenshot;
+use crate::terminal;
 
 /// What the window hears from other threads.
 pub(super) enum Report {
@@ -80,10 +76,10 @@ impl Tasks {
         std::mem::take(&mut self.search).cancel();
     }
 
-    pub(super) fn save(&mut self, scene: Scene, backend: Arc<dyn Backend>) {
+    pub(super) fn save(&mut self, screenshot: Screenshot, backend: Arc<dyn Backend>) {
         self.start(move || {
             let message =
-                screenshot(&scene, &*backend).unwrap_or_else(|error| format!("error: {error}"));
+                screenshot.save(&*backend).unwrap_or_else(|error| format!("error: {error}"));
             terminal::say(&message);
             Ok(Report::Message(message))
         });
@@ -93,21 +89,5 @@ impl Tasks {
     pub(super) fn finish(mut self) {
         self.stop_finding();
         self.threads.into_iter().for_each(|thread| _ = thread.join());
-    }
-}
-
-/// Saves the scene under the first free name.
-fn screenshot(scene: &Scene, backend: &dyn Backend) -> Result<String> {
-    let settled = Renderer::new(backend).settle(scene)?;
-    let export =
-        Export::from(choices::with_settled(scene.clone().into(), settled)).with_replace(false);
-    let mut number: u64 = 0;
-    loop {
-        number += 1;
-        let name = format!("mandel-{number:03}.png");
-        match export.save(&Renderer::new(backend), &name) {
-            Err(Error::Io { cause, .. }) if cause.kind() == ErrorKind::AlreadyExists => {}
-            saved => return saved.map(|_| format!("saved {name}")),
-        }
     }
 }

@@ -18,6 +18,7 @@ use winit::window::{Window, WindowId};
 use super::controls::{Controls, HELP};
 use super::overlay::Overlay;
 use super::preview::Preview;
+use super::screenshot::Screenshot;
 use super::tasks::{Report, Tasks};
 use crate::engine;
 use crate::failure::{Failure, Outcome};
@@ -53,6 +54,8 @@ struct App {
     tasks: Tasks,
     screen: Option<Screen>,
     asked: Asked,
+    /// The scene of the newest frame, coarse or full, unless a later scene has failed.
+    on_screen: Option<Scene>,
     /// How the last frame was computed, and the last message.
     how: String,
     message: String,
@@ -86,6 +89,7 @@ pub(super) fn run(
         backend,
         screen: None,
         asked: Asked { scene, backend: kind, time: Instant::now() },
+        on_screen: None,
         how: String::new(),
         message: "h for help".to_owned(),
         shows_status: true,
@@ -180,20 +184,21 @@ impl App {
                 self.message = SEARCHING.to_owned();
             }
             't' => self.shows_status ^= true,
-            'c' => {
-                let scene = if self.explorer.is_busy() {
-                    self.controls.scene()
-                } else {
-                    self.controls.settled()
-                };
-                self.tasks.save(
-                    engine::in_supported_precision(scene, &self.backend),
-                    Arc::clone(&self.backend),
-                );
-            }
+            'c' => self.take_screenshot(),
             key => self.controls.press(key)?,
         }
         Ok(())
+    }
+
+    fn take_screenshot(&mut self) {
+        let mut asked = engine::in_supported_precision(self.controls.scene(), &self.backend);
+        if self.controls.playing().is_some() {
+            // The frames of a zoom have fits of their own, and not that of its target.
+            asked = asked.clone().with_coloring(asked.coloring().clone().without_fit());
+        }
+        let is_finished = !self.explorer.is_busy() && self.asked.scene == *self.controls.scene();
+        let on_screen = self.on_screen.clone();
+        self.tasks.save(Screenshot { asked, on_screen, is_finished }, Arc::clone(&self.backend));
     }
 
     /// Acts on an event. Returns whether the window may have to be drawn again.
@@ -241,7 +246,9 @@ impl App {
 
     /// Takes in what the explorer has drawn. Returns whether it is to be shown at once.
     fn poll(&mut self, events: &ActiveEventLoop) -> mandel::Result<bool> {
-        let Some(frame) = self.explorer.poll()? else { return Ok(false) };
+        let polled = self.explorer.poll().inspect_err(|_| self.on_screen = None);
+        let Some(frame) = polled? else { return Ok(false) };
+        self.on_screen = Some(frame.scene().clone());
         if frame.is_coarse() {
             events.set_control_flow(ControlFlow::WaitUntil(self.asked.time + COARSE_DELAY));
             return Ok(false);

@@ -192,6 +192,11 @@ impl Coloring {
         self.fit
     }
 
+    /// Whether the mapping is [`Mapping::Fitted`], and has no curve yet.
+    pub(crate) fn is_fit_open(&self) -> bool {
+        self.mapping() == Mapping::Fitted && self.fit.is_none()
+    }
+
     /// The method of Kalles Fraktaler, if one was set.
     pub fn kalles(&self) -> Option<KallesMethod> {
         self.kalles

@@ -18,6 +18,13 @@ const TURNS: f64 = 1.3;
 const LEAST_RANGE: f64 = 1e-3;
 /// The most values that are sorted.
 const MOST_VALUES: usize = 1 << 16;
+/// The halvings of the span by which a drifting curve lags behind the views' own.
+const LAG_HALVINGS: f64 = 1.0;
+/// The longest [way](Fit::distance_to) that a curve drifts while the span halves, which moves no colour by more than
+/// about 0.15 turns of the palette. A faster drift flashes, and a slower one leaves pictures flat for long.
+const MAX_DRIFT: f64 = 0.35;
+/// A curve that is this far from a view's own paints it in one colour, and is replaced rather than left to drift.
+const LOST_DISTANCE: f64 = 16.0;
 
 /// The curve of [`Mapping::Fitted`](super::Mapping::Fitted): `asinh((v - origin) / width) / turn`. It
 /// is straight near the view's lowest value, and logarithmic towards the set, where values soar.
@@ -31,7 +38,7 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// The curve that suits these results. If all are inside, the curve is arbitrary.
+    /// The curve that suits these results. If all are inside, the curve is [arbitrary](Self::arbitrary).
     pub(crate) fn of(field: &Field, fade: bool) -> Self {
         let values = sorted_values(field, MOST_VALUES, true, fade);
         let at = |share: f64| values.get((share * values.len() as f64) as usize).copied();
@@ -41,6 +48,11 @@ impl Fit {
         let middle = (middle - low).clamp(range / 1000.0, range / 3.0);
         let width = 2.0 * middle * middle / (range - 2.0 * middle);
         Self { origin: low, width, turn: asinh(range / width) / TURNS }.rounded()
+    }
+
+    /// The curve of a view in which nothing escapes, which is of no use to any other view.
+    pub(crate) fn arbitrary() -> Self {
+        Self::of(&Field::new(), false)
     }
 
     /// A curve over the same range of values, but with a fixed shape. The median of a view jumps as
@@ -57,16 +69,30 @@ impl Fit {
     /// That is the metric of the hyperbolic half-plane, so interpolating along its geodesic changes
     /// the colours evenly.
     pub(crate) fn towards(self, other: Self, share: f64) -> Self {
-        let (across, up) = (other.origin - self.origin, other.width - self.width);
-        let length = 2.0
-            * (across.hypot(up) / (2.0 * (self.width * other.width).sqrt()))
-                .asinh()
-                .clamp(1e-6, 100.0);
+        let (across, length) = (other.origin - self.origin, self.distance_to(other));
         let weight = |share: f64, width: f64| (share * length).sinh() / length.sinh() / width;
         let (own, others) = (weight(1.0 - share, self.width), weight(share, other.width));
         let width = (own + others).recip();
         let turn = self.turn + (other.turn - self.turn) * share;
         Self { origin: self.origin + across * others * width, width, turn }.rounded()
+    }
+
+    /// The curve that follows this one after a zoom by this number of `halvings`, to a view whose own curve is
+    /// `target`. It lags behind the views' own curves, which evens out their jumps.
+    pub(crate) fn drifted_towards(self, target: Self, halvings: f64) -> Self {
+        let share = halvings / (halvings + LAG_HALVINGS);
+        match self.distance_to(target) {
+            distance @ ..LOST_DISTANCE => {
+                self.towards(target, share.min(MAX_DRIFT * halvings / distance))
+            }
+            _ => target,
+        }
+    }
+
+    /// The length of the geodesic along which [`towards`](Self::towards) goes.
+    fn distance_to(self, other: Self) -> f64 {
+        let apart = (other.origin - self.origin).hypot(other.width - self.width);
+        2.0 * (apart / (2.0 * (self.width * other.width).sqrt())).asinh().clamp(1e-6, 100.0)
     }
 
     /// Drops the digits that make no visible difference, to keep scene files short.

@@ -8,11 +8,6 @@ use crate::{Backend, Control, Field, Job, Params, Region, Result, Scene, Viewpor
 
 /// A frame with more samples than this is not kept.
 const MAX_SAMPLES: u64 = 1 << 26;
-/// A kept limit serves a new view if it is at least the view's own divided by `LOWER_BY`, and at
-/// most that times `HIGHER_BY`. A surveyed limit has a factor of two to spare, and one that is too
-/// high costs only a little time.
-const LOWER_BY: u64 = 2;
-const HIGHER_BY: u64 = 4;
 /// A shift that is this near to whole samples differs from them by rounding alone.
 const ROUNDING: f64 = 1e-6;
 
@@ -34,15 +29,19 @@ impl SampleCache {
         }
     }
 
-    /// Gives `scene` the limit of the kept samples, if that lets a pan reuse them, is close to the
-    /// scene's own, and is no higher than `most`.
-    pub(super) fn with_same_limit(&self, scene: Scene, most: u64) -> Scene {
-        let found = scene.params().iterations();
-        let kept = self.source.as_ref().map(|(_, params)| params.iterations());
-        let same =
-            kept.filter(|kept| (found / LOWER_BY..=most.min(found * HIGHER_BY)).contains(kept));
-        let same = same.and_then(|limit| scene.clone().with_iterations(limit).ok());
-        same.filter(|same| self.shift_to(same).is_some()).unwrap_or(scene)
+    /// The samples that the last [`update`](Self::update) returned.
+    pub(super) fn samples(&self) -> &Field {
+        &self.field
+    }
+
+    /// How many of the samples of `scene` are not among the kept ones.
+    pub(super) fn missing_samples(&self, scene: &Scene) -> u64 {
+        let all = scene.viewport().region().scaled(scene.supersample());
+        let kept = self.shift_to(scene).map_or(0, |(right, down)| {
+            (u64::from(all.width()) - right.unsigned_abs())
+                * (u64::from(all.height()) - down.unsigned_abs())
+        });
+        all.area() - kept
     }
 
     fn has_slopes(&self) -> bool {

@@ -14,7 +14,8 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// What it shows, [settled](crate::Renderer::settle). The explorer may have moved on.
+    /// What it shows, [settled](crate::Renderer::settle) with the limit and the colours that it has on the screen. Save
+    /// this scene for a screenshot. The explorer may have moved on.
     pub fn scene(&self) -> &Scene {
         &self.scene
     }
@@ -24,7 +25,7 @@ impl Frame {
         &self.image
     }
 
-    /// Whether it is the small picture that comes first.
+    /// Whether a better frame of the same view is to follow, because this one is smaller or may have too low a limit.
     pub fn is_coarse(&self) -> bool {
         self.is_coarse
     }

@@ -1,28 +1,36 @@
-//! Exploring live: an [`Explorer`] hands each new scene to its [`worker`]'s thread, which draws it from the
-//! samples that it has in its [`cache`] where it can. Until that answers, the older [`frame`]s stand in.
+//! Exploring live: an [`Explorer`] hands each new scene to its [`worker`]'s thread, which drives the scene's
+//! [`refinement`] from a first glimpse to the full picture, using the samples in the [`cache`] where it can. Until
+//! that answers, the older [`frame`]s stand in.
 
 mod cache;
 mod frame;
+mod refinement;
 mod worker;
 
 use std::sync::Arc;
 
 use crate::{Backend, Canvas, Coloring, Result, Scene, Zoom};
 pub use frame::Frame;
-use worker::{Request, Worker};
+use refinement::Request;
+use worker::Worker;
 
 /// The colour of the parts of the window that no frame covers yet.
 const BACKGROUND: [u8; 3] = [0x10; 3];
+/// The most frames that are drawn over one another: a full one, a coarse one, and the newest.
+const MAX_FRAMES: usize = 3;
 
 /// A view that follows its user and never makes the caller wait, for any window or game loop.
 ///
-/// Each change cancels the work for the one before and starts a new frame on a thread of its own:
-/// first a coarse one, then the full one. A pan by whole pixels computes only the new strip, a
-/// higher limit computes only the points inside, and a change of colours computes nothing. With an
-/// [automatic limit](Scene::with_auto_iterations) or a fitted look, each view gets its own.
+/// Each change cancels the work for the one before and starts new frames on a thread of its own:
+/// first a tiny one whose work is bounded, then finer ones, then the full one. A pan computes only the
+/// new strip, a higher limit computes only the points inside, and a change of colours computes nothing.
 ///
-/// Frames have the pixels of a [`Renderer`](crate::Renderer), but for a few chaotic ones after a pan, since
-/// the kept samples were rounded around the old centre.
+/// What the scene leaves open, such as an [automatic limit](Scene::with_auto_iterations) or a fitted
+/// look, [stays steady](crate::Renderer::settle_after): a feature keeps its colour under a pan and changes it
+/// gradually under a zoom, while a jump to an unrelated view gets choices of its own.
+///
+/// A full frame has the pixels that a [`Renderer`](crate::Renderer) gives [its scene](Frame::scene), but for a few
+/// chaotic ones after a pan, since the kept samples were rounded around the old centre.
 ///
 /// ```
 /// use mandel::{Canvas, Explorer, Scene, Viewport, reference::Reference};
@@ -47,8 +55,10 @@ pub struct Explorer {
     /// The serial numbers of the last request and of the last one that is finished.
     asked: u64,
     answered: u64,
-    coarse: Option<Frame>,
-    full: Option<Frame>,
+    /// The frames on show, from the oldest to the newest, which is also from the sharpest to the coarsest.
+    frames: Vec<Frame>,
+    /// The parts of a pixel, to the right and down, by which the view has yet to be panned.
+    unpanned: (f64, f64),
 }
 
 impl Explorer {
@@ -64,8 +74,15 @@ impl Explorer {
         wake: impl Fn() + Send + 'static,
     ) -> Result<Self> {
         let (backend, worker) = (Arc::new(backend), Worker::start(wake)?);
-        let mut explorer =
-            Self { scene, backend, worker, asked: 0, answered: 0, coarse: None, full: None };
+        let mut explorer = Self {
+            scene,
+            backend,
+            worker,
+            asked: 0,
+            answered: 0,
+            frames: Vec::new(),
+            unpanned: (0.0, 0.0),
+        };
         explorer.request(None);
         Ok(explorer)
     }
@@ -105,15 +122,22 @@ impl Explorer {
         self.set_scene(self.scene.clone().with_coloring(coloring));
     }
 
-    /// Moves the view `right` and `down`, in pixels that are rounded to whole ones. The picture
-    /// moves the other way.
+    /// Moves the view `right` and `down`, in pixels. The picture moves the other way.
+    ///
+    /// The view moves by whole pixels, so that its samples can be used again. What is left over counts towards the
+    /// next pan, so pass on each motion as it comes, however small.
     ///
     /// # Errors
     ///
     /// Fails if a distance is not finite, or if the new view is past the [limits](crate::limits) or
     /// too deep for the formula. The view then stays as it was.
     pub fn pan(&mut self, right: f64, down: f64) -> Result<()> {
-        self.show(self.scene.viewport().panned(right.round(), down.round())?)
+        let (right, down) = (self.unpanned.0 + right, self.unpanned.1 + down);
+        // Half a pixel that is left over has to round to 0, or the view would tremble.
+        let (columns, rows) = (right.round_ties_even(), down.round_ties_even());
+        self.show(self.scene.viewport().panned(columns, rows)?)?;
+        self.unpanned = (right - columns, down - rows);
+        Ok(())
     }
 
     /// Zooms in by `factor`, or out if that is below 1, keeping the point at this position where it is.
@@ -127,15 +151,16 @@ impl Explorer {
         self.show(self.scene.viewport().zoomed_in_at(x, y, factor)?)
     }
 
-    /// Follows the size of a window; a pixel keeps its size in the plane.
+    /// Follows the size of a window; a pixel keeps its size in the plane. A side of 0, as of a
+    /// minimised window, leaves the view as it is.
     ///
     /// # Errors
     ///
-    /// Fails if a side is outside [`limits::SIDE`](crate::limits::SIDE), or if the new view is too
+    /// Fails if a side is above [`limits::SIDE`](crate::limits::SIDE), or if the new view is too
     /// deep for the formula.
     pub fn resize(&mut self, width: u32, height: u32) -> Result<()> {
         let view = self.scene.viewport();
-        if (width, height) == (view.width(), view.height()) {
+        if width == 0 || height == 0 || (width, height) == (view.width(), view.height()) {
             return Ok(());
         }
         self.show(view.reframed(width, height)?)
@@ -154,7 +179,7 @@ impl Explorer {
     fn request(&mut self, zoom: Option<(Zoom, u32)>) {
         self.asked += 1;
         let (scene, backend) = (self.scene.clone(), Arc::clone(&self.backend));
-        self.worker.request(Request { number: self.asked, scene, zoom, backend });
+        self.worker.request(self.asked, Request { scene, zoom, backend });
     }
 
     /// Takes over what has been drawn since the last call, and returns the newest of those frames.
@@ -164,16 +189,23 @@ impl Explorer {
     /// Fails once if the present scene cannot be drawn. The explorer goes on with the next change.
     pub fn poll(&mut self) -> Result<Option<&Frame>> {
         let results = self.worker.results();
-        let (has_full, has_coarse) = (results.full.is_some(), results.coarse.is_some());
+        let has_frame = results.full.is_some() || results.coarse.is_some();
         if let Some((number, frame)) = results.full {
-            (self.answered, self.full, self.coarse) = (number, Some(frame), None);
+            (self.answered, self.frames) = (number, vec![frame]);
         }
-        self.coarse = results.coarse.or(self.coarse.take());
+        results.coarse.into_iter().for_each(|frame| self.add_coarse(frame));
         if let Some((number, error)) = results.failure.filter(|failure| failure.0 == self.asked) {
             self.answered = number;
             return Err(error);
         }
-        Ok(self.coarse.as_ref().filter(|_| has_coarse).or(self.full.as_ref().filter(|_| has_full)))
+        Ok(self.frames.last().filter(|_| has_frame))
+    }
+
+    /// Adds a coarse frame, and keeps the older frames that are sharper.
+    fn add_coarse(&mut self, frame: Frame) {
+        self.frames.retain(|old| old.log10_pixel_size() < frame.log10_pixel_size());
+        self.frames.truncate(MAX_FRAMES - 1);
+        self.frames.push(frame);
     }
 
     /// Whether the last [`poll`](Self::poll) has not yet brought the full frame of the present scene.
@@ -185,11 +217,10 @@ impl Explorer {
     /// sharper over the other. The view is stretched to the size of `canvas`.
     pub fn draw(&self, canvas: &mut Canvas<'_>) {
         let formula = self.scene.params().formula();
-        let mut frames: Vec<&Frame> = self.coarse.iter().chain(&self.full).collect();
-        frames.retain(|frame| frame.scene().params().formula() == formula);
-        frames.sort_by(|a, b| b.log10_pixel_size().total_cmp(&a.log10_pixel_size()));
+        let frames =
+            self.frames.iter().rev().filter(|frame| frame.scene().params().formula() == formula);
         canvas.fill(BACKGROUND);
-        frames.into_iter().for_each(|frame| frame.place(self.scene.viewport(), canvas));
+        frames.for_each(|frame| frame.place(self.scene.viewport(), canvas));
     }
 }
 

@@ -4,6 +4,7 @@ mod adaptive;
 mod drawing;
 mod scratch;
 mod settle;
+mod transition;
 
 use crate::backend::{Backend, Control, Job, Meter, compute_metered};
 use crate::color::{Coloring, Custom, Layout, Painter, Rgb, Sample};
@@ -15,6 +16,7 @@ use crate::view::Region;
 use drawing::Drawing;
 pub(crate) use drawing::needs_derivative;
 pub(crate) use settle::Choice;
+pub(crate) use transition::{Transition, share_above};
 
 /// The most pixels in a band of a streamed picture.
 const BAND_PIXELS: u64 = 1 << 22;

@@ -2,7 +2,7 @@
 
 use super::Renderer;
 use crate::backend::{Backend, Survey, choose_precision};
-use crate::color::{Fit, Look, Mapping, SlopeSource};
+use crate::color::{Fit, Look, SlopeSource};
 use crate::error::Result;
 use crate::formula::{Params, Precision};
 use crate::scene::{LimitRule, Scene};
@@ -30,7 +30,7 @@ impl Renderer<'_> {
     ///   pixels that escape at all. If none does within 100,000,000 iterations, it is 1000.
     /// - [`Look::Best`] becomes the look that suits the view.
     /// - [`Precision::Best`] becomes `F64` or `Deep`.
-    /// - [`Mapping::Fitted`] gets its curve.
+    /// - [`Mapping::Fitted`](crate::Mapping::Fitted) gets its curve.
     /// - Shading gets its [`SlopeSource`]: the derivative if the back end has that, unless a Kalles method asks
     ///   for neighbours.
     ///
@@ -61,7 +61,7 @@ impl Renderer<'_> {
     /// Gives its fit and its source of slopes to a scene whose limit and look are settled.
     pub(crate) fn settle_colors(&self, scene: Scene) -> Result<Scene> {
         let mut coloring = scene.coloring().clone();
-        if coloring.mapping() == Mapping::Fitted && coloring.fit().is_none() {
+        if coloring.is_fit_open() {
             let mut survey = self.survey(&scene);
             let fit = Fit::of(survey.take(scene.params().iterations())?, coloring.is_faded());
             coloring = coloring.with_fit(fit);

@@ -17,7 +17,7 @@ const FINEST_FACTOR: u32 = 6;
 /// A coarse frame is drawn only if the full one still needs this many times its samples.
 const MIN_SAVING: u64 = 4;
 /// The most iterations in a glimpse, were all its pixels to reach the limit: some tens of milliseconds on one core.
-const GLIMPSE_ITERATIONS: u64 = 1 << 26;
+const GLIMPSE_ITERATIONS: u64 = 1 << 25;
 /// The fewest pixels in which shapes can be made out. A glimpse lowers its limit rather than have fewer.
 const MIN_GLIMPSE_PIXELS: u64 = 32 * 18;
 /// A glimpse is computed in `f64`, which needs no reference orbit, if its pixels are at least this far apart. That

@@ -66,14 +66,14 @@ pub fn save(scene: &Scene, path: impl AsRef<std::path::Path>) -> Result<()> {
 /// # Errors
 ///
 /// Fails if `point` is malformed or past the [limits](crate::limits), or if `params` ask for deep
-/// precision with a formula other than the Mandelbrot set.
+/// precision with a bailout radius that is too small for their Julia set.
 #[doc(alias("escape time", "dwell"))]
 pub fn escape(point: impl TryInto<Point, Error: Into<Error>>, params: Params) -> Result<Escape> {
     let point: Point = point.try_into().map_err(Into::into)?;
     let rounded = point.to_complex();
     let cpu = Cpu::new().with_schedule(Schedule::Sequential);
     let is_deep = match params.precision() {
-        Precision::Auto | Precision::Best if params.formula().has_deep_precision() => {
+        Precision::Auto | Precision::Best => {
             Point::try_from(rounded).is_ok_and(|held| held != point)
         }
         precision => precision == Precision::Deep,

@@ -17,25 +17,6 @@ use mandel::{
 use proptest::prelude::*;
 use rayon::prelude::*;
 
-/// Every pixel must be right, unless it is so chaotic that a millionth of a pixel changes its count.
-fn assert_direct(view: &Viewport, params: Params) {
-    let field =
-        Cpu::new().compute(&Job::view(view, params.with_precision(Precision::Deep))).unwrap();
-    for (index, count) in (0..).zip(field.counts()) {
-        let (x, y) = (f64::from(index % view.width()) + 0.5, f64::from(index / view.width()) + 0.5);
-        let expected = direct::count(view, x, y, params);
-        let is_chaotic = || {
-            [(1e-6, 0.0), (0.0, 1e-6)]
-                .iter()
-                .any(|(dx, dy)| direct::count(view, x + dx, y + dy, params) != expected)
-        };
-        assert!(
-            count == expected || is_chaotic(),
-            "({x}, {y}) of {view:?} is {count}, not {expected}"
-        );
-    }
-}
-
 #[test]
 fn every_listed_pixel_has_its_count() {
     for scene in scenes::deep().into_iter().chain(scenes::locations()) {
@@ -81,13 +62,13 @@ proptest! {
         let view = if depth % 2 == 0 { view.reanchored() } else { view };
         // The axis left of -1.4 is chaotic, and the pixels on it have no count that means anything.
         let view = if center == "-2,0" { view.panned(0.0, 0.3)? } else { view };
-        assert_direct(&view, Params::new(2500)?.with_bailout(bailout)?);
+        direct::assert_counts(&view, Params::new(2500)?.with_bailout(bailout)?);
     }
 
     #[test]
     fn views_of_the_boundary_match_direct_iteration(center in views::center(), depth in 1..20, limit in 1..3000_u64) {
         prop_assume!(center.norm() < 1.9 && center.im.abs() > 0.01);
-        assert_direct(&Viewport::new(center, format!("1e-{depth}"), 5, 4)?, Params::new(limit)?.with_bailout(2.0)?);
+        direct::assert_counts(&Viewport::new(center, format!("1e-{depth}"), 5, 4)?, Params::new(limit)?.with_bailout(2.0)?);
     }
 }
 
@@ -116,7 +97,10 @@ fn a_small_bailout_radius_is_noticed_at_its_own_iteration() {
     ] {
         let view = Viewport::new(center, span, 12, 8).unwrap();
         for (limit, bailout) in [(600, 2.0), (600, 2.031_25), (600, 3.0), (60, 2.0)] {
-            assert_direct(&view, Params::new(limit).unwrap().with_bailout(bailout).unwrap());
+            direct::assert_counts(
+                &view,
+                Params::new(limit).unwrap().with_bailout(bailout).unwrap(),
+            );
         }
     }
 }
@@ -131,7 +115,7 @@ fn views_beside_the_roots_of_bulbs_match_direct_iteration() {
         "-1.759457783627583140285583786150,0.0153007856278978512978724946595",
     ] {
         for span in ["5e-8", "1.8e-10", "1.4e-15", "2.7e-16", "2e-33"] {
-            assert_direct(
+            direct::assert_counts(
                 &Viewport::new(center, span, 4, 3).unwrap(),
                 Params::new(30_000).unwrap(),
             );
@@ -187,8 +171,8 @@ fn minibrots_seen_from_their_nucleus_and_from_beside_it_match_direct_iteration()
             field.counts().any(|n| n == 0) && field.counts().any(|n| n > 0),
             "period {period} misses its minibrot"
         );
-        assert_direct(&view, params);
-        assert_direct(&view.panned(1.3, 1.6).unwrap().reanchored(), params);
+        direct::assert_counts(&view, params);
+        direct::assert_counts(&view.panned(1.3, 1.6).unwrap().reanchored(), params);
     }
 }
 

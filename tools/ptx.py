@@ -25,13 +25,14 @@ ARCHITECTURES = ["sm_50", "sm_75", "sm_80", "sm_90", "sm_120"]
 
 def variants(higher_power: int) -> dict[str, list[str]]:
     """Each kernel's name and definitions. With a `higher_power` of 0, one kernel has all."""
-    kinds = [(kind, bits) for kind in ["square", "power"] for bits in [32, 64]] + [("deep", 64)]
+    kinds = [(kind, bits) for kind in ["square", "power"] for bits in [32, 64]]
+    kinds += [("deep", 64), ("deep_power", 64)]
     return {
         f"{kind}_f{bits}{'_slopes' * slopes}": [
             f"-DF64={int(bits == 64)}",
-            f"-DDEEP={int(kind == 'deep')}",
+            f"-DDEEP={int('deep' in kind)}",
             f"-DSLOPES={slopes}",
-            f"-DPOWER={higher_power if kind == 'power' else 2}",
+            f"-DPOWER={higher_power if 'power' in kind else 2}",
         ]
         for kind, bits in kinds
         for slopes in [0, 1]

@@ -93,7 +93,7 @@ def main() -> None:
     print("| kernel | NVIDIA sm_80 | AMD gfx1030 | Intel Gen9 |\n|---|--:|--:|--:|")
     for power in range(3, 9):
         for name, definitions in variants(power).items():
-            if power > 3 and not name.startswith("power"):
+            if power > 3 and "power" not in name:
                 continue
             with tempfile.TemporaryDirectory() as folder:
                 others = [amd(name, definitions), intel(name, definitions, Path(folder))]

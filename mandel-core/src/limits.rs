@@ -12,7 +12,7 @@ pub const ITERATIONS: RangeInclusive<u64> = 1..=u32::MAX as u64;
 /// The bailout radius.
 pub const BAILOUT: RangeInclusive<f64> = 2.0..=1e9;
 /// N in z^N + c.
-pub const POWER: RangeInclusive<u32> = 2..=8;
+pub const POWER: RangeInclusive<u32> = 2..=64;
 /// Each part of a Julia set's c.
 pub const JULIA: RangeInclusive<f64> = -1e9..=1e9;
 /// Samples on a side of a pixel.

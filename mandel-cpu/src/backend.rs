@@ -208,6 +208,7 @@ impl Backend for Cpu {
             .with_distance(true)
             .with_scattered_pixels(true)
             .with_julia(true)
+            .with_deep_formulas(true)
             .with_highest_power(*limits::POWER.end())
     }
 

@@ -117,7 +117,8 @@ impl CudaDevice {
 /// The name that `tools/ptx.py` gives the kernel. One kernel serves all powers above 2.
 fn name_of(variant: Variant) -> String {
     let kind = match variant {
-        Variant { precision: Precision::Deep, .. } => "deep",
+        Variant { precision: Precision::Deep, power: 2, .. } => "deep",
+        Variant { precision: Precision::Deep, .. } => "deep_power",
         Variant { power: 2, .. } => "square",
         _ => "power",
     };

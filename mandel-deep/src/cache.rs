@@ -10,8 +10,9 @@ use mandel_core::{Anchor, Batch, Error, Result, memory};
 
 use crate::offsets::Offsets;
 use crate::plan::Plan;
-use crate::planner::{Planner, Request};
+use crate::planner::Request;
 use crate::shared_table::{SharedTable, reporting_to};
+use crate::track::{Subject, Track};
 use turns::{Need, Turns};
 
 /// The default size of a cache. It holds the tables of some tens to a thousand views.
@@ -73,32 +74,34 @@ impl Cache {
             passages: true,
             threads,
         };
-        let entry = match self.find(anchor, request) {
+        let formula = batch.params().formula();
+        let subject = &Subject { anchor: anchor.clone(), formula, julia: batch.julia() };
+        let entry = match self.find(subject, request) {
             Some(entry) => entry,
-            None if shortcuts && is_well_inside(anchor, request, batch)? => return Ok(None),
-            None => self.insert(anchor, request)?,
+            None if shortcuts && is_well_inside(subject, request, batch)? => return Ok(None),
+            None => self.insert(subject, request)?,
         };
         let plan = entry.plan(offsets, request, batch);
         self.trim();
         plan
     }
 
-    fn find(&self, anchor: &Anchor, request: Request) -> Option<Arc<Entry>> {
+    fn find(&self, subject: &Subject, request: Request) -> Option<Arc<Entry>> {
         let mut entries = lock(&self.entries);
-        let at = entries.iter().position(|known| known.table.serves(anchor, request))?;
+        let at = entries.iter().position(|known| known.table.serves(subject, request))?;
         entries[..=at].rotate_right(1);
         Some(Arc::clone(&entries[0]))
     }
 
-    fn insert(&self, anchor: &Anchor, request: Request) -> Result<Arc<Entry>> {
-        let bytes = u64::from(anchor.bits()) * BYTES_PER_BIT;
+    fn insert(&self, subject: &Subject, request: Request) -> Result<Arc<Entry>> {
+        let bytes = u64::from(subject.anchor.bits()) * BYTES_PER_BIT;
         if !memory::is_there(bytes) {
-            let what = format!("an orbit of {} bits; zoom in less far", anchor.bits());
+            let what = format!("an orbit of {} bits; zoom in less far", subject.anchor.bits());
             return Err(Error::out_of_memory(what, bytes));
         }
         let mut entries = lock(&self.entries);
         // Another thread may have been quicker.
-        if let Some(known) = entries.iter().find(|known| known.table.serves(anchor, request)) {
+        if let Some(known) = entries.iter().find(|known| known.table.serves(subject, request)) {
             return Ok(Arc::clone(known));
         }
         let table = SharedTable::new(anchor.clone(), request);
@@ -149,12 +152,12 @@ impl Entry {
 }
 
 /// Whether a disc around the anchor that is far larger than the view is inside.
-fn is_well_inside(anchor: &Anchor, request: Request, batch: &Batch<'_>) -> Result<bool> {
-    if anchor.bits() <= COSTLY_BITS || request.log2_dc_radius > TRIAL_LOG2_RADIUS - 1.0 {
+fn is_well_inside(subject: &Subject, request: Request, batch: &Batch<'_>) -> Result<bool> {
+    if subject.anchor.bits() <= COSTLY_BITS || request.log2_dc_radius > TRIAL_LOG2_RADIUS - 1.0 {
         return Ok(false);
     }
-    let mut trial =
-        Planner::new(&Anchor::new(anchor.point().clone(), TRIAL_BITS)?, TRIAL_LOG2_RADIUS);
+    let anchor = Anchor::new(subject.anchor.point().clone(), TRIAL_BITS)?;
+    let mut trial = Track::of_anchor(&Subject { anchor, ..subject.clone() }, TRIAL_LOG2_RADIUS);
     let request = Request { log2_dc_radius: TRIAL_LOG2_RADIUS, ..request };
     Ok(request.is_inside(trial.grow(request, u64::MAX, &reporting_to(batch))?))
 }

@@ -8,6 +8,7 @@ use crate::offsets::Offsets;
 use crate::plan::{JumpMaker, Plan};
 use crate::planner::{Planner, Request};
 use crate::shared_table::SharedTable;
+use crate::track::Subject;
 use crate::trial::{Cost, PASSAGE_TIME, TABLE_TIME};
 
 /// A pixel's time for one iteration in `f64`, in the model of [`trial`](crate::trial).
@@ -54,8 +55,11 @@ pub fn is_deep_faster(
         passages: RISKED_SHARE * direct_time >= PASSAGE_TIME,
         threads: 1,
     };
+    let formula = params.formula();
+    let subject =
+        Subject { anchor: view.anchor().clone(), formula, julia: formula.exact_julia(view) };
     let (mut planner, maker) =
-        (Planner::new(view.anchor(), request.class()), JumpMaker::new(&offsets, params));
+        (Planner::new(&subject, request.class()), JumpMaker::new(&offsets, params));
     let plan = planner.plan(maker, request, &|_| control.check())?;
     let is_faster = match &plan {
         // The plan is paid for by now. Both kernels leave the interior early, so a sample gives only the ratio of
@@ -70,7 +74,7 @@ pub fn is_deep_faster(
     };
     if is_faster {
         let plan = plan.filter(|_| request.passages).map(|plan: Plan| (maker, Arc::new(plan)));
-        SharedTable::leave_for_next_job(view.anchor(), request, planner, plan);
+        SharedTable::leave_for_next_job(&subject, request, planner, plan);
     }
     Ok(is_faster)
 }

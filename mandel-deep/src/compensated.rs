@@ -5,7 +5,7 @@
 
 use mandel_core::{Complex, Float};
 
-use crate::wide::{Wide, exp2, exponent_of, max_norm};
+use crate::wide::{Wide, exp2, exponent_of, max_norm, raised};
 
 /// The complex number (`high` + `low`) × 2^`exponent`, where the larger part of `high` is from 1
 /// up to 2.
@@ -84,6 +84,16 @@ impl Compensated {
     #[inline(always)]
     pub(crate) fn doubled(self) -> Self {
         Self { exponent: self.exponent + 1, ..self }
+    }
+
+    /// N·z^(N-1), the derivative of z^N, for N = `power`.
+    #[inline(always)]
+    pub(crate) fn derivative_of_power(self, power: u32) -> Self {
+        if power == 2 {
+            return self.doubled();
+        }
+        let lower = raised(self, power - 1, |a: Self| a.times(a), Self::times);
+        lower.times(Wide::new(f64::from(power).into(), 0).into())
     }
 
     pub(crate) fn conj(self) -> Self {

@@ -11,6 +11,8 @@
 //! [`escape`] takes a pixel through them. `docs/deep-zoom.md` derives the method and compares it
 //! with bilinear approximation (BLA).
 //!
+//! The power N takes the place of 2 throughout. A Julia set has two reference orbits, as `julia` describes.
+//!
 //! The data flows through the modules in this order:
 //!
 //! 1. `orbit` iterates the anchor, and `stream` hands its values on.
@@ -30,6 +32,7 @@ mod choice;
 mod compensated;
 mod decimal;
 mod find;
+mod julia;
 mod offsets;
 mod orbit;
 mod passage;
@@ -39,6 +42,7 @@ mod scalar;
 mod shared_table;
 mod stream;
 mod table;
+mod track;
 mod trial;
 mod wide;
 

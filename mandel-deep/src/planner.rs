@@ -7,12 +7,13 @@
 
 use std::cell::LazyCell;
 
-use mandel_core::{Anchor, Result, limits};
+use mandel_core::{Formula, Result, limits};
 
+use crate::julia::{self, Critical};
 use crate::passage::{Cycle, LongGate, Parts};
-use crate::plan::{JumpMaker, Passage, Plan};
-use crate::stream::OrbitStream;
-use crate::table::{Builder, Reach, Table};
+use crate::plan::{JumpMaker, Passage, Plan, Segments};
+use crate::table::{Reach, Table};
+use crate::track::{Subject, Track};
 use crate::trial::{self, Cost, CutTrial, PASSAGE_TIME, UNSEEN_SHARE};
 use crate::wide::{exp2, exponent_of};
 
@@ -37,13 +38,14 @@ const MIN_CUT_DC_LOG2: i64 = -70;
 /// Is called after each chunk of the orbit, with the table's length if it goes on. An error ends the work.
 pub(crate) type Watch<'a> = &'a (dyn Fn(Option<u64>) -> Result<()> + Sync);
 
-/// A table, and the orbit where it left off.
+/// The tables of a [`Subject`], as far as views have needed them.
 #[derive(Debug)]
 pub(crate) struct Planner {
-    stream: OrbitStream,
-    builder: Builder,
-    /// The anchor's nearly neutral cycle, if it has one.
+    subject: Subject,
+    track: Track,
+    /// The anchor's nearly neutral cycle, if it has one in the Mandelbrot set.
     cycle: Option<Cycle>,
+    critical: Option<Critical>,
 }
 
 /// What a job asks of a table.
@@ -73,38 +75,22 @@ impl Request {
 }
 
 impl Planner {
-    pub(crate) fn new(anchor: &Anchor, class: f64) -> Self {
-        let stream = OrbitStream::new(anchor);
-        Self {
-            builder: Builder::new(stream.first(), class),
-            cycle: Cycle::find(stream.first()),
-            stream,
-        }
+    pub(crate) fn new(subject: &Subject, class: f64) -> Self {
+        let track = Track::of_anchor(subject, class);
+        let has_passages = subject.formula == Formula::MANDELBROT;
+        let cycle = has_passages.then(|| Cycle::find(track.first())).flatten();
+        Self { subject: subject.clone(), track, cycle, critical: None }
     }
 
+    /// The table of the anchor.
     pub(crate) fn table(&self) -> &Table {
-        &self.builder.table
+        self.track.table()
     }
 
-    /// Extends the table until it has all segments that are valid for the view, or all of up to
-    /// `max_length` iterations, or the view is inside. It fails if `watch` does.
-    pub(crate) fn grow(
-        &mut self,
-        request: Request,
-        max_length: u64,
-        watch: Watch<'_>,
-    ) -> Result<&Table> {
-        let enough = |table: &Table| {
-            table.reached.log2_dc_radius < request.log2_dc_radius
-                || table.reached.length > max_length
-                || request.is_inside(table)
-        };
-        let builder = &mut self.builder;
-        self.stream.follow(request.threads, |values| {
-            let needs_more = builder.take(values, enough);
-            watch(needs_more.then_some(builder.table.reached.length)).map(|()| needs_more)
-        })?;
-        Ok(&builder.table)
+    /// The memory that the segments of all tables take.
+    pub(crate) fn bytes(&self) -> usize {
+        let critical = self.critical.as_ref().map(|critical: &Critical| critical.track.table());
+        self.table().bytes + critical.map_or(0, |table: &Table| table.bytes)
     }
 
     /// The plan for the view of `maker`, or `None` if all of the view is inside. It does not depend on how far
@@ -125,7 +111,7 @@ impl Planner {
         if let Some(cycle) = &cycle
             && let Some(gate) = cycle.long_gate(maker.dc_unit)
         {
-            let table = self.grow(request, gate.approach, watch)?;
+            let table = self.track.grow(request, gate.approach, watch)?;
             if request.is_inside(table) {
                 return Ok(None);
             }
@@ -139,7 +125,7 @@ impl Planner {
             LazyCell::new(|| cycle.as_ref()?.passage(maker, Parts::All));
         let may_cut = cycle.is_some() && maker.dc_unit >= MIN_CUT_DC_LOG2;
         for length in CUT_LENGTHS.into_iter().filter(|_| may_cut) {
-            let table = self.grow(request, length, watch)?;
+            let table = self.track.grow(request, length, watch)?;
             if request.is_inside(table) {
                 return Ok(None);
             }
@@ -152,24 +138,42 @@ impl Planner {
                 return Ok(Some(plan));
             }
         }
-        let table = self.grow(request, u64::MAX, watch)?;
+        let table = self.track.grow(request, u64::MAX, watch)?;
         if request.is_inside(table) {
             return Ok(None);
         }
-        let plain = Plan::new(table, maker, u64::MAX, None);
-        if cycle.is_none() {
-            return Ok(Some(plain));
-        }
-        // A passage takes time to work out, and its entrances slow every other jump down.
-        let cost = |plan: &Plan| Cost::of_sample(plan, maker, *limits::ITERATIONS.end(), SAMPLE);
-        let plain_cost = cost(&plain);
-        let is_slow = plain_cost.is_partial || plain_cost.time * maker.pixels > 2.0 * PASSAGE_TIME;
-        let with_passage = (is_slow && passage.is_some())
-            .then(|| Plan::new(table, maker, u64::MAX, passage.clone()));
-        let is_faster =
-            |plan: &Plan| cost(plan).time_per_iteration() < plain_cost.time_per_iteration();
-        Ok(Some(with_passage.filter(is_faster).unwrap_or(plain)))
+        let Some(c) = &self.subject.julia else {
+            let plan = |passage: Option<Passage>| Plan::new(table, maker, u64::MAX, passage);
+            let passage = cycle.is_some().then_some(|| passage.clone());
+            return Ok(Some(with_passage_if_faster(plan, passage, maker)));
+        };
+        let initial = Segments { list: table.initial_for(maker.log2_dc_radius, u64::MAX), maker };
+        let later = julia::maker_after(&initial.list[initial.list.len() - 1], maker);
+        let critical = Critical::for_view(self.critical.take(), maker.formula, c, later)?;
+        let critical = self.critical.insert(critical);
+        let cycle = critical.cycle.clone();
+        let rebased = critical.segments(later, request, watch)?;
+        let plan = |passage: Option<Passage>| Plan::of_segments(initial, rebased, passage);
+        let passage = cycle.map(|cycle: Cycle| move || cycle.passage(later, Parts::All));
+        Ok(Some(with_passage_if_faster(plan, passage, maker)))
     }
+}
+
+/// The `plan` with the passage that `passage` works out, if there is one and it pays for the view of `maker`. A passage
+/// takes time to work out, and its entrances slow every other jump down.
+fn with_passage_if_faster(
+    plan: impl Fn(Option<Passage>) -> Plan,
+    passage: Option<impl FnOnce() -> Option<Passage>>,
+    maker: JumpMaker,
+) -> Plan {
+    let plain = plan(None);
+    let Some(passage) = passage else { return plain };
+    let cost = |plan: &Plan| Cost::of_sample(plan, maker, *limits::ITERATIONS.end(), SAMPLE);
+    let plain_cost = cost(&plain);
+    let is_slow = plain_cost.is_partial || plain_cost.time * maker.pixels > 2.0 * PASSAGE_TIME;
+    let with_passage = is_slow.then(passage).flatten().map(|passage: Passage| plan(Some(passage)));
+    let is_faster = |plan: &Plan| cost(plan).time_per_iteration() < plain_cost.time_per_iteration();
+    with_passage.filter(is_faster).unwrap_or(plain)
 }
 
 /// The plan in which `table` is cut before the orbit's first `gate`, unless the error of that would show.

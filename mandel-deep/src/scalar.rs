@@ -5,7 +5,7 @@ use mandel_core::{Batch, Complex, Error, Escape, Float, Result, Samples, Slope};
 use crate::cache::Cache;
 use crate::offsets::Offsets;
 use crate::plan::{Jump, Plan};
-use crate::wide::{exp2, times};
+use crate::wide::{exp2, raised, times};
 
 /// Iterates the pixel at the [offset](crate::Offsets::at) `dc`, jump by jump, until it escapes or
 /// reaches `limit` iterations. `step` is the [distance between pixels](crate::Offsets::step), which
@@ -27,7 +27,7 @@ pub(crate) fn follow(
     while count < limit {
         (z, unit) = (z.scaled(unit_factor(unit, jump.unit_in)), jump.unit_in);
         let after = apply(jump, z, Dual { value: dc, derivative: step });
-        let norm = after.value.re.fma(after.value.re, after.value.im * after.value.im);
+        let norm = norm_of(after.value);
         if norm <= jump.bailout {
             (z, unit, count) = (after, jump.unit_out, count + jump.length);
             if !goes_on(jump, z) {
@@ -39,7 +39,11 @@ pub(crate) fn follow(
         } else if let Some(fallback) = jump.fallback {
             jump = &plan.jumps()[fallback];
         } else if count + jump.length <= limit {
-            let z = after.scaled(unit_factor(jump.unit_out, 0));
+            let (last, norm) = match keeps_z_before(jump, norm_of(z.value), norm) {
+                true => (z, -norm_of(z.value)),
+                false => (after, norm),
+            };
+            let z = last.scaled(unit_factor(jump.unit_out, 0));
             let norm = norm * unit_factor(2 * jump.unit_out, 0);
             return (Escape::new(count + jump.length, norm), Slope::new(z.value, z.derivative));
         } else {
@@ -47,6 +51,17 @@ pub(crate) fn follow(
         }
     }
     (Escape::INSIDE, Slope::NONE)
+}
+
+fn norm_of(z: Complex<f64>) -> f64 {
+    z.re.fma(z.re, z.im * z.im)
+}
+
+/// Whether the result has the z `before` the last jump, as in [`Escape::of_power`], since the norm `after` it is past
+/// the range of `f32`.
+fn keeps_z_before(jump: &Jump, before: f64, after: f64) -> bool {
+    let is_finite = after <= f32::MAX.into();
+    jump.can_overflow() && !is_finite && before > 4.0
 }
 
 /// Runs [`escape`] for each pixel of a deep region, with no interior shortcut. It also fills
@@ -88,15 +103,31 @@ impl Dual {
     }
 }
 
+/// The t of [`Jump`].
+fn argument(jump: &Jump, z: Dual, dc: Dual) -> Dual {
+    let offset = times_plus(dc.value, jump.dc_factor, jump.shift);
+    if jump.power == 1 {
+        return Dual { value: z.value + offset, ..z };
+    }
+    let square =
+        |Complex { re: x, im: y }: Complex<f64>| Complex::new((-y).fma(y, x * x), (x + x) * y);
+    let factor = raised(z.value, jump.scaled_power(), square, times) * jump.scale;
+    let value = if jump.power.is_multiple_of(2) {
+        let Complex { re: x, im: y } = factor;
+        Complex::new(x.fma(x, (-y).fma(y, offset.re)), (x + x).fma(y, offset.im))
+    } else {
+        times_plus(factor, z.value, offset)
+    };
+    let slope = raised(z.value, jump.power - 1, square, times) * jump.slope_factor();
+    Dual {
+        value,
+        derivative: times_plus(z.derivative, slope, times(dc.derivative, jump.dc_factor)),
+    }
+}
+
 /// Evaluates the formula of [`Jump`] once.
 fn apply(jump: &Jump, z: Dual, dc: Dual) -> Dual {
-    let (offset, Complex { re: x, im: y }) =
-        (times_plus(dc.value, jump.dc_factor, jump.shift), z.value);
-    let t = Complex::new(x.fma(x, (-y).fma(y, offset.re)), (x + x).fma(y, offset.im));
-    let t_derivative =
-        times_plus(z.derivative, z.value + z.value, times(dc.derivative, jump.dc_factor));
-    let (t, t_derivative) =
-        if jump.squares { (t, t_derivative) } else { (z.value + offset, z.derivative) };
+    let Dual { value: t, derivative: t_derivative } = argument(jump, z, dc);
     let row = |row: &Vec<Complex<f64>>| {
         let (value, slope) = horner(row, t);
         Dual { value, derivative: times(slope, t_derivative) }

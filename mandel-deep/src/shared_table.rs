@@ -4,12 +4,13 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use mandel_core::sync::lock;
-use mandel_core::{Anchor, Batch, Result};
+use mandel_core::{Batch, Result};
 
 use crate::offsets::Offsets;
 use crate::plan::{JumpMaker, Plan};
 use crate::planner::{Planner, Request, Watch};
 use crate::stream::OrbitValue;
+use crate::track::Subject;
 
 /// Chunks of the orbit between two reports of progress: a tenth of a second at most.
 const CHUNKS_PER_REPORT: usize = 32;
@@ -39,7 +40,7 @@ static BEGUN: Mutex<Option<SharedTable>> = Mutex::new(None);
 /// The table of one anchor, for one class of views. Threads and jobs share it.
 #[derive(Debug)]
 pub(crate) struct SharedTable {
-    anchor: Anchor,
+    subject: Subject,
     /// log2 of the largest |dc| that the table serves.
     class: f64,
     /// Held while the table grows.
@@ -56,50 +57,42 @@ struct State {
 
 impl State {
     /// About the most memory that the table takes, with its orbit and its plan.
-    fn bytes(&self, anchor: &Anchor) -> usize {
-        let of_planner = |planner: &Planner| {
-            let ahead = planner.table().reached.length.min(MAX_VALUES_AHEAD) as usize;
-            planner.table().bytes + ahead * size_of::<OrbitValue>()
-        };
-        let of_plan = |plan: &Plan| {
-            let entrances = plan.jumps().iter().map(|jump| size_of_val(&jump.entrances[..]));
-            let ladders = plan.ladders().iter().map(|ladder| size_of_val(&ladder[..]));
-            plan.bytes() + entrances.chain(ladders).sum::<usize>()
-        };
-        let point = anchor.point();
-        PLANNER_BYTES
-            + PLANNER_BYTES_PER_BIT * anchor.bits() as usize
-            + point.re().digits().len()
-            + point.im().digits().len()
-            + self.planner.as_ref().map_or(0, of_planner)
-            + self.plan.as_ref().map_or(0, |(_, plan)| of_plan(plan))
+    fn bytes(&self, subject: &Subject) -> usize {
+        let points = std::iter::once(subject.anchor.point()).chain(&subject.julia);
+        let digits = points.map(|point| point.re().digits().len() + point.im().digits().len());
+        digits.sum::<usize>()
+            + self.planner.as_ref().map_or(0, Planner::bytes)
+            + self.plan.as_ref().map_or(0, |(_, plan)| plan.bytes())
     }
 }
 
 impl SharedTable {
-    pub(crate) fn new(anchor: Anchor, request: Request) -> Self {
-        let begun = lock(&BEGUN).take_if(|begun: &mut Self| begun.serves(&anchor, request));
-        begun.unwrap_or_else(|| Self::with_state(anchor, request, State::default()))
+    pub(crate) fn new(subject: Subject, request: Request) -> Self {
+        let begun = lock(&BEGUN).take_if(|begun: &mut Self| begun.serves(&subject, request));
+        begun.unwrap_or_else(|| Self::with_state(subject, request, State::default()))
     }
 
-    fn with_state(anchor: Anchor, request: Request, state: State) -> Self {
-        let bytes = AtomicUsize::new(state.bytes(&anchor));
-        Self { anchor, class: request.class(), state: Mutex::new(state), bytes }
+    fn with_state(subject: Subject, request: Request, state: State) -> Self {
+        let bytes = AtomicUsize::new(state.bytes(&subject));
+        Self { subject, class: request.class(), state: Mutex::new(state), bytes }
     }
 
-    /// Keeps the work of a trial, so that the next table for `anchor` starts from it.
+    /// Keeps the work of a trial, so that the next table for `subject` starts from it.
     pub(crate) fn leave_for_next_job(
-        anchor: &Anchor,
+        subject: &Subject,
         request: Request,
         planner: Planner,
         plan: Option<(JumpMaker, Arc<Plan>)>,
     ) {
-        *lock(&BEGUN) =
-            Some(Self::with_state(anchor.clone(), request, State { planner: Some(planner), plan }));
+        *lock(&BEGUN) = Some(Self::with_state(
+            subject.clone(),
+            request,
+            State { planner: Some(planner), plan },
+        ));
     }
 
-    pub(crate) fn serves(&self, anchor: &Anchor, request: Request) -> bool {
-        self.class == request.class() && self.anchor == *anchor
+    pub(crate) fn serves(&self, subject: &Subject, request: Request) -> bool {
+        self.class == request.class() && self.subject == *subject
     }
 
     /// Roughly the memory that the table and its last plan take.
@@ -116,7 +109,7 @@ impl SharedTable {
         watch: Watch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
         let state = &mut *batch.control().lock(&self.state)?;
-        let planner = state.planner.get_or_insert_with(|| Planner::new(&self.anchor, self.class));
+        let planner = state.planner.get_or_insert_with(|| Planner::new(&self.subject, self.class));
         let maker = JumpMaker::new(offsets, batch.params());
         if request.is_inside(planner.table()) {
             return Ok(None);
@@ -127,7 +120,7 @@ impl SharedTable {
         state.plan = None;
         let plan = planner.plan(maker, request, watch).map(|plan| plan.map(Arc::new));
         state.plan = plan.as_ref().ok().cloned().flatten().map(|plan| (maker, plan));
-        self.bytes.store(state.bytes(&self.anchor), Ordering::Relaxed);
+        self.bytes.store(state.bytes(&self.subject), Ordering::Relaxed);
         plan
     }
 }

@@ -81,6 +81,24 @@ pub fn times(a: Complex<f64>, b: Complex<f64>) -> Complex<f64> {
     Complex::new((-a.im).fma(b.im, a.re * b.re), a.im.fma(b.re, a.re * b.im))
 }
 
+/// `z`^`power` by binary exponentiation, from the highest bit down.
+#[inline(always)]
+pub(crate) fn raised<T: Copy>(
+    z: T,
+    power: u32,
+    square: impl Fn(T) -> T,
+    times: impl Fn(T, T) -> T,
+) -> T {
+    let mut raised = z;
+    for bit in (0..power.ilog2()).rev() {
+        raised = square(raised);
+        if power >> bit & 1 == 1 {
+            raised = times(raised, z);
+        }
+    }
+    raised
+}
+
 /// The magnitude. Unlike `hypot`, it is the same on every platform.
 #[inline(always)]
 pub(crate) fn abs(c: Complex<f64>) -> f64 {

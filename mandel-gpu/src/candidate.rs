@@ -22,6 +22,7 @@ pub fn describe(
         .with_distance(true)
         .with_scattered_pixels(true)
         .with_julia(true)
+        .with_deep_formulas(true)
         .with_highest_power(*limits::POWER.end())
 }
 

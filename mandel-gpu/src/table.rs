@@ -6,7 +6,7 @@
 //! |---|---|
 //! | 0, 1 | the [`Offsets`]' origin and step |
 //! | 2 | the iteration limit; the norm below which z counts as 0 |
-//! | 3 | words: the top key (a key is the size class of a norm, as in [`Plan::next`]); the last index in the list of keys |
+//! | 3 | words: the top key (a key is the size class of a norm, as in [`Plan::next`]); the last index in the list of keys; the bits of a mantissa in a key |
 //! | 4 | words: the first jump |
 //! | 5 on | words: the jump for each key. The jumps follow, and then their entrances and the ladders |
 //!
@@ -15,10 +15,11 @@
 //! | 0 | `length`, `bailout` |
 //! | 1, 2, 3 | `repeat_norms`, `dc_factor`, `shift` |
 //! | 4 | the step times `dc_factor` |
-//! | 5 | words: `unit_in`, `unit_out`, `squares` |
+//! | 5 | words: `unit_in`, `unit_out`, `power`; whether it can overflow |
 //! | 6 | words: the number of rows, or 0 if it is plain; `fallback`, or 0 |
 //! | 7 | words: the first cell of its `entrances`, and their number; the first cell of its `ladder`, or 0 |
-//! | 8 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
+//! | 8 | `scale`; the derivative of t by z, over z^(`power` − 1) |
+//! | 9 on | a plain jump's constant; or for each row, the last first, a word with its length and then its terms, the last first |
 //!
 //! An entrance has two cells: its `factor`, and a *link* with its `bound` and, in word 2, its jump. A ladder has one
 //! link for each jump, with its greatest norm.
@@ -56,7 +57,7 @@ fn cells(plan: &Plan, offsets: &Offsets, limit: u64) -> Vec<Cell> {
         numbers(offsets.origin().0, offsets.origin().1),
         complex(offsets.step()),
         numbers(limit as f64, CANCELLED),
-        [top_key as u32, by_key.len() as u32 - 1, 0, 0],
+        [top_key as u32, by_key.len() as u32 - 1, plan.key_bits(), 0],
         [places[places.len() - 1], 0, 0, 0],
     ];
     let place = |keys: &[u32], at: usize| keys.get(at).map_or(0, |&jump| places[jump as usize]);
@@ -89,12 +90,13 @@ fn cells_of_jump(jump: &Jump, step: Complex<f64>) -> Vec<Cell> {
         complex(jump.dc_factor),
         complex(jump.shift),
         complex(times(step, jump.dc_factor)),
-        [jump.unit_in as u32, jump.unit_out as u32, jump.squares.into(), 0],
+        [jump.unit_in as u32, jump.unit_out as u32, jump.power, jump.can_overflow().into()],
     ];
+    let rows = if jump.is_plain() { 0 } else { jump.rows.len() as u32 };
+    cells.extend([[rows, 0, 0, 0], [0; 4], numbers(jump.scale, jump.slope_factor())]);
     if jump.is_plain() {
-        cells.extend([[0; 4], [0; 4], complex(jump.rows[0][0])]);
+        cells.push(complex(jump.rows[0][0]));
     } else {
-        cells.extend([[jump.rows.len() as u32, 0, 0, 0], [0; 4]]);
         for row in jump.rows.iter().rev() {
             cells.push([row.len() as u32, 0, 0, 0]);
             cells.extend(row.iter().rev().map(|&term| complex(term)));

@@ -10,7 +10,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 use mandel_core::reference::Reference;
 use mandel_core::{
     Agreement, Backend, Batch, Complex, Control, Description, Escape, Field, Formula, Job, Params,
-    Precision, Result, Slope, Viewport, limits,
+    Precision, Result, Slope, Viewport,
 };
 
 use crate::device::Variant;
@@ -25,7 +25,7 @@ const DEEP_LIMIT: u64 = 1200;
 /// The views are turned by this many degrees, so that both parts of a pixel's step matter.
 const ROTATION: f64 = 17.0;
 /// For each power from 2, a c within about 1e-12 of the boundary of its set. It is also close to its own Julia set.
-const BOUNDARY_POINTS: [(f64, f64); *limits::POWER.end() as usize - 1] = [
+const BOUNDARY_POINTS: [(f64, f64); 7] = [
     (-0.498115069636, 0.626838479392),
     (-0.414624109592, 0.690261301506),
     (0.522299614903, 1.003438700930),
@@ -210,7 +210,7 @@ impl Backend for DeepReference {
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::{Error, Float, reference};
+    use mandel_core::{Error, Float, limits, reference};
 
     use super::*;
 

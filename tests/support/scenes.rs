@@ -3,10 +3,11 @@
 //! `shallow.json` comes from an independent C program, and `deep.json` from direct MPFR iteration.
 //! `locations.json` has published locations, each with its source, and pixels on which Imagina agreed
 //! with another program or with itself at a finer tolerance. `valleys.json` has slow passages, and views
-//! that visitors of Mandelbrot.site saved, with pixels from direct MPFR iteration.
+//! that visitors of Mandelbrot.site saved, with pixels from direct MPFR iteration. `formulas.json` has deep
+//! Julia sets and higher powers, with pixels from direct iteration in high precision.
 #![allow(dead_code, reason = "each test and benchmark uses its own part")]
 
-use mandel::{Field, Job, Params, Precision, Viewport};
+use mandel::{Field, Formula, Job, Params, Precision, Scene, Viewport};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
@@ -33,6 +34,10 @@ pub(crate) fn valleys() -> Vec<Known> {
     load(include_str!("../data/valleys.json"))
 }
 
+pub(crate) fn formulas() -> Vec<Known> {
+    load(include_str!("../data/formulas.json"))
+}
+
 fn load(text: &str) -> Vec<Known> {
     let scenes: Vec<Value> = serde_json::from_str(text).unwrap();
     let load = |json: Value| {
@@ -42,6 +47,13 @@ fn load(text: &str) -> Vec<Known> {
         let view = Viewport::new((text("re"), text("im")), text("span"), width, height).unwrap();
         let params = Params::new(number("iterations")).unwrap();
         let params = params.with_bailout(number("bailout") as f64).unwrap();
+        let power = json["power"].as_u64().unwrap_or(2) as u32;
+        let formula = Formula::MANDELBROT.with_power(power).unwrap();
+        let mut scene = Scene::new(view).with_params(params.with_formula(formula));
+        if let [Some(re), Some(im)] = [0, 1].map(|part| json["julia"][part].as_str()) {
+            scene = scene.with_julia((re, im)).unwrap();
+        }
+        let (view, params) = (scene.viewport().clone(), scene.params());
         Known { name: text("name").to_owned(), view, params, json }
     };
     scenes.into_iter().map(load).collect()

@@ -2,8 +2,8 @@
 
 use mandel::io::SceneFile;
 use mandel::{
-    BackendKind, Coloring, Cpu, Formula, Look, Mapping, Minibrot, Palette, Renderer, Result, Scene,
-    Viewport, Zoom, limits,
+    BackendKind, Coloring, Formula, Look, Mapping, Minibrot, Palette, Result, Scene, Viewport,
+    Zoom, limits,
 };
 
 use crate::choices::{self, Open};
@@ -221,10 +221,6 @@ impl Controls {
         let old = self.scene.viewport();
         let has_moved = (view.center(), view.span()) != (old.center(), old.span());
         let mut scene = self.scene.clone().with_viewport(view).with_formula(formula);
-        if !formula.has_deep_precision() {
-            // A zoom stops where `f64` ends.
-            Renderer::new(&Cpu::new()).check(&scene, scene.viewport().region())?;
-        }
         if has_moved && self.has_auto_limit {
             scene = self.with_auto_limit(scene)?;
         }

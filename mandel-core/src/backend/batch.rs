@@ -8,7 +8,7 @@ use crate::backend::{Control, Meter};
 use crate::error::Result;
 use crate::float::Float;
 use crate::formula::{BorderTracing, Params, Precision};
-use crate::view::{Region, Viewport};
+use crate::view::{Point, Region, Viewport};
 
 const NO_PIXELS: Region = Region::new(0, 0, 0, 0);
 
@@ -112,6 +112,17 @@ impl<'a> Batch<'a> {
     /// How to iterate. The precision is one that the back end declared, and never `Auto`.
     pub fn params(&self) -> &Params {
         &self.params
+    }
+
+    /// The c of a Julia set with all its digits, for deep precision. The formula has it rounded to `f64`.
+    pub fn julia(&self) -> Option<Point> {
+        let formula = self.params.formula();
+        match self.samples {
+            Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } => {
+                formula.exact_julia(viewport)
+            }
+            Samples::Points(_) => formula.julia()?.try_into().ok(),
+        }
     }
 
     /// The points in the order of the output, rounded as the arithmetic prescribes.

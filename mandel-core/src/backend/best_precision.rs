@@ -2,11 +2,14 @@
 
 use super::{Backend, Control, Survey};
 use crate::error::Result;
-use crate::formula::{Params, Precision};
+use crate::formula::{Formula, Params, Precision};
 use crate::view::Viewport;
 
 /// In a wider view, neighbouring orbits part so soon that perturbation has little to skip.
 const WIDEST_DEEP_SPAN: f64 = 1e-4;
+/// Around 0 and its preimages, a Julia set's z^N is lost beside c long before `f64` fails to tell the pixels apart.
+/// So a Julia set is drawn in deep precision once the N-th power of its span is below this.
+const LEAST_JULIA_POWER: f64 = 1e-8;
 
 /// Tells whether deep precision is faster than `f64` for a view with these parameters, in which a pixel takes this
 /// many iterations on average. The crate that knows the deep kernel supplies it.
@@ -19,12 +22,18 @@ pub(crate) fn choose_precision(
     view: &Viewport,
     params: Params,
 ) -> Result<Precision> {
-    let needed = params.precision().for_view(view);
-    let has_choice = params.precision() == Precision::Best
-        && needed == Precision::F64
-        && params.formula().has_deep_precision()
-        && view.span().to_f64() <= WIDEST_DEEP_SPAN;
-    let Some(is_deep_faster) = has_choice.then(|| backend.describe().deep_trial()).flatten() else {
+    let (needed, formula) = (params.precision_for(view), params.formula());
+    if params.precision() != Precision::Best || needed != Precision::F64 {
+        return Ok(needed);
+    }
+    let (description, span) = (backend.describe(), view.span().to_f64());
+    if formula.julia().is_some() {
+        let is_sharper = libm::pow(span, formula.power().into()) <= LEAST_JULIA_POWER
+            && description.admit(&params.with_precision(Precision::Deep), false).is_ok();
+        return Ok(if is_sharper { Precision::Deep } else { needed });
+    }
+    let has_choice = formula == Formula::MANDELBROT && span <= WIDEST_DEEP_SPAN;
+    let Some(is_deep_faster) = description.deep_trial().filter(|_| has_choice) else {
         return Ok(needed);
     };
     let mean =

@@ -45,6 +45,7 @@ pub struct Description {
     scattered_pixels: bool,
     julia: bool,
     highest_power: u32,
+    deep_formulas: bool,
     deep_trial: Option<Trial>,
 }
 
@@ -76,6 +77,7 @@ impl Description {
             scattered_pixels: false,
             julia: false,
             highest_power: 2,
+            deep_formulas: false,
             deep_trial: None,
         }
     }
@@ -103,6 +105,7 @@ impl Description {
             .with_border_tracing(any(&Self::has_border_tracing))
             .with_distance(any(&Self::has_distance))
             .with_julia(any(&|one| one.julia))
+            .with_deep_formulas(any(&Self::has_deep_formulas))
             .with_highest_power(all.iter().map(|one| one.highest_power).fold(2, u32::max))
     }
 
@@ -178,6 +181,13 @@ impl Description {
         Self { highest_power, ..self }
     }
 
+    /// Says whether the back end computes all its formulas in deep precision, with the c of
+    /// [`Batch::julia`](crate::Batch::julia). Otherwise it gets only z² + c in that precision.
+    #[must_use]
+    pub fn with_deep_formulas(self, deep_formulas: bool) -> Self {
+        Self { deep_formulas, ..self }
+    }
+
     /// The short name, such as `cpu`.
     pub fn name(&self) -> &str {
         &self.name
@@ -223,6 +233,11 @@ impl Description {
         formula.power() <= self.highest_power.max(2) && (self.julia || formula.julia().is_none())
     }
 
+    /// Whether it computes its Julia sets and higher powers in deep precision too.
+    pub fn has_deep_formulas(&self) -> bool {
+        self.deep_formulas && self.supports(Precision::Deep)
+    }
+
     /// Whether it estimates distances from the derivative.
     pub fn has_distance(&self) -> bool {
         self.distance
@@ -248,6 +263,14 @@ impl Description {
         if !self.has_formula(params.formula()) {
             return Err(Error::unsupported(&self.name, params.formula()));
         }
+        if precision == Precision::Deep
+            && params.formula() != Formula::MANDELBROT
+            && !self.deep_formulas
+        {
+            let feature = format!("deep precision for {}", params.formula());
+            return Err(Error::unsupported(&self.name, feature));
+        }
+        params.check_deep_bailout()?;
         if params.border_tracing() != BorderTracing::Off && !self.border_tracing {
             return Err(Error::unsupported(&self.name, "border tracing"));
         }

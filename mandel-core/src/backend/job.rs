@@ -62,11 +62,10 @@ impl<'a> Job<'a> {
     /// the view on `backend`.
     fn resolved_params(&self, backend: &(impl Backend + ?Sized)) -> Result<Params> {
         let precision = match (self.samples, self.params.precision()) {
-            (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, precision) => {
-                self.params.formula().check_depth(viewport, precision)?;
+            (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, _) => {
                 let mut params = self.params;
                 if params.limit() == Limit::FromView {
-                    let resolved = params.with_precision(precision.for_view(viewport));
+                    let resolved = params.with_precision(params.precision_for(viewport));
                     let limit =
                         Survey::new(backend, &self.control, viewport, resolved).needed_limit()?;
                     params = params.with_iterations(limit)?;

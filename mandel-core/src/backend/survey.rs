@@ -188,13 +188,7 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
     fn small_copy(&self, pixels: f64) -> Result<Viewport> {
         let shape = f64::from(self.view.width()) / f64::from(self.view.height());
         let even = |side: f64| 2 * ((side / 2.0).round() as u32).max(1);
-        let view =
-            self.view.resized(even((pixels * shape).sqrt()), even((pixels / shape).sqrt()))?;
-        // The copy may have more pixels than the picture, and so reach the end of a formula's depth sooner.
-        match self.params.formula().least_span(&view) {
-            least if view.span().to_f64() < least => view.with_span(1.01 * least),
-            _ => Ok(view),
-        }
+        self.view.resized(even((pixels * shape).sqrt()), even((pixels / shape).sqrt()))
     }
 }
 

@@ -20,9 +20,10 @@ use num_complex::Complex;
 
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::view::{Point, Viewport};
 
 /// z ← z^N + c, where either c is the pixel and z starts at 0, or c is fixed and z starts at the
-/// pixel. The default is the Mandelbrot set, which alone can be computed in deep precision.
+/// pixel. The default is the Mandelbrot set. Every formula can be computed at any depth.
 ///
 /// ```
 /// use mandel::{Complex, Formula, Scene};
@@ -64,6 +65,9 @@ impl Formula {
 
     /// The Julia set of `c`: z starts at the pixel, and the first step has the count 1.
     ///
+    /// Deep precision takes each part as the shortest decimal that rounds to it, so `0.1` is exactly a tenth. For
+    /// more digits, use [`Scene::with_julia`](crate::Scene::with_julia).
+    ///
     /// # Errors
     ///
     /// Fails unless both parts of `c` are within [`limits::JULIA`].
@@ -86,6 +90,13 @@ impl Formula {
     /// The constant c, if the formula is a Julia set.
     pub fn julia(&self) -> Option<Complex<f64>> {
         self.julia
+    }
+
+    /// The constant c with all the digits that `view` carries for it, if the formula is a Julia set.
+    #[doc(hidden)]
+    pub fn exact_julia(&self, view: &Viewport) -> Option<Point> {
+        let c = self.julia?;
+        view.long_julia(c).map_or_else(|| c.try_into().ok(), |long| Some(Point::clone(long)))
     }
 
     /// Fails unless the finder can look for minibrots of this formula.

@@ -1,6 +1,6 @@
-//! The number types, and how deep each goes with each formula.
+//! The number types, and how deep each goes.
 
-use super::Formula;
+use super::Params;
 use crate::error::{Error, Result};
 use crate::named_enum;
 use crate::view::Viewport;
@@ -56,40 +56,42 @@ impl Precision {
     }
 }
 
-impl Formula {
-    /// Whether the formula can be computed by perturbation, and so at any depth.
-    #[doc(hidden)]
-    pub fn has_deep_precision(&self) -> bool {
-        *self == Self::MANDELBROT
-    }
-
-    /// The least span at which a view of this size and centre is resolved; 0 if the formula has no
-    /// limit of depth.
-    pub(crate) fn least_span(&self, samples: &Viewport) -> f64 {
-        if self.has_deep_precision() {
-            return 0.0;
-        }
+impl Params {
+    /// Whether the precision tells the pixels of `samples` apart, with this formula.
+    pub(crate) fn resolves(&self, samples: &Viewport) -> bool {
         // The Julia set of a large c lies far out, up to the root of c, where `f64` is coarser.
-        let reach = self.julia.map_or(0.0, |c| c.l1_norm().sqrt());
-        let size = samples.center().to_complex().l1_norm().min(reach).max(2.0);
-        Precision::F64_FINEST * f64::from(samples.width()) * size / 2.0
+        let reach = self.formula().julia().map_or(0.0, |c| c.l1_norm().sqrt());
+        let size = samples.center().to_complex().l1_norm().min(reach);
+        let is_too_far_out = self.precision() == Precision::F64
+            && size > 2.0
+            && samples.span().to_f64()
+                < Precision::F64_FINEST * f64::from(samples.width()) * size / 2.0;
+        self.precision().resolves(samples) && !is_too_far_out
     }
 
-    /// Refuses a view whose pixels only deep precision would tell apart, unless the formula has that.
-    pub(crate) fn check_depth(&self, samples: &Viewport, precision: Precision) -> Result<()> {
-        if self.has_deep_precision() {
-            Ok(())
-        } else if samples.span().to_f64() < self.least_span(samples) {
-            let reason = format!(
-                "{self} is computed in f64, which resolves a span down to {:.2e} at this size; only the \
-                 Mandelbrot set goes deeper",
-                1.01 * self.least_span(samples)
-            );
-            Err(Error::invalid("span", format!("{:.6}", samples.span()), reason))
-        } else if precision == Precision::Deep {
-            Err(Error::invalid("precision", precision, format!("{self} has only f32 and f64")))
-        } else {
-            Ok(())
+    /// Like [`Precision::for_view`], with this formula.
+    pub(crate) fn precision_for(&self, samples: &Viewport) -> Precision {
+        match self.precision() {
+            Precision::Auto | Precision::Best
+                if !self.with_precision(Precision::F64).resolves(samples) =>
+            {
+                Precision::Deep
+            }
+            precision => precision.for_view(samples),
         }
+    }
+
+    /// Refuses deep precision for a Julia set whose c can bring an escaped orbit back within the bailout radius. A
+    /// jump over many iterations would miss such an escape. The precision must be resolved.
+    pub(crate) fn check_deep_bailout(&self) -> Result<()> {
+        let (formula, radius) = (self.formula(), self.bailout());
+        let size = formula.julia().map_or(0.0, |c| c.norm_sqr().sqrt());
+        let power = f64::from(formula.power());
+        if self.precision() != Precision::Deep || libm::pow(radius, power) - radius >= size {
+            return Ok(());
+        }
+        let enough = (libm::pow(size, power.recip()) + 1.0).ceil();
+        let reason = format!("a deep view of {formula} needs a larger one, such as {enough}");
+        Err(Error::invalid("bailout radius", radius, reason))
     }
 }

@@ -166,12 +166,7 @@ impl Explorer {
         self.show(view.reframed(width, height)?)
     }
 
-    /// Refuses a view that is too deep for the formula, so that a zoom stops there.
     fn show(&mut self, view: crate::Viewport) -> Result<()> {
-        let params = self.scene.params();
-        params
-            .formula()
-            .check_depth(&view.sampled(self.scene.supersample()), params.precision())?;
         self.set_scene(self.scene.clone().with_viewport(view));
         Ok(())
     }

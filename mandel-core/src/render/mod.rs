@@ -89,12 +89,10 @@ impl<'a> Renderer<'a> {
     ///
     /// # Errors
     ///
-    /// Fails if `region` is empty or reaches outside the view, if the view is too deep for its
-    /// formula, or if the scene needs an ability that the back end lacks.
+    /// Fails if `region` is empty or reaches outside the view, if the bailout radius is too
+    /// small for a deep Julia set, or if the scene needs an ability that the back end lacks.
     pub fn check(&self, scene: &Scene, region: Region) -> Result<()> {
         scene.viewport().check_region(region)?;
-        let samples = scene.viewport().sampled(scene.supersample());
-        scene.params().formula().check_depth(&samples, scene.params().precision())?;
         let distance = self.needs_derivative(scene);
         self.backend.describe().admit(&scene.effective_params(), distance)
     }

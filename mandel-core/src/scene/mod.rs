@@ -7,11 +7,13 @@ mod request_limits;
 #[cfg(feature = "serde")]
 mod serde;
 
+use std::sync::Arc;
+
 use crate::color::{Coloring, Look, Palette};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formula::{Formula, Limit, Params, Precision};
 use crate::limits;
-use crate::view::Viewport;
+use crate::view::{Point, Viewport};
 pub use map_tile::MapTile;
 pub use request_limits::RequestLimits;
 
@@ -34,7 +36,7 @@ pub(crate) enum LimitRule {
 /// Equality ignores the view's [`Anchor`](crate::Anchor), which can change chaotic pixels of a deep
 /// view; a cache of pictures should compare that too.
 #[doc(alias = "location")]
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Scene {
     viewport: Viewport,
     params: Params,
@@ -42,6 +44,16 @@ pub struct Scene {
     supersample: u32,
     is_adaptive: bool,
     limit_rule: LimitRule,
+}
+
+impl PartialEq for Scene {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { viewport, params, coloring, supersample, is_adaptive, limit_rule } = other;
+        (&self.viewport, &self.params, &self.coloring) == (viewport, params, coloring)
+            && (&self.supersample, &self.is_adaptive, &self.limit_rule)
+                == (supersample, is_adaptive, limit_rule)
+            && self.long_julia() == other.long_julia()
+    }
 }
 
 impl Default for Scene {
@@ -77,6 +89,10 @@ impl Scene {
     /// Sets the view.
     #[must_use]
     pub fn with_viewport(self, viewport: Viewport) -> Self {
+        let viewport = match self.long_julia() {
+            Some(c) => viewport.with_long_julia(Some(Arc::clone(c))),
+            None => viewport,
+        };
         Self { viewport, ..self }
     }
 
@@ -130,6 +146,43 @@ impl Scene {
     #[must_use]
     pub fn with_formula(self, formula: Formula) -> Self {
         Self { params: self.params.with_formula(formula), ..self }
+    }
+
+    /// Makes the formula the Julia set of `c`, which may have any number of digits, and keeps the power and the
+    /// view. Deep precision uses `c` exactly, and `f32` and `f64` round it.
+    ///
+    /// The digits that the [`Formula`] cannot hold travel with the scene's [`viewport`](Self::viewport), so a
+    /// [`Job`](crate::Job) for that view, or for one made from it, has them too.
+    ///
+    /// ```
+    /// use mandel::{Precision, Scene, Viewport};
+    ///
+    /// let c = "-0.743643887037158704752191506114774,0.131825904205311970493132056385139";
+    /// let scene = Scene::automatic(Viewport::new("0,0", "3e-13", 960, 540)?).with_julia(c)?;
+    /// assert_eq!(scene.julia(), Some(c.parse()?));
+    /// assert_eq!(scene.precision(), Precision::Deep);
+    /// # Ok::<(), mandel::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if `c` is malformed, or if a part is outside [`limits::JULIA`].
+    pub fn with_julia(self, c: impl TryInto<Point, Error: Into<Error>>) -> Result<Self> {
+        let c: Point = c.try_into().map_err(Into::into)?.within_limits()?;
+        let formula = self.params.formula().with_julia(c.to_complex())?;
+        let is_long = Point::try_from(c.to_complex())? != c;
+        let viewport = self.viewport.with_long_julia(is_long.then(|| Arc::new(c)));
+        Ok(Self { viewport, params: self.params.with_formula(formula), ..self })
+    }
+
+    /// The c of the Julia set with all its digits, if the formula is one.
+    pub fn julia(&self) -> Option<Point> {
+        self.params.formula().exact_julia(&self.viewport)
+    }
+
+    /// The c of the Julia set, if it has more digits than the formula holds.
+    pub(crate) fn long_julia(&self) -> Option<&Arc<Point>> {
+        self.viewport.long_julia(self.params.formula().julia()?)
     }
 
     /// Sets the precision alone.
@@ -203,12 +256,12 @@ impl Scene {
     /// The precision in which the scene is computed; never `Auto` or `Best`. Until the scene is
     /// [settled](crate::Renderer::settle), `Best` gives what `Auto` would.
     pub fn precision(&self) -> Precision {
-        self.params.precision().for_view(&self.viewport.sampled(self.supersample))
+        self.params.precision_for(&self.viewport.sampled(self.supersample))
     }
 
     /// Whether `precision` tells the scene's samples apart.
     pub fn is_resolved_by(&self, precision: Precision) -> bool {
-        precision.resolves(&self.viewport.sampled(self.supersample))
+        self.params.with_precision(precision).resolves(&self.viewport.sampled(self.supersample))
     }
 
     /// The parameters with which a [`Renderer`](crate::Renderer) computes the scene: the precision

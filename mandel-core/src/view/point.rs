@@ -59,7 +59,7 @@ impl Point {
         Complex::new(offset.re.ratio(unit), offset.im.ratio(unit))
     }
 
-    pub(super) fn within_limits(self) -> Result<Self> {
+    pub(crate) fn within_limits(self) -> Result<Self> {
         Ok(Self::new(self.re.within_limits("real part")?, self.im.within_limits("imaginary part")?))
     }
 }

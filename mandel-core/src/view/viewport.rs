@@ -1,5 +1,7 @@
 //! A view of the plane.
 
+use std::sync::Arc;
+
 use num_complex::Complex;
 
 use super::anchor::Anchor;
@@ -34,6 +36,9 @@ pub struct Viewport {
     height: u32,
     rotation: f64,
     anchor: Anchor,
+    /// The c of a scene's Julia set, if it has more digits than the [`Formula`](crate::Formula) holds. It travels
+    /// with the view, since the parameters are `Copy`.
+    long_julia: Option<Arc<Point>>,
 }
 
 /// The whole set: centre -0.7, span 3.067, 1600 × 1200 pixels.
@@ -42,7 +47,7 @@ impl Default for Viewport {
         let center = Point::new(Decimal::from_parts(true, "7", -1), Decimal::default());
         let span = Decimal::from_parts(false, "3067", -3);
         let anchor = Anchor::for_view(&center, &span);
-        Self { center, span, width: 1600, height: 1200, rotation: 0.0, anchor }
+        Self { center, span, width: 1600, height: 1200, rotation: 0.0, anchor, long_julia: None }
     }
 }
 
@@ -69,7 +74,8 @@ impl Viewport {
         let center = center.try_into().map_err(Into::into)?.within_limits()?;
         let span = positive("span", span)?;
         let anchor = Anchor::for_view(&center, &span);
-        Self { center, span, width: 1, height: 1, rotation: 0.0, anchor }.resized(width, height)
+        Self { center, span, width: 1, height: 1, rotation: 0.0, anchor, long_julia: None }
+            .resized(width, height)
     }
 
     /// The view around `center` whose height is 4 / `zoom`, as deep-zoom programs give it.
@@ -249,7 +255,17 @@ impl Viewport {
 
     pub(super) fn moved(&self, center: Point, span: Decimal) -> Result<Self> {
         let moved = Self::new(center, span, self.width, self.height)?;
-        Ok(Self { rotation: self.rotation, ..moved }.with_anchor(self.anchor.clone()))
+        let moved = Self { rotation: self.rotation, long_julia: self.long_julia.clone(), ..moved };
+        Ok(moved.with_anchor(self.anchor.clone()))
+    }
+
+    /// The longer form of the Julia constant `c`, if the view carries one.
+    pub(crate) fn long_julia(&self, c: Complex<f64>) -> Option<&Arc<Point>> {
+        self.long_julia.as_ref().filter(|long: &&Arc<Point>| long.to_complex() == c)
+    }
+
+    pub(crate) fn with_long_julia(self, long_julia: Option<Arc<Point>>) -> Self {
+        Self { long_julia, ..self }
     }
 }
 

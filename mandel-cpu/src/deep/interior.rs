@@ -14,7 +14,7 @@
 //! The pixel itself takes longer jumps where its z is small, and those round differently. So every
 //! proof allows for an error in each step that is far larger than that of any jump.
 
-use mandel_core::Complex;
+use mandel_core::{Complex, Formula};
 use mandel_deep::{Jump, Plan, unit_factor};
 
 use super::group::{DC, Group, Lanes, WIDTH, Z, of_vector};
@@ -56,8 +56,10 @@ type Vectors<V> = [Complexes<V>; WIDTH];
 
 /// One thread's search for pixels that never escape.
 pub(super) struct Interior<'k> {
-    /// The jumps that |z| picks after a rebase, or none if shortcuts are off.
+    /// The jumps that |z| picks after a rebase, or none if there are no tests.
     jumps: &'k [Jump],
+    /// Whether k alone can tell that a pixel is inside, which it cannot in a Julia set.
+    has_bulbs: bool,
     /// The index of the jump that pixels begin with.
     first: usize,
     /// The normal forms of those jumps that have been needed so far.
@@ -71,11 +73,13 @@ pub(super) struct Interior<'k> {
 }
 
 impl<'k> Interior<'k> {
-    pub(super) fn new(plan: &'k Plan, shortcuts: bool) -> Self {
+    pub(super) fn new(plan: &'k Plan, formula: Formula, shortcuts: bool) -> Self {
         let last = plan.keys().1.last().map_or(SINGLE, |&index: &u32| index as usize);
-        let jumps = if shortcuts { &plan.jumps()[..=last] } else { &[] };
+        let has_tests = shortcuts && formula.power() == 2;
+        let has_bulbs = has_tests && formula.has_interior_tests();
+        let jumps = if has_tests { &plan.jumps()[..=last] } else { &[] };
         let (forms, runs, fresh, bulbs, discs) = Default::default();
-        Self { jumps, first: plan.jumps().len() - 1, forms, runs, fresh, bulbs, discs }
+        Self { jumps, has_bulbs, first: plan.jumps().len() - 1, forms, runs, fresh, bulbs, discs }
     }
 
     /// Attempts the proofs that are due, after the pixels of `group` took jump `index` `repeats`
@@ -90,7 +94,7 @@ impl<'k> Interior<'k> {
         lanes: Lanes,
     ) -> Lanes {
         if index == self.first {
-            if self.jumps.is_empty() || self.fresh.check().is_none() {
+            if !self.has_bulbs || self.fresh.check().is_none() {
                 return 0;
             }
             // In a view of a whole minibrot, the last jump is its period.
@@ -114,7 +118,7 @@ impl<'k> Interior<'k> {
             return 0;
         }
         let mut found = 0;
-        if self.bulbs.check().is_some() {
+        if self.has_bulbs && self.bulbs.check().is_some() {
             found = self.in_bulbs::<V, SLOPES>(isa, group, index) & lanes;
             self.bulbs.record(found != 0);
         }

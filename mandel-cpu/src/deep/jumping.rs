@@ -5,6 +5,7 @@ use mandel_deep::Jump;
 
 use super::group::{DC, DERIVATIVE, Group, Lanes, WIDTH, Z, of_vector};
 use super::number::{Complexes, Discs};
+use crate::direct::raised;
 use crate::simd::{Doubles, Mask};
 
 /// The most jumps between two checks for a cycle. A cycle shows once a multiple of this is a
@@ -42,17 +43,20 @@ pub(super) fn take<V: Doubles, const SLOPES: bool>(
     lanes: Lanes,
 ) -> Landing<V> {
     match &jump.rows[..] {
+        [row] if jump.is_plain() && jump.power == 2 => {
+            repeat::<V, SLOPES, 2, _>(isa, jump, step, Sum::<true>(row[0]), group, lanes, 0)
+        }
         [row] if jump.is_plain() => {
-            repeat::<V, SLOPES, 2>(isa, jump, step, Sum(row[0]), group, lanes, 0)
+            repeat::<V, SLOPES, 1, _>(isa, jump, step, Sum::<false>(row[0]), group, lanes, 0)
         }
-        [row] if jump.squares && row.len() == 2 => {
-            repeat::<V, SLOPES, 1>(isa, jump, step, Line([row[0], row[1]]), group, lanes, 1)
+        [row] if jump.power == 2 && row.len() == 2 => {
+            repeat::<V, SLOPES, 1, _>(isa, jump, step, Line([row[0], row[1]]), group, lanes, 1)
         }
-        rows => repeat::<V, SLOPES, 1>(
+        rows => repeat::<V, SLOPES, 1, _>(
             isa,
             jump,
             step,
-            Rows { rows, squares: jump.squares, group, step },
+            Rows { rows, group, step },
             group,
             lanes,
             rows[0].len(),
@@ -64,11 +68,11 @@ pub(super) fn take<V: Doubles, const SLOPES: bool>(
 /// that needs another jump idles until the group stops, but stopping costs a sort. So the group
 /// stops once the idling has cost as much as a sort, which it checks every `CHUNK` jumps.
 #[inline(always)]
-fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
+fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32, P: Polynomial<V, SLOPES>>(
     isa: V::Isa,
     jump: &Jump,
     step: Complex<f64>,
-    polynomial: impl Polynomial<V, SLOPES>,
+    polynomial: P,
     group: &Group<SLOPES>,
     lanes: Lanes,
     terms: usize,
@@ -90,22 +94,13 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
         live[i] = V::mask(isa, of_vector::<V>(lanes, i));
     }
     let (mut repeats, one) = ([V::splat(isa, 0.0); WIDTH], V::splat(isa, 1.0));
-    let cost = (CHUNK as usize * (JUMP_COST + 4 * terms)) as i32;
+    let products = terms + jump.power.ilog2().saturating_sub(1) as usize;
+    let cost = (CHUNK as usize * (JUMP_COST + 4 * products)) as i32;
     let mut idle_budget = (SORTING_COST * WIDTH * V::LANES) as i32;
     for _ in 0..CYCLE_STRIDE / CHUNK {
         for _ in 0..CHUNK {
-            let mut t = z;
-            for i in 0..WIDTH {
-                if !polynomial.squares() {
-                    t.value[i] = z.value[i].plus(offset[i]);
-                    continue;
-                }
-                t.value[i] = z.value[i].square_plus(offset[i]);
-                if SLOPES {
-                    t.derivative[i] =
-                        z.derivative[i].times_plus(z.value[i].plus(z.value[i]), dc_slope);
-                }
-            }
+            let power = if P::SQUARES { 2 } else { jump.power };
+            let t = argument::<V, SLOPES>(isa, jump, power, &z, &offset, dc_slope);
             let (after, mut norms) = (polynomial.at(isa, &t), [one; WIDTH]);
             for i in 0..WIDTH {
                 z.value[i] = after.value[i].when(live[i], z.value[i]);
@@ -135,21 +130,74 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32>(
     Landing { z, repeats }
 }
 
+/// The t of a jump of any power.
+#[inline(always)]
+fn argument<V: Doubles, const SLOPES: bool>(
+    isa: V::Isa,
+    jump: &Jump,
+    power: u32,
+    z: &Duals<V>,
+    offset: &Vectors<V>,
+    dc_slope: Complexes<V>,
+) -> Duals<V> {
+    let mut t = *z;
+    if power <= 2 {
+        for i in 0..WIDTH {
+            if power == 1 {
+                t.value[i] = z.value[i].plus(offset[i]);
+                continue;
+            }
+            t.value[i] = z.value[i].square_plus(offset[i]);
+            if SLOPES {
+                t.derivative[i] = z.derivative[i].times_plus(z.value[i].plus(z.value[i]), dc_slope);
+            }
+        }
+        return t;
+    }
+    let factor = scaled_power(isa, &z.value, jump.scaled_power(), jump.scale);
+    for i in 0..WIDTH {
+        t.value[i] = match power.is_multiple_of(2) {
+            true => factor[i].square_plus(offset[i]),
+            false => factor[i].times_plus(z.value[i], offset[i]),
+        };
+    }
+    if SLOPES {
+        let slope = scaled_power(isa, &z.value, power - 1, jump.slope_factor());
+        for i in 0..WIDTH {
+            t.derivative[i] = z.derivative[i].times_plus(slope[i], dc_slope);
+        }
+    }
+    t
+}
+
+/// `z`^`power` · `scale`.
+#[inline(always)]
+fn scaled_power<V: Doubles>(isa: V::Isa, z: &Vectors<V>, power: u32, scale: f64) -> Vectors<V> {
+    let (mut parts, mut result) = (([z[0].re; WIDTH], [z[0].im; WIDTH]), *z);
+    for i in 0..WIDTH {
+        (parts.0[i], parts.1[i]) = (z[i].re, z[i].im);
+    }
+    let (re, im) = raised(&parts, power, 0..WIDTH);
+    for i in 0..WIDTH {
+        result[i] = Complexes { re: re[i], im: im[i] }.scaled(V::splat(isa, scale));
+    }
+    result
+}
+
 /// The shapes of a jump's polynomial. The simple ones keep their coefficients in registers.
 trait Polynomial<V: Doubles, const SLOPES: bool> {
-    fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V>;
+    /// Whether the shape serves only jumps of the power 2.
+    const SQUARES: bool = true;
 
-    /// See [`Jump::squares`].
-    #[inline(always)]
-    fn squares(&self) -> bool {
-        true
-    }
+    fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V>;
 }
 
 /// t plus a constant: a single iteration.
-struct Sum(Complex<f64>);
+struct Sum<const SQUARES: bool>(Complex<f64>);
 
-impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Sum {
+impl<V: Doubles, const SLOPES: bool, const SQUARES: bool> Polynomial<V, SLOPES> for Sum<SQUARES> {
+    const SQUARES: bool = SQUARES;
+
     #[inline(always)]
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
         let mut sum = *t;
@@ -175,15 +223,11 @@ impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Line {
 struct Rows<'a, const SLOPES: bool> {
     rows: &'a [Vec<Complex<f64>>],
     group: &'a Group<SLOPES>,
-    squares: bool,
     step: Complex<f64>,
 }
 
 impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Rows<'_, SLOPES> {
-    #[inline(always)]
-    fn squares(&self) -> bool {
-        self.squares
-    }
+    const SQUARES: bool = false;
 
     #[inline(always)]
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {

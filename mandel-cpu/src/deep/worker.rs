@@ -44,7 +44,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             lane_words: V::load(isa, &words),
             strips: Vec::new(),
             buckets: Buckets::new(plan.jumps().len()),
-            interior: Interior::new(plan, kernel.shortcuts),
+            interior: Interior::new(plan, kernel.batch.params().formula(), kernel.shortcuts),
         }
     }
 
@@ -131,12 +131,15 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         mut lanes: Lanes,
     ) -> Option<(usize, Lanes)> {
         let (isa, jump) = (self.isa, &self.plan.jumps()[index]);
-        let landing =
+        let mut landing =
             jumping::take::<V, SLOPES>(isa, jump, self.kernel.offsets.step(), group, lanes);
         let (mut norms, mut outside) = ([V::splat(isa, 0.0); WIDTH], lanes);
         for i in 0..WIDTH {
             norms[i] = landing.z.value[i].norm();
             outside &= !(norms[i].le(V::splat(isa, jump.bailout)).bits() << (i * V::LANES));
+        }
+        if jump.can_overflow() && outside != 0 {
+            self.undo_overflows(group, &mut landing, &mut norms);
         }
         if let Some(fallback) = jump.fallback
             && outside != 0
@@ -151,6 +154,30 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
             self.finish(group, jump, &norms, lanes & !going, outside);
         }
         self.sort(group, jump, &norms, going, going == lanes)
+    }
+
+    /// Where a norm is past the range of `f32`, takes back the z before, as [`Escape::of_power`] has it. That is
+    /// still in `group`.
+    #[inline(always)]
+    fn undo_overflows(
+        &self,
+        group: &Group<SLOPES>,
+        landing: &mut Landing<V>,
+        norms: &mut [V; WIDTH],
+    ) {
+        let isa = self.isa;
+        for i in 0..WIDTH {
+            let before = group.complexes::<V>(isa, Z, i);
+            let is_finite = norms[i].le(V::splat(isa, f32::MAX.into()));
+            let is_repeat = V::splat(isa, 2.0).le(landing.repeats[i]);
+            let stays = is_finite.or(is_repeat).or(before.norm().le(V::splat(isa, 4.0)));
+            norms[i] = norms[i].when(stays, V::splat(isa, 0.0) - before.norm());
+            landing.z.value[i] = landing.z.value[i].when(stays, before);
+            if SLOPES {
+                let derivative = group.complexes(isa, DERIVATIVE, i);
+                landing.z.derivative[i] = landing.z.derivative[i].when(stays, derivative);
+            }
+        }
     }
 
     /// Writes the new z and count of each pixel to `group`. Returns the lanes that have reached the

@@ -8,12 +8,12 @@ use std::ops::Range;
 use crate::simd::Vector;
 
 /// The real and the imaginary parts of a group.
-pub(super) type Parts<V, const N: usize> = ([V; N], [V; N]);
+pub(crate) type Parts<V, const N: usize> = ([V; N], [V; N]);
 
-/// z^`power` for a power up to 7, by binary exponentiation. Only the vectors whose indices are in
+/// z^`power` by binary exponentiation. Only the vectors whose indices are in
 /// `part` are raised.
 #[inline(always)]
-pub(super) fn raised<V: Vector, const N: usize>(
+pub(crate) fn raised<V: Vector, const N: usize>(
     z: &Parts<V, N>,
     power: u32,
     part: Range<usize>,

@@ -99,7 +99,7 @@ pub(super) fn find(view: &Viewport, period: u64, control: &Control) -> Result<Mi
 }
 
 fn walk_from(center: &Point, view: &Viewport) -> Walk {
-    Walk::new(Orbit::of_point(center, view.reanchored().anchor().bits().into()))
+    Walk::new(Orbit::of_point(2, center, view.reanchored().anchor().bits().into()))
 }
 
 impl Search<'_> {

@@ -90,7 +90,7 @@ pub(super) fn refine(
         (FixedPoint { parts, bits }, None, 0);
     for _ in 0..MAX_STEPS {
         c = c.with_bits(bits);
-        let mut walk = Walk::new(Orbit::of_scaled(&c.parts, bits));
+        let mut walk = Walk::new(Orbit::of_scaled(2, &c.parts, bits));
         while walk.count < period && !walk.has_escaped() {
             walk.step(control, Stage::Newton, period)?;
         }

@@ -168,7 +168,7 @@ impl Search<'_> {
         let center = self.view.point_at(cell.area.center.re, cell.area.center.im)?;
         let (walk, error) = cell.walk.get_or_insert_with(|| {
             let bits = self.view.reanchored().anchor().bits().into();
-            (Walk::new(Orbit::of_point(&center, bits)), Wide::TINY)
+            (Walk::new(Orbit::of_point(2, &center, bits)), Wide::TINY)
         });
         let radius = self.step.abs().times(Wide::new(cell.area.half.norm().into(), 0));
         let before = walk.work;

@@ -2,7 +2,7 @@
 
 use mandel_core::{Control, Result, Stage};
 
-use crate::orbit::{ESCAPE_RADIUS, Orbit};
+use crate::orbit::Orbit;
 use crate::wide::Wide;
 
 /// The estimated nanoseconds of work between two reports of progress.
@@ -34,7 +34,7 @@ impl Walk {
     }
 
     pub(super) fn has_escaped(&self) -> bool {
-        self.z.exponent > 0 && self.z.in_units(0).norm_sqr() > ESCAPE_RADIUS * ESCAPE_RADIUS
+        self.z.exponent > 0 && self.z.in_units(0).norm_sqr() > 6.25
     }
 
     /// Does one iteration, and now and then reports the count as progress towards `total`.

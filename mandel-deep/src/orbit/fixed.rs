@@ -11,6 +11,8 @@ pub(super) const LIMB_MASK: u64 = (1 << LIMB_BITS) - 1;
 /// The most limbs in a vector. A number has at least as many zero limbs on either side, so that a
 /// vector can be loaded across its ends.
 pub(super) const BLOCK: usize = 8;
+/// The bits by which a sum of two limbs can be shifted to the left within a word.
+pub(super) const MAX_SHIFT: i64 = 8;
 
 /// `whole` plus a fraction from 0 up to 1, whose limbs begin with the most significant. Leaving out
 /// the last limbs gives the same number with less precision, and there is no sign to look after.
@@ -76,6 +78,34 @@ pub(super) struct Columns {
 impl Columns {
     pub(super) fn new(len: usize) -> Self {
         Self { whole: [0; 2], sums: [(); 2].map(|()| vec![0; len + 2 * BLOCK]) }
+    }
+
+    /// Becomes `a` + `sign`·`b`, from the first `len` limbs of their real and imaginary parts.
+    pub(super) fn set_sum(&mut self, a: &[Fixed], sign: i64, b: &[Fixed], len: usize) {
+        for part in 0..2 {
+            self.whole[part] = a[part].whole + sign * b[part].whole;
+            let limbs = a[part].limbs()[..len].iter().zip(b[part].limbs());
+            for (sum, (&a, &b)) in self.sums[part].iter_mut().zip(limbs) {
+                *sum = a as i64 + sign * b as i64;
+            }
+            self.sums[part][len] = 0;
+        }
+    }
+
+    /// Multiplies a [sum](Self::set_sum) by 2^`bits`, for `bits` up to `MAX_SHIFT`.
+    pub(super) fn shift(&mut self, bits: i64, len: usize) {
+        for (whole, sums) in self.whole.iter_mut().zip(&mut self.sums) {
+            let mut dropped = 0;
+            for sum in std::iter::once(whole).chain(&mut sums[..=len]) {
+                (*sum, dropped) = match bits {
+                    0.. => (*sum << bits, 0),
+                    _ => (
+                        (*sum >> -bits) + dropped,
+                        (*sum << (i64::from(LIMB_BITS) + bits)) & LIMB_MASK as i64,
+                    ),
+                };
+            }
+        }
     }
 
     /// Adds `c`, propagates the carries through `len` limbs, and writes the real part, the

@@ -30,14 +30,14 @@ impl Entrance {
 /// A series approximation that does `length` iterations at once, for any z within a band of sizes:
 ///
 /// ```text
-/// t = z² + (dc_factor·dc + shift)
+/// t = z^power + (dc_factor·dc + shift)
 /// z ← Σ rows[m][k] · t^k · dc^m
 /// ```
 ///
 /// z comes in as a multiple of 2^`unit_in` and goes out as one of 2^`unit_out`, and dc is a pixel's
 /// [offset](crate::Offsets::at). The units keep every number well within the range of `f64`.
 ///
-/// Within a slow passage, z may stand for another coordinate, and t has z in place of z².
+/// Within a slow passage, z may stand for another coordinate, and the power is 1.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Jump {
@@ -47,8 +47,11 @@ pub struct Jump {
     pub unit_in: i64,
     /// The binary exponent of the unit of z after the jump.
     pub unit_out: i64,
-    /// Whether t has z², and not z.
-    pub squares: bool,
+    /// The power of z in t.
+    pub power: u32,
+    /// A power of two that takes z^`power` to the unit of t. It scales z^(`power` / 2), which is then squared, or
+    /// for an odd power z^(`power` − 1). It is 1 up to the power 2.
+    pub scale: f64,
     /// The [ladder](crate::Plan::ladders) that gives the next jump, if this one ends within a slow
     /// passage. Otherwise the next jump goes by the [key](crate::Plan::keys) of |z|².
     pub ladder: Option<usize>,
@@ -86,7 +89,8 @@ impl Jump {
             length,
             unit_in,
             unit_out,
-            squares: false,
+            power: 1,
+            scale: 1.0,
             ladder,
             entrances: Vec::new(),
             dc_factor: Complex::default(),
@@ -98,9 +102,31 @@ impl Jump {
         }
     }
 
+    /// Whether the jump can take z from within the bailout radius past the range of `f32`. Only a single iteration
+    /// of a higher power can, and a pixel never does so in a repeat.
+    #[inline]
+    pub fn can_overflow(&self) -> bool {
+        self.power > 2 && self.length == 1 && (self.unit_in, self.unit_out) == (0, 0)
+    }
+
+    /// The power of z that `scale` applies to.
+    #[inline]
+    pub fn scaled_power(&self) -> u32 {
+        if self.power.is_multiple_of(2) { self.power / 2 } else { self.power - 1 }
+    }
+
+    /// The derivative of t by z, divided by z^(`power` − 1).
+    #[inline]
+    pub fn slope_factor(&self) -> f64 {
+        let scale = if self.power.is_multiple_of(2) { self.scale * self.scale } else { self.scale };
+        f64::from(self.power) * scale
+    }
+
     /// Whether the jump is just z ← t + `rows[0][0]`, as a single iteration is.
     #[inline]
     pub fn is_plain(&self) -> bool {
-        self.squares && matches!(&self.rows[..], [row] if row[1..] == [Complex::from(1.0)])
+        self.power > 1
+            && self.scale == 1.0
+            && matches!(&self.rows[..], [row] if row[1..] == [Complex::from(1.0)])
     }
 }

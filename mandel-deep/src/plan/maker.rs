@@ -4,16 +4,18 @@
 //! A segment gives one jump for each *band* of |t|, since a smaller t needs fewer terms.
 //! Throughout, `top` is log2 of the largest |t| of a band, and `floor` is log2 of the smallest.
 
-use mandel_core::{Complex, Params};
+use mandel_core::{Complex, Formula, Params};
 
 use super::jump::Jump;
 use crate::offsets::Offsets;
+use crate::orbit::escape_radius;
 use crate::table::{Segment, TOLERANCE_LOG2};
 use crate::wide::{exp2, max_norm, rough_exp2, rough_log2, rough_log2_abs};
 
-/// Within a segment |z| stays below this, so a pixel can pass a bailout radius of at least this
-/// size only at the end of a jump.
-pub(super) const SAFE_BAILOUT: f64 = 8.0;
+/// Within a segment |z| stays below this many times the radius at which a reference orbit escapes.
+const SAFE_RADII: f64 = 3.2;
+/// A norm's [key](super::Plan::next) can stand for a log2 that is up to this much larger.
+const KEY_ERROR: f64 = 0.087;
 /// A fallback jump must end within this fraction of the bailout radius. Its pixel is known to
 /// escape soon, and near -2 a z that rounds to the radius itself would stay there for ever.
 const CLEARLY_WITHIN: f64 = 1.0 - 8.0 * f64::EPSILON;
@@ -39,6 +41,12 @@ pub(crate) struct JumpMaker {
     /// The number of pixels in the view, which decides whether a costly series pays.
     pub(crate) pixels: f64,
     pub(crate) bailout: f64,
+    pub(crate) formula: Formula,
+    /// Whether the jumps depend on dc. Those of a Julia set do not, but for the first; `log2_dc_radius` then stands
+    /// for the smallest |t| that matters.
+    pub(crate) has_dc: bool,
+    /// The iteration limit, if the plan depends on it, as that of a Julia set does.
+    pub(crate) limit: Option<u64>,
 }
 
 impl JumpMaker {
@@ -48,12 +56,35 @@ impl JumpMaker {
             log2_dc_radius: offsets.log2_radius(),
             pixels: offsets.pixels(),
             bailout: params.bailout(),
+            formula: params.formula(),
+            has_dc: true,
+            limit: params.formula().julia().map(|_| params.iterations()),
         }
+    }
+
+    /// Whether a pixel can pass the bailout radius only at the end of a jump.
+    pub(super) fn has_safe_bailout(&self) -> bool {
+        self.bailout >= SAFE_RADII * escape_radius(self.formula)
+    }
+
+    fn power(&self) -> f64 {
+        self.formula.power().into()
+    }
+
+    /// The unit of z before a jump for |t| up to 2^`top`, the unit of t, and the jump's [`scale`](Jump::scale).
+    ///
+    /// The unit of t is the least that holds it, and not the N-th power of that of z, which would take the
+    /// coefficients of a high power past the range of `f64`.
+    fn units(&self, top: f64) -> (i64, i64, f64) {
+        let power = i64::from(self.formula.power());
+        let (unit_in, step) = ((top / self.power()).ceil() as i64, 2 - power % 2);
+        let t_unit = (top / step as f64).ceil() as i64 * step;
+        (unit_in, t_unit, exp2((power * unit_in - t_unit) / step))
     }
 
     /// The maker of jumps that serve as fallbacks, whose bailout radius is slightly smaller.
     pub(super) fn for_fallback(self) -> Self {
-        let share = if self.bailout < SAFE_BAILOUT { CLEARLY_WITHIN } else { 1.0 };
+        let share = if self.has_safe_bailout() { 1.0 } else { CLEARLY_WITHIN };
         Self { bailout: self.bailout * share, ..self }
     }
 
@@ -63,15 +94,17 @@ impl JumpMaker {
     }
 
     /// Whether a rebased `segment` is valid for the view's dc, with at least half of its radius in
-    /// t left for z².
-    pub(super) fn holds_for_view(&self, segment: &Segment) -> bool {
+    /// t left for z^N.
+    pub(crate) fn holds_for_view(&self, segment: &Segment) -> bool {
         self.log2_dc_radius <= segment.log2_dc_radius
             && self.log2_dc_share(segment) + 1.0 <= segment.log2_radius
     }
 
     /// log2 of the largest |z|² that keeps |t| within 2^`top` for every dc of the view.
     pub(super) fn log2_largest_norm(&self, segment: &Segment, top: f64) -> f64 {
-        top + rough_log2(1.0 - rough_exp2(self.log2_dc_share(segment) - top))
+        let log2_power = top + rough_log2(1.0 - rough_exp2(self.log2_dc_share(segment) - top));
+        // The radii have room for the error of a key in z², but a higher power magnifies that.
+        log2_power * (2.0 / self.power()) - KEY_ERROR * (1.0 - 2.0 / self.power())
     }
 
     /// Cuts the range of |t| from the segment's radius down to `floor` into bands, and returns the
@@ -86,7 +119,10 @@ impl JumpMaker {
         let degree = |top: f64| (2..row.len()).rfind(|&k| matters_from(k) < top).unwrap_or(1);
         // Pixels that cycle in a minibrot have log2 |t| below `cycling`. A cut there would make
         // them change between two bands all the time.
-        let cycling = 4.0 - 2.0 * (slope + (segment.dz_unit - segment.t_unit) as f64);
+        let log2_derivative = slope + (segment.dz_unit - segment.t_unit) as f64;
+        let cycling = 4.0 - self.power() / (self.power() - 1.0) * log2_derivative;
+        // In a Julia set, a higher limit can add a segment. That must not change the bands above it.
+        let floor = if self.has_dc { floor } else { floor - MIN_BAND_BITS };
         let floor = floor.max(self.log2_dc_share(segment)) + MIN_BAND_BITS;
         let next = |&top: &f64| {
             let dropped = degree(top).div_ceil(DEGREE_RATIO) + 1..row.len();
@@ -101,43 +137,47 @@ impl JumpMaker {
     /// The jump that does `segment` for |t| up to 2^`top`. It keeps `fallback` only if a pixel can
     /// escape in the middle of it.
     pub(super) fn jump(&self, segment: &Segment, top: f64, fallback: Option<usize>) -> Jump {
-        let (end, is_single) = (segment.end.rounded(), segment.length == 1);
-        let unit_in = (top / 2.0).ceil() as i64;
+        let (end, is_single) = (segment.end.rounded(), segment.length <= 1);
+        let (unit_in, t_unit, scale) = self.units(top);
         let unit_out = end.exponent.max(segment.dz_unit + top.ceil() as i64 - segment.t_unit);
         let unit_out =
             if (unit_out - unit_in).abs() <= SAME_UNIT_BITS { unit_in } else { unit_out };
         let flushed =
             |c: Complex<f64>| if rough_log2(max_norm(c)) < FLUSH_LOG2 { 0.0.into() } else { c };
-        let mut rows = self.rows(segment, top, unit_in, unit_out);
+        let mut rows = self.rows(segment, top, t_unit, unit_out);
         rows[0][0] = flushed(end.in_units(unit_out));
         let lost = (segment.end.high - end.mantissa) + segment.end.low;
         // In these units |t| and |dc| are at most 1, so the sum of the coefficients bounds the
         // result.
         let largest: f64 = rows.iter().flatten().map(|term| term.l1_norm()).sum();
-        let may_escape = self.bailout < SAFE_BAILOUT && largest * exp2(unit_out) > self.bailout;
+        let may_escape = !self.has_safe_bailout() && largest * exp2(unit_out) > self.bailout;
+        let dc_factor = flushed(segment.dc_factor.in_units(t_unit - self.dc_unit));
+        // The first z of a Julia set is not tested.
+        let radius = if segment.length == 0 { f64::INFINITY } else { self.bailout };
         Jump {
             length: segment.length,
             unit_in,
             unit_out,
-            squares: true,
+            power: self.formula.power(),
+            scale,
             ladder: None,
             entrances: Vec::new(),
-            dc_factor: flushed(segment.dc_factor.in_units(2 * unit_in - self.dc_unit)),
-            shift: if is_single { lost * exp2(end.exponent - 2 * unit_in) } else { 0.0.into() },
+            dc_factor: if self.has_dc { dc_factor } else { 0.0.into() },
+            shift: if is_single { lost * exp2(end.exponent - t_unit) } else { 0.0.into() },
             rows,
             repeat_norms: (f64::INFINITY, 0.0),
-            bailout: (self.bailout * self.bailout * exp2(-2 * unit_out)).min(f64::MAX),
+            bailout: (radius * radius * exp2(-2 * unit_out)).min(f64::MAX),
             fallback: fallback.filter(|_| may_escape && !is_single),
         }
     }
 
-    /// The coefficients that matter for |t| up to 2^`top`, scaled to the units of z before and
+    /// The coefficients that matter for |t| up to 2^`top`, scaled to the unit of t and to that of z
     /// after the jump.
     fn rows(
         &self,
         segment: &Segment,
         top: f64,
-        unit_in: i64,
+        t_unit: i64,
         unit_out: i64,
     ) -> Vec<Vec<Complex<f64>>> {
         let (t, dc) = (top - segment.t_unit as f64, self.log2_dc_radius - segment.dc_unit as f64);
@@ -155,9 +195,8 @@ impl JumpMaker {
         };
         let row = |m: usize| {
             let first = segment.dz_unit - unit_out + m as i64 * (self.dc_unit - segment.dc_unit);
-            let scaled = |k: usize| {
-                segment.rows[m][k] * exp2(first + k as i64 * (2 * unit_in - segment.t_unit))
-            };
+            let scaled =
+                |k: usize| segment.rows[m][k] * exp2(first + k as i64 * (t_unit - segment.t_unit));
             if len(m) == 0 { vec![0.0.into()] } else { (0..len(m)).map(scaled).collect() }
         };
         (0..=(0..segment.rows.len()).rfind(|&m| len(m) > 0).unwrap_or(0)).map(row).collect()

@@ -11,11 +11,13 @@ use crate::wide::exp2;
 pub use jump::{Entrance, Jump};
 pub(crate) use ladder::{Door, Passage, Rung};
 pub(crate) use maker::JumpMaker;
-use maker::SAFE_BAILOUT;
 
 /// The next jump is looked up by the *key* of the norm |z|²: its binary exponent followed by this
-/// many leading bits of its mantissa. So a key is about 4·log2 |z|².
+/// many leading bits of its mantissa, so a key is about 4·log2 |z|². A higher power has more bits, which tell
+/// z^N apart as finely.
 const KEY_BITS: u32 = 2;
+/// log2 of a norm that is well within the range of `f32`.
+const FINITE_NORM_LOG2: i64 = 126;
 /// A norm below this comes from a sum that cancelled wholly, and counts as 0.
 pub const CANCELLED: f64 = 1e-280;
 /// With a small bailout radius, the first jump can fall back on segments whose radii in dc are up
@@ -23,7 +25,7 @@ pub const CANCELLED: f64 = 1e-280;
 /// from the reference orbit in `f64`.
 const FALLBACK_BITS: f64 = 128.0;
 
-/// All that a kernel needs for a deep view. It depends on the view and the bailout radius alone.
+/// All that a kernel needs for a deep view. It depends on the view and its parameters alone.
 ///
 /// Each size of z has one [`Jump`]: the longest that is valid for it.
 #[derive(Debug, Default)]
@@ -33,7 +35,7 @@ pub struct Plan {
     /// 1. The jumps after a rebase, by falling |z|. The first is a single iteration.
     /// 2. One more single iteration, which serves only as a fallback.
     /// 3. The jumps of a slow passage, if there is one.
-    /// 4. The series approximations from z = 0, by rising length. Every pixel begins with the last,
+    /// 4. The series approximations in dc alone, by rising length. Every pixel begins with the last,
     ///    and the others are its fallbacks.
     jumps: Vec<Jump>,
     /// For each jump after a rebase, the least key that is too large for it.
@@ -42,10 +44,18 @@ pub struct Plan {
     /// larger keys, and the last all smaller ones.
     by_key: Vec<u32>,
     top_key: i64,
+    key_bits: u32,
     /// The centre and the radius of each disc in which a slow passage begins, and the index of its first jump.
     discs: Vec<(Complex<f64>, f64, usize)>,
     /// See [`ladders`](Self::ladders).
     ladders: Vec<Vec<(f64, usize)>>,
+}
+
+/// Segments of a table that hold for a view, and what makes jumps of them.
+#[derive(Clone, Copy)]
+pub(crate) struct Segments<'a> {
+    pub(crate) list: &'a [Segment],
+    pub(crate) maker: JumpMaker,
 }
 
 impl Plan {
@@ -57,30 +67,39 @@ impl Plan {
         max_length: u64,
         passage: Option<Passage>,
     ) -> Self {
-        let mut plan = Self { by_key: vec![0], ..Self::default() };
-        let is_short = |segment: &Segment| segment.length <= max_length;
-        let rebased = table
-            .rebased
-            .iter()
-            .take_while(|segment| is_short(segment) && maker.holds_for_view(segment));
-        plan.add_rebased(&rebased.collect::<Vec<_>>(), &maker);
+        let rebased = table.rebased.iter().take_while(|segment: &&Segment| {
+            segment.length <= max_length && maker.holds_for_view(segment)
+        });
+        // The single iteration serves any view.
+        let rebased = Segments { list: &table.rebased[..rebased.count().max(1)], maker };
+        let initial = Segments { list: table.initial_for(maker.log2_dc_radius, max_length), maker };
+        Self::of_segments(initial, rebased, passage)
+    }
+
+    /// The plan in which pixels begin with the last of the `initial` segments.
+    pub(crate) fn of_segments(
+        initial: Segments<'_>,
+        rebased: Segments<'_>,
+        passage: Option<Passage>,
+    ) -> Self {
+        let key_bits = KEY_BITS + rebased.maker.formula.power().next_power_of_two().ilog2() - 1;
+        let mut plan = Self { by_key: vec![0], key_bits, ..Self::default() };
+        plan.add_rebased(rebased.list, &rebased.maker);
         plan.build_lookup();
-        plan.add_single_fallback(&table.rebased[0], &maker);
+        plan.add_single_fallback(&rebased.list[0], &rebased.maker);
         passage.into_iter().for_each(|passage| plan.add_passage(passage));
-        let holds =
-            |segment: &Segment| is_short(segment) && maker.log2_dc_radius <= segment.log2_dc_radius;
-        plan.add_initial(&table.initial[..table.initial.partition_point(holds)], &maker);
+        plan.add_initial(initial.list, &initial.maker);
         plan.mark_entrances();
         plan
     }
 
     /// Adds a jump for each band of each of the `segments`. Each falls back on the one before.
-    fn add_rebased(&mut self, segments: &[&Segment], maker: &JumpMaker) {
+    fn add_rebased(&mut self, segments: &[Segment], maker: &JumpMaker) {
         for (index, segment) in segments.iter().enumerate() {
             let floor = segments.get(index + 1).map_or(f64::NEG_INFINITY, |next| next.log2_radius);
             for top in maker.bands(segment, floor) {
-                let key = (maker.log2_largest_norm(segment, top) * f64::from(1 << KEY_BITS)).floor()
-                    as i64;
+                let key = (maker.log2_largest_norm(segment, top) * f64::from(1 << self.key_bits))
+                    .floor() as i64;
                 self.ceilings.push(self.ceilings.last().map_or(i64::MAX, |&above| above.min(key)));
                 let maker = if segment.length == 1 { *maker } else { maker.for_fallback() };
                 self.jumps.push(maker.jump(segment, top, self.jumps.len().checked_sub(1)));
@@ -100,6 +119,10 @@ impl Plan {
                 jump.repeat_norms = (low, high.min(jump.bailout));
             }
         }
+        // An iteration that can take z past the range of `f32` is not a repeat, so a kernel still has the z before.
+        let single = &mut self.jumps[0];
+        let harmless = exp2(FINITE_NORM_LOG2 / i64::from(single.power)).max(4.0);
+        single.repeat_norms.1 = single.repeat_norms.1.min(harmless);
     }
 
     /// Adds the `single` iteration again with the stricter bailout radius of a fallback, and
@@ -117,7 +140,7 @@ impl Plan {
     fn add_initial(&mut self, segments: &[Segment], maker: &JumpMaker) {
         let last = segments.len() - 1;
         let mut first = last;
-        if maker.bailout < SAFE_BAILOUT {
+        if !maker.has_safe_bailout() {
             let reach = segments[last].log2_dc_radius + FALLBACK_BITS;
             first = segments
                 .partition_point(|segment| segment.log2_dc_radius > reach)
@@ -147,7 +170,8 @@ impl Plan {
                 .find(|(most, _)| norm <= most * to_unit)
                 .map_or(*way_out, |rung| rung.1);
         }
-        let key = (norm.to_bits() >> (52 - KEY_BITS)) as i64 + key_of_zero(after.unit_out);
+        let key =
+            (norm.to_bits() >> (52 - self.key_bits)) as i64 + self.key_of_zero(after.unit_out);
         let last = self.by_key.len() as i64 - 1;
         let place = if norm < CANCELLED { last } else { (self.top_key - key).clamp(0, last) };
         self.by_key[place as usize] as usize
@@ -156,6 +180,17 @@ impl Plan {
     /// The key of the first entry of the lookup table, and that table: a jump for each falling key.
     pub fn keys(&self) -> (i64, &[u32]) {
         (self.top_key, &self.by_key)
+    }
+
+    /// The number of bits of a norm's mantissa in its key.
+    pub fn key_bits(&self) -> u32 {
+        self.key_bits
+    }
+
+    /// The key of a norm whose bits are all 0, where z is a multiple of 2^`unit`.
+    #[inline]
+    fn key_of_zero(&self, unit: i64) -> i64 {
+        (2 * unit - 1023) << self.key_bits
     }
 
     /// The least and the greatest norm for which [`next`](Self::next) gives the jump `index` after the jump `after`.
@@ -167,8 +202,8 @@ impl Plan {
             return (if index == first { 0.0 } else { most(index - 1).next_up() }, most(index));
         }
         let least_bits = |key: i64| {
-            (key.saturating_sub(key_of_zero(unit)).clamp(0, 2047 << KEY_BITS) as u64)
-                << (52 - KEY_BITS)
+            (key.saturating_sub(self.key_of_zero(unit)).clamp(0, 2047 << self.key_bits) as u64)
+                << (52 - self.key_bits)
         };
         let high = f64::from_bits(least_bits(self.ceilings[index]).saturating_sub(1));
         match self.ceilings.get(index + 1) {
@@ -182,10 +217,4 @@ impl Plan {
             self.jumps.iter().map(|jump| size_of_val(jump) + crate::table::bytes(&jump.rows));
         jumps.sum::<usize>() + size_of_val(&self.by_key[..])
     }
-}
-
-/// The key of a norm whose bits are all 0, where z is a multiple of 2^`unit`.
-#[inline]
-fn key_of_zero(unit: i64) -> i64 {
-    (2 * unit - 1023) << KEY_BITS
 }

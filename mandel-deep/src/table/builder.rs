@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use mandel_core::Complex;
 use multiversion::multiversion;
 
+use super::attraction::Attraction;
 use super::growing::GrowingSeries;
 use super::polynomial::{NEGLIGIBLE_LOG2, Polynomial};
 use super::series::{InitialSeries, RebasedSeries};
@@ -13,7 +14,7 @@ use super::{Reach, Segment, Table, bytes};
 use crate::compensated::Compensated;
 use crate::orbit::ATTRACTED_LOG2;
 use crate::stream::OrbitValue;
-use crate::wide::Wide;
+use crate::wide::{Wide, rough_log2};
 
 /// The sum of 1/D can cancel. The units and radii treat it as no more than this many bits below its
 /// peak.
@@ -22,11 +23,26 @@ const CANCELLED_BITS: f64 = 4.0;
 /// ends before the radius is too small for the view.
 const HEADROOM_BITS: f64 = 6.0;
 
+/// Where a reference orbit starts, which decides the series that follow it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Start {
+    /// At Z₁ = c, where the pixels differ in c. The table has both kinds of segments.
+    Parameter,
+    /// At Z₀, a point of a Julia set's view. The table has only initial segments.
+    Point,
+    /// At Z₁ = c, in a Julia set. The table has only rebased segments, and their radius in t takes the place of
+    /// the one in dc.
+    CriticalValue,
+}
+
 /// A table, and the state that is needed to extend it.
 #[derive(Debug)]
 pub(crate) struct Builder {
     pub(crate) table: Table,
-    /// D, the product of 2Z so far.
+    start: Start,
+    power: u32,
+    attraction: Attraction,
+    /// D, the product of N·Z^(N-1) so far.
     derivative: Compensated,
     /// The sum of 1/D so far, which is the factor of dc in t, and log2 of its largest magnitude.
     dc_factor: Compensated,
@@ -38,12 +54,13 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// Starts the table of the orbit with Z₁ = `end`, for views whose |dc| is at most
+    /// Starts the table of the orbit of z^`power` + c whose first value is `end`, for views whose |dc| is at most
     /// 2^`log2_dc_radius`. With a `log2_dc_radius` of 0 it serves views of any size.
-    pub(crate) fn new(end: Compensated, log2_dc_radius: f64) -> Self {
+    pub(crate) fn new(start: Start, power: u32, end: Compensated, log2_dc_radius: f64) -> Self {
+        let length = u64::from(start != Start::Point);
         let log2_dc_radius = (log2_dc_radius + HEADROOM_BITS).min(0.0);
         let first = Segment {
-            length: 1,
+            length,
             log2_radius: f64::INFINITY,
             log2_dc_radius: f64::INFINITY,
             end,
@@ -54,8 +71,8 @@ impl Builder {
             rows: vec![vec![0.0.into(), 1.0.into()]],
         };
         let (initial, rebased) = (vec![first.clone()], vec![first]);
-        let reached = Reach { length: 1, log2_dc_radius: f64::INFINITY };
-        let log2_radius = end.rounded().log2() - 1.0;
+        let reached = Reach { length, log2_dc_radius: f64::INFINITY };
+        let log2_radius = end.rounded().log2() - 1.0 - rough_log2(f64::from(power - 1));
         Self {
             table: Table {
                 initial,
@@ -65,6 +82,9 @@ impl Builder {
                 milestones: vec![f64::INFINITY],
                 bytes: 0,
             },
+            start,
+            power,
+            attraction: Attraction::default(),
             derivative: Wide::ONE.into(),
             dc_factor: Wide::ONE.into(),
             log2_peak_dc_factor: 0.0,
@@ -98,21 +118,30 @@ impl Builder {
 
     #[inline(always)]
     fn step(&mut self, &OrbitValue { z, derivative }: &OrbitValue) {
-        let Some(derivative) = derivative else {
-            if self.table.reached.length > 1 {
-                self.push_initial(z);
-                self.push_rebased(z);
-            }
-            self.table.reached.log2_dc_radius = f64::NEG_INFINITY;
-            return;
-        };
+        let length = self.table.reached.length;
+        let is_attracted = self.start == Start::Point
+            && self.attraction.shows_at(z.rounded(), self.power, length, self.derivative.exponent);
+        if is_attracted {
+            self.table.attracted = Some(self.table.reached);
+        }
+        let Some(derivative) = derivative.filter(|_| !is_attracted) else { return self.end_at(z) };
         let twice_z = z.doubled();
-        let g_exponent = self.derivative.exponent - twice_z.exponent;
-        if !(self.initial.ignores(g_exponent) && self.rebased.ignores(g_exponent)) {
-            self.add_square_term(self.derivative.rounded().over(twice_z.rounded()), z);
+        // N - 1 is at most 2 to this power.
+        let factor_exponent = i64::from((self.power - 1).next_power_of_two().ilog2());
+        let g_exponent = self.derivative.exponent - twice_z.exponent + factor_exponent;
+        if (self.has_initial() && !self.initial.ignores(g_exponent))
+            || (self.has_rebased() && !self.rebased.ignores(g_exponent))
+        {
+            let mut g = self.derivative.rounded().over(twice_z.rounded());
+            if self.power > 2 {
+                g = Wide::new(g.mantissa * f64::from(self.power - 1), g.exponent);
+            }
+            self.add_square_term(g, z);
         }
         self.derivative = derivative;
-        if -self.derivative.exponent - self.dc_factor.exponent >= NEGLIGIBLE_LOG2 {
+        if self.start == Start::Parameter
+            && -self.derivative.exponent - self.dc_factor.exponent >= NEGLIGIBLE_LOG2
+        {
             let step = Wide::ONE.over(self.derivative.rounded());
             self.dc_factor = self.dc_factor.plus(step);
             let log2_factor = self.dc_factor.rounded().log2();
@@ -121,37 +150,62 @@ impl Builder {
             self.initial.add_dc_term(step, log2_factor);
             self.rebased.add_dc_term(step, log2_factor);
         }
-        let length = self.table.reached.length + 1;
-        self.table.reached = Reach { length, log2_dc_radius: self.initial.log2_dc_radius };
+        let (length, log2_dc_radius) = match self.has_initial() {
+            true => (length + 1, self.initial.log2_dc_radius),
+            false => (length + 1, self.rebased.log2_y_radius),
+        };
+        self.table.reached = Reach { length, log2_dc_radius };
         if length.is_power_of_two() {
-            self.table.milestones.push(self.initial.log2_dc_radius);
+            self.table.milestones.push(log2_dc_radius);
         }
-        if self.derivative.exponent < ATTRACTED_LOG2 {
+        if self.start != Start::Point && self.derivative.exponent < ATTRACTED_LOG2 {
             self.table.attracted.get_or_insert(self.table.reached);
         }
     }
 
-    /// Adds g·y² to both series. Each may first put a segment that ends at `z` into the table.
+    fn has_initial(&self) -> bool {
+        self.start != Start::CriticalValue
+    }
+
+    fn has_rebased(&self) -> bool {
+        self.start != Start::Point
+    }
+
+    /// Ends the table with the segments up to `z`, the orbit's last value.
+    #[cold]
+    fn end_at(&mut self, z: Compensated) {
+        let has_grown = self.table.reached.length > self.table.initial[0].length;
+        if has_grown && self.has_initial() {
+            self.push_initial(z);
+        }
+        if has_grown && self.has_rebased() {
+            self.push_rebased(z);
+        }
+        self.table.reached.log2_dc_radius = f64::NEG_INFINITY;
+    }
+
+    /// Adds g·y² to the series. Each may first put a segment that ends at `z` into the table.
     #[inline(always)]
     fn add_square_term(&mut self, g: Wide, z: Compensated) {
-        if !self.initial.try_add_square_term(g) {
+        if self.has_initial() && !self.initial.try_add_square_term(g) {
             let log2_radius = self.initial.log2_dc_radius - self.initial.fall(g.log2());
             if self.initial_spacing.is_due(log2_radius, g.log2(), self.initial.log2_y_radius) {
                 self.push_initial(z);
                 self.initial_spacing.restart(log2_radius, false, self.table.bytes);
             }
-            self.initial.add_square_term(g);
+            self.initial.add_square_term(g, self.power);
         }
-        if !self.rebased.try_add_square_term(g) {
+        if self.has_rebased() && !self.rebased.try_add_square_term(g) {
             let log2_radius = self.rebased.log2_y_radius - self.rebased.fall(g.log2());
             if self.rebased_spacing.is_due(log2_radius, g.log2(), self.rebased.log2_y_radius) {
                 // The segment is a cycle if it ends at a z that is about small enough to take it
                 // again.
-                let is_cycle = 2.0 * z.rounded().log2() < self.rebased.log2_y_radius + 2.0;
+                let is_cycle =
+                    f64::from(self.power) * z.rounded().log2() < self.rebased.log2_y_radius + 2.0;
                 self.push_rebased(z);
                 self.rebased_spacing.restart(log2_radius, is_cycle, self.table.bytes);
             }
-            self.rebased.add_square_term(g);
+            self.rebased.add_square_term(g, self.power);
         }
     }
 
@@ -204,15 +258,19 @@ impl Builder {
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::Anchor;
+    use mandel_core::Formula;
 
     use super::*;
+    use crate::orbit::Orbit;
     use crate::stream::OrbitStream;
 
     /// The table for a view whose largest |dc| is 2^`log2_dc_radius`.
-    fn table(center: &str, bits: u32, log2_dc_radius: f64) -> Table {
-        let mut stream = OrbitStream::new(&Anchor::new(center.parse().unwrap(), bits).unwrap());
-        let mut builder = Builder::new(stream.first(), -50.0);
+    fn table(center: &str, bits: i64, log2_dc_radius: f64) -> Table {
+        let mut stream = OrbitStream::new(
+            Orbit::of_point(2, &center.parse().unwrap(), bits),
+            Formula::MANDELBROT,
+        );
+        let mut builder = Builder::new(Start::Parameter, 2, stream.first(), -50.0);
         let enough = |table: &Table| table.reached.log2_dc_radius < log2_dc_radius;
         stream.follow(2, |values| Ok(builder.take(values, enough))).unwrap();
         builder.table

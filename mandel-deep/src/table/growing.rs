@@ -6,7 +6,7 @@ use super::steps::{MAX_MERGED_G_Y, Steps};
 use crate::wide::{Wide, max_norm};
 
 /// log2 of the largest nonlinearity |g·y| that the radius allows. |dz| then stays below about
-/// |Z|/2, so within a segment a pixel neither passes near 0, which would be a glitch, nor gets far
+/// |Z| / (2·(N − 1)), so within a segment a pixel neither passes near 0, which would be a glitch, nor gets far
 /// out.
 const LARGEST_G_Y_LOG2: f64 = -2.0;
 
@@ -77,18 +77,25 @@ impl<S: Series> GrowingSeries<S> {
         (log2_g + self.log2_y_radius - LARGEST_G_Y_LOG2).max(0.0)
     }
 
-    /// Adds g·y² to y, and shrinks the radii to keep the series valid.
+    /// Adds g·y² to y, with the higher terms of z^`power`, and shrinks the radii to keep the series valid.
     #[inline(always)]
-    pub(super) fn add_square_term(&mut self, g: Wide) {
+    pub(super) fn add_square_term(&mut self, g: Wide, power: u32) {
         let log2_y_radius = LARGEST_G_Y_LOG2 - g.log2();
-        if log2_y_radius < self.units.y as f64 - 1.0
+        if power > 2
+            || log2_y_radius < self.units.y as f64 - 1.0
             || !self.pending.can_push_square(g.in_units(-self.units.y))
         {
             self.flush();
         }
         self.shrink(log2_y_radius, f64::INFINITY);
-        self.pending.push_square(g.in_units(-self.units.y));
-        self.flush();
+        let square = g.in_units(-self.units.y);
+        if power > 2 {
+            self.series.raise(power, square * (2.0 / f64::from(power - 1)));
+            self.shrink_to_series();
+        } else {
+            self.pending.push_square(square);
+            self.flush();
+        }
     }
 
     /// Adds `step`·dc to y. `log2_dc_factor` is for the whole factor of dc in y afterwards.
@@ -111,9 +118,15 @@ impl<S: Series> GrowingSeries<S> {
     fn flush(&mut self) {
         if !self.pending.is_empty() {
             S::apply(&mut self.series, &std::mem::take(&mut self.pending));
-            let (y, dc) = self.series.log2_radii();
-            self.shrink(y + self.units.y as f64, dc + self.units.dc as f64);
+            self.shrink_to_series();
         }
+    }
+
+    /// Lowers the radii to those within which the series' truncation error is tolerable.
+    #[inline(always)]
+    fn shrink_to_series(&mut self) {
+        let (y, dc) = self.series.log2_radii();
+        self.shrink(y + self.units.y as f64, dc + self.units.dc as f64);
     }
 
     /// Lowers the radii to at most these. The units follow the radii, but only while no iteration

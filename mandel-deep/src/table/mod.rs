@@ -9,11 +9,15 @@
 //! y ← y + g·y² + dc / D′,   where g = D / (2·Z)
 //! ```
 //!
-//! So g·y = dz / (2·Z) is the *nonlinearity* of an iteration: the ratio of its square term to its
+//! For z^N + c, D is the product of N·Z^(N-1), g is (N − 1)·D / (2·Z), and terms up to y^N follow. In a Julia set
+//! there is no term in dc.
+//!
+//! So g·y is the *nonlinearity* of an iteration: the ratio of its square term to its
 //! linear term. The *radius* of a series is the largest argument for which it is valid. It shrinks
 //! where g is large, and just before it shrinks by much, the series so far goes into the table as a
 //! [`Segment`].
 
+mod attraction;
 mod builder;
 mod growing;
 mod polynomial;
@@ -25,10 +29,10 @@ use mandel_core::Complex;
 
 use crate::compensated::Compensated;
 use crate::wide::Wide;
-pub(crate) use builder::Builder;
+pub(crate) use builder::{Builder, Start};
 pub(crate) use polynomial::TOLERANCE_LOG2;
 
-/// The first `length` iterations along the reference orbit, as one polynomial in t = z² +
+/// The first `length` iterations along the reference orbit, as one polynomial in t = z^N +
 /// `dc_factor`·dc and dc:
 ///
 /// z ← `end` + 2^`dz_unit` · Σ `rows[m][k]` · (t / 2^`t_unit`)^k · (dc / 2^`dc_unit`)^m
@@ -58,8 +62,8 @@ pub(crate) fn bytes(rows: &[Vec<Complex<f64>>]) -> usize {
 /// falling radii, and none depends on the view that it was built for.
 #[derive(Debug)]
 pub(crate) struct Table {
-    /// The segments for a pixel that starts from z = 0: the classic series approximation, in which
-    /// t is dc itself.
+    /// The segments that a pixel starts with: the classic series approximation, in which t is dc itself. The
+    /// first is a single iteration, or in a Julia set none.
     pub(crate) initial: Vec<Segment>,
     /// The segments for a pixel that has come back near 0 and is rebased. The first is a single
     /// iteration.
@@ -74,6 +78,14 @@ pub(crate) struct Table {
 }
 
 impl Table {
+    /// The initial segments of up to `max_length` iterations that hold for |dc| up to 2^`log2_dc_radius`.
+    pub(crate) fn initial_for(&self, log2_dc_radius: f64, max_length: u64) -> &[Segment] {
+        let holds = |segment: &Segment| {
+            segment.length <= max_length && log2_dc_radius <= segment.log2_dc_radius
+        };
+        &self.initial[..self.initial.partition_point(holds)]
+    }
+
     /// Whether the series from z = 0 holds past `length` iterations for |dc| up to 2^`log2_dc_radius`. `length`
     /// must be a power of two, and the table must have grown past it, or until that series failed.
     pub(crate) fn holds_past(&self, length: u64, log2_dc_radius: f64) -> bool {

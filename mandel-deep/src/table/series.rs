@@ -32,6 +32,9 @@ pub(super) trait Series {
     /// Advances the series by the iterations in `steps`.
     fn apply(&mut self, steps: &Steps);
 
+    /// Advances the series by one iteration of z^`power`, without its term in dc. `ratio` is dz / Z for a y of 1.
+    fn raise(&mut self, power: u32, ratio: Complex<f64>);
+
     /// Changes the units by these binary exponents.
     fn rescale(&mut self, by: Units);
 
@@ -41,6 +44,7 @@ pub(super) trait Series {
 }
 
 /// The series for a pixel that starts from z = 0. Its only variable is dc.
+/// In a Julia set, dc is the offset of the first z.
 #[derive(Clone, Debug)]
 pub(super) struct InitialSeries(pub(super) Polynomial);
 
@@ -66,6 +70,10 @@ impl Series for InitialSeries {
             series.compose(steps);
         }
         apply(self, steps);
+    }
+
+    fn raise(&mut self, power: u32, ratio: Complex<f64>) {
+        raise(std::slice::from_mut(&mut self.0), power, ratio);
     }
 
     #[inline(always)]
@@ -157,6 +165,12 @@ impl Series for RebasedSeries {
         apply(self, steps);
     }
 
+    fn raise(&mut self, power: u32, ratio: Complex<f64>) {
+        self.row((power as usize * (self.0.len() - 1)).min(ROWS - 1));
+        raise(&mut self.0, power, ratio);
+        self.drop_negligible();
+    }
+
     #[inline(always)]
     fn rescale(&mut self, by: Units) {
         for (power, row) in (0..).zip(&mut self.0) {
@@ -169,5 +183,51 @@ impl Series for RebasedSeries {
     fn log2_radii(&self) -> (f64, f64) {
         let last = self.0.get(ROWS - 1).map_or(0.0, Polynomial::largest);
         (self.0[0].log2_radius(), (TOLERANCE_LOG2 - rough_log2(last)) / (ROWS - 1) as f64)
+    }
+}
+
+/// Replaces y, which has these `rows`, by ((1 + `ratio`·y)^N − 1) / (N·`ratio`) for N = `power`.
+///
+/// It builds that up by binary exponentiation. Only the difference from y is carried, so that the linear terms are
+/// not rounded.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl", "x86_64+avx2+fma"))]
+fn raise(rows: &mut [Polynomial], power: u32, ratio: Complex<f64>) {
+    let (mut excess, mut raised, mut k) = (vec![Polynomial::ZERO; rows.len()], rows.to_vec(), 1.0);
+    for bit in (0..power.ilog2()).rev() {
+        add_product(&mut excess, ratio * (k / 2.0), &raised, &raised);
+        set_sum(&mut raised, rows, &excess);
+        k *= 2.0;
+        if power >> bit & 1 == 1 {
+            add_product(&mut excess, ratio, &raised, rows);
+            for row in &mut excess {
+                let before = std::mem::replace(row, Polynomial::ZERO);
+                row.add_scaled((k / (k + 1.0)).into(), &before);
+            }
+            set_sum(&mut raised, rows, &excess);
+            k += 1.0;
+        }
+    }
+    rows.copy_from_slice(&raised);
+}
+
+/// Adds `factor`·`a`·`b` to `sum`. Each has a row for each power of dc.
+#[inline(always)]
+fn add_product(sum: &mut [Polynomial], factor: Complex<f64>, a: &[Polynomial], b: &[Polynomial]) {
+    for first in 0..a.len() {
+        let mut scaled = Polynomial::ZERO;
+        scaled.add_scaled(factor, &a[first]);
+        scaled.drop_negligible();
+        for row in first..sum.len() {
+            sum[row].add_product(&scaled, &b[row - first], TERMS - FEWER_TERMS * row);
+        }
+    }
+}
+
+#[inline(always)]
+fn set_sum(sum: &mut [Polynomial], a: &[Polynomial], b: &[Polynomial]) {
+    for row in 0..sum.len() {
+        sum[row] = a[row];
+        sum[row].add_scaled(1.0.into(), &b[row]);
+        sum[row].drop_negligible();
     }
 }

@@ -13,7 +13,7 @@ pub(super) const MAX_MERGED_G_Y: f64 = 1.0 / (1 << 27) as f64;
 const MAX_DC_LINEAR: f64 = 0.25;
 
 /// Merged iterations, y ← y + `square`·y² + `cross`·y·dc + `dc_square`·dc² + `dc_linear`·dc, in the
-/// units of a series. The form is exact for one iteration.
+/// units of a series. The form is exact for one iteration of z² + c.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Steps {
     pub(super) square: Complex<f64>,

@@ -7,9 +7,9 @@
 #define POINTS 1
 
 enum { ORIGIN, STEP, LIMIT, KEYS, FIRST, BY_KEY };
-enum { LENGTH, REPEAT_NORMS, DC_FACTOR, SHIFT, DC_SLOPE, UNITS, LINKS, PASSAGE, ROWS };
-// The cost in steps of a jump besides its terms, and of looking up the next jump.
-enum { JUMP_STEPS = 3, SWITCH_STEPS = 12 };
+enum { LENGTH, REPEAT_NORMS, DC_FACTOR, SHIFT, DC_SLOPE, UNITS, LINKS, PASSAGE, SCALES, ROWS };
+// The cost in steps of a jump besides its terms, of a higher power, and of looking up the next jump.
+enum { JUMP_STEPS = 3, POWER_STEPS = 5, SWITCH_STEPS = 12 };
 enum { ORBIT_PAIRS = 2 + SLOPES };
 
 typedef struct { double re, im; } pair;
@@ -52,6 +52,38 @@ FUNCTION dual scaled(dual z, int exponent) {
     z.value = make_pair(z.value.re * factor, z.value.im * factor);
     z.derivative = make_pair(z.derivative.re * factor, z.derivative.im * factor);
     return z;
+}
+
+// z^power * scale, for a power below 64, by binary exponentiation.
+FUNCTION pair scaled_power(pair z, uint power, double scale) {
+    pair raised = z;
+#pragma unroll 1
+    for (uint bit = 16; bit != 0; bit >>= 1) {
+        if (power < 2 * bit) continue;
+        raised = make_pair(fma(-raised.im, raised.im, raised.re * raised.re), (raised.re + raised.re) * raised.im);
+        if (power & bit) raised = times(raised, z);
+    }
+    return make_pair(raised.re * scale, raised.im * scale);
+}
+
+// The t of `jump`, which is z^power + offset. POWER is 2 in the kernel for that power, which lacks the others.
+FUNCTION dual argument(global const double *table, uint jump, uint power, dual z, pair offset) {
+    if (power == 1) {
+        z.value = make_pair(z.value.re + offset.re, z.value.im + offset.im);
+        return z;
+    }
+    const bool is_odd = POWER != 2 && (power & 1);
+    pair factor = z.value, slope = make_pair(factor.re + factor.re, factor.im + factor.im);
+    if (POWER != 2) {
+        const pair scales = pair_at(table, jump + SCALES);
+        factor = scaled_power(z.value, is_odd ? power - 1 : power / 2, scales.re);
+        if (SLOPES) slope = scaled_power(z.value, power - 1, scales.im);
+    }
+    const double x = factor.re, y = factor.im;
+    dual t = {make_pair(fma(x, x, fma(-y, y, offset.re)), fma(x + x, y, offset.im)),
+              times_plus(z.derivative, slope, pair_at(table, jump + DC_SLOPE))};
+    if (is_odd) t.value = times_plus(factor, z.value, offset);
+    return t;
 }
 
 // Evaluates the row at `cell`, a polynomial in t, and its derivative by Horner's rule.
@@ -102,7 +134,8 @@ FUNCTION uint next_jump(global const double *table, uint jump, double norm, int 
         while (norm > table[2 * rung] * power_of_two(-2 * unit)) rung++;
         return word_at(table, rung, 2);
     }
-    const int key = (int)(as_ulong(norm) >> 50) + 4 * (2 * unit - 1023), last = word_at(table, KEYS, 1);
+    const int bits = word_at(table, KEYS, 2);
+    const int key = (int)(as_ulong(norm) >> (52 - bits)) + (1 << bits) * (2 * unit - 1023), last = word_at(table, KEYS, 1);
     const int place = norm < table[2 * LIMIT + 1] ? last : min(max(word_at(table, KEYS, 0) - key, 0), last);
     return word_at(table, BY_KEY, place);
 }
@@ -144,24 +177,18 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
         const uint rows = word_at(table, jump + LINKS, 0);
         // A jump that repeats is interrupted after about 360 steps, to test for a cycle.
         const uint until = spent + 360;
-        const bool squares = word_at(table, jump + UNITS, 2);
+        const uint power = word_at(table, jump + UNITS, 2);
         dual after;
         uint entered;
         for (;;) {
-            const double x = z.value.re, y = z.value.im;
-            after.value = make_pair(fma(x, x, fma(-y, y, offset.re)), fma(x + x, y, offset.im));
-            after.derivative = times_plus(z.derivative, make_pair(x + x, y + y), pair_at(table, jump + DC_SLOPE));
-            if (!squares) {
-                after.value = make_pair(x + offset.re, y + offset.im);
-                after.derivative = z.derivative;
-            }
+            after = argument(table, jump, power, z, offset);
             if (rows == 0) {
                 after.value = make_pair(after.value.re + constant_term.re, after.value.im + constant_term.im);
             } else {
                 after = rows_at(table, jump + ROWS, rows, after, dc, &spent);
             }
             norm = fma(after.value.re, after.value.re, after.value.im * after.value.im);
-            spent += JUMP_STEPS;
+            spent += POWER == 2 ? JUMP_STEPS : JUMP_STEPS + POWER_STEPS;
             entered = entered_jump(table, jump, after.value, norm);
             if (entered != 0 || !(repeat_norms.re <= norm && norm <= repeat_norms.im) || spent >= until) break;
             z = after;
@@ -189,6 +216,12 @@ FUNCTION void iterate(uint item, global uint *words, global const double *number
             count += length;
             escaped = count <= limit;
             inside = !escaped;
+            // As in `Escape::of_power`, a norm past the range of a float gives way to minus the one before.
+            const double before = fma(z.value.re, z.value.re, z.value.im * z.value.im);
+            if (POWER != 2 && word_at(table, jump + UNITS, 3) && !(norm <= FLT_MAX) && before > 4) {
+                after = z;
+                norm = -before;
+            }
             z = scaled(after, unit);
             norm *= power_of_two(2 * unit);
         }

@@ -44,14 +44,13 @@ pub(super) fn replace_coloring(reading: &mut Reading<'_>) {
 
 /// Reads `off`, a point, or a real number.
 pub(super) fn julia(reading: &mut Reading<'_>, text: &str) -> Result<()> {
-    let formula = reading.record.scene.params().formula();
-    let formula = if text.eq_ignore_ascii_case("off") {
-        formula.without_julia()
-    } else {
-        let real = |error: Error| text.parse().map(|re| Point::new(re, 0.into())).or(Err(error));
-        formula.with_julia(text.parse::<Point>().or_else(real)?.to_complex())?
-    };
-    reading.params(|params| Ok(params.with_formula(formula)))
+    if text.eq_ignore_ascii_case("off") {
+        return reading.params(|params| Ok(params.with_formula(params.formula().without_julia())));
+    }
+    let real = |error: Error| text.parse().map(|re| Point::new(re, 0.into())).or(Err(error));
+    let scene = &mut reading.record.scene;
+    *scene = scene.clone().with_julia(text.parse::<Point>().or_else(real)?)?;
+    Ok(())
 }
 
 pub(super) fn size(reading: &mut Reading<'_>, text: &str) -> Result<()> {

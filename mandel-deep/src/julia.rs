@@ -1,0 +1,94 @@
+//! The jumps of a Julia set after its first.
+//!
+//! A pixel of a Julia set begins with a series along the orbit of the view's anchor. Whenever it comes near 0
+//! after that, it follows the *critical orbit*, that of 0, whose table is like that of a Mandelbrot view with
+//! dc = 0. In a Mandelbrot view, dc keeps t from being arbitrarily small. Here the size of a pixel does, so that
+//! decides how far the table must go.
+
+use mandel_core::{Formula, Point, Result};
+
+use crate::passage::Cycle;
+use crate::plan::{JumpMaker, Segments};
+use crate::planner::{Request, Watch};
+use crate::stream::check_bits;
+use crate::table::Segment;
+use crate::track::Track;
+use crate::wide::{rough_log2, rough_log2_abs};
+
+/// A pixel is up to this many bits smaller than its view's radius and number of pixels suggest, since the anchor
+/// may lie outside the view.
+const PIXEL_MARGIN_BITS: f64 = 3.0;
+/// A pixel whose t is this many bits below the radius of its jump still has 13 bits of it left afterwards.
+const TOLERATED_LOSS_BITS: f64 = 40.0;
+/// Segments that only save time go up to the smallest t, but to no more iterations than the view has pixels
+/// divided by this.
+const PIXELS_PER_ITERATION: f64 = 64.0;
+/// log2 of a |t| for which the table is always worth having.
+const MAX_LEAST_T_LOG2: f64 = -16.0;
+/// The critical orbit's bits beyond those of the smallest t. They cover `f64`, and the fall of its derivative until it
+/// counts as attracted.
+const GUARD_BITS: i64 = 192;
+/// A dc in this unit counts as 0.
+const NO_DC_UNIT: i64 = -1000;
+
+/// The critical orbit of a Julia set, and its table.
+#[derive(Debug)]
+pub(crate) struct Critical {
+    /// The orbit's precision. It follows from the view, so a view with another starts anew.
+    bits: i64,
+    pub(crate) track: Track,
+    pub(crate) cycle: Option<Cycle>,
+}
+
+impl Critical {
+    /// The one for jumps that `maker` makes. It is the `known` one if that has the same precision.
+    pub(crate) fn for_view(
+        known: Option<Self>,
+        formula: Formula,
+        c: &Point,
+        maker: JumpMaker,
+    ) -> Result<Self> {
+        let least = check_bits(formula, GUARD_BITS - maker.log2_dc_radius as i64)? as u64;
+        // The precision is rounded up, so that the frames of a zoom share it.
+        let bits = least.next_multiple_of(least.next_power_of_two() / 8) as i64;
+        Ok(known.filter(|known: &Self| known.bits == bits).unwrap_or_else(|| {
+            let track = Track::critical(formula, c, bits);
+            let cycle = (formula.power() == 2).then(|| Cycle::find(track.first())).flatten();
+            Self { bits, track, cycle }
+        }))
+    }
+
+    /// Grows the table, and returns its segments for `maker`. They do not depend on how far it has grown before.
+    pub(crate) fn segments(
+        &mut self,
+        maker: JumpMaker,
+        request: Request,
+        watch: Watch<'_>,
+    ) -> Result<Segments<'_>> {
+        let useful = Request { log2_dc_radius: maker.log2_dc_radius, shortcuts: true, ..request };
+        let log2_needed = maker.log2_dc_radius + TOLERATED_LOSS_BITS;
+        let affordable = ((maker.pixels / PIXELS_PER_ITERATION) as u64).min(request.limit);
+        self.track.grow(useful, affordable, watch)?;
+        let needed = Request { log2_dc_radius: log2_needed, ..useful };
+        let all = &self.track.grow(needed, request.limit, watch)?.rebased;
+        let is_taken = |segment: &Segment| {
+            let is_needed =
+                segment.length <= request.limit && log2_needed <= segment.log2_dc_radius;
+            maker.holds_for_view(segment) && (segment.length <= affordable || is_needed)
+        };
+        Ok(Segments { list: &all[..all.partition_point(is_taken).max(1)], maker })
+    }
+}
+
+/// The maker of the jumps after `first`, the initial segment of the view of `maker`.
+pub(crate) fn maker_after(first: &Segment, maker: JumpMaker) -> JumpMaker {
+    let log2_derivative = rough_log2_abs(first.rows[0][1]) + (first.dz_unit - first.t_unit) as f64;
+    let log2_pixel = maker.log2_dc_radius - rough_log2(maker.pixels) / 2.0 - PIXEL_MARGIN_BITS;
+    let log2_least_t = f64::from(maker.formula.power()) * (log2_pixel + log2_derivative);
+    JumpMaker {
+        dc_unit: NO_DC_UNIT,
+        log2_dc_radius: log2_least_t.floor().min(MAX_LEAST_T_LOG2),
+        has_dc: false,
+        ..maker
+    }
+}

@@ -18,11 +18,14 @@ use crate::wide::{rough_log2, rough_log2_abs};
 /// A pixel is up to this many bits smaller than its view's radius and number of pixels suggest, since the anchor
 /// may lie outside the view.
 const PIXEL_MARGIN_BITS: f64 = 3.0;
-/// A pixel whose t is this many bits below the radius of its jump still has 13 bits of it left afterwards.
-const TOLERATED_LOSS_BITS: f64 = 40.0;
-/// Segments that only save time go up to the smallest t, but to no more iterations than the view has pixels
-/// divided by this.
-const PIXELS_PER_ITERATION: f64 = 64.0;
+/// A z that is this many bits smaller than a pixel is as good as 0: a shift by a millionth of a pixel changes it wholly.
+const CHAOTIC_BITS: f64 = 20.0;
+/// A pixel whose t is this many bits below the radius of its jump still has `CHAOTIC_BITS` of it left afterwards.
+const TOLERATED_LOSS_BITS: f64 = 30.0;
+/// The table always serves a z as small as a pixel. Few pixels come nearer to 0, so it goes on for them only up to
+/// `MIN_AFFORDABLE` iterations, or one for each `PIXELS_PER_ITERATION` pixels if that is more.
+const MIN_AFFORDABLE: u64 = 4096;
+const PIXELS_PER_ITERATION: f64 = 128.0;
 /// log2 of a |t| for which the table is always worth having.
 const MAX_LEAST_T_LOG2: f64 = -16.0;
 /// The critical orbit's bits beyond those of the smallest t. They cover `f64`, and the fall of its derivative until it
@@ -66,8 +69,10 @@ impl Critical {
         watch: Watch<'_>,
     ) -> Result<Segments<'_>> {
         let useful = Request { log2_dc_radius: maker.log2_dc_radius, shortcuts: true, ..request };
-        let log2_needed = maker.log2_dc_radius + TOLERATED_LOSS_BITS;
-        let affordable = ((maker.pixels / PIXELS_PER_ITERATION) as u64).min(request.limit);
+        let power = f64::from(maker.formula.power());
+        let log2_needed = maker.log2_dc_radius + power * CHAOTIC_BITS + TOLERATED_LOSS_BITS;
+        let affordable = (maker.pixels / PIXELS_PER_ITERATION) as u64;
+        let affordable = affordable.max(MIN_AFFORDABLE).min(request.limit);
         self.track.grow(useful, affordable, watch)?;
         let needed = Request { log2_dc_radius: log2_needed, ..useful };
         let all = &self.track.grow(needed, request.limit, watch)?.rebased;
@@ -84,7 +89,7 @@ impl Critical {
 pub(crate) fn maker_after(first: &Segment, maker: JumpMaker) -> JumpMaker {
     let log2_derivative = rough_log2_abs(first.rows[0][1]) + (first.dz_unit - first.t_unit) as f64;
     let log2_pixel = maker.log2_dc_radius - rough_log2(maker.pixels) / 2.0 - PIXEL_MARGIN_BITS;
-    let log2_least_t = f64::from(maker.formula.power()) * (log2_pixel + log2_derivative);
+    let log2_least_t = f64::from(maker.formula.power()) * (log2_pixel + log2_derivative - CHAOTIC_BITS);
     JumpMaker {
         dc_unit: NO_DC_UNIT,
         log2_dc_radius: log2_least_t.floor().min(MAX_LEAST_T_LOG2),

@@ -27,13 +27,23 @@ impl Fixed {
         Self { parts: [point.re(), point.im()].map(fixed), bits }
     }
 
-    fn plus(&self, sign: i8, other: &Self) -> Self {
-        Self { parts: [0, 1].map(|k| &self.parts[k] + &other.parts[k] * sign), ..*self }
+    fn plus(self, other: &Self) -> Self {
+        let ([a, b], [c, d]) = (self.parts, &other.parts);
+        Self { parts: [a + c, b + d], ..*other }
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        Self { parts: [0, 1].map(|k| &self.parts[k] - &other.parts[k]), ..*self }
     }
 
     fn times(&self, other: &Self) -> Self {
         let ([a, b], [c, d]) = (&self.parts, &other.parts);
         Self { parts: [(a * c - b * d) >> self.bits, (a * d + b * c) >> self.bits], ..*self }
+    }
+
+    fn squared(&self) -> Self {
+        let [a, b] = &self.parts;
+        Self { parts: [((a + b) * (a - b)) >> self.bits, (a * b) >> (self.bits - 1)], ..*self }
     }
 
     fn over(&self, other: &Self) -> Self {
@@ -47,8 +57,9 @@ impl Fixed {
     fn raised(&self, power: u32) -> Self {
         match power {
             1 => self.clone(),
+            2 => self.squared(),
             _ if power % 2 == 1 => self.raised(power - 1).times(self),
-            _ => self.times(self).raised(power / 2),
+            _ => self.squared().raised(power / 2),
         }
     }
 
@@ -82,8 +93,9 @@ fn orbit(view: &Viewport, x: f64, y: f64, params: Params) -> impl Iterator<Item 
     };
     let radius2 = UBig::from((params.bailout().powi(2) * 1024.0) as u128) << (2 * bits - 10);
     let next = move |(z, is_outside): &(Fixed, bool)| {
-        let z = (!is_outside).then(|| z.raised(power).plus(1, &c))?;
-        let is_outside = z.parts[0].sqr() + z.parts[1].sqr() > radius2;
+        let z = (!is_outside).then(|| z.raised(power).plus(&c))?;
+        let is_large = z.parts.iter().any(|part| part.bit_len() > bits);
+        let is_outside = is_large && z.parts[0].sqr() + z.parts[1].sqr() > radius2;
         Some((z, is_outside))
     };
     std::iter::successors(Some((start, false)), next).take(params.iterations() as usize + 1)
@@ -120,12 +132,12 @@ pub(crate) fn preimage_of_zero(c: &Point, power: u32, branches: &[u32], bits: us
     let (c, factor) =
         (Fixed::new(c, bits), Fixed::new(&(f64::from(power), 0.0).try_into().unwrap(), bits));
     let before = |z: Fixed, &branch: &u32| {
-        let target = z.plus(-1, &c);
+        let target = z.minus(&c);
         let turn = Complex::new(0.0, std::f64::consts::TAU * f64::from(branch));
         let guess = ((target.ln() + turn) / f64::from(power)).exp();
         (0..bits.ilog2()).fold(Fixed::new(&guess.try_into().unwrap(), bits), |z, _| {
             let lower = z.raised(power - 1);
-            z.plus(-1, &lower.times(&z).plus(-1, &target).over(&lower.times(&factor)))
+            z.minus(&lower.times(&z).minus(&target).over(&lower.times(&factor)))
         })
     };
     branches.iter().fold(Fixed::new(&Point::default(), bits), before).to_point()

@@ -223,7 +223,9 @@ fn a_julia_set_does_not_depend_on_what_was_computed_before() {
 fn the_digits_of_c_follow_a_scene_and_tell_it_from_another() {
     let known =
         scenes::formulas().into_iter().find(|scene| scene.name == "julia_long_c_e12").unwrap();
-    let long = Scene::new(known.view.resized(12, 8).unwrap()).with_params(known.params).with_precision(Precision::Deep);
+    let long = Scene::new(known.view.resized(12, 8).unwrap())
+        .with_params(known.params)
+        .with_precision(Precision::Deep);
     let c = long.julia().unwrap();
     assert_eq!(c.re().digits().len(), 33);
     let moved = long.clone().with_viewport(Viewport::new("0,0", "2e-13", 12, 8).unwrap());

@@ -39,12 +39,12 @@ mod view;
 
 pub use num_complex::Complex;
 
+#[doc(hidden)]
+pub use crate::backend::{Advice, Card, PciAddress};
 pub use crate::backend::{
     Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Job, Progress, Samples, Stage,
     Team, reference,
 };
-#[doc(hidden)]
-pub use crate::backend::{Card, PciAddress};
 #[doc(hidden)]
 pub use crate::color::to_linear;
 pub use crate::color::{

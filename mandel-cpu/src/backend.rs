@@ -203,7 +203,7 @@ impl Backend for Cpu {
         Description::new("cpu", &[Precision::F32, Precision::F64, Precision::Deep])
             .with_device(device, DeviceKind::Cpu)
             .with_border_tracing(true)
-            .with_deep_trial(mandel_deep::is_deep_faster)
+            .with_advice(mandel_deep::ADVICE)
             .with_self_paced(true)
             .with_distance(true)
             .with_scattered_pixels(true)

@@ -33,7 +33,7 @@ const MANY_PIXELS: f64 = 400_000.0;
 /// # Errors
 ///
 /// Fails if `control` is cancelled.
-pub fn is_deep_faster(
+pub(crate) fn is_deep_faster(
     view: &Viewport,
     params: &Params,
     mean_iterations: f64,

@@ -89,7 +89,8 @@ impl Critical {
 pub(crate) fn maker_after(first: &Segment, maker: JumpMaker) -> JumpMaker {
     let log2_derivative = rough_log2_abs(first.rows[0][1]) + (first.dz_unit - first.t_unit) as f64;
     let log2_pixel = maker.log2_dc_radius - rough_log2(maker.pixels) / 2.0 - PIXEL_MARGIN_BITS;
-    let log2_least_t = f64::from(maker.formula.power()) * (log2_pixel + log2_derivative - CHAOTIC_BITS);
+    let log2_least_t =
+        f64::from(maker.formula.power()) * (log2_pixel + log2_derivative - CHAOTIC_BITS);
     JumpMaker {
         dc_unit: NO_DC_UNIT,
         log2_dc_radius: log2_least_t.floor().min(MAX_LEAST_T_LOG2),

@@ -33,6 +33,7 @@ mod compensated;
 mod decimal;
 mod find;
 mod julia;
+mod lingering;
 mod offsets;
 mod orbit;
 mod passage;
@@ -47,10 +48,15 @@ mod trial;
 mod wide;
 
 pub use crate::cache::Cache;
-pub use crate::choice::is_deep_faster;
 pub use crate::find::Minibrot;
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{CANCELLED, Entrance, Jump, Plan};
 pub use crate::scalar::{escape, escape_region, unit_factor};
 pub use crate::wide::times;
+
+/// What this crate can tell the library about a view, for a back end's description.
+pub const ADVICE: mandel_core::Advice = mandel_core::Advice {
+    is_deep_faster: choice::is_deep_faster,
+    least_count: lingering::least_count,
+};

@@ -18,7 +18,7 @@ pub fn describe(
     Description::new(name, precisions)
         .with_device(device, kind)
         .with_self_paced(true)
-        .with_deep_trial(mandel_deep::is_deep_faster)
+        .with_advice(mandel_deep::ADVICE)
         .with_distance(true)
         .with_scattered_pixels(true)
         .with_julia(true)

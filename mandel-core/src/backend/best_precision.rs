@@ -1,6 +1,6 @@
 //! What [`Precision::Best`] stands for in a view.
 
-use super::{Backend, Control, Survey};
+use super::{Advice, Backend, Control, Survey};
 use crate::error::Result;
 use crate::formula::{Formula, Params, Precision};
 use crate::view::Viewport;
@@ -10,10 +10,6 @@ const WIDEST_DEEP_SPAN: f64 = 1e-4;
 /// Around 0 and its preimages, a Julia set's z^N is lost beside c long before `f64` fails to tell the pixels apart.
 /// So a Julia set is drawn in deep precision once the N-th power of its span is below this.
 const LEAST_JULIA_POWER: f64 = 1e-8;
-
-/// Tells whether deep precision is faster than `f64` for a view with these parameters, in which a pixel takes this
-/// many iterations on average. The crate that knows the deep kernel supplies it.
-pub(super) type DeepTrial = fn(&Viewport, &Params, f64, &Control) -> Result<bool>;
 
 /// The precision for the samples `view`. It is that of `params` unless that is `Best`.
 pub(crate) fn choose_precision(
@@ -33,7 +29,8 @@ pub(crate) fn choose_precision(
         return Ok(if is_sharper { Precision::Deep } else { needed });
     }
     let has_choice = formula == Formula::MANDELBROT && span <= WIDEST_DEEP_SPAN;
-    let Some(is_deep_faster) = description.deep_trial().filter(|_| has_choice) else {
+    let has_choice = has_choice && description.supports(Precision::Deep);
+    let Some(Advice { is_deep_faster, .. }) = description.advice().filter(|_| has_choice) else {
         return Ok(needed);
     };
     let mean =

@@ -1,7 +1,6 @@
 //! What a back end says about itself.
 
-use super::best_precision::DeepTrial;
-use crate::backend::Card;
+use crate::backend::{Advice, Card};
 use crate::error::{Error, Result};
 use crate::formula::{BorderTracing, Formula, Params, Precision};
 
@@ -46,20 +45,8 @@ pub struct Description {
     julia: bool,
     highest_power: u32,
     deep_formulas: bool,
-    deep_trial: Option<Trial>,
+    advice: Option<Advice>,
 }
-
-/// All back ends have the same trial, so any two are equal.
-#[derive(Clone, Copy, Debug)]
-struct Trial(DeepTrial);
-
-impl PartialEq for Trial {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
-impl Eq for Trial {}
 
 impl Description {
     /// An exact back end on the CPU that computes in `precisions` and declares nothing else.
@@ -78,19 +65,19 @@ impl Description {
             julia: false,
             highest_power: 2,
             deep_formulas: false,
-            deep_trial: None,
+            advice: None,
         }
     }
 
-    /// Sets the trial by which [`Precision::Best`] chooses deep precision where `f64` would do.
+    /// Passes on what the deep kernel's crate can tell about a view.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_deep_trial(self, trial: DeepTrial) -> Self {
-        Self { deep_trial: Some(Trial(trial)), ..self }
+    pub fn with_advice(self, advice: Advice) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 
-    pub(super) fn deep_trial(&self) -> Option<DeepTrial> {
-        self.deep_trial.filter(|_| self.supports(Precision::Deep)).map(|trial: Trial| trial.0)
+    pub(super) fn advice(&self) -> Option<Advice> {
+        self.advice
     }
 
     /// A self-paced back end with every ability that one of `all` has.
@@ -98,8 +85,8 @@ impl Description {
         let any = |has: &dyn Fn(&Self) -> bool| all.iter().any(has);
         let mut precisions = vec![Precision::F32, Precision::F64, Precision::Deep];
         precisions.retain(|&precision| any(&|one| one.supports(precision)));
-        let deep_trial = all.iter().find_map(|one: &Self| one.deep_trial);
-        Self { deep_trial, ..Self::new(name, &precisions) }
+        let advice = all.iter().find_map(|one: &Self| one.advice);
+        Self { advice, ..Self::new(name, &precisions) }
             .with_self_paced(true)
             .with_scattered_pixels(true)
             .with_border_tracing(any(&Self::has_border_tracing))

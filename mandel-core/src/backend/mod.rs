@@ -1,6 +1,7 @@
 //! From a [`Job`] to a field: the [`Backend`] trait, what it is handed, and the two back ends that need no
 //! device, the [`reference`] loop and a [`Team`] of others.
 
+mod advice;
 mod batch;
 mod best_precision;
 mod card;
@@ -14,6 +15,7 @@ pub mod reference;
 mod survey;
 mod team;
 
+pub use advice::Advice;
 pub use batch::{Batch, Samples};
 pub(crate) use best_precision::choose_precision;
 pub use card::{Card, PciAddress};

@@ -1,7 +1,7 @@
 //! A survey computes a small copy of a whole view, to learn the iteration limit that the view needs
 //! and the range of its values.
 
-use super::{Backend, Control, Job, Meter, compute_metered};
+use super::{Advice, Backend, Control, Job, Meter, compute_metered};
 use crate::error::Result;
 use crate::field::Field;
 use crate::formula::{BorderTracing, Params};
@@ -21,6 +21,9 @@ const GROWTH: u64 = 4;
 /// bulb nothing may escape for billions of iterations, and each iteration costs a step of a deep
 /// view's orbit.
 const GIVE_UP_ITERATIONS: u64 = 100_000_000;
+/// A probe in which nothing has escaped within this many iterations goes straight on to the last. Any escape would
+/// make the rounds that follow cost more than that.
+const LAST_STAGE_ITERATIONS: u64 = 256_000;
 /// The rounds end once at most this share of the escaped pixels needed the last round's higher
 /// limit. Counts get rarer about as fast as they grow, so a further round would add fewer still.
 const LATE_SHARE: f64 = 0.004;
@@ -144,15 +147,8 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
         let most = self.params.iterations();
         let least = Params::DEFAULT_ITERATIONS.min(most);
         let grown = |limit: u64| (limit * GROWTH).min(most);
-        let mut limit = least;
-        self.compute(PROBE_PIXELS, limit)?;
-        while self.counts().is_empty() && limit < most.min(GIVE_UP_ITERATIONS) {
-            limit = grown(limit).min(GIVE_UP_ITERATIONS);
-            self.compute(PROBE_PIXELS, limit)?;
-        }
         // The probe may have missed a thin part of the outside, which a few rounds will show.
-        let has_probe_escaped = !self.counts().is_empty();
-        limit = if has_probe_escaped { grown(limit) } else { (least * GROWTH.pow(3)).min(most) };
+        let mut limit = self.probe()?.map_or((least * GROWTH.pow(3)).min(most), grown);
         loop {
             self.take(limit)?;
             let counts = self.counts();
@@ -168,6 +164,32 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
             }
             limit = grown(limit);
         }
+    }
+
+    /// The first of the limits 1000, 4000, 16,000, … at which a pixel of the probe escapes, unless the search gives up.
+    fn probe(&mut self) -> Result<Option<u64>> {
+        let last = self.params.iterations().min(GIVE_UP_ITERATIONS);
+        let first = Params::DEFAULT_ITERATIONS.min(last);
+        let next = |&limit: &u64| (limit < last).then(|| (limit * GROWTH).min(last));
+        let mut limits = std::iter::successors(Some(first), next);
+        for limit in limits.clone().filter(|&limit| limit <= LAST_STAGE_ITERATIONS || limit == last)
+        {
+            self.compute(PROBE_PIXELS, limit)?;
+            if let Some(&lowest) = self.counts().first() {
+                return Ok(limits.find(|&limit| limit >= lowest));
+            }
+            if limit > first && limit < last && self.least_count(limit)? > last as f64 {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// What the back end's advice says of the probe, in which nothing escapes within `limit`.
+    fn least_count(&self, limit: u64) -> Result<f64> {
+        let (view, params) = (self.small_copy(PROBE_PIXELS)?, self.params.with_iterations(limit)?);
+        let advice = self.backend.describe().advice();
+        Ok(advice.map_or(0.0, |advice: Advice| (advice.least_count)(&view, &params)))
     }
 
     /// The counts of the escaped pixels of the last round, rising.

@@ -193,6 +193,24 @@ impl Cycle {
         has_converged.then(|| (points, multiplier.with_constant(self.multiplier.to_complex())))
     }
 
+    /// About the least count of the cycle's c, which is infinite if the cycle or its partner attracts.
+    ///
+    /// A c outside the set takes at least about 2/√ln|λ| periods to escape: 4.4/√ln|λ| beside a cusp, 2.7/√ln|λ| beside
+    /// −3/4, and more at other rotation numbers. Beside a cusp that is 2π/|λ − 1|, which is less sensitive to the error
+    /// in λ. This is a law found by trial, and it is applied with a margin.
+    pub(crate) fn least_count(&self) -> f64 {
+        /// What c is off by, at most.
+        const C_ERROR: f64 = 1e-29;
+        let error = self.multiplier_spread(C_ERROR);
+        let growth = self.norm_excess() / 2.0 + error;
+        let slowness = match growth <= 0.0 {
+            true => 0.0,
+            false => growth.sqrt().min(abs(self.distance_from_neutral(1)) + error),
+        };
+        let of_partner = self.partner.as_deref().map_or(0.0, Self::least_count);
+        (self.period() as f64 / slowness).max(of_partner)
+    }
+
     /// Whether the cycle attracts for every |dc| ≤ `dc_radius`. It then attracts the orbit of 0, so all
     /// those points are inside the set.
     pub(crate) fn attracts_within(&self, dc_radius: f64) -> bool {

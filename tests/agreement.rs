@@ -3,6 +3,8 @@
 
 #[path = "support/agreement.rs"]
 mod agreement;
+#[path = "support/scenes.rs"]
+mod scenes;
 #[path = "support/views.rs"]
 mod views;
 

@@ -4,6 +4,8 @@
 mod agreement;
 #[path = "support/paced.rs"]
 mod paced;
+#[path = "support/scenes.rs"]
+mod scenes;
 #[path = "support/views.rs"]
 mod views;
 

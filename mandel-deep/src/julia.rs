@@ -32,7 +32,7 @@ const MAX_LEAST_T_LOG2: f64 = -16.0;
 /// counts as attracted.
 const GUARD_BITS: i64 = 192;
 /// A dc in this unit counts as 0.
-const NO_DC_UNIT: i64 = -1000;
+pub(crate) const NO_DC_UNIT: i64 = -1000;
 
 /// The critical orbit of a Julia set, and its table.
 #[derive(Debug)]
@@ -56,7 +56,7 @@ impl Critical {
         let bits = least.next_multiple_of(least.next_power_of_two() / 8) as i64;
         Ok(known.filter(|known: &Self| known.bits == bits).unwrap_or_else(|| {
             let track = Track::critical(formula, c, bits);
-            let cycle = (formula.power() == 2).then(|| Cycle::find(track.first())).flatten();
+            let cycle = (formula.power() == 2).then(|| Cycle::find(2, track.first())).flatten();
             Self { bits, track, cycle }
         }))
     }

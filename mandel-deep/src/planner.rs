@@ -78,7 +78,7 @@ impl Planner {
     pub(crate) fn new(subject: &Subject, class: f64) -> Self {
         let track = Track::of_anchor(subject, class);
         let has_passages = subject.formula == Formula::MANDELBROT;
-        let cycle = has_passages.then(|| Cycle::find(track.first())).flatten();
+        let cycle = has_passages.then(|| Cycle::find(2, track.first())).flatten();
         Self { subject: subject.clone(), track, cycle, critical: None }
     }
 

@@ -6,7 +6,7 @@ use mandel::{Backend, Cpu, Job, Params, Precision, Viewport};
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 
-use crate::views;
+use crate::{scenes, views};
 
 /// Runs random views and point lists on `cases` random back ends.
 pub(crate) fn assert_agreement<B: Backend + std::fmt::Debug>(
@@ -44,7 +44,7 @@ pub(crate) fn assert_agreement<B: Backend + std::fmt::Debug>(
     outcome.unwrap();
 }
 
-/// Runs `cases` random deep views of up to `side` pixels a side, and some valleys, on `backend` and on
+/// Runs `cases` random deep views of up to `side` pixels a side, some of other formulas and some valleys, on `backend` and on
 /// the CPU.
 pub(crate) fn assert_deep_agreement(backend: &dyn Backend, cases: u32, side: u32) {
     let places = prop::sample::select(vec![
@@ -74,6 +74,26 @@ pub(crate) fn assert_deep_agreement(backend: &dyn Backend, cases: u32, side: u32
                 let job = job.with_distance(distance);
                 prop_assert!(backend.compute(&job)? == cpu.compute(&job)?);
             }
+            Ok(())
+        },
+    );
+    outcome.unwrap();
+
+    let known = scenes::formulas();
+    let inputs = (
+        0..known.len(),
+        (1..=side, 1..=side),
+        prop::sample::select(vec![2.0, 256.0, 1e9]),
+        any::<bool>(),
+    );
+    let outcome = TestRunner::new(views::config(cases)).run(
+        &inputs,
+        |(index, (width, height), bailout, distance)| {
+            let view = known[index].view.resized(width, height)?;
+            let params = known[index].params.with_iterations(25_000)?.with_bailout(bailout)?;
+            let job =
+                Job::view(&view, params.with_precision(Precision::Deep)).with_distance(distance);
+            prop_assert!(backend.compute(&job)? == cpu.compute(&job)?, "{}", known[index].name);
             Ok(())
         },
     );

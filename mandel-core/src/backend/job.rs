@@ -66,8 +66,9 @@ impl<'a> Job<'a> {
                 let mut params = self.params;
                 if params.limit() == Limit::FromView {
                     let resolved = params.with_precision(params.precision_for(viewport));
-                    let limit =
-                        Survey::new(backend, &self.control, viewport, resolved).needed_limit()?;
+                    let limit = Survey::new(backend, &self.control, viewport, resolved)
+                        .for_precision(params.precision())
+                        .needed_limit()?;
                     params = params.with_iterations(limit)?;
                 }
                 let precision = choose_precision(backend, &self.control, viewport, params)?;

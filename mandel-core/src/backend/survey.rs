@@ -1,10 +1,10 @@
 //! A survey computes a small copy of a whole view, to learn the iteration limit that the view needs
 //! and the range of its values.
 
-use super::{Advice, Backend, Control, Job, Meter, compute_metered};
+use super::{Advice, Backend, Control, Job, Meter, choose_precision, compute_metered};
 use crate::error::Result;
 use crate::field::Field;
-use crate::formula::{BorderTracing, Params};
+use crate::formula::{BorderTracing, Params, Precision};
 use crate::view::Viewport;
 
 /// The number of pixels in a survey, whatever the size of the picture. It is large enough that a
@@ -35,6 +35,8 @@ const TOLERATED_BLACK_SHARE: f64 = 0.03;
 
 /// An interior point counts as taking the limit divided by this number.
 const INSIDE_SHARE: u64 = 2;
+/// A mean is taken of no more iterations than this. Past that, the picture is slow enough for any trial to pay.
+const MAX_MEAN_ITERATIONS: u64 = 1 << 20;
 
 /// What the search for an iteration limit has found.
 struct Found {
@@ -48,6 +50,8 @@ pub(crate) struct Survey<'a, B: ?Sized> {
     view: &'a Viewport,
     /// The precision is that of the whole view, and the limit is the highest that the survey tries.
     params: Params,
+    /// Whether that precision is `F64` only because [`Precision::Best`] is not chosen yet.
+    may_go_deep: bool,
     /// Reports the progress of a reference orbit, but not of the survey's samples.
     meter: Meter,
     field: Field,
@@ -65,7 +69,13 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
     ) -> Self {
         let params = params.with_border_tracing(BorderTracing::Off);
         let meter = Meter::new(control.clone(), 0);
-        Self { backend, view, params, meter, field: Field::new(), found: None }
+        Self { backend, view, params, may_go_deep: false, meter, field: Field::new(), found: None }
+    }
+
+    /// Lets the survey choose its precision as the picture will, if the precision that was `asked` for is `Best`.
+    pub(crate) fn for_precision(self, asked: Precision) -> Self {
+        let may_go_deep = asked == Precision::Best && self.params.precision() == Precision::F64;
+        Self { may_go_deep, ..self }
     }
 
     /// Computes the small copy with this iteration limit.
@@ -75,7 +85,7 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
 
     /// About the mean number of iterations that a pixel takes. The shortcuts end many interior points early.
     pub(crate) fn mean_iterations(&mut self) -> Result<f64> {
-        let limit = self.params.iterations();
+        let limit = self.params.iterations().min(MAX_MEAN_ITERATIONS);
         self.compute(PROBE_PIXELS, limit)?;
         let iterations = self
             .field
@@ -201,7 +211,19 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
 
     fn compute(&mut self, pixels: f64, limit: u64) -> Result<()> {
         let view = self.small_copy(pixels)?;
-        let job = Job::view(&view, self.params.with_iterations(limit)?);
+        let mut params = self.params.with_iterations(limit)?;
+        // For a Julia set the choice decides what is seen. Otherwise it saves only time, and takes some.
+        let is_slow = pixels == PIXELS && limit >= LAST_STAGE_ITERATIONS;
+        if self.may_go_deep && (is_slow || params.formula().julia().is_some()) {
+            let best = params.with_precision(Precision::Best);
+            params = params.with_precision(choose_precision(
+                self.backend,
+                &self.meter.control,
+                &view,
+                best,
+            )?);
+        }
+        let job = Job::view(&view, params);
         compute_metered(self.backend, &job, &self.meter, &mut self.field)
     }
 

@@ -101,5 +101,6 @@ impl Renderer<'_> {
     /// A survey of the view of `scene`, which goes no further than its limit.
     pub(crate) fn survey<'s>(&'s self, scene: &'s Scene) -> Survey<'s, dyn Backend + 's> {
         Survey::new(self.backend, &self.control, scene.viewport(), scene.effective_params())
+            .for_precision(scene.params().precision())
     }
 }

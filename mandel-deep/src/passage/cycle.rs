@@ -4,7 +4,7 @@ use mandel_core::Complex;
 
 use super::series::{Jet, MAX_ROWS, Series};
 use crate::compensated::Compensated;
-use crate::wide::{Wide, abs};
+use crate::wide::{Wide, abs, raised};
 
 /// The longest cycle that is looked for.
 const MAX_PERIOD: usize = 256;
@@ -17,10 +17,28 @@ const MAX_STEPS: usize = 64;
 /// The c of a cycle is known to about 104 bits. It is of no use if its minibrot magnifies that by more than this.
 const MAX_MAGNIFICATION: f64 = 1e12;
 
-/// A periodic orbit α₀, α₁, … of z² + c at the anchor's c, whose multiplier λ = Π 2αⱼ has nearly the size 1.
+/// z ← z^`power` + `c`.
+#[derive(Clone, Copy, Debug)]
+struct Map {
+    power: u32,
+    c: Compensated,
+}
+
+impl Map {
+    fn at(self, z: Compensated) -> Compensated {
+        raised(z, self.power, |a: Compensated| a.times(a), Compensated::times).sum(self.c)
+    }
+
+    fn orbit(self, start: Compensated) -> impl Iterator<Item = Compensated> {
+        std::iter::successors(Some(start), move |&z: &Compensated| Some(self.at(z)))
+    }
+}
+
+/// A periodic orbit α₀, α₁, … of z^N + c at the anchor's c, whose multiplier λ = Π N·αⱼ^(N-1) has nearly the size 1.
+/// Only a cycle of z² + c has passages.
 #[derive(Clone, Debug)]
 pub(crate) struct Cycle {
-    c: Compensated,
+    map: Map,
     /// The one nearest to 0 comes first.
     pub(super) points: Vec<Compensated>,
     pub(super) multiplier: Compensated,
@@ -36,19 +54,19 @@ impl Cycle {
     ///
     /// Such a c lies beside a hyperbolic component of the cycle's period, and so in its atom domain: the
     /// orbit of 0 comes nearer to 0 at that period than ever before.
-    pub(crate) fn find(c: Compensated) -> Option<Self> {
-        let rough_c = c.to_complex();
+    pub(crate) fn find(power: u32, c: Compensated) -> Option<Self> {
+        let (map, rough_c) = (Map { power, c }, c.to_complex());
         let (mut z, mut nearest) = (Complex::default(), f64::INFINITY);
         let mut cycles: Vec<Self> = Vec::new();
         for period in 1..=MAX_PERIOD {
-            z = z * z + rough_c;
+            z = z.powu(power) + rough_c;
             if z.norm_sqr() > 4.0 {
                 break;
             }
             if z.norm_sqr() < nearest {
                 nearest = z.norm_sqr();
-                let roots = rough_roots(rough_c, period).into_iter().flatten();
-                cycles.extend(roots.filter_map(|root| Self::refined(c, root, period)));
+                let roots = rough_roots(map, period).into_iter().flatten();
+                cycles.extend(roots.filter_map(|root| Self::refined(map, root, period)));
             }
         }
         let least_period = cycles.first()?.period();
@@ -66,12 +84,12 @@ impl Cycle {
     }
 
     /// The cycle through a point near `start`, if it is nearly neutral.
-    fn refined(c: Compensated, start: Complex<f64>, period: usize) -> Option<Self> {
-        let mut cycle = Self::through(Wide::new(start, 0).into(), c, period);
+    fn refined(map: Map, start: Complex<f64>, period: usize) -> Option<Self> {
+        let mut cycle = Self::through(Wide::new(start, 0).into(), map, period);
         for _ in 0..MAX_STEPS {
             let (first, last) = (cycle.points[0], cycle.points[period - 1]);
-            let miss = last.times(last).sum(c).minus(first).to_complex();
-            let curvature = Expansion::of(first.to_complex(), c.to_complex(), period).curvature;
+            let miss = map.at(last).minus(first).to_complex();
+            let curvature = Expansion::of(first.to_complex(), map, period).curvature;
             let [step, _] = quadratic_roots(miss, cycle.distance_from_neutral(1), curvature);
             // What remains is as if c were off by less than its own last place.
             if abs(miss) <= 1e-30 * cycle.magnification().sqrt() || !step.is_finite() {
@@ -84,17 +102,18 @@ impl Cycle {
                     .then_some(cycle)
                     .filter(|_| is_useful);
             }
-            cycle = Self::through(first.plus(Wide::new(step, 0)), c, period);
+            cycle = Self::through(first.plus(Wide::new(step, 0)), map, period);
         }
         None
     }
 
     /// The first `period` points of the orbit of `start`, as if they were a cycle.
-    fn through(start: Compensated, c: Compensated, period: usize) -> Self {
-        let points: Vec<Compensated> = orbit_of(start, c).take(period).collect();
-        let multiplier =
-            points.iter().fold(Compensated::ONE, |product, z| product.times(z.doubled()));
-        Self { c, points, multiplier, least_period: period, partner: None }
+    fn through(start: Compensated, map: Map, period: usize) -> Self {
+        let points: Vec<Compensated> = map.orbit(start).take(period).collect();
+        let multiplier = points
+            .iter()
+            .fold(Compensated::ONE, |product, z| product.times(z.derivative_of_power(map.power)));
+        Self { map, points, multiplier, least_period: period, partner: None }
     }
 
     pub(super) fn period(&self) -> usize {
@@ -135,7 +154,7 @@ impl Cycle {
     pub(super) fn magnification(&self) -> f64 {
         self.points[1..]
             .iter()
-            .map(|z| z.doubled().to_complex().norm_sqr())
+            .map(|z| z.derivative_of_power(self.map.power).to_complex().norm_sqr())
             .product::<f64>()
             .max(1.0)
     }
@@ -156,7 +175,7 @@ impl Cycle {
 
     /// The orbit of `start` at the cycle's c.
     pub(super) fn orbit(&self, start: Compensated) -> impl Iterator<Item = Complex<f64>> {
-        orbit_of(start, self.c).map(Compensated::to_complex)
+        self.map.orbit(start).map(Compensated::to_complex)
     }
 
     /// About the most by which λ differs from the anchor's for |dc| ≤ `dc_radius`. At a cusp that goes with
@@ -195,20 +214,24 @@ impl Cycle {
 
     /// About the least count of the cycle's c, which is infinite if the cycle or its partner attracts.
     ///
-    /// A c outside the set takes at least about 2/√ln|λ| periods to escape: 4.4/√ln|λ| beside a cusp, 2.7/√ln|λ| beside
-    /// −3/4, and more at other rotation numbers. Beside a cusp that is 2π/|λ − 1|, which is less sensitive to the error
+    /// A c outside the set takes about 1/√ln|λ| periods or more to escape: 4.4 times that beside a cusp, and 2.7
+    /// times beside −3/4. Beside a cusp that is 2π/|λ − 1|, which is less sensitive to the error
     /// in λ. This is a law found by trial, and it is applied with a margin.
     pub(crate) fn least_count(&self) -> f64 {
+        const MARGIN: f64 = 0.5;
         /// What c is off by, at most.
         const C_ERROR: f64 = 1e-29;
-        let error = self.multiplier_spread(C_ERROR);
+        let curvature = abs(Expansion::of(self.center(), self.map, self.period()).curvature);
+        let shift = C_ERROR * self.magnification().sqrt();
+        let moved = (shift / abs(self.distance_from_neutral(1))).min((shift / curvature).sqrt());
+        let error = 2.0 * curvature * moved;
         let growth = self.norm_excess() / 2.0 + error;
         let slowness = match growth <= 0.0 {
             true => 0.0,
             false => growth.sqrt().min(abs(self.distance_from_neutral(1)) + error),
         };
         let of_partner = self.partner.as_deref().map_or(0.0, Self::least_count);
-        (self.period() as f64 / slowness).max(of_partner)
+        (MARGIN * self.period() as f64 / slowness).max(of_partner)
     }
 
     /// Whether the cycle attracts for every |dc| ≤ `dc_radius`. It then attracts the orbit of 0, so all
@@ -225,10 +248,6 @@ impl Cycle {
     }
 }
 
-fn orbit_of(start: Compensated, c: Compensated) -> impl Iterator<Item = Compensated> {
-    std::iter::successors(Some(start), move |z: &Compensated| Some(z.times(*z).sum(c)))
-}
-
 /// The first terms of the Taylor series of `period` iterations at a point.
 struct Expansion {
     value: Complex<f64>,
@@ -238,12 +257,17 @@ struct Expansion {
 }
 
 impl Expansion {
-    fn of(z: Complex<f64>, c: Complex<f64>, period: usize) -> Self {
+    fn of(z: Complex<f64>, map: Map, period: usize) -> Self {
+        let (c, n) = (map.c.to_complex(), f64::from(map.power));
         let start = Self { value: z, slope: 1.0.into(), curvature: Complex::default() };
-        (0..period).fold(start, |Self { value, slope, curvature }, _| Self {
-            value: value * value + c,
-            slope: 2.0 * value * slope,
-            curvature: 2.0 * value * curvature + slope * slope,
+        (0..period).fold(start, |Self { value, slope, curvature }, _| {
+            let lower = value.powu(map.power - 2);
+            Self {
+                value: lower * value * value + c,
+                slope: n * lower * value * slope,
+                curvature: n * lower * value * curvature
+                    + n * (n - 1.0) / 2.0 * lower * slope * slope,
+            }
         })
     }
 }
@@ -252,9 +276,9 @@ impl Expansion {
 ///
 /// Each step goes to a root of the quadratic that fits (Cauchy's method). Unlike Newton's, it finds both of the two roots
 /// that meet at a cusp, and leaves the real axis.
-fn rough_roots(c: Complex<f64>, period: usize) -> [Option<Complex<f64>>; 2] {
+fn rough_roots(map: Map, period: usize) -> [Option<Complex<f64>>; 2] {
     let roots_from = |z: Complex<f64>| {
-        let Expansion { value, slope, curvature } = Expansion::of(z, c, period);
+        let Expansion { value, slope, curvature } = Expansion::of(z, map, period);
         (quadratic_roots(value - z, slope - 1.0, curvature).map(|step| z + step), slope)
     };
     let converge = |mut z: Complex<f64>| {

@@ -7,8 +7,8 @@
 
 use mandel_core::{Formula, Point, Result};
 
-use crate::passage::Cycle;
-use crate::plan::{JumpMaker, Segments};
+use crate::passage::{Cycle, Passages};
+use crate::plan::JumpMaker;
 use crate::planner::{Request, Watch};
 use crate::stream::check_bits;
 use crate::table::Segment;
@@ -39,8 +39,8 @@ pub(crate) const NO_DC_UNIT: i64 = -1000;
 pub(crate) struct Critical {
     /// The orbit's precision. It follows from the view, so a view with another starts anew.
     bits: i64,
-    pub(crate) track: Track,
-    pub(crate) cycle: Option<Cycle>,
+    track: Track,
+    pub(crate) passages: Option<Passages>,
 }
 
 impl Critical {
@@ -57,17 +57,27 @@ impl Critical {
         Ok(known.filter(|known: &Self| known.bits == bits).unwrap_or_else(|| {
             let track = Track::critical(formula, c, bits);
             let cycle = (formula.power() == 2).then(|| Cycle::find(2, track.first())).flatten();
-            Self { bits, track, cycle }
+            Self { bits, track, passages: cycle.map(Passages::new) }
         }))
     }
 
-    /// Grows the table, and returns its segments for `maker`. They do not depend on how far it has grown before.
-    pub(crate) fn segments(
+    pub(crate) fn bytes(&self) -> usize {
+        self.track.bytes() + self.passages.as_ref().map_or(0, Passages::bytes)
+    }
+
+    /// The first `count` segments, which [`grow`](Self::grow) has given.
+    pub(crate) fn segments(&self, count: usize) -> &[Segment] {
+        &self.track.table().rebased[..count]
+    }
+
+    /// Grows the table, and returns the number of its segments for `maker`. That does not depend on how far it has
+    /// grown before.
+    pub(crate) fn grow(
         &mut self,
         maker: JumpMaker,
         request: Request,
         watch: Watch<'_>,
-    ) -> Result<Segments<'_>> {
+    ) -> Result<usize> {
         let useful = Request { log2_dc_radius: maker.log2_dc_radius, shortcuts: true, ..request };
         let power = f64::from(maker.formula.power());
         let log2_needed = maker.log2_dc_radius + power * CHAOTIC_BITS + TOLERATED_LOSS_BITS;
@@ -81,7 +91,7 @@ impl Critical {
                 segment.length <= request.limit && log2_needed <= segment.log2_dc_radius;
             maker.holds_for_view(segment) && (segment.length <= affordable || is_needed)
         };
-        Ok(Segments { list: &all[..all.partition_point(is_taken).max(1)], maker })
+        Ok(all.partition_point(is_taken).max(1))
     }
 }
 

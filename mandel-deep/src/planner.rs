@@ -5,12 +5,10 @@
 //! the series approximation earlier, with a smaller difference from its neighbours, and so its rounding errors
 //! count for more. A table is cut only where they cannot show.
 
-use std::cell::LazyCell;
-
 use mandel_core::{Formula, Result, limits};
 
 use crate::julia::{self, Critical};
-use crate::passage::{Cycle, LongGate, Parts};
+use crate::passage::{Cycle, LongGate, Parts, Passages};
 use crate::plan::{JumpMaker, Passage, Plan, Segments};
 use crate::table::{Reach, Table};
 use crate::track::{Subject, Track};
@@ -43,8 +41,8 @@ pub(crate) type Watch<'a> = &'a (dyn Fn(Option<u64>) -> Result<()> + Sync);
 pub(crate) struct Planner {
     subject: Subject,
     track: Track,
-    /// The anchor's nearly neutral cycle, if it has one in the Mandelbrot set.
-    cycle: Option<Cycle>,
+    /// Those of the anchor's nearly neutral cycle, if it has one in the Mandelbrot set.
+    passages: Option<Passages>,
     critical: Option<Critical>,
 }
 
@@ -79,7 +77,7 @@ impl Planner {
         let track = Track::of_anchor(subject, class);
         let has_passages = subject.formula == Formula::MANDELBROT;
         let cycle = has_passages.then(|| Cycle::find(2, track.first())).flatten();
-        Self { subject: subject.clone(), track, cycle, critical: None }
+        Self { subject: subject.clone(), track, passages: cycle.map(Passages::new), critical: None }
     }
 
     /// The table of the anchor.
@@ -87,10 +85,11 @@ impl Planner {
         self.track.table()
     }
 
-    /// The memory that the segments of all tables take.
+    /// About the most memory that the planner takes.
     pub(crate) fn bytes(&self) -> usize {
-        let critical = self.critical.as_ref().map(|critical: &Critical| critical.track.table());
-        self.table().bytes + critical.map_or(0, |table: &Table| table.bytes)
+        self.track.bytes()
+            + self.passages.as_ref().map_or(0, Passages::bytes)
+            + self.critical.as_ref().map_or(0, Critical::bytes)
     }
 
     /// The plan for the view of `maker`, or `None` if all of the view is inside. It does not depend on how far
@@ -101,42 +100,15 @@ impl Planner {
         request: Request,
         watch: Watch<'_>,
     ) -> Result<Option<Plan>> {
-        let cycle = self.cycle.clone();
-        if request.shortcuts
-            && cycle.as_ref().is_some_and(|cycle| cycle.attracts_within(exp2(maker.dc_unit)))
-        {
+        let attracts = |passages: &Passages| passages.cycle.attracts_within(exp2(maker.dc_unit));
+        if request.shortcuts && self.passages.as_ref().is_some_and(attracts) {
             return Ok(None);
         }
-        let cycle = cycle.filter(|_| request.passages);
-        if let Some(cycle) = &cycle
-            && let Some(gate) = cycle.long_gate(maker.dc_unit)
+        let passages = self.passages.as_ref().filter(|_| request.passages);
+        if let Some(passages) = passages
+            && let Some(plan) = cut_plan(&mut self.track, passages, maker, request, watch)?
         {
-            let table = self.track.grow(request, gate.approach, watch)?;
-            if request.is_inside(table) {
-                return Ok(None);
-            }
-            if let Some(plan) = cut_before(gate, cycle, table, maker)
-                && CutTrial::of(&plan).pays(maker.pixels)
-            {
-                return Ok(Some(plan));
-            }
-        }
-        let passage: LazyCell<Option<Passage>, _> =
-            LazyCell::new(|| cycle.as_ref()?.passage(maker, Parts::All));
-        let may_cut = cycle.is_some() && maker.dc_unit >= MIN_CUT_DC_LOG2;
-        for length in CUT_LENGTHS.into_iter().filter(|_| may_cut) {
-            let table = self.track.grow(request, length, watch)?;
-            if request.is_inside(table) {
-                return Ok(None);
-            }
-            if !table.holds_past(length, request.log2_dc_radius) || passage.is_none() {
-                break;
-            }
-            let plan = Plan::new(table, maker, length, passage.clone());
-            let trial = CutTrial::of(&plan);
-            if trial.is_precise() && trial.pays(maker.pixels) {
-                return Ok(Some(plan));
-            }
+            return Ok(Some(plan));
         }
         let table = self.track.grow(request, u64::MAX, watch)?;
         if request.is_inside(table) {
@@ -144,19 +116,54 @@ impl Planner {
         }
         let Some(c) = &self.subject.julia else {
             let plan = |passage: Option<Passage>| Plan::new(table, maker, u64::MAX, passage);
-            let passage = cycle.is_some().then_some(|| passage.clone());
+            let passage = passages.map(|passages: &Passages| || passages.get(maker, Parts::All));
             return Ok(Some(with_passage_if_faster(plan, passage, maker)));
         };
         let initial = Segments { list: table.initial_for(maker.log2_dc_radius, u64::MAX), maker };
         let later = julia::maker_after(&initial.list[initial.list.len() - 1], maker);
         let critical = Critical::for_view(self.critical.take(), maker.formula, c, later)?;
         let critical = self.critical.insert(critical);
-        let cycle = critical.cycle.clone();
-        let rebased = critical.segments(later, request, watch)?;
+        let count = critical.grow(later, request, watch)?;
+        let rebased = Segments { list: critical.segments(count), maker: later };
         let plan = |passage: Option<Passage>| Plan::of_segments(initial, rebased, passage);
-        let passage = cycle.map(|cycle: Cycle| move || cycle.passage(later, Parts::All));
+        let passages = critical.passages.as_ref();
+        let passage = passages.map(|passages: &Passages| || passages.get(later, Parts::All));
         Ok(Some(with_passage_if_faster(plan, passage, maker)))
     }
+}
+
+/// The plan with the table of `track` cut short, if a cut pays and does not show, and the view is not all inside.
+fn cut_plan(
+    track: &mut Track,
+    passages: &Passages,
+    maker: JumpMaker,
+    request: Request,
+    watch: Watch<'_>,
+) -> Result<Option<Plan>> {
+    if let Some(gate) = passages.cycle.long_gate(maker.dc_unit) {
+        let table = track.grow(request, gate.approach, watch)?;
+        if request.is_inside(table) {
+            return Ok(None);
+        }
+        if let Some(plan) = cut_before(gate, passages, table, maker)
+            && CutTrial::of(&plan).pays(maker.pixels)
+        {
+            return Ok(Some(plan));
+        }
+    }
+    for length in CUT_LENGTHS.into_iter().filter(|_| maker.dc_unit >= MIN_CUT_DC_LOG2) {
+        let table = track.grow(request, length, watch)?;
+        if request.is_inside(table) || !table.holds_past(length, request.log2_dc_radius) {
+            break;
+        }
+        let Some(passage) = passages.get(maker, Parts::All) else { break };
+        let plan = Plan::new(table, maker, length, Some(passage));
+        let trial = CutTrial::of(&plan);
+        if trial.is_precise() && trial.pays(maker.pixels) {
+            return Ok(Some(plan));
+        }
+    }
+    Ok(None)
 }
 
 /// The `plan` with the passage that `passage` works out, if there is one and it pays for the view of `maker`. A passage
@@ -177,9 +184,14 @@ fn with_passage_if_faster(
 }
 
 /// The plan in which `table` is cut before the orbit's first `gate`, unless the error of that would show.
-fn cut_before(gate: LongGate, cycle: &Cycle, table: &Table, maker: JumpMaker) -> Option<Plan> {
+fn cut_before(
+    gate: LongGate,
+    passages: &Passages,
+    table: &Table,
+    maker: JumpMaker,
+) -> Option<Plan> {
     let plan = |maker: JumpMaker, parts: Parts| {
-        Some(Plan::new(table, maker, gate.approach, Some(cycle.passage(maker, parts)?)))
+        Some(Plan::new(table, maker, gate.approach, Some(passages.get(maker, parts)?)))
     };
     if gate.dc_error <= UNSEEN_SHARE * exp2(maker.dc_unit) {
         return plan(maker, Parts::AllAfterCut);

@@ -9,17 +9,10 @@ use mandel_core::{Batch, Result};
 use crate::offsets::Offsets;
 use crate::plan::{JumpMaker, Plan};
 use crate::planner::{Planner, Request, Watch};
-use crate::stream::OrbitValue;
 use crate::track::Subject;
 
 /// Chunks of the orbit between two reports of progress: a tenth of a second at most.
 const CHUNKS_PER_REPORT: usize = 32;
-/// The memory that a planner takes to go on with its table, at most: for the series that are growing, its cycles
-/// and a chunk of the orbit, and for each bit of the anchor.
-const PLANNER_BYTES: usize = 256 << 10;
-const PLANNER_BYTES_PER_BIT: usize = 10;
-/// A long orbit is computed ahead on a second thread, by at most this many values.
-const MAX_VALUES_AHEAD: u64 = 84_000;
 
 /// A [`Watch`] that reports the orbit's progress to `batch`, and fails if that is cancelled.
 pub(crate) fn reporting_to<'a>(

@@ -89,6 +89,11 @@ impl OrbitStream {
         Self { widens_with: Some(c), ..self }
     }
 
+    /// About the most memory that the orbit and the values ahead take.
+    pub(crate) fn bytes(&self) -> usize {
+        self.source.orbit.bytes() + self.ahead.capacity() * size_of::<OrbitValue>()
+    }
+
     /// The first value. It must be called before any value is taken.
     pub(crate) fn first(&self) -> Compensated {
         self.source.orbit.value()

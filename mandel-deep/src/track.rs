@@ -53,6 +53,13 @@ impl Track {
         &self.builder.table
     }
 
+    /// About the most memory that the track takes.
+    pub(crate) fn bytes(&self) -> usize {
+        /// The series that are growing, the plans of a transform, and the anchor's cycles.
+        const FIXED_BYTES: usize = 128 << 10;
+        FIXED_BYTES + self.table().bytes + self.stream.bytes()
+    }
+
     /// The orbit's first value.
     pub(crate) fn first(&self) -> Compensated {
         self.table().initial[0].end

@@ -57,6 +57,7 @@ impl SampleCache {
         let params = scene.effective_params();
         self.source.as_ref().is_some_and(|(old, kept)| {
             old == view
+                && params.formula().exact_julia(old) == scene.julia()
                 && self.serves(scene)
                 && kept.iterations() < params.iterations()
                 && kept.with_iterations(params.iterations()).is_ok_and(|raised| raised == params)
@@ -75,6 +76,7 @@ impl SampleCache {
                 .then_some(shift.round() as i64)
         };
         let same = *params == scene.effective_params()
+            && params.formula().exact_julia(old) == scene.julia()
             && (old.span(), old.region(), old.rotation())
                 == (new.span(), new.region(), new.rotation())
             && self.serves(scene);

@@ -129,13 +129,13 @@ impl Explorer {
     ///
     /// # Errors
     ///
-    /// Fails if a distance is not finite, or if the new view is past the [limits](crate::limits) or
-    /// too deep for the formula. The view then stays as it was.
+    /// Fails if a distance is not finite, or if the new view is past the [limits](crate::limits).
+    /// The view then stays as it was.
     pub fn pan(&mut self, right: f64, down: f64) -> Result<()> {
         let (right, down) = (self.unpanned.0 + right, self.unpanned.1 + down);
         // Half a pixel that is left over has to round to 0, or the view would tremble.
         let (columns, rows) = (right.round_ties_even(), down.round_ties_even());
-        self.show(self.scene.viewport().panned(columns, rows)?)?;
+        self.show(self.scene.viewport().panned(columns, rows)?);
         self.unpanned = (right - columns, down - rows);
         Ok(())
     }
@@ -145,10 +145,9 @@ impl Explorer {
     /// # Errors
     ///
     /// Fails if the position is not finite, if `factor` is not finite and positive, or if the new
-    /// view is past the [limits](crate::limits) or too deep for the formula. The view then stays as
-    /// it was.
+    /// view is past the [limits](crate::limits). The view then stays as it was.
     pub fn zoom_at(&mut self, x: f64, y: f64, factor: f64) -> Result<()> {
-        self.show(self.scene.viewport().zoomed_in_at(x, y, factor)?)
+        self.scene.viewport().zoomed_in_at(x, y, factor).map(|view| self.show(view))
     }
 
     /// Follows the size of a window; a pixel keeps its size in the plane. A side of 0, as of a
@@ -156,19 +155,17 @@ impl Explorer {
     ///
     /// # Errors
     ///
-    /// Fails if a side is above [`limits::SIDE`](crate::limits::SIDE), or if the new view is too
-    /// deep for the formula.
+    /// Fails if a side is above [`limits::SIDE`](crate::limits::SIDE).
     pub fn resize(&mut self, width: u32, height: u32) -> Result<()> {
         let view = self.scene.viewport();
         if width == 0 || height == 0 || (width, height) == (view.width(), view.height()) {
             return Ok(());
         }
-        self.show(view.reframed(width, height)?)
+        view.reframed(width, height).map(|view| self.show(view))
     }
 
-    fn show(&mut self, view: crate::Viewport) -> Result<()> {
+    fn show(&mut self, view: crate::Viewport) {
         self.set_scene(self.scene.clone().with_viewport(view));
-        Ok(())
     }
 
     fn request(&mut self, zoom: Option<(Zoom, u32)>) {

@@ -261,7 +261,9 @@ impl Refinement {
 
 fn in_glimpse_precision(small: Scene, renderer: &Renderer<'_>) -> Scene {
     let view = small.viewport();
+    // In `f64`, a Julia set is flat around 0 long before its pixels are too close.
     let is_f64_enough = small.precision() == Precision::Deep
+        && small.params().formula().julia().is_none()
         && view.span().to_f64() / f64::from(view.width()) >= FINEST_GLIMPSE_PIXEL
         && renderer.backend().describe().supports(Precision::F64);
     if is_f64_enough { small.with_precision(Precision::F64) } else { small }

@@ -302,7 +302,11 @@ impl Transition {
             return Ok(scene);
         }
         let stays_deep = self.kept.precision == Some(Precision::Deep)
-            && renderer.backend().describe().supports(Precision::Deep);
+            && renderer
+                .backend()
+                .describe()
+                .admit(&scene.params().with_precision(Precision::Deep), false)
+                .is_ok();
         let precision = if stays_deep { Precision::Deep } else { scene.precision() };
         Ok(scene.with_precision(precision))
     }
@@ -336,6 +340,7 @@ fn halvings_between(previous: &Scene, scene: &Scene) -> Option<f64> {
     // A window that is resized keeps either its span or the size of its pixels, and neither is a zoom.
     let halvings = if of_pixel.abs() < of_span.abs() { of_pixel } else { of_span };
     let is_related = previous.params().formula() == scene.params().formula()
+        && previous.long_julia() == scene.long_julia()
         && halvings.abs() <= MAX_HALVINGS
         && overlap(old, new, of_span);
     is_related.then_some(halvings)

@@ -121,6 +121,12 @@ impl Orbit {
         self.bits
     }
 
+    /// About the most memory that the numbers take, with their Fourier transforms.
+    pub(crate) fn bytes(&self) -> usize {
+        const BYTES_PER_BIT: usize = 12;
+        BYTES_PER_BIT * self.bits as usize
+    }
+
     /// An estimate of the nanoseconds that the next step takes.
     pub(crate) fn cost(&self) -> usize {
         let squarings = self.raiser.as_ref().map_or(1, Raiser::squarings);

@@ -11,15 +11,18 @@ mod cycle;
 mod gate;
 mod series;
 mod spiral;
+mod store;
 mod transit;
 
 use mandel_core::Complex;
 
-use crate::plan::{Door, Jump, JumpMaker, Passage, Rung};
+use crate::plan::{Door, Jump, Passage, Rung};
 use crate::wide::{abs, exp2};
 pub(crate) use cycle::Cycle;
 use gate::Gate;
 use spiral::Spiral;
+use store::Order;
+pub(crate) use store::Passages;
 use transit::transit;
 
 /// The highest order of a root of unity that is looked for.
@@ -57,9 +60,8 @@ pub(crate) struct LongGate {
 }
 
 impl Cycle {
-    /// The jumps around the cycle for the view of `maker`, if it has any that pay.
-    pub(crate) fn passage(&self, maker: JumpMaker, parts: Parts) -> Option<Passage> {
-        let dc_size = dc_size(maker.dc_unit);
+    /// The jumps around the cycle, if it has any that pay.
+    fn passage(&self, Order { dc_size, parts, transit_rows }: Order) -> Option<Passage> {
         let (mut doors, mut ladders) = (Vec::new(), Vec::new());
         let mut add_spiral = |cycle: &Self| {
             let Spiral { entry, rungs } = Spiral::of(cycle, dc_size, ladders.len())?;
@@ -69,7 +71,7 @@ impl Cycle {
         let spiral = (parts != Parts::GateAlone).then(|| add_spiral(self)).flatten();
         let mut covers_gate = false;
         if parts == Parts::All
-            && let Some(transit) = transit(self, dc_size, maker.pixels)
+            && let Some(transit) = transit(self, dc_size, transit_rows)
         {
             // The orbits that miss the transit circle one of the two cycles.
             doors.push(transit);

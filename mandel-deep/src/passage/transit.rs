@@ -8,7 +8,7 @@
 use mandel_core::Complex;
 
 use super::cycle::Cycle;
-use super::series::{Series, TOLERANCE, largest_radius, rows_for};
+use super::series::{MAX_ROWS, Series, TOLERANCE, largest_radius, rows_for};
 use super::{CLEARANCE, MAX_PETALS};
 use crate::compensated::Compensated;
 use crate::plan::{Door, Jump, Rung};
@@ -21,9 +21,14 @@ const TERMS: usize = 48;
 /// The longest jump. Its series takes some microseconds for each iteration.
 const MAX_LENGTH: usize = 1 << 15;
 
-/// The jump through the gate of `cycle` for a dc in the unit `dc_unit`, if there is a gate and the view has enough
-/// `pixels` to repay it.
-pub(super) fn transit(cycle: &Cycle, dc_unit: f64, pixels: f64) -> Option<Door> {
+/// The most powers of dc in a transit whose series a view of so many `pixels` repays.
+pub(super) fn rows_repaid_by(pixels: f64) -> usize {
+    ((8.0 * pixels).sqrt() as usize / TERMS).min(MAX_ROWS)
+}
+
+/// The jump through the gate of `cycle` for a dc in the unit `dc_unit`, if there is a gate and `max_rows` powers of
+/// dc are enough for it.
+pub(super) fn transit(cycle: &Cycle, dc_unit: f64, max_rows: usize) -> Option<Door> {
     let orbit: Vec<Complex<f64>> = cycle
         .orbit(Compensated::ZERO)
         .take(MAX_LENGTH)
@@ -41,7 +46,7 @@ pub(super) fn transit(cycle: &Cycle, dc_unit: f64, pixels: f64) -> Option<Door> 
     let end = way.pop()?;
     let linear = Series::along(way.iter().copied(), exp2(unit), dc_unit, 2, 2);
     let rows = rows_for(4.0 * abs(linear.rows[1][0]) / abs(linear.rows[0][1]));
-    if pixels < (rows * TERMS).pow(2) as f64 / 8.0 {
+    if rows > max_rows {
         return None;
     }
     let mut series = Series::along(way.into_iter(), exp2(unit), dc_unit, rows, TERMS);

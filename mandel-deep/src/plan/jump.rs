@@ -109,6 +109,10 @@ impl Jump {
         self.power > 2 && self.length == 1 && (self.unit_in, self.unit_out) == (0, 0)
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(self) + crate::table::bytes(&self.rows) + size_of_val(&self.entrances[..])
+    }
+
     /// The power of z that `scale` applies to.
     #[inline]
     pub fn scaled_power(&self) -> u32 {

@@ -36,6 +36,13 @@ pub(crate) struct Passage {
     pub(crate) ladders: Vec<Vec<Rung>>,
 }
 
+impl Passage {
+    pub(crate) fn bytes(&self) -> usize {
+        let rungs = self.ladders.iter().flatten().map(|rung: &Rung| &rung.jump);
+        self.doors.iter().map(|door: &Door| &door.jump).chain(rungs).map(Jump::bytes).sum()
+    }
+}
+
 impl Plan {
     /// Adds the jumps of `passage`, which [`mark_entrances`](Self::mark_entrances) then makes the others lead into.
     pub(super) fn add_passage(&mut self, passage: Passage) {

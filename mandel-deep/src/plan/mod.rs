@@ -213,8 +213,8 @@ impl Plan {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let jumps =
-            self.jumps.iter().map(|jump| size_of_val(jump) + crate::table::bytes(&jump.rows));
-        jumps.sum::<usize>() + size_of_val(&self.by_key[..])
+        let ladders = self.ladders.iter().map(|ladder| size_of_val(&ladder[..]));
+        self.jumps.iter().map(Jump::bytes).chain(ladders).sum::<usize>()
+            + size_of_val(&self.by_key[..])
     }
 }

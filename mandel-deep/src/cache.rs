@@ -104,7 +104,7 @@ impl Cache {
         if let Some(known) = entries.iter().find(|known| known.table.serves(subject, request)) {
             return Ok(Arc::clone(known));
         }
-        let table = SharedTable::new(anchor.clone(), request);
+        let table = SharedTable::new(subject.clone(), request);
         entries.insert(0, Arc::new(Entry { table, turns: Turns::default() }));
         Ok(Arc::clone(&entries[0]))
     }

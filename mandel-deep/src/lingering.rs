@@ -55,7 +55,7 @@ mod tests {
     fn no_point_beside_a_neutral_cycle_escapes_before_its_least_count() {
         let (params, mut escaped) = (Params::new(1_000_000).unwrap(), 0);
         for k in 0..1500_u32 {
-            let outwards = 10_f64.powf(-3.0 - f64::from(k % 37) / 8.0);
+            let outwards = 10_f64.powf(-3.0 - f64::from(k % 37) / 6.0);
             let near_root = f64::from(k % 11) / f64::from(1 + k % 12)
                 + f64::from(k % 7) * outwards.sqrt() / 5.0;
             let turns = if k % 3 == 0 { 0.618 * f64::from(k) } else { near_root };
@@ -72,7 +72,7 @@ mod tests {
             let params = params.with_formula(Formula::MANDELBROT.with_power(power).unwrap());
             let count = reference::escape(
                 c,
-                &params.with_iterations((60.0 * least).clamp(1.0, 1e5) as u64).unwrap(),
+                &params.with_iterations((60.0 * least).clamp(1.0, 3e5) as u64).unwrap(),
             )
             .count();
             assert!(count == 0 || count as f64 >= least, "{c}: {count} against {least}");

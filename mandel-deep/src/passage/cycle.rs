@@ -214,24 +214,28 @@ impl Cycle {
 
     /// About the least count of the cycle's c, which is infinite if the cycle or its partner attracts.
     ///
-    /// A c outside the set takes about 1/√ln|λ| periods or more to escape: 4.4 times that beside a cusp, and 2.7
-    /// times beside −3/4. Beside a cusp that is 2π/|λ − 1|, which is less sensitive to the error
-    /// in λ. This is a law found by trial, and it is applied with a margin.
+    /// A c outside the set lies in a valley beside a bulb whose rotation number has some denominator q, so that λ^q is
+    /// near 1. It takes about q/√ln|λ| periods or more to escape: 4.4 times that beside a cusp, and 1.4 times beside
+    /// −3/4. Beside a cusp that is 2π/|λ − 1|, which is less sensitive to the error in λ. This law was found by trial,
+    /// and is applied with a margin.
     pub(crate) fn least_count(&self) -> f64 {
-        const MARGIN: f64 = 0.5;
+        const MARGIN: f64 = 0.25;
         /// What c is off by, at most.
         const C_ERROR: f64 = 1e-29;
+        /// λ^q is taken to be near 1 within this many times √ln|λ|, and for any q from `MAX_DENOMINATOR` on.
+        const VALLEY_WIDTH: f64 = 100.0;
+        const MAX_DENOMINATOR: usize = 256;
         let curvature = abs(Expansion::of(self.center(), self.map, self.period()).curvature);
-        let shift = C_ERROR * self.magnification().sqrt();
-        let moved = (shift / abs(self.distance_from_neutral(1))).min((shift / curvature).sqrt());
-        let error = 2.0 * curvature * moved;
-        let growth = self.norm_excess() / 2.0 + error;
-        let slowness = match growth <= 0.0 {
-            true => 0.0,
-            false => growth.sqrt().min(abs(self.distance_from_neutral(1)) + error),
-        };
+        let (shift, from_one) =
+            (C_ERROR * self.magnification().sqrt(), abs(self.distance_from_neutral(1)));
+        let error = 2.0 * curvature * (shift / from_one).min((shift / curvature).sqrt());
+        let slowness = (self.norm_excess() / 2.0 + error).max(0.0).sqrt();
+        let is_far = |power: &Compensated| abs(power.to_complex() - 1.0) > VALLEY_WIDTH * slowness;
+        let denominator =
+            1 + self.multiplier_powers().take(MAX_DENOMINATOR).skip(1).take_while(is_far).count();
+        let periods = (denominator as f64 / slowness).max((from_one + error).recip());
         let of_partner = self.partner.as_deref().map_or(0.0, Self::least_count);
-        (MARGIN * self.period() as f64 / slowness).max(of_partner)
+        (MARGIN * periods * self.period() as f64).max(of_partner)
     }
 
     /// Whether the cycle attracts for every |dc| ≤ `dc_radius`. It then attracts the orbit of 0, so all

@@ -20,7 +20,7 @@
 //! | the tiles of a web map | an address z/x/y | a [`MapTile`], and [`RequestLimits`] for what strangers ask |
 //! | frames for a window | pans and zooms | an [`Explorer`] |
 //! | the frames of a film | a [`Zoom`] | [`Strips`], and `io::Video` for the file |
-//! | the next minibrot | a [`Viewport`] | [`Minibrot::find`] |
+//! | the next minibrot | a [`Viewport`] | [`Minibrot::find`], or a [`Finder`] for a higher power |
 //! | the fate of one point | its coordinates | [`escape`] |
 //!
 //! `docs/guide.md` in the repository goes through these task by task.
@@ -89,7 +89,7 @@ pub use mandel_cpu::{Cpu, Schedule, Simd};
 #[doc(inline)]
 pub use mandel_cuda::Cuda;
 #[doc(inline)]
-pub use mandel_deep::Minibrot;
+pub use mandel_deep::{Finder, Minibrot};
 #[cfg(feature = "io")]
 #[doc(inline)]
 pub use mandel_io as io;

@@ -195,7 +195,7 @@ fn a_wrong_kernel_fails_the_jobs_that_need_it_and_no_others() {
         let params = Params::new(50).unwrap().with_formula(formula).with_precision(precision);
         Job::view(&view, params).with_distance(distance)
     };
-    let square = Formula::MANDELBROT;
+    let (square, cubic) = (Formula::MANDELBROT, cubic_julia.without_julia());
     let parts = [
         (c"square_f32", job(square, Precision::F32, false), "for z^2 + c in f32 precision;"),
         (c"square_f32_slopes", job(square, Precision::F32, true), "f32 precision with distances"),
@@ -206,6 +206,12 @@ fn a_wrong_kernel_fails_the_jobs_that_need_it_and_no_others() {
         (c"power_f64_slopes", job(cubic_julia, Precision::F64, true), "with distances"),
         (c"deep_f64", job(square, Precision::Deep, false), "deep precision;"),
         (c"deep_f64_slopes", job(square, Precision::Deep, true), "deep precision with distances"),
+        (c"deep_power_f64", job(cubic, Precision::Deep, false), "for z^3 + c in deep"),
+        (
+            c"deep_power_f64_slopes",
+            job(cubic_julia, Precision::Deep, true),
+            "sets of z^3 + c in deep",
+        ),
     ];
     for (wrong_kernel, ..) in &parts {
         cuda::unfuse(wrong_kernel);

@@ -203,11 +203,12 @@ fn stale_work_is_cancelled_by_a_change_and_by_a_drop() {
 #[test]
 fn a_scene_that_cannot_be_drawn_is_an_error_and_the_next_is_drawn() {
     let julia = Formula::MANDELBROT.with_julia(Complex::new(0.0, 1.0)).unwrap();
-    let mut rig =
-        Rig::new(Scene::new(Viewport::new((0, 1), 1e-30, 64, 48).unwrap()).with_formula(julia));
+    // This c could bring escaped orbits back within the bailout radius.
+    let deep = Scene::new(Viewport::new((0, 1), 1e-30, 64, 48).unwrap());
+    let mut rig = Rig::new(deep.with_julia((1_000_000, 0)).unwrap());
     assert!(matches!(rig.finish(), Err(Error::Invalid { .. })) && !rig.explorer.is_busy());
     rig.explorer.set_scene(scene().with_formula(julia));
-    assert!(rig.explorer.zoom_at(0.0, 0.0, 1e30).is_err());
+    rig.explorer.zoom_at(0.0, 0.0, 1e30).unwrap();
     rig.cost();
 }
 

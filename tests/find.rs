@@ -8,7 +8,8 @@ mod scenes;
 mod views;
 
 use mandel::{
-    Backend, Complex, Control, Cpu, Error, Job, Minibrot, Params, Point, Scene, Stage, Viewport,
+    Backend, Complex, Control, Cpu, Error, Finder, Formula, Job, Minibrot, Params, Point, Scene,
+    Stage, Viewport,
 };
 use proptest::prelude::*;
 
@@ -245,4 +246,93 @@ fn the_framing_scene_shows_all_of_it_and_half_way_the_shapes_are_doubled() {
     let alike =
         |counts: Vec<u64>| counts.iter().zip(counts.iter().rev()).filter(|(a, b)| a == b).count();
     assert!(alike(counts(found.doubled(&start, 1).unwrap())) > 2300 && alike(counts(start)) < 1200);
+}
+
+fn of_power(power: u32) -> (Formula, Finder) {
+    let formula = Formula::MANDELBROT.with_power(power).unwrap();
+    (formula, Finder::new(formula).unwrap())
+}
+
+/// Through its size and its angle, a minibrot has the inside and the outside of the whole set of its power.
+#[test]
+fn deep_minibrots_of_higher_powers_are_found_with_their_size_and_angle() {
+    let scenes = scenes::formulas().into_iter();
+    for scene in scenes.filter(|scene| scene.name.starts_with("power") && scene.name.contains("_e"))
+    {
+        let power = scene.params.formula().power();
+        let (formula, finder) = of_power(power);
+        let beside = scene.view.zoomed_out(10.0).unwrap().panned(200.0, -100.0).unwrap();
+        let found = finder.find(&beside, &Control::new()).unwrap();
+        let (x, y) = scene.view.position_of(found.nucleus());
+        assert!((x - 480.0).hypot(y - 270.0) < 1.0, "{}: {x}, {y}", scene.name);
+        let asked = finder.find_with_period(&beside, found.period(), &Control::new()).unwrap();
+        assert_eq!(asked.size(), found.size());
+
+        let own = Viewport::new(found.nucleus(), found.size(), 1, 1).unwrap();
+        let own = own.with_rotation(found.angle()).unwrap();
+        let params = Params::new(30 * found.period()).unwrap().with_formula(formula);
+        // The main component has a cusp on the positive real axis, and a bulb half a sector further round.
+        let bulb = Complex::cis(std::f64::consts::PI / f64::from(power - 1));
+        for (c, is_inside) in
+            [(Complex::from(0.3), true), (bulb, true), (1.0.into(), false), (1.5 * bulb, false)]
+        {
+            let count = direct::count(&own, 0.5 + c.re, 0.5 - c.im, params);
+            assert_eq!(count == 0, is_inside, "{} at {c}", scene.name);
+        }
+    }
+}
+
+#[test]
+fn no_pixel_leads_to_a_nucleus_of_a_lower_period_at_any_power() {
+    let inputs = (prop_oneof![3..=8_u32, 9..=64_u32], 0.0..std::f64::consts::TAU, -2.5..-0.5);
+    let outcome = proptest::test_runner::TestRunner::new(views::config(60)).run(
+        &inputs,
+        |(power, angle, depth)| {
+            // Newton's method in `f64` leads from a point to a nucleus whose period divides the given one.
+            let nucleus = |start: Complex<f64>, period: u64| {
+                let step = |c: Complex<f64>| {
+                    let next = |(z, slope): (Complex<f64>, Complex<f64>), _| {
+                        (z.powu(power) + c, f64::from(power) * z.powu(power - 1) * slope + 1.0)
+                    };
+                    let (z, slope) = (1..period).fold((c, 1.0.into()), next);
+                    z.fdiv(slope)
+                };
+                Some((0..40).fold(start, |c, _| c - step(c))).filter(|&c| step(c).norm() < 1e-13)
+            };
+            let (formula, finder) = of_power(power);
+            let params = Params::new(50)?.with_formula(formula);
+            let mut ray = (0..1500).map(|at| Complex::from_polar(f64::from(at) / 1000.0, angle));
+            let edge = ray.find(|&c| !mandel::reference::escape(c, &params).is_inside()).unwrap();
+            let view = Viewport::new(edge, 10_f64.powf(depth), 12, 8)?;
+            let found = finder.find(&view, &Control::new())?;
+            let c = found.nucleus().to_complex();
+            prop_assert!(
+                nucleus(c, found.period()).is_some_and(|exact| (exact - c).norm() < 1e-12)
+            );
+            for (x, y) in (0..12).flat_map(|x| (0..8).map(move |y| (x, y))) {
+                let start = view.point_at(x.into(), y.into())?.to_complex();
+                for lower in (1..found.period().min(12)).filter_map(|period| nucleus(start, period))
+                {
+                    let (x, y) = view.position_of(&lower.try_into()?);
+                    prop_assert!(
+                        !((0.0..=12.0).contains(&x) && (0.0..=8.0).contains(&y)),
+                        "{lower}"
+                    );
+                }
+            }
+            Ok(())
+        },
+    );
+    outcome.unwrap();
+}
+
+#[test]
+fn a_julia_set_has_no_finder_and_a_minibrot_frames_only_its_own_formula() {
+    let (cubic, finder) = of_power(3);
+    let error = Finder::new(cubic.with_julia(Complex::I).unwrap()).unwrap_err();
+    assert!(error.to_string().contains("a Julia set has no minibrots"), "{error}");
+    let found = finder.find(&Viewport::default(), &Control::new()).unwrap();
+    assert!(found.framed(&Scene::default().with_formula(cubic)).is_ok());
+    let error = found.framed(&Scene::default()).unwrap_err();
+    assert!(error.to_string().contains("belongs to z^3 + c"), "{error}");
 }

@@ -3,7 +3,7 @@
 use mandel::io::{SceneFile, Settings};
 use mandel::{
     Backend, Batch, Complex, Cpu, Description, Error, Escape, Field, Formula, Job, Params,
-    Precision, Scene, Viewport,
+    Precision, Renderer, Scene, Team, Viewport,
 };
 
 fn julia(power: u32, re: f64, im: f64) -> Formula {
@@ -24,7 +24,7 @@ fn with(base: Scene, keys: &[(&str, &str)]) -> SceneFile {
 
 #[test]
 fn the_julia_set_of_zero_is_the_unit_disc_at_every_power() {
-    for power in 2..=8 {
+    for power in 2..=64 {
         let formula = julia(power, 0.0, 0.0);
         let field = at(formula, 1000.0, &[(0.6, 0.799), (0.6, 0.801), (0.0, -1.5)]);
         assert!(field.get(0, 0).unwrap().is_inside() && !field.get(1, 0).unwrap().is_inside());
@@ -50,8 +50,15 @@ fn the_julia_sets_of_minus_two_and_i_have_their_known_points() {
 
 #[test]
 fn the_whole_view_holds_all_of_a_shape_and_little_else() {
-    let powers = (3..=8).map(|power| Formula::MANDELBROT.with_power(power).unwrap());
-    for formula in powers.chain([julia(2, -1.0, 0.0), julia(2, -0.12, 0.75), julia(5, 0.3, 0.2)]) {
+    let powers =
+        (3..=9).chain([21, 52, 64]).map(|power| Formula::MANDELBROT.with_power(power).unwrap());
+    for formula in powers.chain([
+        julia(2, -1.0, 0.0),
+        julia(2, -0.12, 0.75),
+        julia(5, 0.3, 0.2),
+        julia(31, 0.3, 0.7),
+        julia(64, -0.5, 0.1),
+    ]) {
         for (width, height) in [(160, 90), (90, 160)] {
             let view = formula.whole_view(width, height).unwrap();
             let params = Params::new(60).unwrap().with_formula(formula);
@@ -67,14 +74,81 @@ fn the_whole_view_holds_all_of_a_shape_and_little_else() {
     }
 }
 
-#[test]
-fn a_view_past_f64_is_refused() {
-    let view = Viewport::new((0.3, 0.1), 1e-15, 64, 48).unwrap();
-    for precision in [Precision::Auto, Precision::F64, Precision::Deep] {
-        let params = Params::default().with_formula(julia(2, -1.0, 0.0)).with_precision(precision);
-        let error = Cpu::new().compute(&Job::view(&view, params)).unwrap_err().to_string();
-        assert!(error.contains("only the Mandelbrot set goes deeper"), "{error}");
+/// Declares deep precision and all formulas, but not their combination.
+struct Separate;
+
+impl Backend for Separate {
+    fn describe(&self) -> Description {
+        Cpu::new().describe().with_deep_formulas(false)
     }
+
+    fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> mandel::Result<()> {
+        let params = batch.params();
+        assert!(params.precision() != Precision::Deep || params.formula() == Formula::MANDELBROT);
+        Cpu::new().run(batch, out)
+    }
+}
+
+#[test]
+fn a_deep_formula_goes_only_to_a_back_end_that_declares_the_combination() {
+    let view = Viewport::new((0, 1), 1e-30, 64, 48).unwrap();
+    let team = Team::new(vec![Box::new(Separate), Box::new(Cpu::new())]).unwrap();
+    for formula in [julia(2, 0.0, 1.0), Formula::MANDELBROT.with_power(6).unwrap()] {
+        let job = Job::view(&view, Params::default().with_formula(formula));
+        assert!(matches!(Separate.compute(&job), Err(Error::Unsupported { .. })), "{formula}");
+        assert_eq!(team.compute(&job).unwrap(), Cpu::new().compute(&job).unwrap());
+    }
+    let shallow = Scene::automatic(view.with_span(1e-6).unwrap()).with_formula(julia(2, 0.0, 1.0));
+    assert_eq!(Renderer::new(&Separate).settle(&shallow).unwrap().precision(), Precision::F64);
+}
+
+#[test]
+fn the_conformance_suite_fails_a_back_end_that_rounds_a_long_c() {
+    struct Rounding;
+    impl Backend for Rounding {
+        fn describe(&self) -> Description {
+            let deep = Description::new("rounding", &[Precision::Deep]);
+            deep.with_julia(true).with_deep_formulas(true)
+        }
+        fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> mandel::Result<()> {
+            let mandel::Samples::Pixels { viewport, region, .. } = batch.samples() else {
+                return Cpu::new().run(batch, out);
+            };
+            let bare = Viewport::new(viewport.center(), viewport.span(), 1, 1)?
+                .resized(viewport.width(), viewport.height())?
+                .with_rotation(viewport.rotation())?;
+            let field = Cpu::new().compute(&Job::region(&bare, region, *batch.params()))?;
+            out.copy_from_slice(field.escapes());
+            Ok(())
+        }
+    }
+    let failure = mandel::conformance::check(&Rounding).unwrap_err();
+    assert!(failure.detail.contains("Julia set of z^2 + c at c = 1,1"), "{failure}");
+}
+
+#[test]
+fn a_scene_is_of_version_3_only_if_version_2_would_draw_another_picture() {
+    for (key, value, version) in [
+        ("power", "8", 2),
+        ("power", "9", 3),
+        ("julia", "-1.0,1e-7", 2),
+        ("julia", "-1.00000000000000000001,0.5", 3),
+    ] {
+        let text = with(Scene::default(), &[(key, value)]).to_string();
+        assert!(text.starts_with(&format!("version = {version}\n")), "{text}");
+        assert!(text.contains(value), "{text}");
+    }
+}
+
+#[test]
+fn the_far_digits_of_c_stay_until_c_is_set_again() {
+    let c = "0.1000000000000000000000000000001,0.5";
+    let long = Scene::default().with_julia(c).unwrap();
+    let moved = with(long.clone(), &[("zoom", "1e40"), ("power", "3"), ("size", "9x9")]);
+    assert_eq!(moved.scene().julia(), Some(c.parse().unwrap()));
+    let short = long.clone().with_julia("0.1,0.5").unwrap();
+    assert_ne!(short, long);
+    assert_eq!(short.clone().with_viewport(long.viewport().clone()), short);
 }
 
 #[test]
@@ -112,15 +186,12 @@ fn a_new_formula_brings_its_whole_view_unless_the_place_still_means_something() 
 }
 
 #[test]
-fn a_julia_view_is_drawn_just_as_deep_as_f64_resolves_it() {
-    let draw = |formula: Formula, view: Viewport| {
-        let scene = Scene::new(view).with_formula(formula).with_auto_iterations();
-        mandel::render(&scene.with_coloring(mandel::Look::Relief.into()))
-    };
-    // Its survey has more pixels, which would be too fine.
-    draw(julia(2, -0.8, 0.156), Viewport::new((0.1, 0.1), 1e-12, 48, 48).unwrap()).unwrap();
-    let far_out = Viewport::new((31_623.276_605_636, 0.0), 2e-11, 1000, 1).unwrap();
-    assert!(
-        draw(julia(2, -1e9, 0.0), far_out).unwrap_err().to_string().contains("down to 2.27e-7")
-    );
+fn a_julia_set_that_lies_far_out_needs_deep_precision_sooner() {
+    let view = Viewport::new((31_623.276_605_636, 0.0), 2e-10, 1000, 1).unwrap();
+    let scene = Scene::new(view).with_formula(julia(2, -1e9, 0.0));
+    assert_eq!(scene.precision(), Precision::Deep);
+    let error = mandel::render(&scene).unwrap_err().to_string();
+    assert!(error.contains("bailout radius") && error.contains("such as 31624"), "{error}");
+    mandel::render(&scene.clone().with_params(scene.params().with_bailout(31624.0).unwrap()))
+        .unwrap();
 }

@@ -42,6 +42,13 @@ fn a_frame_is_no_further_from_a_supersampled_one_than_a_plain_frame_is_even_in_i
             "1e-12",
         ),
         (view("0.1,0.1", "0.1").with_formula(julia).with_supersample(2).unwrap(), "3"),
+        (
+            view("0,0", "1e-10")
+                .with_julia("1e-21,1.000000000000000000001")
+                .unwrap()
+                .with_precision(mandel::Precision::Best),
+            "1e-7",
+        ),
     ] {
         let zoom = Zoom::new(target, start).unwrap().with_frames(4).unwrap();
         let mut strips = Strips::new(&zoom, &renderer).unwrap();

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use mandel::{Minibrot, Scene, Viewport};
+use mandel::{Finder, Minibrot, Scene};
 use serde_json::Value;
 
 use crate::choices;
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     /// Write a scene or a picture that frames the minibrot, with a fitting limit unless --iter is given
     #[arg(short, long, visible_alias = "output", value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Stop where the shapes of the view have doubled N times: after half the way, three quarters, and so on
+    /// Stop where the shapes of the view have doubled N times: after half the way, three quarters, and so on (for the power 2)
     #[arg(long, value_name = "N", requires = "out", value_parser = clap::value_parser!(u32).range(1..=30))]
     doublings: Option<u32>,
     #[command(flatten)]
@@ -51,10 +51,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
         );
     }
     let control = Bar::new(args.output.quiet).follow(crate::signals::control());
-    let view = searched_view(file.scene())?;
+    let (finder, view) = (Finder::new(file.scene().params().formula())?, file.scene().viewport());
     let minibrot = match args.nucleus_period {
-        Some(period) => Minibrot::find_with_period(view, period, &control)?,
-        None => Minibrot::find(view, &control)?,
+        Some(period) => finder.find_with_period(view, period, &control)?,
+        None => finder.find(view, &control)?,
     };
     let text = if args.json { as_json(&minibrot) } else { as_text(&minibrot) };
     if is_stdout {
@@ -84,11 +84,6 @@ pub(crate) fn run(args: &Args) -> Outcome {
         scene = scene.with_precision(mandel::Precision::Best);
     }
     output::save(file.with_scene(scene), &*args.engine.open()?, Name::Template(out), &args.output)
-}
-
-/// The view of `scene`, if it is of the set that has a finder.
-pub(crate) fn searched_view(scene: &Scene) -> mandel::Result<&Viewport> {
-    scene.params().formula().check_finder().map(|()| scene.viewport())
 }
 
 /// What `--json` and the server tell of a minibrot.

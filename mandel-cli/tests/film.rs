@@ -37,11 +37,19 @@ fn find_prints_the_minibrot_and_frames_it() {
     );
     for (options, status, cause) in [
         ("--center 1,1 --span 0.1", 1, "no minibrot found"),
-        ("--power 3", 2, "only the Mandelbrot"),
+        ("--julia 0,1", 2, "a Julia set has no minibrots"),
     ] {
         let (code, message) = complaint(folder.run(&format!("find {options}")));
         assert!(code == Some(status) && message.contains(cause), "{message}");
     }
+}
+
+#[test]
+fn find_keeps_the_power_in_the_scene_that_it_writes() {
+    let folder = Folder::new();
+    let found = folder.text("find --power 3 --center 0.1,0.9 --span 0.5 -o a.toml");
+    assert!(found.starts_with("period   2\nnucleus  0,1\n"), "{found}");
+    assert!(folder.text("info a.toml").contains("power = 3\n"));
 }
 
 #[test]

@@ -82,6 +82,10 @@ fn every_route_draws_the_pixels_of_render() {
         ),
         ("/render?julia=-0.8,0.156&span=5&size=40x30", "--julia -0.8,0.156 --span 5 --size 40x30"),
         (
+            "/render?julia=0,1.00000000000000000000000000000001&center=0,1&span=1e-31&size=40x30",
+            "--julia 0,1.00000000000000000000000000000001 --center 0,1 --span 1e-31 --size 40x30",
+        ),
+        (
             "/tiles/2/1/2.png?palette=moss",
             "--center -0.75,0 --span 4 --size 1024x1024 --region 256,512,256,256 --palette moss",
         ),

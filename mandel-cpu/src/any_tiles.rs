@@ -123,7 +123,7 @@ proptest! {
         precision in prop::sample::select(vec![Precision::F32, Precision::F64]),
         bailout in prop::sample::select(vec![2.0, 256.0]),
         limit in prop_oneof![3 => 1..400_u64, 1 => 400..1500_u64],
-        power in prop_oneof![3 => Just(2), 1 => 3..=8_u32],
+        power in prop_oneof![4 => Just(2), 1 => 3..=8_u32, 1 => 9..=64_u32],
         julia in prop::option::weighted(0.3, (-1.0..0.4, -0.3..0.3)),
     ) {
         let formula = Formula::MANDELBROT.with_power(power)?;

@@ -48,7 +48,7 @@ mod trial;
 mod wide;
 
 pub use crate::cache::Cache;
-pub use crate::find::Minibrot;
+pub use crate::find::{Finder, Minibrot};
 pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{CANCELLED, Entrance, Jump, Plan};

@@ -34,6 +34,7 @@
 #![forbid(unsafe_code)]
 
 mod backend;
+mod boundary;
 mod candidate;
 mod device;
 mod driver;

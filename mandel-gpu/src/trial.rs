@@ -9,10 +9,12 @@ use std::sync::{Arc, LazyLock, Mutex};
 
 use mandel_core::reference::Reference;
 use mandel_core::{
-    Agreement, Backend, Batch, Complex, Control, Description, Escape, Field, Formula, Job, Params,
-    Precision, Result, Slope, Viewport,
+    Agreement, Backend, Batch, Control, Description, Escape, Field, Formula, Job, Params,
+    Precision, Result, Scene, Slope, Viewport, limits,
 };
+use mandel_deep::Finder;
 
+use crate::boundary::boundary_point;
 use crate::device::Variant;
 use crate::driver::Request;
 
@@ -20,20 +22,15 @@ use crate::driver::Request;
 pub(crate) const LAUNCH_STEPS: u32 = 48;
 /// The iteration limit of the direct views. The sensitive ones escape after 40 to 200 iterations.
 const DIRECT_LIMIT: u64 = 300;
-/// The iteration limit of the deep views. The stable one escapes just below it.
+/// The iteration limit of the deep views. The stable one of z² + c escapes just below it.
 const DEEP_LIMIT: u64 = 1200;
 /// The views are turned by this many degrees, so that both parts of a pixel's step matter.
 const ROTATION: f64 = 17.0;
-/// For each power from 2, a c within about 1e-12 of the boundary of its set. It is also close to its own Julia set.
-const BOUNDARY_POINTS: [(f64, f64); 7] = [
-    (-0.498115069636, 0.626838479392),
-    (-0.414624109592, 0.690261301506),
-    (0.522299614903, 1.003438700930),
-    (0.301183200546, 0.786097166115),
-    (0.741996964750, 0.256609625957),
-    (0.831897502079, 0.219145555936),
-    (0.824025201455, 0.515156554974),
-];
+/// The span around a boundary point in which the minibrot of a deep trial is looked for.
+const MINIBROT_SPAN: f64 = 1e-11;
+/// The span of a deep sensitive view. Its offsets are rounded by a ten-thousandth of the distance from a boundary
+/// point to the set.
+const SENSITIVE_DEEP_SPAN: f64 = 0.1;
 /// On an inexact device, half of the stable view's distances have to be within this share of the right ones.
 const DISTANCE_TOLERANCE: f64 = 0.01;
 
@@ -129,33 +126,67 @@ impl Trial {
 
     fn new(part: Part, control: &Control) -> Result<Self> {
         let Variant { precision, power, slopes } = part.variant;
-        let mut formula = Formula::MANDELBROT.with_power(power)?;
-        let (re, im) = BOUNDARY_POINTS[power as usize - 2];
-        if part.is_julia {
-            formula = formula.with_julia(Complex::new(re, im))?;
-        }
-        let (specification, limit, stable, sensitive): (&dyn Backend, _, _, _) = match precision {
-            // The stable view takes long jumps, in units beyond the range of `f64`.
-            Precision::Deep => (
-                &DeepReference,
-                DEEP_LIMIT,
-                Viewport::new("0,1", "1e-400", 16, 4)?,
-                Viewport::new("-0.7435,0.1315", "0.01", 16, 4)?,
-            ),
-            _ => (
-                &Reference,
-                DIRECT_LIMIT,
-                formula.whole_view(13, 9)?,
-                Viewport::new((re, im), if part.variant.is_f64() { 1e-10 } else { 1e-3 }, 13, 9)?,
-            ),
+        let formula = Formula::MANDELBROT.with_power(power)?;
+        let (specification, limit, views): (&dyn Backend, _, _) = match precision {
+            Precision::Deep => (&DeepReference, DEEP_LIMIT, Views::deep(formula, part, control)?),
+            _ => (&Reference, DIRECT_LIMIT, Views::direct(formula, part)?),
         };
+        let Views { formula, stable, sensitive } = views;
         let params = Params::new(limit)?.with_formula(formula).with_precision(precision);
         let case = |view: Viewport| -> Result<Case> {
-            let view = view.with_rotation(ROTATION)?;
             let job = Job::view(&view, params).with_distance(slopes).with_control(control);
             Ok(Case { expected: specification.compute(&job)?, view })
         };
         Ok(Self { params, stable: case(stable)?, sensitive: case(sensitive)? })
+    }
+}
+
+/// The two views of a trial, and their formula.
+struct Views {
+    formula: Formula,
+    stable: Viewport,
+    sensitive: Viewport,
+}
+
+impl Views {
+    /// The views in `f32` or `f64` of the set of `formula`, or of one of its Julia sets if `part` has that.
+    fn direct(formula: Formula, part: Part) -> Result<Self> {
+        let c = boundary_point(formula)?;
+        let formula = if part.is_julia { formula.with_julia(c)? } else { formula };
+        let span = if part.variant.is_f64() { 1e-10 } else { 1e-3 };
+        Ok(Self {
+            formula,
+            stable: formula.whole_view(13, 9)?.with_rotation(ROTATION)?,
+            sensitive: Viewport::new(c, span, 13, 9)?.with_rotation(ROTATION)?,
+        })
+    }
+
+    /// Likewise in deep precision.
+    fn deep(formula: Formula, part: Part, control: &Control) -> Result<Self> {
+        if formula == Formula::MANDELBROT && !part.is_julia {
+            // The stable view takes long jumps, in units beyond the range of `f64`.
+            let view = |center: &str, span: &str| {
+                Viewport::new(center, span, 16, 4)?.with_rotation(ROTATION)
+            };
+            return Ok(Self {
+                formula,
+                stable: view("0,1", "1e-400")?,
+                sensitive: view("-0.7435,0.1315", "0.01")?,
+            });
+        }
+        // The stable view frames a minibrot, whose orbits come back to 0 and are rebased. So do those in the same
+        // view of its Julia set.
+        let c = boundary_point(formula)?;
+        let around = Viewport::new(c, MINIBROT_SPAN, 9, 7)?.with_rotation(ROTATION)?;
+        let minibrot = Finder::new(formula)?.find(&around, control)?;
+        let mut scene = minibrot.framed(&Scene::new(around).with_formula(formula))?;
+        if part.is_julia {
+            scene = scene.with_julia(minibrot.nucleus())?;
+        }
+        // The sensitive view has its first pixel on the boundary point, far from the reference orbit.
+        let beside = scene.viewport().with_center(c)?;
+        let sensitive = beside.with_span(SENSITIVE_DEEP_SPAN)?.panned(4.0, 3.0)?.reanchored();
+        Ok(Self { formula: scene.params().formula(), stable: scene.viewport().clone(), sensitive })
     }
 }
 
@@ -191,7 +222,12 @@ struct DeepReference;
 
 impl Backend for DeepReference {
     fn describe(&self) -> Description {
-        Description::new("reference", &[Precision::Deep]).with_self_paced(true).with_distance(true)
+        Description::new("reference", &[Precision::Deep])
+            .with_self_paced(true)
+            .with_distance(true)
+            .with_julia(true)
+            .with_highest_power(*limits::POWER.end())
+            .with_deep_formulas(true)
     }
 
     fn run(&self, batch: &Batch<'_>, out: &mut [Escape]) -> Result<()> {
@@ -210,7 +246,7 @@ impl Backend for DeepReference {
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::{Error, Float, limits, reference};
+    use mandel_core::{Complex, Error, Float, reference};
 
     use super::*;
 
@@ -255,6 +291,27 @@ mod tests {
                     );
                 }
             }
+        }
+    }
+
+    #[test]
+    fn the_sensitive_orbits_of_every_power_outlast_a_launch() {
+        for power in limits::POWER {
+            let trial = Trial::of(Part::plain(Precision::F64, power), &Control::new()).unwrap();
+            let long =
+                trial.sensitive.expected.counts().filter(|&count| count > LAUNCH_STEPS.into());
+            assert!(long.count() > 30, "z^{power}");
+        }
+    }
+
+    #[test]
+    fn every_deep_trial_has_a_view_past_f64_with_an_inside_and_an_outside() {
+        for (power, is_julia) in limits::POWER.flat_map(|n| [(n, false), (n, true)]).skip(1) {
+            let part = Part { is_julia, ..Part::plain(Precision::Deep, power) };
+            let Case { view, expected } = &Trial::of(part, &Control::new()).unwrap().stable;
+            let escaped = expected.counts().filter(|&count| count > 0).count();
+            assert!(!Precision::F64.resolves(view), "{part}: {}", view.span());
+            assert!((20..63).contains(&escaped), "{part}: {escaped}");
         }
     }
 

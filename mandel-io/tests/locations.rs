@@ -163,6 +163,18 @@ fn a_fraktaler_location_is_flipped_and_reflected_as_its_program_does() {
 }
 
 #[test]
+fn a_julia_set_keeps_every_digit_of_its_c() {
+    let (re, im) = ("-0.8000000000000000000000000000001", "0.1560000000000000000000000000002");
+    for text in [
+        FRACTADYNE.replace("julia=0", "julia=1").replace("-8e-1", re).replace("1.56e-1", im),
+        format!("(formula 'mandel)\n(juliaseed {re} -{im})\n(julia #t)"),
+        par(&format!("type=julzpower params={re}/{im}/52")),
+    ] {
+        assert_eq!(read(&text).scene().julia(), Some((re, im).try_into().unwrap()), "{text}");
+    }
+}
+
+#[test]
 fn the_power_3_is_read_however_it_is_written() {
     for text in [
         format!("{FRAKTALER}[[formula]]\nopcodes = \"sqr mul add\""),

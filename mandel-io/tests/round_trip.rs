@@ -240,13 +240,20 @@ proptest! {
     #[test]
     fn any_formula_comes_back_equal(
         scene in scene(any_view(), (1000, 1)),
-        power in 2..=8_u32,
+        power in 2..=64_u32,
         julia in option::of((finite(), finite())),
     ) {
         let formula = Formula::MANDELBROT.with_power(power)?;
         let of_julia = julia.and_then(|(re, im)| formula.with_julia(Complex::new(re, im)).ok());
         let scene = scene.with_formula(of_julia.unwrap_or(formula));
         prop_assert_eq!(text(&scene).parse::<SceneFile>()?.into_scene(), scene);
+    }
+
+    #[test]
+    fn a_long_c_comes_back_with_every_digit(c in "-?[01]\\.[0-9]{18,80}1,0\\.[0-9]{1,80}") {
+        let scene = Scene::default().with_julia(c.as_str())?;
+        prop_assert_eq!(text(&scene).parse::<SceneFile>()?.scene().julia(), Some(c.parse()?));
+        prop_assert_eq!(serde_json::from_str::<Scene>(&serde_json::to_string(&scene)?)?, scene);
     }
 
     #[test]

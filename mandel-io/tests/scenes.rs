@@ -133,6 +133,7 @@ fn a_new_palette_or_mapping_sets_aside_the_period_of_the_old() {
 fn a_higher_power_is_read() {
     for (text, power) in [
         ("Power: 3\nFractalType: 0", 3),
+        ("Power: 64\nFractalType: 0", 64),
         ("Re: 0\nUseHybridFormula: 1\nHybridFormula: 0/1|0,0,0,0,5,1,0;0,0,0,0,0,0,0;0", 5),
         ("[[formula]]\npower = 4\n[[formula]]\nopcodes = \"sqr sqr add\"", 4),
         ("[[formula]]\nopcodes = \"store sqr mul sqr mul add\"", 7),
@@ -146,7 +147,7 @@ fn a_higher_power_is_read() {
 fn another_formula_is_refused_by_name() {
     for (text, name) in [
         ("Power: 2\nFractalType: 1", "Burning Ship"),
-        ("Power: 9\nFractalType: 0", "power 9"),
+        ("Power: 65\nFractalType: 0", "power 65"),
         ("Re: 0\nSeedR: 0.5", "SeedR"),
         ("Re: 0\nUseHybridFormula: 1\nHybridFormula: 0/1|1,0,0,0,2,1,0;0", "hybrid"),
         ("[[formula]]\nabs_x = true\nabs_y = true", "Burning Ship"),

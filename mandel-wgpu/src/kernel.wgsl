@@ -42,22 +42,24 @@ fn times_plus(a: vec2<T>, b: vec2<T>, c: vec2<T>) -> vec2<T> {
     return vec2<T>(fma(a.x, b.x, fma(-a.y, b.y, c.x)), fma(a.x, b.y, fma(a.y, b.x, c.y)));
 }
 
-// z^power, up to 7.
+// z^power from z^(power / 2). A power below 2 gives z.
+fn raised_from(half_power: vec2<T>, z: vec2<T>, power: u32) -> vec2<T> {
+    if power < 2u {
+        return z;
+    }
+    if power % 2u == 0u {
+        return square(half_power);
+    }
+    return times(square(half_power), z);
+}
+
+// z^power, up to 63.
 fn raised(z: vec2<T>, power: u32) -> vec2<T> {
     var w = z;
-    if power >= 2u {
-        w = square(w);
+    if power >= 8u {
+        w = raised_from(raised_from(raised_from(w, z, power / 16u), z, power / 8u), z, power / 4u);
     }
-    if power == 3u || power >= 6u {
-        w = times(w, z);
-    }
-    if power >= 4u {
-        w = square(w);
-    }
-    if power == 5u || power == 7u {
-        w = times(w, z);
-    }
-    return w;
+    return raised_from(raised_from(w, z, power / 2u), z, power);
 }
 
 // A number, and its derivative by the position.

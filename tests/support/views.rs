@@ -75,7 +75,7 @@ pub(crate) fn formula() -> impl Strategy<Value = Formula> {
         3 => center().prop_filter("within the limit", |c| c.l1_norm() < 1e9),
         1 => (-6.0..6.0, -6.0..6.0).prop_map(|(re, im)| Complex::new(re, im)),
     ];
-    let power = prop_oneof![Just(2), 2..=8_u32];
+    let power = prop_oneof![Just(2), 2..=8_u32, 9..=64_u32];
     let other = (power, prop::option::weighted(0.6, c)).prop_map(|(power, c)| {
         let formula = Formula::MANDELBROT.with_power(power).unwrap();
         c.map_or(formula, |c| formula.with_julia(c).unwrap())

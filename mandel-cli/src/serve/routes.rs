@@ -8,7 +8,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{Html, IntoResponse};
 use axum::routing::get;
 use mandel::io::Format;
-use mandel::{Control, Error, MapTile, Minibrot, Scene};
+use mandel::{Control, Error, Finder, MapTile, Scene};
 
 use super::navigate::navigate;
 use super::previous::Previous;
@@ -130,11 +130,11 @@ async fn find(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
     });
     let period: Option<u64> = period.transpose()?;
     let scene = settings(&server, &query)?.apply(server.base.clone())?.into_scene();
-    let view = crate::find::searched_view(&scene)?.clone();
+    let (finder, view) = (Finder::new(scene.params().formula())?, scene.viewport().clone());
     let search = move |control: &Control| match (near, period) {
-        (Some((x, y)), _) => Minibrot::find_near(&view, x, y, control),
-        (None, Some(period)) => Minibrot::find_with_period(&view, period, control),
-        (None, None) => Minibrot::find(&view, control),
+        (Some((x, y)), _) => finder.find_near(&view, x, y, control),
+        (None, Some(period)) => finder.find_with_period(&view, period, control),
+        (None, None) => finder.find(&view, control),
     };
     let minibrot = server.queue.run(search).await?;
     let framed = minibrot.framed(&scene)?;

@@ -2,8 +2,8 @@
 
 use mandel::io::SceneFile;
 use mandel::{
-    BackendKind, Coloring, Formula, Look, Mapping, Minibrot, Palette, Result, Scene, Viewport,
-    Zoom, limits,
+    BackendKind, Coloring, Formula, Look, Mapping, Minibrot, Palette, Precision, Result, Scene,
+    Viewport, Zoom, limits,
 };
 
 use crate::choices::{self, Open};
@@ -180,7 +180,7 @@ impl Controls {
         &mut self,
         change: impl FnOnce(&Viewport) -> Result<Viewport>,
     ) -> Result<()> {
-        self.go_to(change(self.scene.viewport())?, self.scene.params().formula())
+        self.go_to(self.scene.clone().with_viewport(change(self.scene.viewport())?))
     }
 
     /// The Julia set of the point at this place in the window, unless one is shown already.
@@ -192,16 +192,20 @@ impl Controls {
     /// Goes to the Julia set of the point at this place in the window, or back from one.
     pub(super) fn switch_julia(&mut self, x: f64, y: f64) -> Result<()> {
         let (view, shown) = (self.scene.viewport().clone(), self.scene.params().formula());
-        let formula = match shown.julia() {
-            Some(_) => shown.without_julia(),
-            None => shown.with_julia(view.point_at(x, y)?.to_complex())?,
+        let (scene, point) = (self.scene.clone(), view.point_at(x, y)?);
+        let scene = match shown.julia() {
+            Some(_) => scene.with_formula(shown.without_julia()),
+            // In a shallow view, further digits would lie far below a pixel.
+            None if scene.is_resolved_by(Precision::F64) => scene.with_julia(point.to_complex())?,
+            None => scene.with_julia(point)?,
         };
+        let formula = scene.params().formula();
         let (width, height) = (view.width(), view.height());
         let next = match self.picked_in.as_ref().filter(|_| shown.julia().is_some()) {
             Some(picked_in) => picked_in.resized(width, height)?,
             None => whole_view(formula, width, height)?,
         };
-        self.go_to(next, formula)?;
+        self.go_to(scene.with_viewport(next))?;
         self.picked_in = formula.julia().map(|_| view);
         if self.open_at_home.fade {
             let coloring = self.scene.coloring().clone().with_fade(formula.julia().is_some());
@@ -212,15 +216,14 @@ impl Controls {
 
     pub(super) fn go_to_minibrot(&mut self, minibrot: &Minibrot) -> Result<()> {
         let framed = minibrot.framed(&self.scene)?;
-        self.go_to(framed.viewport().clone(), Formula::MANDELBROT)?;
+        self.go_to(self.scene.clone().with_viewport(framed.viewport().clone()))?;
         self.scene = self.scene.clone().with_iterations(framed.params().iterations())?;
         Ok(())
     }
 
-    fn go_to(&mut self, view: Viewport, formula: Formula) -> Result<()> {
-        let old = self.scene.viewport();
+    fn go_to(&mut self, mut scene: Scene) -> Result<()> {
+        let (view, old) = (scene.viewport(), self.scene.viewport());
         let has_moved = (view.center(), view.span()) != (old.center(), old.span());
-        let mut scene = self.scene.clone().with_viewport(view).with_formula(formula);
         if has_moved && self.has_auto_limit {
             scene = self.with_auto_limit(scene)?;
         }
@@ -385,6 +388,20 @@ mod tests {
             assert!(!is_whole(&controls));
             controls.press('r').unwrap();
             assert!(is_whole(&controls));
+        }
+    }
+
+    #[test]
+    fn a_deep_view_leads_to_the_julia_set_of_its_very_point_and_back() {
+        let view = Viewport::new("0,1", "1e-40", 100, 100).unwrap();
+        let file = SceneFile::from(Scene::new(view.clone()));
+        let mut controls = Controls::new(file, BackendKind::Cpu, true).unwrap();
+        for x in [20.0, 70.0] {
+            controls.switch_julia(x, 10.0).unwrap();
+            controls.navigate(|view| view.zoomed_in(1e50)).unwrap();
+            assert_eq!(controls.scene().julia(), Some(view.point_at(x, 10.0).unwrap()));
+            controls.switch_julia(0.0, 0.0).unwrap();
+            assert_eq!((controls.scene().julia(), controls.scene().viewport()), (None, &view));
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use mandel::{Backend, BackendKind, BackendOptions, Control, Error, Minibrot, Result, Viewport};
+use mandel::{Backend, BackendKind, BackendOptions, Control, Error, Finder, Minibrot, Result, Viewport};
 use winit::event_loop::EventLoopProxy;
 
 use super::screenshot::Screenshot;
@@ -66,10 +66,10 @@ impl Tasks {
     }
 
     /// Looks for the minibrot near a position of `view`, in place of any search before.
-    pub(super) fn find(&mut self, view: Viewport, x: f64, y: f64) {
+    pub(super) fn find(&mut self, finder: Finder, view: Viewport, x: f64, y: f64) {
         self.stop_finding();
         let control = self.search.clone();
-        self.start(move || Minibrot::find_near(&view, x, y, &control).map(Report::Found));
+        self.start(move || finder.find_near(&view, x, y, &control).map(Report::Found));
     }
 
     pub(super) fn stop_finding(&mut self) {

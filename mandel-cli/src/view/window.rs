@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use mandel::{Backend, BackendKind, BackendOptions, Canvas, Explorer, Scene};
+use mandel::{Backend, BackendKind, BackendOptions, Canvas, Explorer, Finder, Scene};
 use softbuffer::{Context, Surface};
 use winit::application::ApplicationHandler;
 use winit::dpi::{PhysicalPosition, PhysicalSize};
@@ -177,10 +177,11 @@ impl App {
             'h' | '?' => self.shows_help ^= true,
             'j' => self.controls.switch_julia(self.pointer.x, self.pointer.y)?,
             'f' => {
-                let view = crate::find::searched_view(self.controls.scene())?.clone();
+                let finder = Finder::new(self.controls.scene().params().formula())?;
+                let view = self.controls.scene().viewport().clone();
                 let middle = (f64::from(view.width()) / 2.0, f64::from(view.height()) / 2.0);
                 let (x, y) = if self.is_pointing { self.pointer.into() } else { middle };
-                self.tasks.find(view, x, y);
+                self.tasks.find(finder, view, x, y);
                 self.message = SEARCHING.to_owned();
             }
             't' => self.shows_status ^= true,

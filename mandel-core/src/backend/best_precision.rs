@@ -11,6 +11,21 @@ const WIDEST_DEEP_SPAN: f64 = 1e-4;
 /// So a Julia set is drawn in deep precision once the N-th power of its span is below this.
 const LEAST_JULIA_POWER: f64 = 1e-8;
 
+/// The precision for the samples `view`, as far as it does not depend on the iteration limit. For a Julia set it is
+/// final; otherwise [`choose_precision`] may still find that deep precision is faster.
+pub(crate) fn precision_before_trial(
+    backend: &(impl Backend + ?Sized),
+    view: &Viewport,
+    params: Params,
+) -> Precision {
+    let formula = params.formula();
+    let is_sharper = params.precision() == Precision::Best
+        && formula.julia().is_some()
+        && libm::pow(view.span().to_f64(), formula.power().into()) <= LEAST_JULIA_POWER
+        && backend.describe().admit(&params.with_precision(Precision::Deep), false).is_ok();
+    if is_sharper { Precision::Deep } else { params.precision_for(view) }
+}
+
 /// The precision for the samples `view`. It is that of `params` unless that is `Best`.
 pub(crate) fn choose_precision(
     backend: &(impl Backend + ?Sized),
@@ -18,17 +33,12 @@ pub(crate) fn choose_precision(
     view: &Viewport,
     params: Params,
 ) -> Result<Precision> {
-    let (needed, formula) = (params.precision_for(view), params.formula());
+    let needed = precision_before_trial(backend, view, params);
     if params.precision() != Precision::Best || needed != Precision::F64 {
         return Ok(needed);
     }
     let (description, span) = (backend.describe(), view.span().to_f64());
-    if formula.julia().is_some() {
-        let is_sharper = libm::pow(span, formula.power().into()) <= LEAST_JULIA_POWER
-            && description.admit(&params.with_precision(Precision::Deep), false).is_ok();
-        return Ok(if is_sharper { Precision::Deep } else { needed });
-    }
-    let has_choice = formula == Formula::MANDELBROT && span <= WIDEST_DEEP_SPAN;
+    let has_choice = params.formula() == Formula::MANDELBROT && span <= WIDEST_DEEP_SPAN;
     let has_choice = has_choice && description.supports(Precision::Deep);
     let Some(Advice { is_deep_faster, .. }) = description.advice().filter(|_| has_choice) else {
         return Ok(needed);

@@ -2,7 +2,7 @@
 
 use num_complex::Complex;
 
-use crate::backend::{Backend, Control, Samples, Survey, choose_precision};
+use crate::backend::{Backend, Control, Samples, Survey, choose_precision, precision_before_trial};
 use crate::error::{Error, Result};
 use crate::formula::{BorderTracing, Limit, Params, Precision};
 use crate::view::{Region, Viewport};
@@ -65,7 +65,7 @@ impl<'a> Job<'a> {
             (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, _) => {
                 let mut params = self.params;
                 if params.limit() == Limit::FromView {
-                    let resolved = params.with_precision(params.precision_for(viewport));
+                    let resolved = params.with_precision(precision_before_trial(backend, viewport, params));
                     let limit = Survey::new(backend, &self.control, viewport, resolved)
                         .for_precision(params.precision())
                         .needed_limit()?;

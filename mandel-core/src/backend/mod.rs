@@ -17,7 +17,7 @@ mod team;
 
 pub use advice::Advice;
 pub use batch::{Batch, Samples};
-pub(crate) use best_precision::choose_precision;
+pub(crate) use best_precision::{choose_precision, precision_before_trial};
 pub use card::{Card, PciAddress};
 pub use control::{Control, Progress, Stage};
 pub use description::{Description, DeviceKind};

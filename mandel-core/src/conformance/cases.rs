@@ -82,6 +82,9 @@ const CASES: &[Case] = &[
     Case { name: "a huge span", span: 1e300, ..DELICATE },
 ];
 
+/// Powers above 8 whose binary digits differ in number and in pattern.
+const HIGH_POWERS: [u32; 4] = [9, 22, 63, 64];
+
 pub(super) fn views(backend: &dyn Backend, precision: Precision) -> Outcome {
     // Deep arithmetic has its own rounding, so against f64 it counts as inexact.
     let exact = backend.describe().is_exact() && precision != Precision::Deep;
@@ -124,7 +127,9 @@ pub(super) fn formulas(backend: &dyn Backend, precision: Precision) -> Outcome {
     // |c| = 2, and one whose c brings escaped orbits back.
     let constants =
         [None, Some((-0.12, 0.65)), Some((0.3, 0.0)), Some((-2.0, 0.0)), Some((-16.0, 0.0))];
-    for (power, julia) in (2..=8).flat_map(|power| constants.map(|julia| (power, julia))).skip(1) {
+    for (power, julia) in
+        (2..=8).chain(HIGH_POWERS).flat_map(|power| constants.map(|julia| (power, julia))).skip(1)
+    {
         let formula = Formula::MANDELBROT.with_power(power)?;
         let formula =
             julia.map_or(Ok(formula), |(re, im)| formula.with_julia(Complex::new(re, im)))?;

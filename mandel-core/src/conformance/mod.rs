@@ -8,12 +8,14 @@
 //!
 //! It runs about a hundred million iterations. In `f32` and `f64`, a back end that describes itself
 //! as exact must give the counts and norms of the [`reference`](crate::reference) loop; any other
-//! is held to the tolerance of [`Agreement::is_close`](crate::Agreement::is_close). Every back end must also give regions that
+//! is held to the tolerance of [`Agreement::is_close`](crate::Agreement::is_close). Deep Julia sets and powers, if it
+//! declares them, are compared with plain perturbation around exactly known orbits. Every back end must also give regions that
 //! equal the whole view, overwrite a reused field, report progress, stop when cancelled, and work
 //! from several threads at once.
 
 mod behaviour;
 mod cases;
+mod deep_formulas;
 
 use crate::backend::Backend;
 use crate::formula::Precision;
@@ -34,11 +36,12 @@ pub struct Failure {
 type Outcome = Result<(), Box<dyn std::error::Error + Send + Sync>>;
 type Check = fn(&dyn Backend, Precision) -> Outcome;
 
-const CHECKS: [(&str, Check); 10] = [
+const CHECKS: [(&str, Check); 11] = [
     ("views match the reference", cases::views),
     ("point lists match the reference", cases::points),
     ("distances match the reference, if it has them", cases::distances),
     ("its other formulas match the reference", cases::formulas),
+    ("its other formulas are right in deep views, or are refused there", deep_formulas::check),
     ("scattered pixels equal the whole view", behaviour::scattered),
     ("regions equal the whole view", behaviour::regions),
     ("a reused field is overwritten", behaviour::reuse),

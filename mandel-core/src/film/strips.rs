@@ -72,8 +72,13 @@ impl<'a> Strips<'a> {
                 .clone()
                 .with_shading(coloring.shading().with_slopes(SlopeSource::Derivative));
         }
-        // `Best` needs a trial of a whole view, which a band is not.
+        // `Best` needs a trial of a whole view, which a band is not. If it takes deep precision for a Julia set at
+        // either end, all bands get that, since `f64` would blur some of those that it seems to resolve.
+        let is_deep = |end: &Scene| renderer.precision_before_trial(end) == Precision::Deep;
+        let is_deep_julia =
+            target.julia().is_some() && (is_deep(&target) || is_deep(&zoom.frame(0)?));
         let precision = match target.params().precision() {
+            Precision::Best if is_deep_julia => Precision::Deep,
             Precision::Best => Precision::Auto,
             chosen => chosen,
         };

@@ -21,6 +21,9 @@ const BACKWARD_STEPS: u32 = 6;
 /// A prime multiplier. The base-N digits of its multiples choose among the N roots, and so reach
 /// every branch.
 const SCRAMBLE: u32 = 7919;
+/// Above this power the multiples have too few digits for all steps, so the last step, which matters most, takes
+/// the lowest digit. Stored scenes depend on the order that the lower powers have.
+const HIGHEST_RISING_POWER: u32 = 8;
 
 impl Formula {
     /// A view of this size that shows the whole shape. For the Mandelbrot set it is the default view.
@@ -67,8 +70,10 @@ impl Formula {
         // Inverse iteration from a circle around the set closes in on the set, most often on its
         // tips.
         let start = Complex::from_polar(c.norm().max(2.0), path.into());
+        let is_rising = self.power() <= HIGHEST_RISING_POWER;
         let branches = (0..BACKWARD_STEPS)
-            .map(|step: u32| path * SCRAMBLE / self.power().pow(step) % self.power());
+            .map(|step: u32| if is_rising { step } else { BACKWARD_STEPS - 1 - step })
+            .map(|digit: u32| path * SCRAMBLE / self.power().pow(digit) % self.power());
         let turn = |branch: u32| Complex::cis(std::f64::consts::TAU * f64::from(branch) / power);
         branches.fold(start, |z, branch| (z - c).powf(1.0 / power) * turn(branch))
     }

@@ -18,7 +18,7 @@ use std::fmt;
 
 use num_complex::Complex;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::limits;
 use crate::view::{Point, Viewport};
 
@@ -97,15 +97,6 @@ impl Formula {
     pub fn exact_julia(&self, view: &Viewport) -> Option<Point> {
         let c = self.julia?;
         view.long_julia(c).map_or_else(|| c.try_into().ok(), |long| Some(Point::clone(long)))
-    }
-
-    /// Fails unless the finder can look for minibrots of this formula.
-    #[doc(hidden)]
-    pub fn check_finder(&self) -> Result<()> {
-        match *self {
-            Self::MANDELBROT => Ok(()),
-            other => Err(Error::invalid("formula", other, "only the Mandelbrot set has a finder")),
-        }
     }
 }
 

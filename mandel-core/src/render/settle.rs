@@ -1,7 +1,7 @@
 //! Settling a scene: choosing the iteration limit, look and fit that depend on its view.
 
 use super::Renderer;
-use crate::backend::{Backend, Survey, choose_precision};
+use crate::backend::{Backend, Survey, choose_precision, precision_before_trial};
 use crate::color::{Fit, Look, SlopeSource};
 use crate::error::Result;
 use crate::formula::{Params, Precision};
@@ -100,7 +100,13 @@ impl Renderer<'_> {
 
     /// A survey of the view of `scene`, which goes no further than its limit.
     pub(crate) fn survey<'s>(&'s self, scene: &'s Scene) -> Survey<'s, dyn Backend + 's> {
-        Survey::new(self.backend, &self.control, scene.viewport(), scene.effective_params())
-            .for_precision(scene.params().precision())
+        let params = scene.effective_params().with_precision(self.precision_before_trial(scene));
+        Survey::new(self.backend, &self.control, scene.viewport(), params).for_precision(scene.params().precision())
+    }
+
+    /// The precision of `scene`, as far as it does not depend on the iteration limit.
+    pub(crate) fn precision_before_trial(&self, scene: &Scene) -> Precision {
+        let samples = scene.viewport().sampled(scene.supersample());
+        precision_before_trial(self.backend, &samples, scene.params())
     }
 }

@@ -86,11 +86,11 @@ impl Scene {
         scene.with_open_limit(LimitRule::Best).with_precision(Precision::Best)
     }
 
-    /// Sets the view.
+    /// Sets the view. A Julia set keeps its c, to the last digit.
     #[must_use]
     pub fn with_viewport(self, viewport: Viewport) -> Self {
-        let viewport = match self.long_julia() {
-            Some(c) => viewport.with_long_julia(Some(Arc::clone(c))),
+        let viewport = match self.params.formula().julia() {
+            Some(_) => viewport.with_long_julia(self.long_julia().cloned()),
             None => viewport,
         };
         Self { viewport, ..self }
@@ -170,7 +170,7 @@ impl Scene {
     pub fn with_julia(self, c: impl TryInto<Point, Error: Into<Error>>) -> Result<Self> {
         let c: Point = c.try_into().map_err(Into::into)?.within_limits()?;
         let formula = self.params.formula().with_julia(c.to_complex())?;
-        let is_long = Point::try_from(c.to_complex())? != c;
+        let is_long = !c.fits_f64();
         let viewport = self.viewport.with_long_julia(is_long.then(|| Arc::new(c)));
         Ok(Self { viewport, params: self.params.with_formula(formula), ..self })
     }

@@ -39,6 +39,11 @@ impl Point {
         Complex::new(self.re.to_f64(), self.im.to_f64())
     }
 
+    /// Whether both parts are the shortest decimals of their nearest `f64`, so that rounding loses no digit.
+    pub(crate) fn fits_f64(&self) -> bool {
+        Self::try_from(self.to_complex()).is_ok_and(|held| held == *self)
+    }
+
     /// Both parts with at most `digits` significant digits.
     #[must_use]
     pub fn rounded(&self, digits: usize) -> Self {

@@ -12,12 +12,12 @@
 
 use std::cmp::Reverse;
 
-use mandel_core::{Complex, Control, Decimal, Error, Point, Result, Stage, Viewport, limits};
+use mandel_core::{Complex, Control, Decimal, Error, Result, Stage, Viewport, limits};
 
+use super::power::Power;
 use super::search::{self, Area, HIGHEST_PERIOD, SMALL_ERROR_LOG2};
 use super::walk::Walk;
 use super::{Minibrot, newton};
-use crate::orbit::Orbit;
 use crate::wide::Wide;
 
 /// The radius of a cell's disc over the distance to its corners. With this margin and a small e, a root
@@ -48,6 +48,7 @@ enum Outcome {
 }
 
 struct Search<'a> {
+    power: Power,
     view: &'a Viewport,
     period: u64,
     control: &'a Control,
@@ -55,17 +56,22 @@ struct Search<'a> {
     work: u64,
 }
 
-pub(super) fn find(view: &Viewport, period: u64, control: &Control) -> Result<Minibrot> {
+pub(super) fn find(
+    power: Power,
+    view: &Viewport,
+    period: u64,
+    control: &Control,
+) -> Result<Minibrot> {
     limits::check("period of a nucleus", period, 1..=HIGHEST_PERIOD)?;
     let none = |reason: &str| Error::not_found(format_args!("nucleus of period {period}"), reason);
     let absent = || none("this view has none; move it, or zoom out");
     let whole = Area::of(view);
     if period == 1 {
-        let origin = Minibrot::main_cardioid()?;
+        let origin = Minibrot::main_cardioid(power)?;
         return if whole.shows(view, origin.nucleus()) { Ok(origin) } else { Err(absent()) };
     }
     search::check_extent(view)?;
-    let mut search = Search { view, period, control, work: 0 };
+    let mut search = Search { power, view, period, control, work: 0 };
     if let Some(minibrot) = search.at_center()? {
         return Ok(minibrot);
     }
@@ -98,10 +104,6 @@ pub(super) fn find(view: &Viewport, period: u64, control: &Control) -> Result<Mi
     Err(none("the search gave up in so wide a view; zoom in on the place"))
 }
 
-fn walk_from(center: &Point, view: &Viewport) -> Walk {
-    Walk::new(Orbit::of_point(2, center, view.reanchored().anchor().bits().into()))
-}
-
 impl Search<'_> {
     /// The nucleus that one step of Newton's method from the view's centre points to, if z is
     /// nearly linear in c that far. This serves a centre that is a nucleus to many more digits than
@@ -113,7 +115,7 @@ impl Search<'_> {
         let narrowest = (center.re().exponent().min(center.im().exponent()) as f64).min(widest);
         let square =
             |log10: f64| self.view.resized(1, 1)?.with_span(Decimal::from_log10(log10, 3)?);
-        let mut walk = walk_from(center, &square(narrowest)?);
+        let mut walk = Walk::from_center(center, &square(narrowest)?, self.power);
         while walk.count < self.period && !walk.has_escaped() {
             walk.step(self.control, Stage::Period, self.period)?;
         }
@@ -134,7 +136,7 @@ impl Search<'_> {
         let center = frame.point_at(area.center.re, area.center.im)?;
         let radius_in_pixels = DISC_MARGIN * area.half.norm();
         let radius = search::pixel_step(frame).abs().times(Wide::new(radius_in_pixels.into(), 0));
-        let (mut walk, mut error) = (walk_from(&center, frame), Wide::TINY);
+        let (mut walk, mut error) = (Walk::from_center(&center, frame, self.power), Wide::TINY);
         // Whether the disc surely holds, or may hold, a nucleus whose period divides the wanted one.
         let (mut has_divisor, mut may_have_divisor) = (false, false);
         let outcome = loop {
@@ -144,9 +146,7 @@ impl Search<'_> {
             let is_last = walk.count == self.period;
             let unclear =
                 Outcome::Unclear(Candidate { area, count: walk.count, log2_error: error.exponent });
-            if abs_z.in_units(0).re - ball_radius.in_units(0).re > 2.0
-                || (is_last && !may_have_root)
-            {
+            if self.power.ball_escapes(abs_z, ball_radius) || (is_last && !may_have_root) {
                 break Outcome::Empty;
             }
             if walk.has_escaped() || error.log2() > USELESS_ERROR_LOG2 {
@@ -186,7 +186,7 @@ impl Search<'_> {
                 has_divisor |= has_one_root;
                 may_have_divisor = true;
             }
-            error = search::next_error(error, abs_z, ball_radius);
+            error = self.power.next_error(error, abs_z, ball_radius);
             walk.step(self.control, Stage::Period, self.period)?;
         };
         self.work += walk.work as u64;

@@ -73,7 +73,7 @@ pub(super) fn refine(
     log2_linear_radius: f64,
     control: &Control,
 ) -> Result<Option<(Minibrot, usize)>> {
-    let period = first.count;
+    let (period, power) = (first.count, first.power);
     // The precision, in bits, for a c that is 2^`log2_distance` from the nucleus. Convergence is
     // quadratic, so the next c will be at about the square of that distance.
     let bits_for = |log2_distance: f64, walk: &Walk| {
@@ -90,7 +90,7 @@ pub(super) fn refine(
         (FixedPoint { parts, bits }, None, 0);
     for _ in 0..MAX_STEPS {
         c = c.with_bits(bits);
-        let mut walk = Walk::new(Orbit::of_scaled(2, &c.parts, bits));
+        let mut walk = Walk::new(Orbit::of_scaled(power.n, &c.parts, bits), power);
         while walk.count < period && !walk.has_escaped() {
             walk.step(control, Stage::Newton, period)?;
         }
@@ -110,7 +110,7 @@ pub(super) fn refine(
                 .minus(&FixedPoint::of_wide(step, bits))
                 .parts
                 .map(|part| decimal::of_scaled(&part, bits, places));
-            return Ok(Some((Minibrot::new(period, Point::new(re?, im?), size)?, work)));
+            return Ok(Some((Minibrot::new(power, period, Point::new(re?, im?), size)?, work)));
         }
         let (parts, z_bits) = walk.orbit.scaled_value();
         let z = FixedPoint { parts, bits: z_bits };

@@ -13,10 +13,11 @@
 
 use mandel_core::{Complex, Control, Error, Point, Result, Stage, Viewport};
 
+use super::power::Power;
 use super::walk::Walk;
 use super::{Minibrot, newton};
 use crate::decimal;
-use crate::orbit::{ATTRACTED_LOG2, Orbit};
+use crate::orbit::ATTRACTED_LOG2;
 use crate::wide::Wide;
 
 /// The highest period that is looked for. Reaching it takes some tens of seconds.
@@ -80,6 +81,7 @@ enum Outcome {
 }
 
 struct Search<'a> {
+    power: Power,
     view: &'a Viewport,
     control: &'a Control,
     whole: Area,
@@ -105,21 +107,15 @@ pub(super) fn pixel_step(view: &Viewport) -> Wide {
     decimal::to_wide(view.span()).times(Wide::new(view.direction() / f64::from(view.width()), 0))
 }
 
-/// The bound on e after one more iteration, where `abs_z` is |z| and `ball_radius` is r·|z′| + e.
-#[inline]
-pub(super) fn next_error(error: Wide, abs_z: Wide, ball_radius: Wide) -> Wide {
-    ball_radius.times(ball_radius).plus(error.times(Wide { exponent: abs_z.exponent + 1, ..abs_z }))
-}
-
-pub(super) fn lowest(view: &Viewport, control: &Control) -> Result<Minibrot> {
+pub(super) fn lowest(power: Power, view: &Viewport, control: &Control) -> Result<Minibrot> {
     let whole = Area::of(view);
     if whole.shows(view, &Point::default()) {
-        return Minibrot::main_cardioid();
+        return Minibrot::main_cardioid(power);
     }
     check_extent(view)?;
     let none = |reason: &str| Error::not_found("minibrot", reason);
     let step = pixel_step(view);
-    let mut search = Search { view, control, whole, step, work: 0, failed: None };
+    let mut search = Search { power, view, control, whole, step, work: 0, failed: None };
     let mut cells = vec![Cell { area: whole, min_period: 2, walk: None }];
     let (mut best, mut budget, mut made): (Option<Minibrot>, usize, usize) = (None, usize::MAX, 1);
     while let Some(mut cell) = cells.pop() {
@@ -166,17 +162,16 @@ impl Search<'_> {
     /// Looks at the periods of `cell` up to but not including `end`.
     fn advance(&mut self, cell: &mut Cell, end: u64) -> Result<Outcome> {
         let center = self.view.point_at(cell.area.center.re, cell.area.center.im)?;
-        let (walk, error) = cell.walk.get_or_insert_with(|| {
-            let bits = self.view.reanchored().anchor().bits().into();
-            (Walk::new(Orbit::of_point(2, &center, bits)), Wide::TINY)
-        });
+        let (walk, error) = cell
+            .walk
+            .get_or_insert_with(|| (Walk::from_center(&center, self.view, self.power), Wide::TINY));
         let radius = self.step.abs().times(Wide::new(cell.area.half.norm().into(), 0));
         let before = walk.work;
         let outcome = loop {
             let (abs_z, linear_term) = (walk.z.abs(), radius.times(walk.derivative_by_c.abs()));
             let ball_radius = linear_term.plus(*error);
             if walk.has_escaped() {
-                let escapes = abs_z.in_units(0).re - ball_radius.in_units(0).re > 2.0;
+                let escapes = self.power.ball_escapes(abs_z, ball_radius);
                 break if escapes { Outcome::Empty } else { Outcome::Unclear };
             }
             if walk.count >= end {
@@ -211,7 +206,7 @@ impl Search<'_> {
             {
                 break Outcome::Empty;
             }
-            *error = next_error(*error, abs_z, ball_radius);
+            *error = self.power.next_error(*error, abs_z, ball_radius);
             walk.step(self.control, Stage::Period, end)?;
             cell.min_period = cell.min_period.max(walk.count);
         };

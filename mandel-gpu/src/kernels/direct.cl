@@ -63,14 +63,18 @@ FUNCTION pairs times_plus(pairs a, pairs b, pairs c) {
     return make_pairs(fma(a.re, b.re, fma(-a.im, b.im, c.re)), fma(a.re, b.im, fma(a.im, b.re, c.im)));
 }
 
-// z^power, up to 7. All work items branch alike, and not at all where the power is a constant.
+// z^power from z^(power / 2). A power below 2 gives z.
+FUNCTION pairs raised_from(pairs half_power, pairs z, uint power) {
+    if (power < 2) return z;
+    const pairs w = squared(half_power);
+    return power % 2 ? times(w, z) : w;
+}
+
+// z^power, up to 63. All work items branch alike, and not at all where the power is a constant.
 FUNCTION pairs raised(pairs z, uint power) {
     pairs w = z;
-    if (power >= 2) w = squared(w);
-    if (power == 3 || power >= 6) w = times(w, z);
-    if (power >= 4) w = squared(w);
-    if (power == 5 || power == 7) w = times(w, z);
-    return w;
+    if (power >= 8) w = raised_from(raised_from(raised_from(w, z, power / 16), z, power / 8), z, power / 4);
+    return raised_from(raised_from(w, z, power / 2), z, power);
 }
 
 // z^power + c: z is raised to half the power or to one less, and the last product is fused with c.

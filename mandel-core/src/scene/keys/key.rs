@@ -64,6 +64,8 @@ pub struct Key {
     /// Prefixes of the values that a later version of the format added to the key, each with that
     /// version.
     later_values: &'static [(&'static str, u64)],
+    /// Gives the version that a value needs, where its prefix does not tell.
+    later_version: fn(&Value) -> Option<u64>,
     pub(super) is_read_first: bool,
     read: Read,
     pub(super) write: Write,
@@ -78,6 +80,7 @@ impl Key {
             option: None,
             version: 1,
             later_values: &[],
+            later_version: |_| None,
             is_read_first: false,
             read,
             write: |_| None,
@@ -94,6 +97,10 @@ impl Key {
 
     pub(super) const fn later_values(self, later_values: &'static [(&'static str, u64)]) -> Self {
         Self { later_values, ..self }
+    }
+
+    pub(super) const fn later_version(self, later_version: fn(&Value) -> Option<u64>) -> Self {
+        Self { later_version, ..self }
     }
 
     /// Makes the key take effect before the keys that depend on it, wherever it stands in a file.
@@ -118,9 +125,10 @@ impl Key {
 
     /// The lowest version of the format that has this key with this `value`.
     pub(super) fn version_of(&self, value: &Value) -> u64 {
-        let Value::Text(text) = value else { return self.version };
+        let version = (self.later_version)(value).unwrap_or(self.version);
+        let Value::Text(text) = value else { return version };
         let later = self.later_values.iter().find(|(start, _)| text.starts_with(start));
-        later.map_or(self.version, |&(_, version)| version)
+        later.map_or(version, |&(_, version)| version)
     }
 }
 

@@ -13,7 +13,7 @@ use crate::color::{self, Coloring, Gradient, Palette};
 use crate::formula::{Limit, Precision};
 use crate::limits;
 use crate::scene::LimitRule;
-use crate::view::{Anchor, Viewport};
+use crate::view::{Anchor, Point, Viewport};
 
 /// Every key of a scene file but `version`. In the rows, `r` is the record that is being read or written.
 #[rustfmt::skip]
@@ -23,13 +23,16 @@ pub static KEYS: &[Key] = &[
             r.params(|params| Ok(params.with_formula(params.formula().with_power(power)?)))
         })
         .write(|r| Some(r.scene.params().formula().power()).filter(|&power| power != 2).map(count))
-        .option("N", "Iterate z^N + c, for N from 2 to 8 [default: 2]")
+        .option("N", "Iterate z^N + c, for N from 2 to 64 [default: 2]")
         .since(2)
+        .later_version(|value| matches!(value, Value::Whole(9..)).then_some(3))
         .read_first(),
     Key::new(Iteration, "julia", read::julia)
-        .write(|r| r.scene.params().formula().julia().map(|c| text(format!("{:?},{:?}", c.re, c.im))))
-        .option("RE,IM|off", "Draw the Julia set of this c; off goes back from one in the scene file")
+        .write(julia)
+        .option("RE,IM|off", "Draw the Julia set of this c, which may have any number of digits; off goes back from \
+            one in the scene file")
         .since(2)
+        .later_version(|value| is_long_point(value).then_some(3))
         .read_first(),
 
     // A view that is given anew is anchored anew, so that it does not depend on the one that it replaces.
@@ -208,6 +211,19 @@ fn view(record: &Record) -> &Viewport {
 
 fn coloring(record: &Record) -> &Coloring {
     record.scene.coloring()
+}
+
+fn julia(record: &Record) -> Option<Value> {
+    let rounded = record.scene.params().formula().julia()?;
+    Some(match record.scene.long_julia() {
+        Some(c) => text(c),
+        None => text(format!("{:?},{:?}", rounded.re, rounded.im)),
+    })
+}
+
+/// Whether `value` is a point with more digits than `f64` holds.
+fn is_long_point(value: &Value) -> bool {
+    matches!(value, Value::Text(text) if text.parse().is_ok_and(|point: Point| !point.fits_f64()))
 }
 
 fn limit(record: &Record) -> Value {

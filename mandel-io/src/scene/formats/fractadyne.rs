@@ -3,7 +3,7 @@
 use std::f64::consts::{LOG2_10, LOG10_2};
 
 use mandel_core::keys::number::{self, number};
-use mandel_core::{Complex, Decimal, Error, Formula, Point, Result, Viewport};
+use mandel_core::{Decimal, Error, Formula, Point, Result, Viewport};
 
 use super::{Location, Source};
 use crate::keys::{Keys, KnownKeys};
@@ -29,7 +29,7 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
         let given = if keys.has(key) { key } else { former_key };
         keys.parse(given, str::parse::<Decimal>)?.ok_or_else(|| missing(key))
     };
-    let formula = formula(keys)?;
+    let (formula, julia) = (formula(keys)?, julia(keys)?);
     let center =
         Point::new(coordinate("center_re", "center_x")?, coordinate("center_im", "center_y")?);
     let view = view(keys, center, source.size)?;
@@ -38,7 +38,8 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
         let added = (view.zoom().log10() * LOG2_10 * AUTO_ITERATIONS_PER_OCTAVE) as u64;
         limit = limit.map(|base: u64| (base + added).min(MAX_AUTO_ITERATIONS));
     }
-    let mut location = Location { zoom: Some(view.zoom()), formula, limit, ..Location::new(view) };
+    let mut location =
+        Location { zoom: Some(view.zoom()), formula, julia, limit, ..Location::new(view) };
     if keys.number("format_version", 1.0)? > 1.0 {
         location.warnings.push("the file is read as if its format_version were 1".to_owned());
     }
@@ -82,11 +83,13 @@ fn formula(keys: &Keys<'_>) -> Result<Formula> {
         };
         formula.ok_or_else(|| other_formula(name))
     };
-    let formula = keys.parse("fractal", named)?.unwrap_or_default();
+    Ok(keys.parse("fractal", named)?.unwrap_or_default())
+}
+
+fn julia(keys: &Keys<'_>) -> Result<Option<Point>> {
     if keys.number("julia", 0.0)? == 0.0 {
-        return Ok(formula);
+        return Ok(None);
     }
-    let part =
-        |key: &str| keys.parse(key, |text: &str| number(key, text))?.ok_or_else(|| missing(key));
-    formula.with_julia(Complex::new(part("julia_c_re")?, part("julia_c_im")?))
+    let part = |key: &str| keys.parse(key, str::parse::<Decimal>)?.ok_or_else(|| missing(key));
+    Ok(Some(Point::new(part("julia_c_re")?, part("julia_c_im")?)))
 }

@@ -2,7 +2,7 @@
 
 use mandel_core::keys::{Chosen, Record};
 use mandel_core::limits::{BAILOUT, ITERATIONS};
-use mandel_core::{Coloring, Complex, Decimal, Formula, Params, Point, Result, Scene, Viewport};
+use mandel_core::{Coloring, Decimal, Formula, Params, Point, Result, Scene, Viewport};
 
 use crate::scene::file::SceneFile;
 
@@ -11,7 +11,10 @@ pub(crate) struct Location {
     /// The zoom of the view. If it is set, a change of size keeps the view's height and not its
     /// width.
     pub(crate) zoom: Option<Decimal>,
+    /// The formula, as far as its power goes.
     pub(crate) formula: Formula,
+    /// The c of a Julia set, with all its digits.
+    pub(crate) julia: Option<Point>,
     /// The iteration limit. For a program that leaves its defaults out of a file, it may be that default.
     pub(crate) limit: Option<u64>,
     /// The bailout radius.
@@ -27,6 +30,7 @@ impl Location {
             view,
             zoom: None,
             formula: Formula::MANDELBROT,
+            julia: None,
             limit: None,
             radius: None,
             coloring: None,
@@ -60,12 +64,9 @@ impl Location {
     /// Conjugating z and c conjugates the whole orbit, so that picture is the view of the conjugate
     /// centre, turned the other way, with the conjugate of a Julia set's c.
     pub(crate) fn flip(&mut self) -> Result<()> {
-        let center = self.view.center();
-        let conjugate = Point::new(center.re().clone(), -center.im());
-        self.view = self.view.with_center(conjugate)?.reanchored();
-        if let Some(c) = self.formula.julia().filter(|c: &Complex<f64>| c.im != 0.0) {
-            self.formula = self.formula.with_julia(c.conj())?;
-        }
+        let conjugate = |point: &Point| Point::new(point.re().clone(), -point.im());
+        self.view = self.view.with_center(conjugate(self.view.center()))?.reanchored();
+        self.julia = self.julia.as_ref().map(conjugate);
         self.set_rotation(-self.view.rotation())
     }
 
@@ -94,6 +95,7 @@ impl Location {
             ..Chosen::default()
         };
         let scene = Scene::new(self.view).with_params(params).with_formula(self.formula);
+        let scene = self.julia.into_iter().try_fold(scene, Scene::with_julia)?;
         let scene = self.coloring.into_iter().fold(scene, Scene::with_coloring);
         Ok(SceneFile(Record { zoom: self.zoom, warnings, chosen, ..scene.into() }))
     }

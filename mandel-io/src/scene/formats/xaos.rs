@@ -2,7 +2,7 @@
 //! and its imaginary axis points down.
 
 use mandel_core::keys::number;
-use mandel_core::{Complex, Decimal, Error, Formula, Point, Result, Viewport};
+use mandel_core::{Decimal, Error, Formula, Point, Result, Viewport};
 
 use super::{Location, Source};
 use crate::keys::{Keys, KnownKeys};
@@ -33,12 +33,12 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     let text = without_comments_and_strings(source.text);
     let commands = commands(&text)?;
     let keys = final_state(&commands)?;
-    let formula = formula(&keys)?;
+    let (formula, julia) = (formula(&keys)?, julia(&keys)?);
     let home = if formula.power() == 2 { "-0.75 0 2.5 2.5" } else { "0 0 2.5 2.5" };
     let view = keys.parse("view", |text: &str| view(text, source.size))?;
     let view = view.map_or_else(|| self::view(home, source.size), Ok)?;
 
-    let mut location = Location { zoom: Some(view.zoom()), formula, ..Location::new(view) };
+    let mut location = Location { zoom: Some(view.zoom()), formula, julia, ..Location::new(view) };
     location.flip()?;
     location.set_rotation(keys.number("angle", 0.0)?)?;
     location.limit = Some(keys.parse("maxiter", number::iterations)?.unwrap_or(DEFAULT_LIMIT));
@@ -138,24 +138,29 @@ fn formula(keys: &Keys<'_>) -> Result<Formula> {
         };
         formula.ok_or_else(|| other_formula(name))
     };
-    let point = |key: &str| -> Result<Complex<f64>> {
-        let [re, im] = keys.parse(key, |text: &str| numbers(key, text))?.unwrap_or_default();
-        Ok(Point::new(re, im).to_complex())
-    };
-    let truth = |text: &str| match text {
-        "#t" | "#f" => Ok(text == "#t"),
-        _ => Err(Error::invalid("julia", text, "must be #t or #f")),
-    };
     let formula = keys.parse("formula", named)?.unwrap_or_default();
     keys.parse("plane", |plane: &str| match plane {
         "0" => Ok(()),
         _ => Err(Error::invalid("plane", plane, "only plane 0, the plane of c, can be drawn")),
     })?;
+    Ok(formula)
+}
+
+/// The c of the Julia set, if the position shows one.
+fn julia(keys: &Keys<'_>) -> Result<Option<Point>> {
+    let point = |key: &str| -> Result<Point> {
+        let [re, im] = keys.parse(key, |text: &str| numbers(key, text))?.unwrap_or_default();
+        Ok(Point::new(re, im))
+    };
+    let truth = |text: &str| match text {
+        "#t" | "#f" => Ok(text == "#t"),
+        _ => Err(Error::invalid("julia", text, "must be #t or #f")),
+    };
     if keys.parse("julia", truth)?.unwrap_or(false) {
-        return formula.with_julia(point("juliaseed")?);
+        return point("juliaseed").map(Some);
     }
-    if point("perturbation")? != Complex::default() {
+    if point("perturbation")? != Point::default() {
         return Err(other_formula("Mandelbrot with a perturbation of the first z"));
     }
-    Ok(formula)
+    Ok(None)
 }

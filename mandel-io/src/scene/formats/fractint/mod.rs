@@ -4,7 +4,7 @@ mod entries;
 mod view;
 
 use mandel_core::keys::number;
-use mandel_core::{Complex, Decimal, Error, Formula, Result};
+use mandel_core::{Decimal, Error, Formula, Point, Result};
 
 use self::entries::Entry;
 use self::view::Screen;
@@ -42,7 +42,7 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
         return Err(Error::parse(None, message));
     }
     let kind = keys.get("type").unwrap_or("mandel").to_lowercase();
-    let formula = formula(&kind, &keys)?;
+    let (formula, julia) = formula(&kind, &keys)?;
     refuse_other_plots(&keys)?;
 
     // The later of the two keys counts. A bare `center-mag` only chooses how the program saves views.
@@ -51,7 +51,7 @@ pub(super) fn read(source: &Source<'_>) -> Result<Location> {
     let parse = if key == "corners" { Screen::from_corners } else { Screen::from_center_mag };
     let home = if kind == "mandel" { "-2.5/1.5/-1.5/1.5" } else { "-2/2/-1.5/1.5" };
     let screen = keys.parse(key, parse)?.map_or_else(|| Screen::from_corners(home), Ok)?;
-    let mut location = screen.location(formula, key)?;
+    let mut location = screen.location(formula, julia, key)?;
     location.limit = Some(keys.parse("maxiter", number::iterations)?.unwrap_or(DEFAULT_LIMIT));
 
     // `bailout` is the square of the radius. A radius above 2 changes only the colours.
@@ -75,41 +75,40 @@ fn numbers(text: &str) -> Result<Vec<Decimal>> {
     text.split('/').map(str::parse).collect()
 }
 
-/// The formula of the fractal type `kind`. The first two numbers of `params` are a Julia set's c,
+/// The formula of the fractal type `kind`, and its c if it is a Julia set. The first two numbers of `params` are that c,
 /// or else an offset to the first z. The next two are a complex power.
-fn formula(kind: &str, keys: &Keys<'_>) -> Result<Formula> {
+fn formula(kind: &str, keys: &Keys<'_>) -> Result<(Formula, Option<Point>)> {
     let (fixed_power, default_c) = match kind {
         "mandel" => (Some(2.0), None),
         "mandel4" => (Some(4.0), None),
         "manzpower" => (None, None),
-        "julia" => (Some(2.0), Some([0.3, 0.6])),
-        "julia4" => (Some(4.0), Some([0.6, 0.55])),
-        "julzpower" => (None, Some([0.3, 0.6])),
+        "julia" => (Some(2.0), Some("0.3/0.6")),
+        "julia4" => (Some(4.0), Some("0.6/0.55")),
+        "julzpower" => (None, Some("0.3/0.6")),
         _ => {
             let name = keys.get("formulaname").map(|name: &str| format!(" ({name})"));
             return Err(other_formula(format!("type={kind}{}", name.unwrap_or_default())));
         }
     };
-    let [re, im, power, power_im] = match (keys.parse("params", numbers)?, default_c) {
-        (Some(given), _) => [0, 1, 2, 3].map(|i: usize| given.get(i).map_or(0.0, Decimal::to_f64)),
-        (None, Some([re, im])) => [re, im, 2.0, 0.0],
-        (None, None) => [0.0, 0.0, 2.0, 0.0],
-    };
+    let defaults = || numbers(&format!("{}/2", default_c.unwrap_or("0/0")));
+    let given = keys.parse("params", numbers)?.map_or_else(defaults, Ok)?;
+    let [re, im, power, power_im] =
+        [0, 1, 2, 3].map(|i: usize| given.get(i).cloned().unwrap_or_default());
     let refused = |key: &str| {
         other_formula(format!("type={kind} with {key}={}", keys.get(key).unwrap_or_default()))
     };
-    let power = fixed_power.or((power_im == 0.0).then_some(power));
+    let power = fixed_power.or(power_im.is_zero().then_some(power.to_f64()));
     let formula = power.and_then(of_power).ok_or_else(|| refused("params"))?;
     if default_c.is_some() {
-        return formula.with_julia(Complex::new(re, im));
+        return Ok((formula, Some(Point::new(re, im))));
     }
-    if re != 0.0 || im != 0.0 {
+    if !re.is_zero() || !im.is_zero() {
         return Err(refused("params"));
     }
     if differs(keys, "initorbit", &["pixel", "0/0"]) {
         return Err(refused("initorbit"));
     }
-    Ok(formula)
+    Ok((formula, None))
 }
 
 fn refuse_other_plots(keys: &Keys<'_>) -> Result<()> {

@@ -69,9 +69,14 @@ impl Screen {
         })
     }
 
-    /// The location of `formula` whose view has square pixels and is at least as wide and as high
+    /// The location of `formula`, or of its Julia set, whose view has square pixels and is at least as wide and as high
     /// as this parallelogram. A warning about lost stretch or skew names `key`.
-    pub(super) fn location(&self, formula: Formula, key: &str) -> Result<Location> {
+    pub(super) fn location(
+        &self,
+        formula: Formula,
+        julia: Option<Point>,
+        key: &str,
+    ) -> Result<Location> {
         let width = self.across.norm();
         // The left edge, in axes that lie along the bottom edge and at right angles to it.
         let up = self.up / self.across * width;
@@ -79,7 +84,8 @@ impl Screen {
         let view = self.view.zoomed_out(rounded(x_scale.max(y_scale))?)?.reanchored();
         let view = view.rotated(rounded(self.across.arg().to_degrees())?)?;
 
-        let mut location = Location { zoom: Some(view.zoom()), formula, ..Location::new(view) };
+        let mut location =
+            Location { zoom: Some(view.zoom()), formula, julia, ..Location::new(view) };
         if up.im < 0.0 {
             location.flip()?;
         }

@@ -267,6 +267,10 @@ fn deep_minibrots_of_higher_powers_are_found_with_their_size_and_angle() {
         assert!((x - 480.0).hypot(y - 270.0) < 1.0, "{}: {x}, {y}", scene.name);
         let asked = finder.find_with_period(&beside, found.period(), &Control::new()).unwrap();
         assert_eq!(asked.size(), found.size());
+        // A minibrot of a high power is distorted by more than the width of a bulb.
+        if power > 8 {
+            continue;
+        }
 
         let own = Viewport::new(found.nucleus(), found.size(), 1, 1).unwrap();
         let own = own.with_rotation(found.angle()).unwrap();

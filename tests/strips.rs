@@ -46,6 +46,7 @@ fn a_frame_is_no_further_from_a_supersampled_one_than_a_plain_frame_is_even_in_i
             view("0,0", "1e-10")
                 .with_julia("1e-21,1.000000000000000000001")
                 .unwrap()
+                .with_coloring(Look::Relief.into())
                 .with_precision(mandel::Precision::Best),
             "1e-7",
         ),

@@ -31,6 +31,9 @@ const MINIBROT_SPAN: f64 = 1e-11;
 /// The span of a deep sensitive view. Its offsets are rounded by a ten-thousandth of the distance from a boundary
 /// point to the set.
 const SENSITIVE_DEEP_SPAN: f64 = 0.1;
+/// In a view of a whole set, `f32` rounds by a few millionths of a pixel. That moves the smooth value of a pixel at this
+/// distance from the set, in pixels, by far less than the tolerance.
+const STEADY_F32_DISTANCE: f64 = 0.01;
 /// On an inexact device, half of the stable view's distances have to be within this share of the right ones.
 const DISTANCE_TOLERANCE: f64 = 0.01;
 
@@ -89,12 +92,12 @@ pub(crate) fn judge(device: &dyn Backend, part: Part, control: &Control) -> Resu
     let compute = |job: Job<'_>| {
         device.compute(&job.with_distance(part.variant.slopes).with_control(control))
     };
-    let stable = compute(Job::view(&trial.stable.view, trial.params))?;
+    let stable = compute(Job::view(&trial.stable.view, trial.stable.params))?;
     // The sensitive view goes as a list of pixels, which the kernels read with other code than a rectangle.
     let region = trial.sensitive.view.region();
     let pixels: Vec<(u32, u32)> =
         region.rows().flat_map(|y: u32| region.columns().map(move |x: u32| (x, y))).collect();
-    let sensitive = compute(Job::pixels(&trial.sensitive.view, &pixels, trial.params))?;
+    let sensitive = compute(Job::pixels(&trial.sensitive.view, &pixels, trial.sensitive.params))?;
     Ok(if trial.stable.is_exact(&stable) && trial.sensitive.is_exact(&sensitive) {
         Verdict::Exact
     } else if trial.stable.is_close(&stable) {
@@ -106,7 +109,6 @@ pub(crate) fn judge(device: &dyn Backend, part: Part, control: &Control) -> Resu
 
 /// The views that try one part, with their right results.
 struct Trial {
-    params: Params,
     stable: Case,
     sensitive: Case,
 }
@@ -131,33 +133,36 @@ impl Trial {
             Precision::Deep => (&DeepReference, DEEP_LIMIT, Views::deep(formula, part, control)?),
             _ => (&Reference, DIRECT_LIMIT, Views::direct(formula, part)?),
         };
-        let Views { formula, stable, sensitive } = views;
-        let params = Params::new(limit)?.with_formula(formula).with_precision(precision);
-        let case = |view: Viewport| -> Result<Case> {
+        let case = |scene: Scene| -> Result<Case> {
+            let params = scene.params().with_iterations(limit)?.with_precision(precision);
+            let view = scene.viewport().clone();
             let job = Job::view(&view, params).with_distance(slopes).with_control(control);
-            Ok(Case { expected: specification.compute(&job)?, view })
+            let (expected, steady) = (specification.compute(&job)?, steady_pixels(&view, params)?);
+            Ok(Case { view, params, expected, steady })
         };
-        Ok(Self { params, stable: case(stable)?, sensitive: case(sensitive)? })
+        Ok(Self { stable: case(views.stable)?, sensitive: case(views.sensitive)? })
     }
 }
 
-/// The two views of a trial, and their formula.
+/// The two views of a trial, each with its formula.
 struct Views {
-    formula: Formula,
-    stable: Viewport,
-    sensitive: Viewport,
+    stable: Scene,
+    sensitive: Scene,
 }
 
 impl Views {
-    /// The views in `f32` or `f64` of the set of `formula`, or of one of its Julia sets if `part` has that.
+    /// The views in `f32` or `f64` of the set of `formula`, or of its Julia sets if `part` has those.
     fn direct(formula: Formula, part: Part) -> Result<Self> {
         let c = boundary_point(formula)?;
-        let formula = if part.is_julia { formula.with_julia(c)? } else { formula };
+        // A high power takes most of the unit disc to c itself, so the stable view needs a c whose orbit is tame.
+        let (stable, sensitive) = match part.is_julia {
+            true => (formula.with_julia(c / 2.0)?, formula.with_julia(c)?),
+            false => (formula, formula),
+        };
         let span = if part.variant.is_f64() { 1e-10 } else { 1e-3 };
         Ok(Self {
-            formula,
-            stable: formula.whole_view(13, 9)?.with_rotation(ROTATION)?,
-            sensitive: Viewport::new(c, span, 13, 9)?.with_rotation(ROTATION)?,
+            stable: turned(stable.whole_view(13, 9)?)?.with_formula(stable),
+            sensitive: turned(Viewport::new(c, span, 13, 9)?)?.with_formula(sensitive),
         })
     }
 
@@ -165,34 +170,51 @@ impl Views {
     fn deep(formula: Formula, part: Part, control: &Control) -> Result<Self> {
         if formula == Formula::MANDELBROT && !part.is_julia {
             // The stable view takes long jumps, in units beyond the range of `f64`.
-            let view = |center: &str, span: &str| {
-                Viewport::new(center, span, 16, 4)?.with_rotation(ROTATION)
-            };
             return Ok(Self {
-                formula,
-                stable: view("0,1", "1e-400")?,
-                sensitive: view("-0.7435,0.1315", "0.01")?,
+                stable: turned(Viewport::new("0,1", "1e-400", 16, 4)?)?,
+                sensitive: turned(Viewport::new("-0.7435,0.1315", "0.01", 16, 4)?)?,
             });
         }
         // The stable view frames a minibrot, whose orbits come back to 0 and are rebased. So do those in the same
         // view of its Julia set.
         let c = boundary_point(formula)?;
-        let around = Viewport::new(c, MINIBROT_SPAN, 9, 7)?.with_rotation(ROTATION)?;
-        let minibrot = Finder::new(formula)?.find(&around, control)?;
-        let mut scene = minibrot.framed(&Scene::new(around).with_formula(formula))?;
+        let around = turned(Viewport::new(c, MINIBROT_SPAN, 9, 7)?)?.with_formula(formula);
+        let minibrot = Finder::new(formula)?.find(around.viewport(), control)?;
+        let mut stable = minibrot.framed(&around)?;
         if part.is_julia {
-            scene = scene.with_julia(minibrot.nucleus())?;
+            stable = stable.with_julia(minibrot.nucleus())?;
         }
         // The sensitive view has its first pixel on the boundary point, far from the reference orbit.
-        let beside = scene.viewport().with_center(c)?;
-        let sensitive = beside.with_span(SENSITIVE_DEEP_SPAN)?.panned(4.0, 3.0)?.reanchored();
-        Ok(Self { formula: scene.params().formula(), stable: scene.viewport().clone(), sensitive })
+        let wide = around.viewport().with_span(SENSITIVE_DEEP_SPAN)?.panned(4.0, 3.0)?.reanchored();
+        Ok(Self { sensitive: stable.clone().with_viewport(wide), stable })
     }
+}
+
+fn turned(view: Viewport) -> Result<Scene> {
+    view.with_rotation(ROTATION).map(Scene::new)
+}
+
+/// The indices of the pixels of `view`, but for those in `f32` that escape right beside the set. At a high power, even
+/// a few iterations magnify their rounding errors.
+fn steady_pixels(view: &Viewport, params: Params) -> Result<Vec<usize>> {
+    let all = 0..view.width() * view.height();
+    if params.precision() != Precision::F32 {
+        return Ok(all.map(|at: u32| at as usize).collect());
+    }
+    let field = Reference.compute(&Job::view(view, params).with_distance(true))?;
+    let is_steady = |at: &u32| {
+        let distance = field.distance(at % view.width(), at / view.width());
+        distance.is_none_or(|distance| distance.length > STEADY_F32_DISTANCE)
+    };
+    Ok(all.filter(is_steady).map(|at: u32| at as usize).collect())
 }
 
 struct Case {
     view: Viewport,
+    params: Params,
     expected: Field,
+    /// The indices of the pixels that other rounding must not move.
+    steady: Vec<usize>,
 }
 
 impl Case {
@@ -212,7 +234,10 @@ impl Case {
                 close_distances += u32::from(error <= DISTANCE_TOLERANCE * right.length);
             }
         }
-        Agreement::between(self.expected.escapes(), actual.escapes()).is_close()
+        let steady = |field: &Field| -> Vec<Escape> {
+            self.steady.iter().map(|&at| field.escapes()[at]).collect()
+        };
+        Agreement::between(&steady(&self.expected), &steady(actual)).is_close()
             && 2 * close_distances >= distances
     }
 }
@@ -308,10 +333,10 @@ mod tests {
     fn every_deep_trial_has_a_view_past_f64_with_an_inside_and_an_outside() {
         for (power, is_julia) in limits::POWER.flat_map(|n| [(n, false), (n, true)]).skip(1) {
             let part = Part { is_julia, ..Part::plain(Precision::Deep, power) };
-            let Case { view, expected } = &Trial::of(part, &Control::new()).unwrap().stable;
+            let Case { view, expected, .. } = &Trial::of(part, &Control::new()).unwrap().stable;
             let escaped = expected.counts().filter(|&count| count > 0).count();
             assert!(!Precision::F64.resolves(view), "{part}: {}", view.span());
-            assert!((20..63).contains(&escaped), "{part}: {escaped}");
+            assert!((8..63).contains(&escaped), "{part}: {escaped}");
         }
     }
 

@@ -15,6 +15,9 @@ const MOST_WRONG: f64 = 0.05;
 /// How far the real part of a Julia set's c is from a whole number. It moves the picture by several pixels.
 const FAR_DIGITS: f64 = 3e-41;
 
+/// A pixel whose |z^N| is below this is rebased to the start of the centre's orbit, since it comes back close to c.
+const REBASE_BELOW: f64 = 0.25;
+
 struct Case {
     power: u32,
     center: &'static str,
@@ -68,8 +71,9 @@ impl Case {
         };
         let (mut z, mut dz) = (center, offset);
         let escapes = |_: &u64| {
-            // Near 0, a pixel is rebased to the start of the centre's orbit. In these Julia sets it escapes from there.
-            let is_rebased = self.julia.is_none() && (z + dz).norm() < dz.norm();
+            // In these Julia sets, a pixel that comes near 0 soon escapes, and needs no rebasing.
+            let is_rebased =
+                self.julia.is_none() && (z + dz).powu(self.power).norm() < REBASE_BELOW;
             if is_rebased {
                 (z, dz) = (Complex::ZERO, z + dz);
             }

@@ -75,7 +75,9 @@ pub(crate) fn formula() -> impl Strategy<Value = Formula> {
         3 => center().prop_filter("within the limit", |c| c.l1_norm() < 1e9),
         1 => (-6.0..6.0, -6.0..6.0).prop_map(|(re, im)| Complex::new(re, im)),
     ];
-    let power = prop_oneof![Just(2), 2..=8_u32, 9..=64_u32];
+    // The high powers are few, since a device compiles a kernel for each.
+    let high = prop::sample::select(vec![13, 52, 63, 64]);
+    let power = prop_oneof![2 => Just(2), 2 => 2..=8_u32, 1 => high];
     let other = (power, prop::option::weighted(0.6, c)).prop_map(|(power, c)| {
         let formula = Formula::MANDELBROT.with_power(power).unwrap();
         c.map_or(formula, |c| formula.with_julia(c).unwrap())

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 use std::thread::JoinHandle;
 
-use mandel::{Backend, BackendKind, BackendOptions, Control, Error, Finder, Minibrot, Result, Viewport};
+use mandel::{
+    Backend, BackendKind, BackendOptions, Control, Error, Finder, Minibrot, Result, Viewport,
+};
 use winit::event_loop::EventLoopProxy;
 
 use super::screenshot::Screenshot;

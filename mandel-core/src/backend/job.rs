@@ -65,7 +65,8 @@ impl<'a> Job<'a> {
             (Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. }, _) => {
                 let mut params = self.params;
                 if params.limit() == Limit::FromView {
-                    let resolved = params.with_precision(precision_before_trial(backend, viewport, params));
+                    let resolved =
+                        params.with_precision(precision_before_trial(backend, viewport, params));
                     let limit = Survey::new(backend, &self.control, viewport, resolved)
                         .for_precision(params.precision())
                         .needed_limit()?;

@@ -9,10 +9,9 @@
 //! It runs about a hundred million iterations. In `f32` and `f64`, a back end that describes itself
 //! as exact must give the counts and norms of the [`reference`](crate::reference) loop; any other
 //! is held to the tolerance of [`Agreement::is_close`](crate::Agreement::is_close).
-//! Deep Julia sets and powers, if it declares them,
-//! are compared with plain perturbation around exactly known orbits. Every back end must also give
-//! regions that equal the whole view, overwrite a reused field, report progress, stop when cancelled, and work from
-//! several threads at once.
+//! Deep Julia sets and powers, if it declares them, are compared with plain perturbation around
+//! exactly known orbits. Every back end must also give regions that equal the whole view, overwrite
+//! a reused field, report progress, stop when cancelled, and work from several threads at once.
 
 mod behaviour;
 mod cases;

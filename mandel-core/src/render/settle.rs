@@ -101,7 +101,8 @@ impl Renderer<'_> {
     /// A survey of the view of `scene`, which goes no further than its limit.
     pub(crate) fn survey<'s>(&'s self, scene: &'s Scene) -> Survey<'s, dyn Backend + 's> {
         let params = scene.effective_params().with_precision(self.precision_before_trial(scene));
-        Survey::new(self.backend, &self.control, scene.viewport(), params).for_precision(scene.params().precision())
+        Survey::new(self.backend, &self.control, scene.viewport(), params)
+            .for_precision(scene.params().precision())
     }
 
     /// The precision of `scene`, as far as it does not depend on the iteration limit.

@@ -78,13 +78,22 @@ pub fn escape(point: impl TryInto<Point, Error: Into<Error>>, params: Params) ->
         }
         precision => precision == Precision::Deep,
     };
+    let in_f64 = || cpu.compute(&Job::points(&[rounded], params));
     let field = if is_deep {
         let last = point.re().exponent().min(point.im().exponent()).min(0);
         let span: Decimal =
             format!("1e{}", (last - SPARE_DIGITS).max(-crate::limits::MAX_EXPONENT)).parse()?;
-        cpu.compute(&Job::view(&Viewport::new(point, span, 1, 1)?, params))?
+        match cpu.compute(&Job::view(&Viewport::new(point, span, 1, 1)?, params)) {
+            // Not every Julia set has deep precision at every bailout radius.
+            Err(Error::Invalid { .. })
+                if params.formula().julia().is_some() && params.precision() != Precision::Deep =>
+            {
+                in_f64()?
+            }
+            field => field?,
+        }
     } else {
-        cpu.compute(&Job::points(&[rounded], params))?
+        in_f64()?
     };
     Ok(field.escapes()[0])
 }

@@ -153,7 +153,9 @@ fn the_best_precision_is_f64_where_there_is_no_deep_one() {
         Renderer::new(backend).settle(scene).unwrap().params().precision()
     };
     assert_eq!(chosen(&mandel::reference::Reference, &scene), Precision::F64);
-    assert_eq!(chosen(&Cpu::new(), &scene.with_formula(julia)), Precision::F64);
+    let scene = scene.with_formula(julia);
+    assert_eq!(chosen(&mandel::reference::Reference, &scene), Precision::F64);
+    assert_eq!(chosen(&Cpu::new(), &scene), Precision::Deep);
 }
 
 #[test]

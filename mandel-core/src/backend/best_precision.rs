@@ -38,8 +38,9 @@ pub(crate) fn choose_precision(
         return Ok(needed);
     }
     let (description, span) = (backend.describe(), view.span().to_f64());
-    let has_choice = params.formula() == Formula::MANDELBROT && span <= WIDEST_DEEP_SPAN;
-    let has_choice = has_choice && description.supports(Precision::Deep);
+    let has_choice = params.formula() == Formula::MANDELBROT
+        && span <= WIDEST_DEEP_SPAN
+        && description.supports(Precision::Deep);
     let Some(Advice { is_deep_faster, .. }) = description.advice().filter(|_| has_choice) else {
         return Ok(needed);
     };

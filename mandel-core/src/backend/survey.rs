@@ -212,9 +212,9 @@ impl<'a, B: Backend + ?Sized> Survey<'a, B> {
     fn compute(&mut self, pixels: f64, limit: u64) -> Result<()> {
         let view = self.small_copy(pixels)?;
         let mut params = self.params.with_iterations(limit)?;
-        // For a Julia set the choice decides what is seen. Otherwise it saves only time, and takes some.
+        // The choice takes some time itself.
         let is_slow = pixels == PIXELS && limit >= LAST_STAGE_ITERATIONS;
-        if self.may_go_deep && (is_slow || params.formula().julia().is_some()) {
+        if self.may_go_deep && is_slow {
             let best = params.with_precision(Precision::Best);
             params = params.with_precision(choose_precision(
                 self.backend,

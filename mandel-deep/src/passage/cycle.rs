@@ -219,12 +219,12 @@ impl Cycle {
     /// −3/4. Beside a cusp that is 2π/|λ − 1|, which is less sensitive to the error in λ. This law was found by trial,
     /// and is applied with a margin.
     pub(crate) fn least_count(&self) -> f64 {
-        const MARGIN: f64 = 0.25;
+        const MARGIN: f64 = 0.125;
         /// What c is off by, at most.
         const C_ERROR: f64 = 1e-29;
         /// λ^q is taken to be near 1 within this many times √ln|λ|, and for any q from `MAX_DENOMINATOR` on.
         const VALLEY_WIDTH: f64 = 100.0;
-        const MAX_DENOMINATOR: usize = 256;
+        const MAX_DENOMINATOR: usize = 512;
         let curvature = abs(Expansion::of(self.center(), self.map, self.period()).curvature);
         let (shift, from_one) =
             (C_ERROR * self.magnification().sqrt(), abs(self.distance_from_neutral(1)));

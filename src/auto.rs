@@ -6,8 +6,8 @@ use std::time::Instant;
 
 use mandel_core::sync::try_lock;
 use mandel_core::{
-    Backend, Batch, BorderTracing, Control, Description, Escape, Field, Job, Precision, Region,
-    Result, Samples, Slope, Team,
+    Backend, Batch, BorderTracing, Control, Description, Escape, Field, Job, OrbitPass, Precision,
+    Region, Result, Samples, Slope, Team,
 };
 use mandel_cpu::Cpu;
 
@@ -204,6 +204,10 @@ impl Backend for Auto {
         slopes: &mut [Slope],
     ) -> Result<()> {
         self.choose(batch)?.run_with_slopes(batch, out, slopes)
+    }
+
+    fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+        self.cpu.orbit_pass()
     }
 }
 

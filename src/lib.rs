@@ -77,11 +77,12 @@ pub use mandel_core::conformance;
 #[doc(inline)]
 pub use mandel_core::{
     Agreement, Anchor, Backend, Batch, BorderTracing, Canvas, Channel, Coloring, Complex, Control,
-    Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer, Field, Fit,
-    Float, Formula, Frame, Gradient, Grid, Image, Interpolation, Job, KallesMethod, Look, MapTile,
-    Mapping, Palette, Params, Point, Precision, Progress, Region, Renderer, RequestLimits, Result,
-    Rgb, Sample, Samples, Scene, Shading, Slope, SlopeSource, Stage, Stop, Strips, Team, Viewport,
-    Zoom, limits, reference, shortcuts,
+    Cycle, Decimal, Description, DeviceChoice, DeviceKind, Distance, Error, Escape, Explorer,
+    Field, Fit, Float, Formula, Frame, Gradient, Grid, Image, InteriorStyle, Interpolation, Job,
+    KallesMethod, Look, MapTile, Mapping, Need, Palette, Params, Pattern, Point, Precision,
+    Progress, Region, Renderer, RequestLimits, Result, Rgb, Sample, Samples, Scene, Shading, Slope,
+    SlopeSource, Stage, Stop, Strips, Tail, Team, Trap, Viewport, Zoom, limits, reference,
+    shortcuts,
 };
 #[doc(inline)]
 pub use mandel_cpu::{Cpu, Schedule, Simd};

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use mandel::{Backend, Batch, Description, Escape, Result, Slope};
+use mandel_core::OrbitPass;
 
 /// A back end that remembers whether any point escaped.
 pub(crate) struct Watched<'a> {
@@ -42,5 +43,9 @@ impl Backend for Watched<'_> {
         slopes: &mut [Slope],
     ) -> Result<()> {
         self.backend.run_with_slopes(batch, out, slopes).map(|()| self.note(out))
+    }
+
+    fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+        self.backend.orbit_pass()
     }
 }

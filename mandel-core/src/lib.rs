@@ -40,7 +40,7 @@ mod view;
 pub use num_complex::Complex;
 
 #[doc(hidden)]
-pub use crate::backend::{Advice, Card, PciAddress};
+pub use crate::backend::{Advice, Card, OrbitPass, PciAddress};
 pub use crate::backend::{
     Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Job, Progress, Samples, Stage,
     Team, reference,
@@ -48,11 +48,13 @@ pub use crate::backend::{
 #[doc(hidden)]
 pub use crate::color::to_linear;
 pub use crate::color::{
-    Coloring, Fit, Gradient, Interpolation, KallesMethod, Look, Mapping, Palette, Rgb, Sample,
-    Shading, SlopeSource, Stop,
+    Coloring, Fit, Gradient, InteriorStyle, Interpolation, KallesMethod, Look, Mapping, Need,
+    Palette, Rgb, Sample, Shading, SlopeSource, Stop,
 };
 pub use crate::error::{Error, Result};
-pub use crate::field::{Agreement, Distance, Escape, Field, Slope};
+pub use crate::field::{Agreement, Cycle, Distance, Escape, Field, Pattern, Slope, Tail, Trap};
+#[doc(hidden)]
+pub use crate::field::{Fold, Tails, Trace};
 pub use crate::film::{Strips, Zoom};
 pub use crate::float::Float;
 pub use crate::formula::{BorderTracing, Formula, Params, Precision, shortcuts};

@@ -11,6 +11,12 @@ pub const SIDE: RangeInclusive<u32> = 1..=1 << 20;
 pub const ITERATIONS: RangeInclusive<u64> = 1..=u32::MAX as u64;
 /// The bailout radius.
 pub const BAILOUT: RangeInclusive<f64> = 2.0..=1e9;
+/// The density of the [stripe average](crate::Pattern::stripes).
+pub const STRIPE_DENSITY: RangeInclusive<u32> = 1..=32;
+/// The size of an [orbit trap](crate::Pattern::trap).
+pub const TRAP_SIZE: RangeInclusive<f64> = 1e-3..=1e3;
+/// Each part of the centre of an orbit trap.
+pub const TRAP_CENTER: RangeInclusive<f64> = -1e3..=1e3;
 /// N in z^N + c.
 pub const POWER: RangeInclusive<u32> = 2..=64;
 /// Each part of a Julia set's c.

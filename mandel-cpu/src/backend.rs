@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use mandel_core::threads::{Helpers, Workers};
 use mandel_core::{
-    Backend, Batch, BorderTracing, Description, DeviceKind, Error, Escape, Precision, Result,
-    Samples, Slope, limits,
+    Backend, Batch, BorderTracing, Cycle, Description, DeviceKind, Error, Escape, Fold, OrbitPass,
+    Precision, Result, Samples, Slope, Trace, limits,
 };
 use mandel_deep::{Cache, Offsets};
 
@@ -32,8 +32,8 @@ pub struct Cpu {
     threads: Option<usize>,
     /// Helpers of its own, which exist only if the current rayon pool has too few threads.
     helpers: Option<Arc<Helpers>>,
-    shortcuts: bool,
-    orbits: Arc<Cache>,
+    pub(crate) shortcuts: bool,
+    pub(crate) orbits: Arc<Cache>,
 }
 
 impl Default for Cpu {
@@ -161,10 +161,14 @@ impl Cpu {
         })
     }
 
+    pub(crate) fn workers(&self) -> Workers<'_> {
+        Workers { threads: self.threads(), helpers: self.helpers.as_deref() }
+    }
+
     /// Cuts `batch` into tiles and has the threads compute them.
     fn share(&self, batch: &Batch<'_>, out: Results<'_>) -> Result<()> {
         let kernel = &*self.kernel(batch, !out.slopes.is_empty())?;
-        let workers = Workers { threads: self.threads(), helpers: self.helpers.as_deref() };
+        let workers = self.workers();
         let size = self.schedule.tile_size(kernel.tile_size());
         match (batch.samples(), batch.params().border_tracing()) {
             (Samples::Points(points), _) => {
@@ -223,5 +227,25 @@ impl Backend for Cpu {
         slopes: &mut [Slope],
     ) -> Result<()> {
         self.share(batch, Results { escapes: out, slopes })
+    }
+
+    fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+        Some(self)
+    }
+}
+
+impl OrbitPass for Cpu {
+    fn trace(
+        &self,
+        batch: &Batch<'_>,
+        escapes: &[Escape],
+        fold: &Fold<'_>,
+        out: &mut [Trace],
+    ) -> Result<()> {
+        mandel_core::reference::Reference.trace(batch, escapes, fold, out)
+    }
+
+    fn cycles(&self, batch: &Batch<'_>, escapes: &[Escape], out: &mut [Cycle]) -> Result<()> {
+        self.find_cycles(batch, escapes, out)
     }
 }

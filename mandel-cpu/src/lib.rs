@@ -12,6 +12,7 @@
 #[cfg(test)]
 mod any_tiles;
 mod backend;
+mod cycles;
 mod deep;
 mod direct;
 mod interior;

@@ -47,6 +47,17 @@ impl<'a> Samples<'a> {
         }
     }
 
+    /// The column and the row of each pixel, in the order of the output. A list of points has none.
+    pub(crate) fn pixels(self) -> impl Iterator<Item = (u32, u32)> + use<'a> {
+        let (region, list) = match self {
+            Self::Pixels { region, .. } => (region, &[][..]),
+            Self::Scattered { pixels, .. } => (NO_PIXELS, pixels),
+            Self::Points(_) => (NO_PIXELS, &[][..]),
+        };
+        let rectangle = region.rows().flat_map(move |y| region.columns().map(move |x| (x, y)));
+        rectangle.chain(list.iter().copied())
+    }
+
     /// The samples at the output indices in `range`. For `Pixels`, these must form a rectangle.
     pub(crate) fn slice(self, range: std::ops::Range<usize>) -> Self {
         match self {
@@ -127,15 +138,16 @@ impl<'a> Batch<'a> {
 
     /// The points in the order of the output, rounded as the arithmetic prescribes.
     pub fn points<T: Float>(&self) -> impl Iterator<Item = Complex<T>> + use<'a, T> {
-        let (view, region, pixels, list) = match self.samples {
-            Samples::Pixels { viewport, region } => (Some(viewport), region, &[][..], &[][..]),
-            Samples::Scattered { viewport, pixels } => (Some(viewport), NO_PIXELS, pixels, &[][..]),
-            Samples::Points(points) => (None, NO_PIXELS, &[][..], points),
+        let samples = self.samples;
+        let (view, list) = match samples {
+            Samples::Pixels { viewport, .. } | Samples::Scattered { viewport, .. } => {
+                (Some(viewport), &[][..])
+            }
+            Samples::Points(points) => (None, points),
         };
-        let pixels = view.map(Viewport::grid::<T>).into_iter().flat_map(move |grid| {
-            let rectangle = region.rows().flat_map(move |y| region.columns().map(move |x| (x, y)));
-            rectangle.chain(pixels.iter().copied()).map(move |(x, y)| grid.point(x, y))
-        });
+        let grid = view.map(Viewport::grid::<T>).into_iter();
+        let pixels =
+            grid.flat_map(move |grid| samples.pixels().map(move |(x, y)| grid.point(x, y)));
         pixels.chain(list.iter().map(|c| Complex::new(T::from_f64(c.re), T::from_f64(c.im))))
     }
 

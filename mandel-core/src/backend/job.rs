@@ -4,6 +4,7 @@ use num_complex::Complex;
 
 use crate::backend::{Backend, Control, Samples, Survey, choose_precision, precision_before_trial};
 use crate::error::{Error, Result};
+use crate::field::{Extras, Pattern};
 use crate::formula::{BorderTracing, Limit, Params, Precision};
 use crate::view::{Region, Viewport};
 
@@ -13,7 +14,7 @@ use crate::view::{Region, Viewport};
 pub struct Job<'a> {
     pub(crate) samples: Samples<'a>,
     params: Params,
-    pub(crate) distance: bool,
+    pub(crate) extras: Extras<'a>,
     pub(crate) control: Control,
 }
 
@@ -40,7 +41,7 @@ impl<'a> Job<'a> {
     }
 
     pub(crate) fn new(samples: Samples<'a>, params: Params) -> Self {
-        Self { samples, params, distance: false, control: Control::new() }
+        Self { samples, params, extras: Extras::default(), control: Control::new() }
     }
 
     /// Asks for each escaped point's [`distance`](crate::Field::distance) too. The back end has to
@@ -48,8 +49,29 @@ impl<'a> Job<'a> {
     /// only the interior.
     #[doc(alias = "distance estimation")]
     #[must_use]
-    pub fn with_distance(self, distance: bool) -> Self {
-        Self { distance, ..self }
+    pub fn with_distance(mut self, distance: bool) -> Self {
+        self.extras.distance = distance;
+        self
+    }
+
+    /// Asks for the value of a [`pattern`](crate::Field::pattern) at each escaped point too. Of the built-in
+    /// back ends, those that use the CPU have patterns. Border tracing then fills only the interior.
+    #[must_use]
+    pub fn with_pattern(mut self, pattern: impl Into<Option<Pattern>>) -> Self {
+        self.extras.fold.pattern = pattern.into();
+        self
+    }
+
+    /// Asks for the attracting [`cycle`](crate::Field::cycle) of each point that is inside too. Of the built-in
+    /// back ends, those that use the CPU have cycles.
+    #[must_use]
+    pub fn with_cycles(mut self, cycles: bool) -> Self {
+        self.extras.cycles = cycles;
+        self
+    }
+
+    pub(crate) fn with_extras(self, extras: Extras<'a>) -> Self {
+        Self { extras, ..self }
     }
 
     /// Reports progress to `control` and stops when it is cancelled.
@@ -91,7 +113,8 @@ impl<'a> Job<'a> {
         match self.samples {
             Samples::Pixels { viewport, region } => {
                 viewport.check_region(region)?;
-                let params = if self.distance || !params.formula().has_connected_bands() {
+                let needs_each = self.extras.distance || self.extras.fold.is_wanted();
+                let params = if needs_each || !params.formula().has_connected_bands() {
                     params.keeping_norms()
                 } else {
                     params

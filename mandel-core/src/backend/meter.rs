@@ -23,20 +23,23 @@ struct Tally {
     /// The samples of the current part that are done, and those that it has in all.
     finished: u64,
     samples: u64,
+    /// How many times each sample is reported as done.
+    passes: u64,
     /// The units of progress that the whole current part counts as.
     worth: u64,
 }
 
 impl Tally {
     fn done(&self) -> u64 {
-        let share = u128::from(self.finished.min(self.samples)) * u128::from(self.worth);
+        let share =
+            u128::from((self.finished / self.passes).min(self.samples)) * u128::from(self.worth);
         self.before + (share / u128::from(self.samples.max(1))) as u64
     }
 }
 
 impl Meter {
     pub(crate) fn new(control: Control, total: u64) -> Self {
-        let tally = Tally { before: 0, finished: 0, samples: total, worth: total };
+        let tally = Tally { before: 0, finished: 0, samples: total, passes: 1, worth: total };
         Self { control, total, tally: Mutex::new(tally) }
     }
 
@@ -44,7 +47,12 @@ impl Meter {
     /// progress. The two differ where extra samples are computed, such as a margin of neighbours.
     pub(crate) fn count_next(&self, samples: u64, worth: u64) {
         let mut tally = lock(&self.tally);
-        *tally = Tally { before: tally.done(), finished: 0, samples, worth };
+        *tally = Tally { before: tally.done(), finished: 0, samples, passes: 1, worth };
+    }
+
+    /// Says how many passes the samples of the current part take.
+    pub(crate) fn count_passes(&self, passes: u64) {
+        lock(&self.tally).passes = passes;
     }
 
     pub(crate) fn advance(&self, samples: u64) {

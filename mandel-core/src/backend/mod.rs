@@ -6,10 +6,12 @@ mod batch;
 mod best_precision;
 mod card;
 mod control;
+mod cycles;
 mod description;
 mod device_choice;
 mod job;
 mod meter;
+mod orbit_pass;
 mod raise;
 pub mod reference;
 mod survey;
@@ -24,6 +26,8 @@ pub use description::{Description, DeviceKind};
 pub use device_choice::DeviceChoice;
 pub use job::Job;
 pub(crate) use meter::Meter;
+pub use orbit_pass::OrbitPass;
+pub(crate) use orbit_pass::orbit_pass_for;
 pub(crate) use survey::{Survey, shrunk_to};
 pub use team::Team;
 
@@ -32,8 +36,8 @@ use std::sync::Arc;
 use num_complex::Complex;
 
 use crate::error::Result;
-use crate::field::{Escape, Field, Slope};
-use crate::formula::Precision;
+use crate::field::{Buffers, Escape, Extras, Field, Place, Slope};
+use crate::formula::{Params, Precision};
 use crate::view::Region;
 
 /// The most iterations in one batch for a back end that is not self-paced: some tens of
@@ -74,6 +78,12 @@ pub trait Backend: Send + Sync {
     ) -> Result<()> {
         let _ = (batch, out, slopes);
         Err(self.describe().lacks_distance())
+    }
+
+    /// What finds the patterns and the cycles of this back end's results, if it has them.
+    #[doc(hidden)]
+    fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+        None
     }
 
     /// Computes `job` into a new field.
@@ -119,6 +129,10 @@ macro_rules! forward {
             fn run_with_slopes(&self, batch: &Batch<'_>, out: &mut [Escape], slopes: &mut [Slope]) -> Result<()> {
                 (**self).run_with_slopes(batch, out, slopes)
             }
+
+            fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+                (**self).orbit_pass()
+            }
         }
     )+};
 }
@@ -133,17 +147,44 @@ pub(crate) fn compute_metered<B: Backend + ?Sized>(
     field: &mut Field,
 ) -> Result<()> {
     let result = job.resolve(backend).and_then(|(params, width, height)| {
-        backend.describe().admit(&params, job.distance)?;
+        backend.describe().admit(&params, job.extras.distance)?;
         meter.control.check()?;
-        let (escapes, slopes) = field.reshape((width, height), &params, job.distance)?;
-        feed(backend, &Batch::new(job.samples, params, meter), escapes, slopes)
+        let buffers = field.reshape((width, height), &params, &job.extras)?;
+        fill(backend, job.samples, params, &job.extras, meter, buffers)
     });
     result.inspect_err(|_| field.clear())
 }
 
+/// Computes `samples` and their `extras` into `out`. `params` must be resolved.
+pub(crate) fn fill<B: Backend + ?Sized>(
+    backend: &B,
+    samples: Samples<'_>,
+    params: Params,
+    extras: &Extras<'_>,
+    meter: &Meter,
+    out: Buffers<'_>,
+) -> Result<()> {
+    let (pass, batch) = (orbit_pass_for(backend, extras)?, Batch::new(samples, params, meter));
+    meter.count_passes(1 + u64::from(extras.fold.is_wanted()));
+    feed(backend, &batch, out.escapes, out.slopes)?;
+    for (place, (pixel, point)) in out.places.iter_mut().zip(samples.pixels().zip(batch.points())) {
+        *place = Place::new(pixel, point);
+    }
+    let Some(pass) = pass.filter(|_| samples.count() > 0) else { return Ok(()) };
+    if extras.cycles {
+        pass.cycles(&batch, out.escapes, out.cycles)?;
+    }
+    if extras.fold.is_wanted() {
+        let again = Batch::new(samples, params, meter);
+        pass.trace(&again, out.escapes, &extras.fold, out.traces)?;
+        again.advance(u64::MAX);
+    }
+    batch.check()
+}
+
 /// Hands `whole` to `backend`, cut into batches of a size and kind that the back end takes. An
 /// empty `slopes` means that no distances are wanted.
-pub(crate) fn feed<B: Backend + ?Sized>(
+fn feed<B: Backend + ?Sized>(
     backend: &B,
     whole: &Batch<'_>,
     mut escapes: &mut [Escape],

@@ -2,17 +2,15 @@
 
 use super::{Backend, Job, Samples};
 use crate::error::{Error, Result};
-use crate::field::Field;
+use crate::field::{Extras, Field};
 use crate::formula::Formula;
 use crate::limits;
 
 /// Describes what a field and a job for it must have in common, for comparing them and for the
 /// error.
-fn shape_in_words((width, height): (u32, u32), formula: Formula, has_slopes: bool) -> String {
-    format!(
-        "{width}x{height} of {formula}, {} distances",
-        if has_slopes { "with" } else { "without" }
-    )
+fn shape_in_words((width, height): (u32, u32), formula: Formula, extras: Extras<'_>) -> String {
+    let extras = if width > 0 { extras } else { Extras::default() };
+    format!("{width}x{height} of {formula}, {extras}")
 }
 
 fn picked<T>(places: &[usize], item: impl Fn(usize) -> T) -> Vec<T> {
@@ -27,14 +25,13 @@ impl Field {
     /// # Errors
     ///
     /// Fails if `job` has a lower limit or another size or formula than the field, if only one of
-    /// them has distances, or if [`Backend::compute`] fails. The field is then unchanged.
+    /// them has distances, a pattern or cycles, or if [`Backend::compute`] fails. The field is then unchanged.
     pub fn raise_limit(&mut self, backend: &(impl Backend + ?Sized), job: &Job<'_>) -> Result<()> {
         let (params, width, height) = job.resolve(backend)?;
         let higher = self.iterations().max(1)..=*limits::ITERATIONS.end();
         limits::check("raised iteration limit", params.iterations(), higher)?;
-        let has_slopes = !self.slopes().is_empty();
-        let own = shape_in_words((self.width(), self.height()), self.formula(), has_slopes);
-        let asked = shape_in_words((width, height), params.formula(), job.distance && width > 0);
+        let own = shape_in_words((self.width(), self.height()), self.formula(), self.extras());
+        let asked = shape_in_words((width, height), params.formula(), job.extras);
         if asked != own {
             return Err(Error::invalid(
                 "job for a raised limit",
@@ -48,7 +45,7 @@ impl Field {
             .map(|(at, _)| at)
             .collect();
         let compute = |part: Job<'_>| {
-            backend.compute(&part.with_distance(job.distance).with_control(&job.control))
+            backend.compute(&part.with_extras(job.extras).with_control(&job.control))
         };
         let raised = match job.samples {
             Samples::Pixels { viewport, region } => {
@@ -65,9 +62,8 @@ impl Field {
                 compute(Job::points(&picked(&inside, |at| points[at]), params))
             }
         }?;
-        let (escapes, slopes) = self.reshape((width, height), &params, has_slopes)?;
-        inside.iter().zip(raised.escapes()).for_each(|(&at, &escape)| escapes[at] = escape);
-        inside.iter().zip(raised.slopes()).for_each(|(&at, &slope)| slopes[at] = slope);
+        self.reshape((width, height), &params, &job.extras)?;
+        (0..).zip(inside).for_each(|(from, to)| self.copy_from(&raised, from..from + 1, to));
         Ok(())
     }
 }

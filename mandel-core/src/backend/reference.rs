@@ -2,9 +2,9 @@
 
 use num_complex::Complex;
 
-use crate::backend::{Backend, Batch, Description};
+use crate::backend::{Backend, Batch, Description, OrbitPass, cycles};
 use crate::error::Result;
-use crate::field::{Escape, Slope};
+use crate::field::{Cycle, Escape, Fold, Slope, Tails, Trace};
 use crate::float::Float;
 use crate::formula::{Orbit, Params, Precision, norm};
 use crate::limits;
@@ -42,8 +42,11 @@ pub fn escape_with_slope<T: Float>(
         dz = orbit.next_derivative(dz, dc);
         orbit.step();
     }
-    let wide = |c: Complex<T>| Complex::new(c.re.into(), c.im.into());
     (escape, if escape.is_inside() { Slope::NONE } else { Slope::new(wide(orbit.z), wide(dz)) })
+}
+
+fn wide<T: Float>(z: Complex<T>) -> Complex<f64> {
+    Complex::new(z.re.into(), z.im.into())
 }
 
 /// The back end that calls [`escape`] for each point, on one thread: slow, and plainly right.
@@ -89,4 +92,55 @@ impl Backend for Reference {
         }
         Ok(())
     }
+
+    fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+        Some(self)
+    }
+}
+
+impl OrbitPass for Reference {
+    fn trace(
+        &self,
+        batch: &Batch<'_>,
+        escapes: &[Escape],
+        fold: &Fold<'_>,
+        out: &mut [Trace],
+    ) -> Result<()> {
+        match batch.params().precision() {
+            Precision::F32 => trace::<f32>(batch, escapes, fold, out),
+            _ => trace::<f64>(batch, escapes, fold, out),
+        }
+    }
+
+    fn cycles(&self, batch: &Batch<'_>, escapes: &[Escape], out: &mut [Cycle]) -> Result<()> {
+        cycles::find(batch, escapes, out)
+    }
+}
+
+/// Iterates each escaping point again up to its count, and folds its tail.
+fn trace<T: Float>(
+    batch: &Batch<'_>,
+    escapes: &[Escape],
+    fold: &Fold<'_>,
+    out: &mut [Trace],
+) -> Result<()> {
+    let mut tails = Tails::default();
+    for ((point, &escape), trace) in batch.points::<T>().zip(escapes).zip(out) {
+        let mut orbit = Orbit::new(batch.params().formula(), point);
+        for to_go in (0..=escape.count() as usize).rev() {
+            if to_go < Tails::ROWS {
+                tails.set(to_go, 0, wide(orbit.z));
+            }
+            orbit.step();
+        }
+        (tails.c_re[0], tails.c_im[0]) = (orbit.c.re.into(), orbit.c.im.into());
+        tails.escapes[0] = escape;
+        *trace = match escape.is_inside() {
+            true => Trace::default(),
+            false => fold.apply(&tails, batch.params())[0],
+        };
+        batch.check()?;
+        batch.advance(1);
+    }
+    Ok(())
 }

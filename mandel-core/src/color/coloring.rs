@@ -1,12 +1,14 @@
 //! The settings of colouring.
 
 use super::fit::Fit;
+use super::interior::InteriorStyle;
 use super::kalles::KallesMethod;
 use super::mapping::{Mapping, Placement};
 use super::palette::Palette;
 use super::rgb::Rgb;
 use super::shading::{Shading, SlopeSource};
 use crate::error::Result;
+use crate::field::{Extras, Fold, Pattern};
 use crate::limits;
 
 /// A palette and how values land on it: `position = fract((mapping(v) + offset) / period)`, where
@@ -19,6 +21,10 @@ use crate::limits;
 pub struct Coloring {
     palette: Palette,
     interior: Interior,
+    interior_style: InteriorStyle,
+    pattern: Option<Pattern>,
+    /// `None` for the default.
+    pattern_strength: Option<f64>,
     mapping: Option<Mapping>,
     period: Option<f64>,
     offset: Option<f64>,
@@ -51,6 +57,8 @@ impl PartialEq for Interior {
 }
 
 impl Coloring {
+    pub(crate) const PATTERN_STRENGTH: f64 = 0.8;
+
     /// A palette as it comes, with a black interior.
     pub fn new(palette: impl Into<Palette>) -> Self {
         Self::default().with_palette(palette)
@@ -66,6 +74,37 @@ impl Coloring {
     #[must_use]
     pub fn with_interior(self, interior: Rgb) -> Self {
         Self { interior: Interior(Some(interior)), ..self }
+    }
+
+    /// Chooses how the points inside the set are coloured.
+    #[must_use]
+    pub fn with_interior_style(self, interior_style: InteriorStyle) -> Self {
+        Self { interior_style, ..self }
+    }
+
+    /// Sets a pattern, or with `None` removes it. The colours outside the set are darkened where its value is low.
+    #[must_use]
+    pub fn with_pattern(self, pattern: impl Into<Option<Pattern>>) -> Self {
+        Self { pattern: pattern.into(), ..self }
+    }
+
+    /// Sets how much a pattern darkens the colours where its value is 0; the default is 0.8.
+    ///
+    /// # Errors
+    ///
+    /// Fails unless `strength` is from 0 to 1.
+    pub fn with_pattern_strength(self, strength: f64) -> Result<Self> {
+        let strength = limits::check("pattern strength", strength, 0.0..=1.0)?;
+        Ok(Self {
+            pattern_strength: Some(strength).filter(|&s| s != Self::PATTERN_STRENGTH),
+            ..self
+        })
+    }
+
+    /// Takes the pattern, its strength and the interior's style from `other`.
+    pub(crate) fn with_orbit_colors_of(self, other: &Self) -> Self {
+        let Self { pattern, pattern_strength, interior_style, .. } = *other;
+        Self { pattern, pattern_strength, interior_style, ..self }
     }
 
     /// Sets the mapping. It forgets a [`fit`](Self::fit), so `Fitted` is fitted anew, and a
@@ -165,6 +204,31 @@ impl Coloring {
     /// The colour inside the set.
     pub fn interior(&self) -> Rgb {
         self.interior.color()
+    }
+
+    /// How the points inside the set are coloured.
+    pub fn interior_style(&self) -> InteriorStyle {
+        self.interior_style
+    }
+
+    /// The pattern, if there is one.
+    pub fn pattern(&self) -> Option<Pattern> {
+        self.pattern
+    }
+
+    /// How much a pattern darkens the colours where its value is 0.
+    pub fn pattern_strength(&self) -> f64 {
+        self.pattern_strength.unwrap_or(Self::PATTERN_STRENGTH)
+    }
+
+    /// What these colours need of a field.
+    pub(crate) fn extras(&self) -> Extras<'static> {
+        Extras {
+            distance: self.slopes_in_use() == Some(SlopeSource::Derivative),
+            fold: Fold { pattern: self.pattern, ..Fold::default() },
+            cycles: self.interior_style != InteriorStyle::Flat,
+            places: false,
+        }
     }
 
     /// The mapping in force, unless a [Kalles method](Self::kalles) takes its place.

@@ -5,7 +5,7 @@ use super::mapping::Mapping;
 use super::painter::{Layout, Painter};
 use super::rgb::Rgb;
 use crate::error::{Error, Result};
-use crate::field::{Escape, Field};
+use crate::field::{Escape, Extras, Field};
 use crate::formula::Params;
 use crate::image::{Channel, Image};
 
@@ -15,7 +15,8 @@ impl Coloring {
     ///
     /// # Errors
     ///
-    /// Fails if the image does not fit in memory.
+    /// Fails if the image does not fit in memory, or if the field lacks the colouring's
+    /// [pattern](crate::Job::with_pattern) or the [cycles](crate::Job::with_cycles) for its interior.
     pub fn paint(&self, field: &Field) -> Result<Image> {
         let mut image = Image::default();
         self.paint_into(field, &mut image)?;
@@ -26,8 +27,14 @@ impl Coloring {
     ///
     /// # Errors
     ///
-    /// Fails if the image does not fit in memory.
+    /// Fails as [`paint`](Self::paint) does.
     pub fn paint_into<C: Channel>(&self, field: &Field, image: &mut Image<C>) -> Result<()> {
+        let needed = Extras { distance: false, ..self.extras() };
+        if !field.extras().covers(&needed) && !field.escapes().is_empty() {
+            let reason =
+                "its job must ask for the colouring's pattern and for the interior's cycles";
+            return Err(Error::invalid("field to paint", field.extras(), reason));
+        }
         image.reshape(field.width(), field.height())?;
         let layout = Layout::whole(field, 1);
         Painter::new(self, field.iterations(), field, field.width()).paint(
@@ -39,7 +46,8 @@ impl Coloring {
         Ok(())
     }
 
-    /// The colour of one result that was computed with `params`, without outline, light or dither.
+    /// The colour of one result that was computed with `params`, without outline, light, pattern or
+    /// dither, and with a flat interior.
     ///
     /// # Errors
     ///

@@ -7,9 +7,9 @@ use super::coloring::Coloring;
 use super::custom::Custom;
 use super::distances::{self, Distances};
 use super::encoding;
+use super::interior::{InteriorPainter, InteriorStyle};
 use super::kalles::KallesPainter;
 use super::placing::{Placer, place};
-use super::rgb;
 use super::run::Run;
 use super::shading::{Shader, SlopeSource};
 use super::smoothing::Smoothing;
@@ -59,9 +59,10 @@ enum Colors<'a> {
 pub(crate) struct Painter<'a> {
     coloring: &'a Coloring,
     colors: Colors<'a>,
-    /// The interior colour, in linear light.
-    interior: [f32; 3],
+    interior: InteriorPainter<'a>,
     shader: Option<Shader>,
+    /// The strength of the pattern, if there is one.
+    pattern: Option<f32>,
 }
 
 impl<'a> Painter<'a> {
@@ -75,12 +76,24 @@ impl<'a> Painter<'a> {
             }
             None => Colors::Table(Placer::new(coloring, iterations, survey)),
         };
-        let interior = coloring.interior().to_unit().map(rgb::to_linear);
-        Self { coloring, colors, interior, shader: coloring.shading().shader(coloring.interior()) }
+        let (style, color) = (coloring.interior_style(), coloring.interior());
+        Self {
+            coloring,
+            colors,
+            interior: InteriorPainter::new(style, color, coloring.palette(), width),
+            shader: coloring.shading().shader(color),
+            pattern: coloring.pattern().map(|_| coloring.pattern_strength() as f32),
+        }
+    }
+
+    /// Shows the caller's pattern, whose values the fields have, even if the colouring has none.
+    pub(crate) fn with_own_pattern(self) -> Self {
+        Self { pattern: Some(self.coloring.pattern_strength() as f32), ..self }
     }
 
     /// Replaces the whole colouring, except for the dither, with the caller's colours.
-    pub(crate) fn with_custom(self, custom: Custom<'a>) -> Self {
+    pub(crate) fn with_custom(self, mut custom: Custom<'a>) -> Self {
+        custom.has_pattern = self.pattern.is_some();
         Self { colors: Colors::Custom(custom), ..self }
     }
 
@@ -92,7 +105,8 @@ impl<'a> Painter<'a> {
         (left, top): (u32, u32),
         pixels: &mut [[C; 3]],
     ) {
-        let is_plain = !self.coloring.needs_distance() && !self.coloring.is_dithered();
+        let is_plain =
+            !self.coloring.needs_distance() && !self.coloring.is_dithered() && !self.reads_orbits();
         match &self.colors {
             // With nothing to mix in linear light, a pixel is an entry of the palette's table.
             Colors::Table(placer) if is_plain && layout.factor == 1 && C::NARROW => {
@@ -196,7 +210,7 @@ impl<'a> Painter<'a> {
             Colors::Table(placer) => self.look_up(placer, &[escape], smoothing, &mut color),
             Colors::Kalles(kalles) => {
                 let light = kalles.by_distances(&[escape], smoothing, None)[0];
-                color = [encoding::encode(light.unwrap_or(self.interior))];
+                color = [encoding::encode(light.unwrap_or(self.interior.flat))];
             }
             Colors::Custom(_) => unreachable!("only a renderer has the caller's colours"),
         }
@@ -279,15 +293,53 @@ impl<'a> Painter<'a> {
         light: impl Fn(usize) -> Option<[f32; 3]>,
     ) {
         match &self.shader {
-            None => add_up(sums, run, |at| light(at).unwrap_or(self.interior)),
+            _ if self.reads_orbits() => self.add_with_orbits(sums, run, distances, light),
+            None => add_up(sums, run, |at| light(at).unwrap_or(self.interior.flat)),
             Some(shader) => {
                 let [own, white, outline] = shares(shader, distances);
                 add_up(sums, run, |at| match light(at) {
                     Some(light) => shader.mix(light, [own[at], white[at], outline[at]]),
-                    None => self.interior,
+                    None => self.interior.flat,
                 });
             }
         }
+    }
+
+    /// Whether the colours have a pattern, or an interior that is not flat.
+    fn reads_orbits(&self) -> bool {
+        self.pattern.is_some() || self.coloring.interior_style() != InteriorStyle::Flat
+    }
+
+    /// [`add_shaded`](Self::add_shaded) for colours that [read orbits](Self::reads_orbits).
+    fn add_with_orbits(
+        &self,
+        sums: &mut [[f32; 3]; BLOCK],
+        run: Run<'_>,
+        distances: &Distances,
+        light: impl Fn(usize) -> Option<[f32; 3]>,
+    ) {
+        let mut kept = [1.0; BLOCK];
+        if let Some(strength) = self.pattern {
+            for (kept, trace) in kept.iter_mut().zip(run.traces()) {
+                *kept = light_kept(trace.pattern(), strength);
+            }
+        }
+        let (cycles, shader) = (run.cycles(), self.shader.as_ref());
+        let shading = shader.map(|shader: &Shader| (shader, shares(shader, distances)));
+        add_up(sums, run, |at| {
+            let Some(light) = light(at) else {
+                return self
+                    .interior
+                    .light(cycles.get(at).copied().unwrap_or_default(), run.spacing);
+            };
+            let light = light.map(|channel: f32| channel * kept[at]);
+            match &shading {
+                Some((shader, [own, white, outline])) => {
+                    shader.mix(light, [own[at], white[at], outline[at]])
+                }
+                None => light,
+            }
+        });
     }
 
     /// Finds the distances of the samples of `run`, if the colouring needs them.
@@ -300,6 +352,15 @@ impl<'a> Painter<'a> {
             _ => to.by_neighbours(run),
         }
     }
+}
+
+/// The share of the light that a pattern of this `strength` leaves at this `value`. It is squared, so that the
+/// brightness that one sees follows the value about evenly.
+#[inline(always)]
+fn light_kept(value: f32, strength: f32) -> f32 {
+    let value = if value > 0.0 { value } else { 0.0 };
+    let brightness = 1.0 - strength * (1.0 - if value < 1.0 { value } else { 1.0 });
+    brightness * brightness
 }
 
 /// [`Shader::shares`] for a block, on the widest vectors. No operation is fused, so all targets

@@ -1,6 +1,6 @@
 //! The samples that go through each step of colouring together.
 
-use crate::field::{Escape, Field, Slope};
+use crate::field::{Cycle, Escape, Field, Slope, Trace};
 
 /// At most [`BLOCK`](super::BLOCK) samples that lie side by side in a row of a field.
 #[derive(Clone, Copy)]
@@ -26,6 +26,16 @@ impl<'a> Run<'a> {
     /// `None` if the field has no slopes.
     pub(super) fn slopes(&self) -> Option<&'a [Slope]> {
         self.field.slopes().get(self.start..self.start + self.len)
+    }
+
+    /// Empty if the field has no traces.
+    pub(super) fn traces(&self) -> &'a [Trace] {
+        self.field.traces().get(self.start..self.start + self.len).unwrap_or_default()
+    }
+
+    /// Empty if the field has no cycles.
+    pub(super) fn cycles(&self) -> &'a [Cycle] {
+        self.field.cycles().get(self.start..self.start + self.len).unwrap_or_default()
     }
 
     /// The column and the row of the first sample.

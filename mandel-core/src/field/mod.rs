@@ -1,13 +1,23 @@
-//! What a back end finds: a [`Field`] is a rectangle of [`Escape`]s, and of [`Slope`]s if they were asked for.
+//! What a back end finds: a [`Field`] is a rectangle of [`Escape`]s, and of the extras that were asked for:
+//! [`Slope`]s, the values of a [`Pattern`], and [`Cycle`]s.
 
 mod agreement;
+mod cycle;
 mod escape;
+mod extras;
 pub(crate) mod logarithm;
+mod pattern;
 mod slope;
 
 pub use agreement::Agreement;
+pub use cycle::Cycle;
 pub use escape::Escape;
+pub(crate) use extras::{Buffers, Extras, Place};
+pub(crate) use pattern::OwnPattern;
+pub use pattern::{Fold, Pattern, Tail, Tails, Trace, Trap};
 pub use slope::{Distance, Slope};
+
+use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::formula::{Formula, Params};
@@ -24,8 +34,13 @@ pub struct Field {
     iterations: u64,
     formula: Formula,
     escapes: Vec<Escape>,
-    /// Empty unless the job asked for distances.
+    /// This and the other extras are empty unless the job asked for them.
     slopes: Vec<Slope>,
+    traces: Vec<Trace>,
+    /// The built-in pattern whose values the traces hold.
+    pattern: Option<Pattern>,
+    cycles: Vec<Cycle>,
+    places: Vec<Place>,
 }
 
 impl Field {
@@ -51,14 +66,7 @@ impl Field {
             return Err(Error::invalid("number of results", escapes.len(), reason));
         }
         let iterations = limits::check("iterations", iterations, limits::ITERATIONS)?;
-        Ok(Self {
-            width,
-            height,
-            iterations,
-            formula: Formula::MANDELBROT,
-            escapes,
-            slopes: Vec::new(),
-        })
+        Ok(Self { width, height, iterations, escapes, ..Self::default() })
     }
 
     /// Records the formula of results that came from elsewhere, since their smooth values depend on
@@ -105,8 +113,12 @@ impl Field {
 
     /// The result at a pixel, or `None` outside the field.
     pub fn get(&self, column: u32, row: u32) -> Option<Escape> {
+        self.index(column, row).map(|at| self.escapes[at])
+    }
+
+    fn index(&self, column: u32, row: u32) -> Option<usize> {
         (column < self.width && row < self.height)
-            .then(|| self.escapes[row as usize * self.width as usize + column as usize])
+            .then(|| row as usize * self.width as usize + column as usize)
     }
 
     /// The counts, row by row; 0 is inside.
@@ -117,8 +129,8 @@ impl Field {
     /// The distance from the set at a pixel; `None` inside the set, outside the field, or if the job
     /// was not [`with_distance`](crate::Job::with_distance).
     pub fn distance(&self, column: u32, row: u32) -> Option<Distance> {
-        let escape = self.get(column, row)?;
-        self.slopes.get(row as usize * self.width as usize + column as usize)?.distance(escape)
+        let at = self.index(column, row)?;
+        self.slopes.get(at)?.distance(self.escapes[at])
     }
 
     /// What the distances come from, row by row; empty if the job asked for none.
@@ -126,25 +138,88 @@ impl Field {
         &self.slopes
     }
 
-    /// The slopes, for moving them together with the results.
-    pub(crate) fn slopes_mut(&mut self) -> &mut [Slope] {
-        &mut self.slopes
+    /// The value of the pattern at a pixel, from 0 to 1; `None` inside the set, outside the field, or if the job
+    /// was not [`with_pattern`](crate::Job::with_pattern).
+    pub fn pattern(&self, column: u32, row: u32) -> Option<f64> {
+        let at = self.index(column, row).filter(|&at| !self.escapes[at].is_inside())?;
+        self.traces.get(at).map(|trace| trace.pattern().into())
     }
 
-    /// Gives the field a new shape, with or without slopes. Returns its buffers, whose content is
-    /// kept if the shape has not changed.
+    /// The attracting cycle at a pixel; `None` if the point escaped or its cycle was not found, outside the
+    /// field, or if the job was not [`with_cycles`](crate::Job::with_cycles).
+    pub fn cycle(&self, column: u32, row: u32) -> Option<Cycle> {
+        self.cycles.get(self.index(column, row)?)?.known()
+    }
+
+    /// All cycles, row by row, with [`Cycle::NONE`] where there is none; empty if the job asked for none.
+    pub fn cycles(&self) -> &[Cycle] {
+        &self.cycles
+    }
+
+    pub(crate) fn traces(&self) -> &[Trace] {
+        &self.traces
+    }
+
+    pub(crate) fn places(&self) -> &[Place] {
+        &self.places
+    }
+
+    /// Those of its extras that a [`Job`](crate::Job)'s public methods can ask for.
+    pub(crate) fn extras(&self) -> Extras<'static> {
+        Extras {
+            distance: !self.slopes.is_empty(),
+            fold: Fold { pattern: self.pattern, ..Fold::default() },
+            cycles: !self.cycles.is_empty(),
+            places: false,
+        }
+    }
+
+    /// Gives the field a new shape and these `extras`. Returns its buffers, whose content is kept if the shape
+    /// has not changed.
     pub(crate) fn reshape(
         &mut self,
         (width, height): (u32, u32),
         params: &Params,
-        has_slopes: bool,
-    ) -> Result<(&mut [Escape], &mut [Slope])> {
-        let len = u64::from(width) * u64::from(height);
-        memory::resize(&mut self.escapes, len, "the escape field")?;
-        memory::resize(&mut self.slopes, if has_slopes { len } else { 0 }, "the distances")?;
+        extras: &Extras<'_>,
+    ) -> Result<Buffers<'_>> {
+        let len =
+            |is_wanted: bool| if is_wanted { u64::from(width) * u64::from(height) } else { 0 };
+        memory::resize(&mut self.escapes, len(true), "the escape field")?;
+        memory::resize(&mut self.slopes, len(extras.distance), "the distances")?;
+        memory::resize(&mut self.traces, len(extras.fold.is_wanted()), "the pattern")?;
+        memory::resize(&mut self.cycles, len(extras.cycles), "the cycles")?;
+        memory::resize(&mut self.places, len(extras.places), "the positions")?;
         (self.width, self.height, self.iterations) = (width, height, params.iterations());
-        self.formula = params.formula();
-        Ok((&mut self.escapes, &mut self.slopes))
+        (self.formula, self.pattern) = (params.formula(), extras.fold.pattern);
+        let Self { escapes, slopes, traces, cycles, places, .. } = self;
+        Ok(Buffers { escapes, slopes, traces, cycles, places })
+    }
+
+    /// Moves the results at the indices `from`, with their [`extras`](Self::extras), to the index `to`.
+    pub(crate) fn copy_within(&mut self, from: Range<usize>, to: usize) {
+        fn copy<T: Copy>(all: &mut [T], from: &Range<usize>, to: usize) {
+            if !all.is_empty() {
+                all.copy_within(from.clone(), to);
+            }
+        }
+        copy(&mut self.escapes, &from, to);
+        copy(&mut self.slopes, &from, to);
+        copy(&mut self.traces, &from, to);
+        copy(&mut self.cycles, &from, to);
+    }
+
+    /// Like [`copy_within`](Self::copy_within), from an `other` field with the same extras.
+    #[inline]
+    pub(crate) fn copy_from(&mut self, other: &Self, from: Range<usize>, to: usize) {
+        fn copy<T: Copy>(all: &mut [T], other: &[T], from: &Range<usize>, to: usize) {
+            if !all.is_empty() {
+                all[to..][..from.len()].copy_from_slice(&other[from.clone()]);
+            }
+        }
+        copy(&mut self.escapes, &other.escapes, &from, to);
+        copy(&mut self.slopes, &other.slopes, &from, to);
+        copy(&mut self.traces, &other.traces, &from, to);
+        copy(&mut self.cycles, &other.cycles, &from, to);
     }
 
     /// Turns a field of one row into rows of `width`.
@@ -155,6 +230,10 @@ impl Field {
     pub(crate) fn clear(&mut self) {
         self.escapes.clear();
         self.slopes.clear();
+        self.traces.clear();
+        self.cycles.clear();
+        self.places.clear();
+        self.pattern = None;
         (self.width, self.height) = (0, 0);
     }
 }

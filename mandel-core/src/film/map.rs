@@ -10,11 +10,12 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::zoom::SPAN_DIGITS;
-use crate::backend::{Meter, feed};
+use crate::backend::{Meter, fill};
 use crate::color::Painter;
+use crate::field::Extras;
 use crate::{
-    Backend, Batch, Complex, Control, Decimal, Escape, Field, Params, Precision, Result, Samples,
-    Scene, Slope, Viewport, limits, memory,
+    Backend, Complex, Control, Decimal, Field, Params, Precision, Result, Samples, Scene, Viewport,
+    limits, memory,
 };
 
 /// Red, green and blue in linear light, in 65,535ths, for a column of the top right quarter and its three mirror
@@ -38,7 +39,7 @@ const SIDE: u32 = *limits::SIDE.end();
 
 /// Row `r` of a level with `n` columns is at the radius of the target's span times e^(-(`r` + ½)·2π/`n`), and
 /// column `c` at the angle (`c` + ½)·2π/`n` from the right of the picture.
-pub(super) struct ExponentialMap {
+pub(super) struct ExponentialMap<'a> {
     /// The view whose anchor all bands share.
     base: Viewport,
     /// The natural logarithm of the target's span.
@@ -46,7 +47,7 @@ pub(super) struct ExponentialMap {
     params: Params,
     /// Whether a band that `f64` does not resolve is computed in deep precision.
     may_be_deep: bool,
-    distance: bool,
+    extras: Extras<'a>,
     /// Samples on a side of a texel.
     factor: usize,
     pub(super) columns: usize,
@@ -60,10 +61,10 @@ pub(super) struct Band {
     pub(super) texels: Vec<Texels>,
 }
 
-impl ExponentialMap {
+impl<'a> ExponentialMap<'a> {
     /// The map of a zoom to `target`, whose `deepest` frame is the first or the last. At the edge
     /// of a frame, a texel has the size of a pixel.
-    pub(super) fn new(target: &Scene, deepest: &Scene, distance: bool) -> Result<Self> {
+    pub(super) fn new(target: &Scene, deepest: &Scene, extras: Extras<'a>) -> Result<Self> {
         let view = deepest.viewport();
         let wanted = (TAU / 2.0 * f64::from(view.width().max(view.height()))) as usize;
         let levels = (wanted / MIN_COLUMNS).max(1).ilog2() as usize + 1;
@@ -75,7 +76,7 @@ impl ExponentialMap {
             params: deepest.effective_params().with_border_tracing(Default::default()),
             may_be_deep: deepest.params().precision() == Precision::Auto
                 && deepest.precision() == Precision::Deep,
-            distance,
+            extras,
             factor: target.supersample() as usize,
             columns: wanted.max(MIN_COLUMNS).next_multiple_of(4 << (levels - 1)),
             levels,
@@ -101,7 +102,7 @@ impl ExponentialMap {
 
     /// The bytes that a band's texels take, and its samples too if it `keeps` them.
     pub(super) fn band_bytes(&self, level: usize, keeps: bool) -> u64 {
-        let sample = size_of::<Escape>() + usize::from(self.distance) * size_of::<Slope>();
+        let sample = self.extras.sample_bytes();
         let texel = size_of::<Texels>() / 4 + usize::from(keeps) * self.factor.pow(2) * sample;
         self.band_rows(level) as u64 * (self.columns >> level) as u64 * texel as u64
     }
@@ -161,9 +162,9 @@ impl ExponentialMap {
             });
 
         let (mut field, meter) = (Field::new(), Meter::new(control.clone(), 0));
-        let (escapes, slopes) = field.reshape((pixels.len() as u32, 1), &params, self.distance)?;
+        let buffers = field.reshape((pixels.len() as u32, 1), &params, &self.extras)?;
         let samples = Samples::Scattered { viewport: &view, pixels: &pixels };
-        feed(backend, &Batch::new(samples, params, &meter), escapes, slopes)?;
+        fill(backend, samples, params, &self.extras, &meter, buffers)?;
         Ok(Band { field, ln_pixel_size: ln_pixel_size(&view), texels: Vec::new() })
     }
 

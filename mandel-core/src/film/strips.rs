@@ -35,7 +35,7 @@ use crate::{
 pub struct Strips<'a> {
     zoom: Zoom,
     renderer: Renderer<'a>,
-    map: ExponentialMap,
+    map: ExponentialMap<'a>,
     resampler: Resampler,
     /// The bands that the last frame used, by level and number.
     bands: HashMap<(usize, i64), Band>,
@@ -61,8 +61,9 @@ impl<'a> Strips<'a> {
     ///
     /// # Errors
     ///
-    /// Fails if the back end cannot draw the zoom, if the target cannot be settled, or if the
-    /// strips of one frame do not fit in memory.
+    /// Fails if the back end cannot draw the zoom, if the target cannot be settled, if the
+    /// strips of one frame do not fit in memory, or if the renderer's colours need a sample's
+    /// [position](crate::Need::Position), which changes from frame to frame.
     pub fn new(zoom: &Zoom, renderer: &Renderer<'a>) -> Result<Self> {
         renderer.check(zoom.target(), zoom.target().viewport().region())?;
         let target = zoom.choice(renderer)?.applied_to(zoom.target())?;
@@ -89,10 +90,14 @@ impl<'a> Strips<'a> {
         renderer.check(&first, first.viewport().region())?;
         let deepest =
             if first.viewport().span() < target.viewport().span() { &first } else { &target };
-        let distance = renderer.needs_derivative(&target);
-        let map = ExponentialMap::new(&target, deepest, distance)?;
+        let extras = renderer.extras(&target);
+        if extras.places {
+            let reason = "a sample serves many frames, so it has none; draw frame by frame";
+            return Err(Error::invalid("need of colours in strips", "position", reason));
+        }
+        let map = ExponentialMap::new(&target, deepest, extras)?;
         let resampler = Resampler::new(target.viewport(), &map)?;
-        let repaints = distance || target.coloring().fit().is_some();
+        let repaints = extras.distance || extras.cycles || target.coloring().fit().is_some();
         let strips = Self {
             zoom,
             renderer: renderer.clone(),

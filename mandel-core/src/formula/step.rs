@@ -9,7 +9,7 @@ use crate::float::Float;
 /// The orbit of one point.
 pub(crate) struct Orbit<T> {
     pub(crate) z: Complex<T>,
-    c: Complex<T>,
+    pub(crate) c: Complex<T>,
     power: u32,
 }
 

@@ -3,7 +3,6 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::render::needs_derivative;
 use crate::{Backend, Control, Field, Job, Params, Region, Result, Scene, Viewport};
 
 /// A frame with more samples than this is not kept.
@@ -44,12 +43,8 @@ impl SampleCache {
         all.area() - kept
     }
 
-    fn has_slopes(&self) -> bool {
-        !self.field.slopes().is_empty()
-    }
-
     fn serves(&self, scene: &Scene) -> bool {
-        !scene.is_adaptive() && (self.has_slopes() || !needs_derivative(scene, None))
+        !scene.is_adaptive() && self.field.extras().covers(&scene.coloring().extras())
     }
 
     /// Whether `scene` differs from that of the samples only by a higher limit.
@@ -93,17 +88,19 @@ impl SampleCache {
     ) -> Result<Option<&Field>> {
         let view = scene.viewport().sampled(scene.supersample());
         let params = scene.effective_params();
-        let job = |region: Region| Job::region(&view, region, params).with_control(control);
+        let kept = self.field.extras();
+        let job = |region: Region| {
+            Job::region(&view, region, params).with_extras(kept).with_control(control)
+        };
         let Some((right, down)) = self.shift_to(scene) else {
             if self.is_raised_in(scene, &view) {
-                self.field
-                    .raise_limit(backend, &job(view.region()).with_distance(self.has_slopes()))?;
+                self.field.raise_limit(backend, &job(view.region()))?;
             } else {
                 self.source = None;
                 if view.region().area() > MAX_SAMPLES || scene.is_adaptive() {
                     return Ok(None);
                 }
-                let job = job(view.region()).with_distance(needs_derivative(scene, None));
+                let job = job(view.region()).with_extras(scene.coloring().extras());
                 backend.compute_into(&job, &mut self.field)?;
             }
             self.source = Some((view, params));
@@ -124,17 +121,9 @@ impl SampleCache {
         ];
         let strips = strips.into_iter().filter(|strip| strip.area() > 0);
         let strips = strips
-            .map(|strip| {
-                Ok((strip, backend.compute(&job(strip).with_distance(self.has_slopes()))?))
-            })
+            .map(|strip| Ok((strip, backend.compute(&job(strip))?)))
             .collect::<Result<Vec<_>>>()?;
-        let distance = down * i64::from(width) + right;
-        let escapes = strips.iter().map(|(strip, field)| (*strip, field.escapes()));
-        shift(self.field.escapes_mut(), width, distance, escapes);
-        if self.has_slopes() {
-            let slopes = strips.iter().map(|(strip, field)| (*strip, field.slopes()));
-            shift(self.field.slopes_mut(), width, distance, slopes);
-        }
+        shift(&mut self.field, down * i64::from(width) + right, &strips);
         self.source = Some((view, params));
         Ok(Some(&self.field))
     }
@@ -142,22 +131,18 @@ impl SampleCache {
 
 /// Moves all samples by `distance` places in row order, and then writes the new `strips` over the
 /// samples that have wrapped round or gone stale.
-fn shift<'a, T: Copy + 'a>(
-    all: &mut [T],
-    width: u32,
-    distance: i64,
-    strips: impl Iterator<Item = (Region, &'a [T])>,
-) {
-    let (len, far) = (all.len(), distance.unsigned_abs() as usize);
+fn shift(all: &mut Field, distance: i64, strips: &[(Region, Field)]) {
+    let (len, far) = (all.escapes().len(), distance.unsigned_abs() as usize);
     if distance > 0 {
-        all.copy_within(far.., 0)
+        all.copy_within(far..len, 0)
     } else {
-        all.copy_within(..len - far, far)
+        all.copy_within(0..len - far, far)
     }
     for (strip, new) in strips {
-        let rows = all.chunks_mut(width as usize).skip(strip.y() as usize);
-        for (to, from) in rows.zip(new.chunks(strip.width() as usize)) {
-            to[strip.x() as usize..][..from.len()].copy_from_slice(from);
+        let width = strip.width() as usize;
+        for (from, y) in (0..).step_by(width).zip(strip.rows()) {
+            let to = y as usize * all.width() as usize + strip.x() as usize;
+            all.copy_from(new, from..from + width, to);
         }
     }
 }

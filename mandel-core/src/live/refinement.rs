@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::cache::SampleCache;
 use super::frame::Frame;
-use crate::render::{Transition, needs_derivative, share_above};
+use crate::render::{Transition, share_above};
 use crate::{Backend, Control, Image, Job, Precision, Renderer, Result, Scene, Zoom};
 
 /// The full frame's width and height are divided by these factors for the coarse frames that follow the glimpse.
@@ -192,9 +192,9 @@ impl Refinement {
             && renderer.backend().describe().has_distance();
         let params = small.effective_params().keeping_norms();
         let job = Job::view(small.viewport(), params).with_control(renderer.control());
-        let samples = renderer
-            .backend()
-            .compute(&job.with_distance(may_become_relief || needs_derivative(&small, None)))?;
+        let mut extras = small.coloring().extras();
+        extras.distance |= may_become_relief;
+        let samples = renderer.backend().compute(&job.with_extras(extras))?;
 
         let escaped = share_above(&samples, 0);
         let is_cut_short =

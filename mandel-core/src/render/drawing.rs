@@ -2,9 +2,9 @@
 
 use super::Renderer;
 use crate::backend::{Backend, Job, Meter, compute_metered, shrunk_to};
-use crate::color::{Custom, HISTOGRAM_PIXELS, Layout, Mapping, Painter, SlopeSource};
+use crate::color::{HISTOGRAM_PIXELS, Layout, Mapping, Painter, SlopeSource};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Extras, Field};
 use crate::image::{Channel, Image};
 use crate::scene::Scene;
 use crate::view::{Region, Viewport};
@@ -15,13 +15,6 @@ pub(super) const TILE_SAMPLES: u64 = 1 << 22;
 /// The most pixels in the survey for stretched Kalles colours. A picture up to this size, which
 /// includes 1920x1080, gets exactly its own range of values.
 const STRETCH_PIXELS: u64 = 1 << 21;
-
-/// Whether the colours of `scene`, or the `custom` ones in their place, take distances from the derivative.
-pub(crate) fn needs_derivative(scene: &Scene, custom: Option<Custom<'_>>) -> bool {
-    custom.map_or(scene.coloring().slopes_in_use() == Some(SlopeSource::Derivative), |custom| {
-        custom.needs_distance
-    })
-}
 
 /// The copy of the view whose values decide the colours of all its regions, if any do.
 fn survey_for_colors(scene: &Scene) -> Result<Option<Viewport>> {
@@ -37,7 +30,8 @@ pub(super) struct Drawing<'a> {
     backend: &'a dyn Backend,
     pub(super) scene: &'a Scene,
     pub(super) painter: Painter<'a>,
-    custom: Option<Custom<'a>>,
+    extras: Extras<'a>,
+    has_own_colors: bool,
     pub(super) meter: Meter,
     pub(super) field: &'a mut Field,
 }
@@ -50,7 +44,7 @@ impl<'a> Drawing<'a> {
         region: Region,
         field: &'a mut Field,
     ) -> Result<Self> {
-        let Renderer { backend, ref control, custom } = *renderer;
+        let Renderer { backend, ref control, custom, .. } = *renderer;
         let (params, survey) = (scene.effective_params(), survey_for_colors(scene)?);
         let total = region.scaled(scene.supersample()).area()
             + survey.as_ref().map_or(0, |view| view.region().area());
@@ -59,7 +53,8 @@ impl<'a> Drawing<'a> {
             compute_metered(backend, &Job::view(view, params), &meter, field)?;
         }
         let painter = renderer.painter(scene, field);
-        Ok(Self { backend, scene, painter, custom, meter, field })
+        let (extras, has_own_colors) = (renderer.extras(scene), custom.is_some());
+        Ok(Self { backend, scene, painter, extras, has_own_colors, meter, field })
     }
 
     pub(super) fn draw<C: Channel>(&mut self, region: Region, image: &mut Image<C>) -> Result<()> {
@@ -90,12 +85,13 @@ impl<'a> Drawing<'a> {
         let is_one_job = scene.supersample() == 1
             && scene.coloring().slopes_in_use() != Some(SlopeSource::Neighbours)
             && params == params.keeping_norms()
-            && self.custom.is_none();
+            && !self.has_own_colors;
         if !is_one_job {
             self.draw(region, image)?;
         }
         let job = Job::region(scene.viewport(), region, params.keeping_norms());
         self.meter.count_next(region.area(), if is_one_job { region.area() } else { 0 });
+        let job = job.with_extras(if is_one_job { self.extras } else { Extras::default() });
         let job = job.with_distance(self.backend.describe().has_distance());
         compute_metered(self.backend, &job, &self.meter, self.field)?;
         if is_one_job {
@@ -131,7 +127,7 @@ impl<'a> Drawing<'a> {
 
     /// Computes `job` into the field. The work counts as `progress` units on the meter.
     pub(super) fn compute(&mut self, job: Job<'_>, progress: u64) -> Result<()> {
-        let job = job.with_distance(needs_derivative(self.scene, self.custom));
+        let job = job.with_extras(self.extras);
         self.meter.count_next(job.samples.count(), progress);
         compute_metered(self.backend, &job, &self.meter, self.field)
     }

@@ -6,22 +6,21 @@ mod scratch;
 mod settle;
 mod transition;
 
-use crate::backend::{Backend, Control, Job, Meter, compute_metered};
-use crate::color::{Coloring, Custom, Layout, Painter, Rgb, Sample};
+use crate::backend::{Backend, Control, Job, Meter, compute_metered, orbit_pass_for};
+use crate::color::{Coloring, Custom, Layout, Need, OwnColors, Painter, Rgb, Sample};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Extras, Field, OwnPattern, Tail};
 use crate::image::{Canvas, Channel, Image};
 use crate::scene::Scene;
 use crate::view::Region;
 use drawing::Drawing;
-pub(crate) use drawing::needs_derivative;
 pub(crate) use settle::Choice;
 pub(crate) use transition::{Transition, share_above};
 
 /// The most pixels in a band of a streamed picture.
 const BAND_PIXELS: u64 = 1 << 22;
 
-/// Draws scenes with a back end, in one of eight ways:
+/// Draws scenes with a back end, in one of nine ways:
 ///
 /// | method | draws | and gives you |
 /// |---|---|---|
@@ -33,6 +32,7 @@ const BAND_PIXELS: u64 = 1 << 22;
 /// | [`render_bands_with_fields`](Self::render_bands_with_fields) | a rectangle, band by band | an [`Image`] and a [`Field`] for each band |
 /// | [`compute_bands`](Self::compute_bands) | a rectangle, band by band | an uncoloured [`Field`] for each band |
 /// | [`compute_distance_bands`](Self::compute_distance_bands) | a rectangle, band by band | a [`Field`] with distance estimates for each band |
+/// | [`compute_cycle_bands`](Self::compute_cycle_bands) | a rectangle, band by band | a [`Field`] with the interior's cycles for each band |
 ///
 /// Start with `render`. The methods that work in bands suit pictures too large for memory.
 /// A renderer is cheap to make, and threads can share one.
@@ -43,12 +43,13 @@ pub struct Renderer<'a> {
     backend: &'a dyn Backend,
     control: Control,
     custom: Option<Custom<'a>>,
+    pattern: Option<OwnPattern<'a>>,
 }
 
 impl<'a> Renderer<'a> {
     /// A renderer that computes with `backend`, and colours on as many threads as the current rayon pool has.
     pub fn new(backend: &'a dyn Backend) -> Self {
-        Self { backend, control: Control::new(), custom: None }
+        Self { backend, control: Control::new(), custom: None, pattern: None }
     }
 
     /// Reports progress to `control` and stops when it is cancelled.
@@ -71,13 +72,60 @@ impl<'a> Renderer<'a> {
     /// ```
     #[must_use]
     pub fn with_colors(self, color: &'a (dyn Fn(Sample) -> Rgb + Sync)) -> Self {
-        Self { custom: Some(Custom { color, needs_distance: false }), ..self }
+        Self { custom: Some(Custom::new(OwnColors::Bytes(color), &[])), ..self }
     }
 
     /// Like [`with_colors`](Self::with_colors), and each sample has its [`distance`](Sample::distance).
     #[must_use]
     pub fn with_colors_by_distance(self, color: &'a (dyn Fn(Sample) -> Rgb + Sync)) -> Self {
-        Self { custom: Some(Custom { color, needs_distance: true }), ..self }
+        Self { custom: Some(Custom::new(OwnColors::Bytes(color), &[Need::Distance])), ..self }
+    }
+
+    /// Like [`with_colors`](Self::with_colors), with the parts of a [`Sample`] that `needs` lists. The function
+    /// returns red, green and blue in sRGB from 0 to 1, so a 16-bit image keeps all their levels.
+    ///
+    /// ```
+    /// use mandel::{Cpu, Need, Renderer, Sample, Scene, Viewport};
+    ///
+    /// let color = |sample: Sample| match (sample.angle, sample.cycle) {
+    ///     (Some(turns), _) => [turns, turns, 1.0],
+    ///     (_, Some(cycle)) => [cycle.multiplier().norm(), 0.0, 0.0],
+    ///     _ => [0.0; 3],
+    /// };
+    /// let scene = Scene::new(Viewport::default().resized(80, 60)?);
+    /// let cpu = Cpu::new();
+    /// let image = Renderer::new(&cpu).with_float_colors(&[Need::Angle, Need::Cycle], &color).render(&scene)?;
+    /// # Ok::<(), mandel::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_float_colors(
+        self,
+        needs: &[Need],
+        color: &'a (dyn Fn(Sample) -> [f64; 3] + Sync),
+    ) -> Self {
+        Self { custom: Some(Custom::new(OwnColors::Floats(color), needs)), ..self }
+    }
+
+    /// Takes what `pattern` makes of the [`Tail`] of each escaping orbit in place of the scene's
+    /// [pattern](Coloring::with_pattern), at any depth. Values from 0 to 1 shade the scene's colours, and your own
+    /// colours get any value as [`Sample::pattern`]. A file's scene cannot hold the function.
+    ///
+    /// ```
+    /// use mandel::{Cpu, Renderer, Scene, Tail, Viewport};
+    ///
+    /// // An orbit trap in the shape of the line y = x.
+    /// let diagonal = |tail: Tail<'_>| {
+    ///     let nearness = tail.points.iter().map(|z| 1.0 / (1.0 + 10.0 * (z.re - z.im).abs()));
+    ///     nearness.zip(tail.weights).map(|(near, weight)| near * weight).fold(0.0, f64::max)
+    /// };
+    /// let scene = Scene::new(Viewport::default().resized(80, 60)?);
+    /// let image = Renderer::new(&Cpu::new()).with_pattern(&diagonal).render(&scene)?;
+    /// # Ok::<(), mandel::Error>(())
+    /// ```
+    #[doc(alias = "orbit trap")]
+    #[must_use]
+    pub fn with_pattern(self, pattern: &'a (dyn Fn(Tail<'_>) -> f64 + Sync)) -> Self {
+        Self { pattern: Some(pattern), ..self }
     }
 
     /// The control to which the renderer reports progress.
@@ -93,8 +141,9 @@ impl<'a> Renderer<'a> {
     /// small for a deep Julia set, or if the scene needs an ability that the back end lacks.
     pub fn check(&self, scene: &Scene, region: Region) -> Result<()> {
         scene.viewport().check_region(region)?;
-        let distance = self.needs_derivative(scene);
-        self.backend.describe().admit(&scene.effective_params(), distance)
+        let extras = self.extras(scene);
+        self.backend.describe().admit(&scene.effective_params(), extras.distance)?;
+        orbit_pass_for(self.backend, &extras).map(drop)
     }
 
     /// The back end with which the renderer computes.
@@ -102,8 +151,19 @@ impl<'a> Renderer<'a> {
         self.backend
     }
 
-    pub(crate) fn needs_derivative(&self, scene: &Scene) -> bool {
-        needs_derivative(scene, self.custom)
+    /// What the colours of `scene`, or the caller's in their place, need of a field.
+    pub(crate) fn extras(&self, scene: &Scene) -> Extras<'a> {
+        let mut extras: Extras<'a> = scene.coloring().extras();
+        if self.pattern.is_some() {
+            (extras.fold.own, extras.fold.pattern) = (self.pattern, None);
+        }
+        if let Some(custom) = self.custom {
+            extras.distance = custom.needs(Need::Distance);
+            extras.fold.angle = custom.needs(Need::Angle);
+            extras.cycles = custom.needs(Need::Cycle);
+            extras.places = custom.needs(Need::Position);
+        }
+        extras
     }
 
     /// The painter for a settled scene. `survey` is read only if its colouring needs one.
@@ -112,9 +172,9 @@ impl<'a> Renderer<'a> {
         'a: 's,
     {
         let (iterations, width) = (scene.params().iterations(), scene.viewport().width());
-        self.custom
-            .into_iter()
-            .fold(Painter::new(scene.coloring(), iterations, survey, width), Painter::with_custom)
+        let painter = Painter::new(scene.coloring(), iterations, survey, width);
+        let painter = if self.pattern.is_some() { painter.with_own_pattern() } else { painter };
+        self.custom.into_iter().fold(painter, Painter::with_custom)
     }
 
     pub(crate) fn check_and_settle(&self, scene: &Scene, region: Region) -> Result<Scene> {
@@ -123,7 +183,7 @@ impl<'a> Renderer<'a> {
             return self.settle(scene);
         }
         let plain = Coloring::default().with_dither(scene.coloring().is_dithered());
-        self.settle(&scene.clone().with_coloring(plain))
+        self.settle(&scene.clone().with_coloring(plain.with_pattern(scene.coloring().pattern())))
     }
 
     /// Draws the scene with 8 bits a channel.
@@ -259,7 +319,7 @@ impl<'a> Renderer<'a> {
         region: Region,
         sink: impl FnMut(&Field) -> Result<()>,
     ) -> Result<()> {
-        self.fields(scene, region, false, sink)
+        self.fields(scene, region, Extras::default(), sink)
     }
 
     /// Like [`compute_bands`](Self::compute_bands), with each pixel's [`distance`](Field::distance).
@@ -273,14 +333,28 @@ impl<'a> Renderer<'a> {
         region: Region,
         sink: impl FnMut(&Field) -> Result<()>,
     ) -> Result<()> {
-        self.fields(scene, region, true, sink)
+        self.fields(scene, region, Extras { distance: true, ..Extras::default() }, sink)
+    }
+
+    /// Like [`compute_bands`](Self::compute_bands), with each pixel's [`cycle`](Field::cycle).
+    ///
+    /// # Errors
+    ///
+    /// Fails as `compute_bands` does, or if the back end has no cycles.
+    pub fn compute_cycle_bands(
+        &self,
+        scene: &Scene,
+        region: Region,
+        sink: impl FnMut(&Field) -> Result<()>,
+    ) -> Result<()> {
+        self.fields(scene, region, Extras { cycles: true, ..Extras::default() }, sink)
     }
 
     fn fields(
         &self,
         scene: &Scene,
         region: Region,
-        distance: bool,
+        extras: Extras<'_>,
         mut sink: impl FnMut(&Field) -> Result<()>,
     ) -> Result<()> {
         // The colouring matters here only in that it may need every norm, which limits border
@@ -293,7 +367,7 @@ impl<'a> Renderer<'a> {
         let meter = Meter::new(self.control.clone(), region.area());
         let mut field = Field::new();
         bands(region).try_for_each(|band| {
-            let job = Job::region(scene.viewport(), band, params).with_distance(distance);
+            let job = Job::region(scene.viewport(), band, params).with_extras(extras);
             compute_metered(self.backend, &job, &meter, &mut field)?;
             sink(&field)
         })

@@ -268,7 +268,8 @@ impl Scene {
     /// is resolved, and border tracing spares the norms if the colouring needs them.
     pub fn effective_params(&self) -> Params {
         let params = self.params.with_precision(self.precision());
-        if self.coloring.is_smooth() || self.coloring.needs_distance() {
+        let coloring = &self.coloring;
+        if coloring.is_smooth() || coloring.needs_distance() || coloring.pattern().is_some() {
             params.keeping_norms()
         } else {
             params

@@ -13,7 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{JoinHandle, ThreadId};
 
-use crate::backend::{Backend, feed};
+use crate::backend::{Backend, OrbitPass, feed};
 use crate::sync::{lock, try_lock};
 use crate::{Batch, Description, DeviceKind, Error, Escape, Precision, Result, Slope};
 use helper::{Shared, Spare};
@@ -272,6 +272,13 @@ impl Backend for Team {
         slopes: &mut [Slope],
     ) -> Result<()> {
         self.share(batch, out, slopes)
+    }
+
+    fn orbit_pass(&self) -> Option<&dyn OrbitPass> {
+        // Only some have deep precision.
+        let by_reach = |member: &&Arc<Member>| member.backend.describe().precisions().len();
+        let able = self.members.iter().filter(|member| member.backend.orbit_pass().is_some());
+        able.rev().max_by_key(by_reach)?.backend.orbit_pass()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::key::Reading;
 use super::number::{self, number};
-use crate::color::{Coloring, Gradient, Look, Mapping, Palette};
+use crate::color::{Coloring, Gradient, InteriorStyle, Look, Mapping, Palette};
 use crate::error::{Error, Result};
 use crate::scene::{LimitRule, Scene};
 use crate::view::{Decimal, Point, Viewport};
@@ -203,13 +203,36 @@ pub(super) fn kalles(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     reading.coloring(|coloring| Ok(coloring.with_kalles(text.parse()?)))
 }
 
+/// Reads a style, which keeps the colour, or a colour, which makes the interior flat.
+pub(super) fn interior(reading: &mut Reading<'_>, text: &str) -> Result<()> {
+    if let Ok(style) = text.parse::<InteriorStyle>() {
+        return reading.coloring_keeping_look(|coloring| Ok(coloring.with_interior_style(style)));
+    }
+    interior_color(reading, text).map_err(|error| {
+        let is_word = text.chars().all(char::is_alphabetic);
+        let reason = "give a CSS colour, or period, multiplier or distance";
+        if is_word { Error::invalid("interior", text, reason) } else { error }
+    })?;
+    reading.coloring(|coloring| Ok(coloring.with_interior_style(InteriorStyle::Flat)))
+}
+
+pub(super) fn interior_color(reading: &mut Reading<'_>, text: &str) -> Result<()> {
+    let color = (reading.syntax.color)(text)?;
+    reading.coloring(|coloring| Ok(coloring.with_interior(color)))
+}
+
+pub(super) fn pattern(reading: &mut Reading<'_>, text: &str) -> Result<()> {
+    let pattern = (!text.trim().eq_ignore_ascii_case("off")).then(|| text.parse()).transpose()?;
+    reading.coloring_keeping_look(|coloring| Ok(coloring.with_pattern(pattern)))
+}
+
 /// Whether `coloring` has no Kalles method, or one that is as good as a linear mapping.
 fn has_plain_method(coloring: &Coloring) -> bool {
     coloring.kalles().is_none_or(|method| method.is_plain())
 }
 
 /// Changes to the palette of `new`, and keeps the parts of `old` that belong to no palette. The
-/// dither and the fade are always kept. The interior and the shading are kept unless `new` has its
+/// dither, the fade, the pattern and the interior's style are always kept. The interior colour and the shading are kept unless `new` has its
 /// own. A fitted or automatic mapping is kept unless `new` has a Kalles method.
 fn replaced(old: &Coloring, new: Coloring) -> Coloring {
     let interior = new.chosen_interior().or(old.chosen_interior());
@@ -217,6 +240,7 @@ fn replaced(old: &Coloring, new: Coloring) -> Coloring {
     let is_dithered = new.is_dithered() || old.is_dithered();
     let is_faded = new.is_faded() || old.is_faded();
     let new = interior.into_iter().fold(new, Coloring::with_interior);
+    let new = new.with_orbit_colors_of(old);
     let new = new.with_shading(shading).with_dither(is_dithered).with_fade(is_faded);
     if !has_plain_method(&new) {
         new

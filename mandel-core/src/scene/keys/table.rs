@@ -9,7 +9,7 @@ use super::key::{Key, Value};
 use super::number::{number, truth, whole};
 use super::read;
 use super::record::Record;
-use crate::color::{self, Coloring, Gradient, Palette};
+use crate::color::{self, Coloring, Gradient, InteriorStyle, Palette, Rgb};
 use crate::formula::{Limit, Precision};
 use crate::limits;
 use crate::scene::LimitRule;
@@ -144,12 +144,26 @@ pub static KEYS: &[Key] = &[
     Key::new(Colour, "smooth", |r, text| r.coloring(|coloring| Ok(coloring.with_smooth(truth("smooth", text)?))))
         .write(|r| coloring(r).chosen_smooth().map(Value::Bool))
         .option("true|false", "Smooth colours, or one band for each count"),
-    Key::new(Colour, "interior", |r, text| {
-            let color = (r.syntax.color)(text)?;
-            r.coloring(|coloring| Ok(coloring.with_interior(color)))
+    Key::new(Colour, "interior", read::interior)
+        .write(|r| Some(interior_style(r).map_or_else(|| text(coloring(r).interior()), text)))
+        .option("COLOUR|period|multiplier|distance", "The CSS colour inside the set, or what colours it from the \
+            palette [default: black]")
+        .later_values(&[("period", 3), ("multiplier", 3), ("distance", 3)]),
+    // The colour that goes with a style.
+    Key::new(Colour, "interior_color", read::interior_color)
+        .write(|r| interior_style(r).map(|_| coloring(r).interior()).filter(|&color| color != Rgb::BLACK).map(text))
+        .since(3),
+    Key::new(Colour, "pattern", read::pattern)
+        .write(|r| coloring(r).pattern().map(text))
+        .option("stripes|triangle|trap|angle|off", "Shade the colours by the orbit. stripes:N sets their density \
+            [default: 5], and trap:point|cross|circle[:SIZE[:RE,IM]] the trap")
+        .since(3),
+    Key::new(Colour, "pattern_strength", |r, text| {
+            r.coloring_keeping_look(|coloring| coloring.with_pattern_strength(number("pattern strength", text)?))
         })
-        .write(|r| Some(text(coloring(r).interior())))
-        .option("COLOUR", "The CSS colour inside the set [default: black]"),
+        .write(|r| Some(coloring(r).pattern_strength()).filter(|&s| s != Coloring::PATTERN_STRENGTH).map(Value::Number))
+        .option("STRENGTH", "How far the pattern darkens the colours, from 0 to 1 [default: 0.8]")
+        .since(3),
 
     Key::new(Shading, "outline", |r, text| r.shading(|shading| shading.with_outline(number("outline", text)?)))
         .write(|r| unless_default(r, color::Shading::outline))
@@ -211,6 +225,10 @@ fn view(record: &Record) -> &Viewport {
 
 fn coloring(record: &Record) -> &Coloring {
     record.scene.coloring()
+}
+
+fn interior_style(record: &Record) -> Option<InteriorStyle> {
+    Some(coloring(record).interior_style()).filter(|&style| style != InteriorStyle::Flat)
 }
 
 fn julia(record: &Record) -> Option<Value> {

@@ -14,6 +14,7 @@ use crate::direct::Direct;
 use crate::schedule::{self, Schedule};
 use crate::simd::Simd;
 use crate::tile::{self, Kernel, Place, Results};
+use crate::traces::{self, Bands};
 use crate::tracing;
 
 /// The CPU back end. [`Cpu::new`] has the fastest settings, and every setting gives the same
@@ -150,15 +151,23 @@ impl Cpu {
         slopes: bool,
     ) -> Result<Box<dyn Kernel + 'a>> {
         let (params, simd, shortcuts) = (batch.params(), self.simd, self.shortcuts);
-        if let Some((viewport, offsets)) = Offsets::of(batch) {
-            let plan =
-                self.orbits.plan(viewport.anchor(), &offsets, shortcuts, self.threads(), batch)?;
-            return Ok(Box::new(Deep { batch, plan, offsets, simd, shortcuts, slopes }));
+        if let Some(deep) = self.deep_kernel(batch, slopes)? {
+            return Ok(Box::new(deep));
         }
         Ok(match params.precision() {
             Precision::F32 => Box::new(Direct::<f32>::new(batch, simd, shortcuts, slopes)),
             _ => Box::new(Direct::<f64>::new(batch, simd, shortcuts, slopes)),
         })
+    }
+
+    /// The deep kernel, if `batch` needs it.
+    fn deep_kernel<'a>(&self, batch: &'a Batch<'a>, slopes: bool) -> Result<Option<Deep<'a>>> {
+        let Some((viewport, offsets)) = Offsets::of(batch) else { return Ok(None) };
+        let (simd, shortcuts) = (self.simd, self.shortcuts);
+        let plan =
+            self.orbits.plan(viewport.anchor(), &offsets, shortcuts, self.threads(), batch)?;
+        let anchor = viewport.anchor().point().to_complex();
+        Ok(Some(Deep { batch, plan, anchor, offsets, simd, shortcuts, slopes }))
     }
 
     pub(crate) fn workers(&self) -> Workers<'_> {
@@ -242,7 +251,17 @@ impl OrbitPass for Cpu {
         fold: &Fold<'_>,
         out: &mut [Trace],
     ) -> Result<()> {
-        mandel_core::reference::Reference.trace(batch, escapes, fold, out)
+        let (simd, shortcuts) = (self.simd, self.shortcuts);
+        let mut share = |work: &(dyn Fn(&mut Bands<'_, '_>) + Sync)| {
+            traces::share(self.workers(), batch, escapes, fold, out, work)
+        };
+        match (self.deep_kernel(batch, false)?, batch.params().precision()) {
+            (Some(deep), _) => share(&|bands| deep.trace(bands)),
+            (None, Precision::F32) => {
+                share(&|bands| Direct::<f32>::new(batch, simd, shortcuts, false).trace(bands))
+            }
+            _ => share(&|bands| Direct::<f64>::new(batch, simd, shortcuts, false).trace(bands)),
+        }
     }
 
     fn cycles(&self, batch: &Batch<'_>, escapes: &[Escape], out: &mut [Cycle]) -> Result<()> {

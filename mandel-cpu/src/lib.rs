@@ -20,6 +20,7 @@ mod lanes;
 mod schedule;
 mod simd;
 mod tile;
+mod traces;
 mod tracing;
 
 pub use crate::backend::Cpu;

@@ -1,6 +1,6 @@
 //! The pieces of work that threads take.
 
-use mandel_core::{Complex, Escape, Region, Result, Slope};
+use mandel_core::{Complex, Escape, Float, Grid, Region, Result, Slope};
 
 /// The base-2 logarithm of the most points in a [`Strip`].
 const STRIP_BITS: u32 = 10;
@@ -30,6 +30,20 @@ pub(crate) enum Place<'a> {
     Pixels(&'a [(u32, u32)]),
     /// Points of a list.
     Points(&'a [Complex<f64>]),
+}
+
+impl Place<'_> {
+    /// The point at the index `at`. Pixels are mapped by `grid`.
+    #[inline(always)]
+    pub(crate) fn point<T: Float>(self, grid: &Grid<T>, at: usize) -> Complex<T> {
+        match self {
+            Self::Row { column, row } => grid.point(column + at as u32, row),
+            Self::Pixels(pixels) => grid.point(pixels[at].0, pixels[at].1),
+            Self::Points(points) => {
+                Complex::new(T::from_f64(points[at].re), T::from_f64(points[at].im))
+            }
+        }
+    }
 }
 
 /// Where results go.

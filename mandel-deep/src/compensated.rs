@@ -101,6 +101,7 @@ impl Compensated {
     }
 
     /// The nearest `f64`s, or 0 below their range.
+    #[inline(always)]
     pub(crate) fn to_complex(self) -> Complex<f64> {
         self.rounded().in_units(0)
     }

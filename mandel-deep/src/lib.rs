@@ -22,6 +22,7 @@
 //!    how far the table has to go beside those.
 //! 5. `scalar` iterates a pixel, and so specifies the kernels.
 //!
+//! Each jump has a [`Trail`], from which patterns recover the iterations before its end.
 //! The same orbits serve to find a [`Minibrot`].
 //!
 //! This crate is the machinery of the back ends. Programs reach it through `mandel`.
@@ -44,6 +45,7 @@ mod shared_table;
 mod stream;
 mod table;
 mod track;
+mod trail;
 mod trial;
 mod wide;
 
@@ -53,6 +55,7 @@ pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{CANCELLED, Entrance, Jump, Plan};
 pub use crate::scalar::{escape, escape_region, unit_factor};
+pub use crate::trail::Trail;
 pub use crate::wide::times;
 
 /// What this crate can tell the library about a view, for a back end's description.

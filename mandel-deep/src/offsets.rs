@@ -59,7 +59,7 @@ impl Offsets {
     }
 
     /// The binary exponent of the unit of dc.
-    pub(crate) fn exponent(&self) -> i64 {
+    pub fn exponent(&self) -> i64 {
         self.exponent
     }
 

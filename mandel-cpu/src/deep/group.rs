@@ -17,6 +17,10 @@ pub(super) const DC: usize = 2;
 /// An earlier z, for cycle detection: a pixel that comes back to it is inside. It is not rescaled
 /// with z, so a z in another unit could match it, but only by a coincidence of all bits.
 pub(super) const SAVED_Z: usize = 4;
+/// The second pass detects no cycles, and keeps these in the place of that z: the count at which a pixel's tail
+/// begins, and the index of its record, or -1 until the tail has begun.
+pub(super) const TAIL_START: usize = SAVED_Z;
+pub(super) const RECORD: usize = SAVED_Z + 1;
 /// Iterations so far.
 pub(super) const COUNT: usize = 6;
 /// The slot that the pixel's result goes to, as an integer in the bits of an `f64`.

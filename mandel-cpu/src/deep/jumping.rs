@@ -10,7 +10,7 @@ use crate::simd::{Doubles, Mask};
 
 /// The most jumps between two checks for a cycle. A cycle shows once a multiple of this is a
 /// multiple of its length, so the number has many divisors.
-const CYCLE_STRIDE: u32 = 120;
+pub(super) const CYCLE_STRIDE: u32 = 120;
 /// The cost of sorting a vector into the buckets and taking it up again, in vector operations.
 const SORTING_COST: usize = 80;
 /// The cost of a jump besides its terms, in vector operations. Each term costs four more.
@@ -128,6 +128,35 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32, P: Polynomial<V, SLO
         }
     }
     Landing { z, repeats }
+}
+
+/// Takes `jump` once for each element of `log`, from the z of `group`, and writes each z to it. The results
+/// are those of [`take`].
+#[inline(always)]
+pub(super) fn replay<V: Doubles>(
+    isa: V::Isa,
+    jump: &Jump,
+    group: &Group<false>,
+    log: &mut [[[f64; WIDTH * 8]; 2]],
+) {
+    let (dc_factor, shift) =
+        (Complexes::splat(isa, jump.dc_factor), Complexes::splat(isa, jump.shift));
+    let (mut offset, mut value) = ([shift; WIDTH], [shift; WIDTH]);
+    for i in 0..WIDTH {
+        value[i] = group.complexes(isa, Z, i);
+        offset[i] = group.complexes(isa, DC, i).times_plus(dc_factor, shift);
+    }
+    let (mut z, is_plain) = (Duals { value, derivative: value }, jump.is_plain());
+    let (sum, rows) =
+        (Sum::<false>(jump.rows[0][0]), Rows { rows: &jump.rows, group, step: 0.0.into() });
+    for [re, im] in log {
+        let t = argument::<V, false>(isa, jump, jump.power, &z, &offset, shift);
+        z = if is_plain { Polynomial::<V, false>::at(&sum, isa, &t) } else { rows.at(isa, &t) };
+        for i in 0..WIDTH {
+            z.value[i].re.store(&mut re[i * V::LANES..]);
+            z.value[i].im.store(&mut im[i * V::LANES..]);
+        }
+    }
 }
 
 /// The t of a jump of any power.

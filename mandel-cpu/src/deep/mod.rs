@@ -2,9 +2,10 @@
 //!
 //! All pixels of a [`group`] take the same jump, so every lane needs the same coefficients. A group
 //! starts as a small block of neighbours, and stays together while most of its pixels need the same
-//! next jump. The others go into [`buckets`], one for each jump, from which new groups are made.
+//! next jump. [`sorting`] puts the others into [`buckets`], one for each jump, from which new groups are made.
 //! [`worker`] moves the pixels between those stages, and [`jumping`] does the arithmetic.
-//! [`interior`] finds the pixels that will never escape.
+//! [`interior`] finds the pixels that will never escape. For a pattern, [`tails`] takes the escaped
+//! pixels through their jumps once more.
 //!
 //! What happens to a pixel depends on that pixel alone. So the result is the same for any vector
 //! width, tile or number of threads.
@@ -15,11 +16,13 @@ mod group;
 mod interior;
 mod jumping;
 mod number;
+mod sorting;
+mod tails;
 mod worker;
 
 use std::sync::Arc;
 
-use mandel_core::{Batch, Escape, Result, Slope};
+use mandel_core::{Batch, Complex, Escape, Result, Slope};
 use mandel_deep::{Offsets, Plan};
 
 use crate::simd::{self, Isa, Simd, Task};
@@ -34,6 +37,8 @@ pub(crate) struct Deep<'a> {
     pub(crate) batch: &'a Batch<'a>,
     /// `None` if all of the view is inside.
     pub(crate) plan: Option<Arc<Plan>>,
+    /// The view's anchor, rounded.
+    pub(crate) anchor: Complex<f64>,
     pub(crate) offsets: Offsets,
     pub(crate) simd: Simd,
     pub(crate) shortcuts: bool,

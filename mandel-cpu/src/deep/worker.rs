@@ -9,7 +9,7 @@ use super::buckets::Buckets;
 use super::group::{COUNT, DC, DERIVATIVE, Group, Lanes, SAVED_Z, SLOT, WIDTH, Z, of_vector};
 use super::interior::Interior;
 use super::jumping::{self, Landing};
-use super::number::{Complexes, Discs};
+use super::number::Complexes;
 use crate::lanes::{slopes_of, store_lanes};
 use crate::simd::{Doubles, Element, MAX_LANES, Mask};
 use crate::tile::{MAX_STRIPS, Place, Strip, Tile, push_slots, unslot};
@@ -153,7 +153,7 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
         if going != lanes {
             self.finish(group, jump, &norms, lanes & !going, outside);
         }
-        self.sort(group, jump, &norms, going, going == lanes)
+        self.buckets.sort((isa, self.plan), group, jump, &norms, going, going == lanes)
     }
 
     /// Where a norm is past the range of `f32`, takes back the z before, as [`Escape::of_power`] has it. That is
@@ -263,57 +263,5 @@ impl<'k, 'a, V: Doubles, const SLOPES: bool> Worker<'k, 'a, V, SLOPES> {
                 lanes &= lanes - 1;
             }
         }
-    }
-
-    /// Sends the `lanes` to the buckets of their next jumps. The lanes of one jump stay in the
-    /// group instead, and are returned with that jump, if they fill over three quarters of it, or
-    /// if the group `is_intact` (it lost no pixel in this jump) and all need that jump.
-    #[inline(always)]
-    fn sort(
-        &mut self,
-        group: &mut Group<SLOPES>,
-        jump: &Jump,
-        norms: &[V; WIDTH],
-        mut lanes: Lanes,
-        is_intact: bool,
-    ) -> Option<(usize, Lanes)> {
-        let (isa, all) = (self.isa, if is_intact { lanes } else { 0 });
-        let mut listed = [0.0; WIDTH * MAX_LANES];
-        for i in 0..WIDTH {
-            norms[i].store(&mut listed[i * V::LANES..]);
-        }
-        let (mut entrances, mut kept) = (jump.entrances.iter(), None);
-        while lanes != 0 {
-            let (next, mut alike);
-            if let Some(entrance) = entrances.next() {
-                let disc = Discs::<V>::splat(isa, entrance);
-                (next, alike) = (entrance.jump, lanes);
-                for i in 0..WIDTH {
-                    alike &= !(disc.is_outside(group.complexes(isa, Z, i), norms[i]).bits()
-                        << (i * V::LANES));
-                }
-                if alike == 0 {
-                    continue;
-                }
-            } else {
-                (next, alike) = (self.plan.next(jump, listed[lanes.trailing_zeros() as usize]), 0);
-                let (low, high) = self.plan.norms(jump, next);
-                for i in 0..WIDTH {
-                    let within =
-                        V::splat(isa, low).le(norms[i]).and(norms[i].le(V::splat(isa, high)));
-                    alike |= within.bits() << (i * V::LANES) & lanes;
-                }
-            }
-            let factor = unit_factor(jump.unit_out, self.plan.jumps()[next].unit_in);
-            if alike == all || alike.count_ones() as usize > WIDTH * V::LANES * 3 / 4 {
-                kept = Some((next, alike, factor));
-            } else {
-                self.buckets.push::<V>(isa, next, group, alike, factor);
-            }
-            lanes &= !alike;
-        }
-        let (next, lanes, factor) = kept?;
-        group.rescale::<V>(isa, factor);
-        Some((next, lanes))
     }
 }

@@ -13,6 +13,8 @@
 //!
 //! Stragglers, the points that outlast their group, wait on a [`stack`] until there are enough to
 //! fill another group. The [`worker`] moves the points between the stages.
+//!
+//! For a pattern, [`tails`] iterates the escaped points once more.
 #![allow(clippy::needless_range_loop, reason = "one index picks a vector from several arrays")]
 
 mod group;
@@ -22,6 +24,7 @@ mod replay;
 mod rules;
 mod source;
 mod stack;
+mod tails;
 mod trap;
 mod worker;
 

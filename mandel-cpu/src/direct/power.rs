@@ -32,6 +32,25 @@ pub(crate) fn raised<V: Vector, const N: usize>(
     (x, y)
 }
 
+/// z^`power` + c, for the vectors whose indices are in `part`.
+#[inline(always)]
+pub(super) fn power_plus<V: Vector, const N: usize>(
+    z: &Parts<V, N>,
+    power: u32,
+    c: &Parts<V, N>,
+    part: Range<usize>,
+) -> Parts<V, N> {
+    let is_even = power.is_multiple_of(2);
+    let (mut x, mut y) = raised(z, if is_even { power / 2 } else { power - 1 }, part.clone());
+    for i in part {
+        (x[i], y[i]) = match is_even {
+            true => square_plus((x[i], y[i]), (c.0[i], c.1[i])),
+            false => times_plus((x[i], y[i]), (z.0[i], z.1[i]), (c.0[i], c.1[i])),
+        };
+    }
+    (x, y)
+}
+
 /// `(x + iy)² + c`.
 #[inline(always)]
 pub(crate) fn square_plus<V: Vector>((x, y): (V, V), c: (V, V)) -> (V, V) {

@@ -1,6 +1,6 @@
 //! Turns slots, which name pixels, into vectors of points in the plane.
 
-use mandel_core::{Complex, Float, Grid};
+use mandel_core::{Float, Grid};
 
 use super::group::Group;
 use crate::simd::{MAX_LANES, Vector};
@@ -52,7 +52,7 @@ impl<V: Vector> Source<V> {
             let count = (strips[strip].out.len() - index).min(V::LANES);
             lanes[i] = (1 << count) - 1;
             for lane in 0..count {
-                let c = self.point(strips[strip].place, index + lane);
+                let c = strips[strip].place.point(&self.grid, index + lane);
                 (re[i][lane], im[i][lane]) = (c.re, c.im);
             }
         }
@@ -87,16 +87,5 @@ impl<V: Vector> Source<V> {
             return None;
         };
         (index + V::LANES <= out.len()).then_some((column + index as u32, *row))
-    }
-
-    #[inline(always)]
-    fn point(&self, place: Place<'_>, at: usize) -> Complex<V::T> {
-        match place {
-            Place::Row { column, row } => self.grid.point(column + at as u32, row),
-            Place::Pixels(pixels) => self.grid.point(pixels[at].0, pixels[at].1),
-            Place::Points(points) => {
-                Complex::new(V::T::from_f64(points[at].re), V::T::from_f64(points[at].im))
-            }
-        }
     }
 }

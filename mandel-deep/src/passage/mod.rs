@@ -16,7 +16,9 @@ mod transit;
 
 use mandel_core::Complex;
 
+use crate::compensated::Compensated;
 use crate::plan::{Door, Jump, Passage, Rung};
+use crate::trail::Trail;
 use crate::wide::{abs, exp2};
 pub(crate) use cycle::Cycle;
 use gate::Gate;
@@ -110,9 +112,16 @@ impl Cycle {
         }
         // A little less, so that whatever lands in the disc takes a jump before it can leave.
         let radius = 0.99 * rungs.iter().map(|rung: &Rung| rung.radius).fold(0.0, f64::max);
-        rungs.insert(0, Rung { radius: f64::INFINITY, jump: shift(self.center(), None) });
+        rungs.insert(0, self.way_out(shift(self.center(), None)));
         ladders.push(rungs);
         Rung { radius, jump: shift(Complex::default(), Some(ladders.len() - 1)) }
+    }
+
+    /// The first rung of a ladder around this cycle: its `exit`, which gives z itself again.
+    fn way_out(&self, exit: Jump) -> Rung {
+        let before = self.points.iter().rev().cycle().map(|point: &Compensated| point.to_complex());
+        let jump = Jump { trail: Trail::new(2, self.center(), before), ..exit };
+        Rung { radius: f64::INFINITY, jump }
     }
 
     /// The gate as a view with a dc in the unit 2^`dc_unit` sees it, if it is long.

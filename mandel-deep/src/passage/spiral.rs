@@ -74,7 +74,7 @@ impl Spiral {
             linearisation.multiplications(cycle, edge, 2 * cost_of(&exit.rows), ladder);
         let largest_u = 0.999 * rungs.first()?.radius.min(edge / worthwhile_growth);
         let entry = linearisation.entry(cycle, scale, largest_u, entry_terms, ladder)?;
-        rungs.insert(0, Rung { radius: f64::INFINITY, jump: exit });
+        rungs.insert(0, cycle.way_out(exit));
         Some(Self { entry, rungs })
     }
 }

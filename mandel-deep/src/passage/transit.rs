@@ -12,6 +12,7 @@ use super::series::{MAX_ROWS, Series, TOLERANCE, largest_radius, rows_for};
 use super::{CLEARANCE, MAX_PETALS};
 use crate::compensated::Compensated;
 use crate::plan::{Door, Jump, Rung};
+use crate::trail::Trail;
 use crate::wide::{Wide, abs, exp2, exponent_of};
 
 /// The turns that a pixel takes singly on each side of the gate. The disc spans about as many.
@@ -49,7 +50,7 @@ pub(super) fn transit(cycle: &Cycle, dc_unit: f64, max_rows: usize) -> Option<Do
     if rows > max_rows {
         return None;
     }
-    let mut series = Series::along(way.into_iter(), exp2(unit), dc_unit, rows, TERMS);
+    let mut series = Series::along(way.iter().copied(), exp2(unit), dc_unit, rows, TERMS);
 
     let (bounds, tolerance) = (series.bounds(), TOLERANCE * abs(series.rows[0][1]));
     let radius = largest_radius(|radius: f64| {
@@ -59,7 +60,8 @@ pub(super) fn transit(cycle: &Cycle, dc_unit: f64, max_rows: usize) -> Option<Do
     .min(1.0);
     series.rows[0][0] = end;
     let rows = series.cut(radius, tolerance / 8.0 * radius, true);
-    let jump = Jump::linear(rows, length as u64, unit, 0, None);
+    let trail = Trail::new(2, end, way.into_iter().rev());
+    let jump = Jump { trail, ..Jump::linear(rows, length as u64, unit, 0, None) };
     Some(Door::new(center, Rung { radius: radius * exp2(unit), jump }))
 }
 

@@ -2,6 +2,8 @@
 
 use mandel_core::{Complex, Float};
 
+use crate::trail::Trail;
+
 /// A disc in which a pixel enters a slow passage.
 ///
 /// |z − α|² < r² is tested as |z|² − 2·z·α < r² − |α|², since the norm of z is known already.
@@ -74,6 +76,9 @@ pub struct Jump {
     /// The index of a shorter jump to take instead if this one ends beyond the bailout radius,
     /// since the pixel may have escaped on the way. Only a small bailout radius needs one.
     pub fallback: Option<usize>,
+    /// The orbit that a pixel stays close to on its way. A jump that leaves a passage has one for all of that, and
+    /// the others in a passage have none.
+    pub trail: Trail,
 }
 
 impl Jump {
@@ -99,6 +104,7 @@ impl Jump {
             repeat_norms: (f64::INFINITY, 0.0),
             bailout: f64::MAX,
             fallback: None,
+            trail: Trail::default(),
         }
     }
 

@@ -168,6 +168,7 @@ impl JumpMaker {
             repeat_norms: (f64::INFINITY, 0.0),
             bailout: (radius * radius * exp2(-2 * unit_out)).min(f64::MAX),
             fallback: fallback.filter(|_| may_escape && !is_single),
+            trail: segment.trail.clone(),
         }
     }
 

@@ -14,6 +14,7 @@ use super::{Reach, Segment, Table, bytes};
 use crate::compensated::Compensated;
 use crate::orbit::ATTRACTED_LOG2;
 use crate::stream::OrbitValue;
+use crate::trail::{Recent, Trail};
 use crate::wide::{Wide, rough_log2};
 
 /// The sum of 1/D can cancel. The units and radii treat it as no more than this many bits below its
@@ -42,6 +43,7 @@ pub(crate) struct Builder {
     start: Start,
     power: u32,
     attraction: Attraction,
+    recent: Recent,
     /// D, the product of N·Z^(N-1) so far.
     derivative: Compensated,
     /// The sum of 1/D so far, which is the factor of dc in t, and log2 of its largest magnitude.
@@ -69,6 +71,7 @@ impl Builder {
             dc_unit: 0,
             dz_unit: 0,
             rows: vec![vec![0.0.into(), 1.0.into()]],
+            trail: Trail::default(),
         };
         let (initial, rebased) = (vec![first.clone()], vec![first]);
         let reached = Reach { length, log2_dc_radius: f64::INFINITY };
@@ -85,6 +88,7 @@ impl Builder {
             start,
             power,
             attraction: Attraction::default(),
+            recent: Recent::new(),
             derivative: Wide::ONE.into(),
             dc_factor: Wide::ONE.into(),
             log2_peak_dc_factor: 0.0,
@@ -139,6 +143,7 @@ impl Builder {
             self.add_square_term(g, z);
         }
         self.derivative = derivative;
+        self.recent.push(z.to_complex());
         if self.start == Start::Parameter
             && -self.derivative.exponent - self.dc_factor.exponent >= NEGLIGIBLE_LOG2
         {
@@ -228,8 +233,9 @@ impl Builder {
             dc_unit: units.dc,
             dz_unit,
             rows: vec![row],
+            trail: self.recent.trail(self.power, end.to_complex()),
         };
-        self.table.bytes += size_of::<Segment>() + bytes(&segment.rows);
+        self.table.bytes += size_of::<Segment>() + bytes(&segment.rows) + segment.trail.bytes();
         self.table.initial.push(segment);
     }
 
@@ -250,8 +256,9 @@ impl Builder {
             dc_unit: units.dc,
             dz_unit: derivative.exponent + units.y,
             rows,
+            trail: self.recent.trail(self.power, end.to_complex()),
         };
-        self.table.bytes += size_of::<Segment>() + bytes(&segment.rows);
+        self.table.bytes += size_of::<Segment>() + bytes(&segment.rows) + segment.trail.bytes();
         self.table.rebased.push(segment);
     }
 }

@@ -28,6 +28,7 @@ mod steps;
 use mandel_core::Complex;
 
 use crate::compensated::Compensated;
+use crate::trail::Trail;
 use crate::wide::Wide;
 pub(crate) use builder::{Builder, Start};
 pub(crate) use polynomial::TOLERANCE_LOG2;
@@ -51,6 +52,7 @@ pub(crate) struct Segment {
     pub(crate) dc_unit: i64,
     pub(crate) dz_unit: i64,
     pub(crate) rows: Vec<Vec<Complex<f64>>>,
+    pub(crate) trail: Trail,
 }
 
 /// The bytes of heap memory that `rows` take.

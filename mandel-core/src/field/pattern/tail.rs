@@ -58,7 +58,7 @@ impl Default for Tails {
 
 impl Tails {
     /// The number of orbits.
-    pub const LANES: usize = 16;
+    pub const LANES: usize = 32;
     /// The points of a [`Tail`] and the one before them, which the triangle average needs.
     pub const ROWS: usize = Tail::LENGTH + 1;
 

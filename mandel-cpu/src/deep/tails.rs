@@ -1,0 +1,288 @@
+//! Takes escaped pixels through their jumps again, and collects the tails of their orbits.
+//!
+//! The counts are known, so a pixel needs attention only once it lands within its tail. It then gets a record,
+//! into which go its landings and the [iterations between them](mandel_deep::Trail).
+
+use mandel_core::{Complex, Escape, Tails};
+use mandel_deep::{Jump, Plan, unit_factor};
+
+use super::Deep;
+use super::buckets::Buckets;
+use super::group::{COUNT, DC, Group, Lanes, RECORD, SLOT, TAIL_START, WIDTH, Z};
+use super::jumping::{self, CYCLE_STRIDE, Landing};
+use crate::simd::{self, Doubles, Isa, Mask, Task};
+use crate::tile::Place;
+use crate::traces::{Band, Bands};
+
+/// What is known of a pixel's tail so far.
+#[derive(Clone, Copy)]
+struct Record {
+    /// Element j is z at j iterations before the escape.
+    rows: [Complex<f64>; Tails::ROWS],
+    /// The rows from this one on are known.
+    known: usize,
+}
+
+impl Deep<'_> {
+    /// Writes the traces of all the `bands` that this thread gets.
+    pub(crate) fn trace(&self, bands: &mut Bands<'_, '_>) {
+        let Some(plan) = &self.plan else {
+            // All is inside, and taking a band clears its traces.
+            while bands.take().is_some() {}
+            return;
+        };
+        let julia = self.batch.params().formula().julia();
+        let tracer = Tracer {
+            kernel: self,
+            plan,
+            bands,
+            taken: Vec::new(),
+            c: julia.unwrap_or(self.anchor),
+            dc_unit: if julia.is_some() { 0.0 } else { unit_factor(self.offsets.exponent(), 0) },
+            buckets: Buckets::new(plan.jumps().len()),
+            log: vec![[[0.0; WIDTH * 8]; 2]; CYCLE_STRIDE as usize],
+            records: Vec::new(),
+            spare_records: Vec::new(),
+            tails: Box::default(),
+            slots: Vec::new(),
+        };
+        simd::dispatch(self.simd, tracer);
+    }
+}
+
+struct Tracer<'k, 'r, 'a> {
+    kernel: &'k Deep<'k>,
+    plan: &'k Plan,
+    bands: &'k mut Bands<'r, 'a>,
+    taken: Vec<Band<'a>>,
+    /// A pixel's c is this, plus its offset times `dc_unit`.
+    c: Complex<f64>,
+    dc_unit: f64,
+    buckets: Buckets<false>,
+    /// The real and the imaginary parts of a group's z after each repeat of its last jump.
+    log: Vec<[[f64; WIDTH * 8]; 2]>,
+    records: Vec<Record>,
+    spare_records: Vec<usize>,
+    /// The finished tails that wait to be folded, and their slots.
+    tails: Box<Tails>,
+    slots: Vec<u64>,
+}
+
+impl Task for Tracer<'_, '_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Isa, const GROUP: usize>(mut self, isa: I) {
+        let lanes = <I::F64 as simd::Vector>::LANES;
+        // The pixels of the latest band that have not started, the next one last.
+        let mut fresh: Vec<(u32, u32)> = Vec::new();
+        loop {
+            let (mut group, jump, lanes) = if let Some(ready) = self.buckets.take_ready() {
+                ready
+            } else if !fresh.is_empty() {
+                let rest = fresh.len().saturating_sub(WIDTH * lanes);
+                let started = self.start(&fresh[rest..]);
+                fresh.truncate(rest);
+                started
+            } else if let Some(band) = self.bands.take() {
+                list_escaped(&band, lanes, &mut fresh);
+                self.taken.push(band);
+                continue;
+            } else if let Some(rest) = self.buckets.take_partial() {
+                rest
+            } else {
+                return self.bands.finish(&mut self.tails, &self.slots);
+            };
+            let mut next = Some((jump, lanes));
+            while let Some((jump, lanes)) = next {
+                if self.kernel.batch.control().is_cancelled() {
+                    return;
+                }
+                next = self.advance::<I::F64>(isa, &mut group, jump, lanes);
+            }
+            self.buckets.recycle(group);
+        }
+    }
+}
+
+/// Lists the column and the row in `band` of each escaped pixel, in blocks that are `block_width` wide.
+fn list_escaped(band: &Band<'_>, block_width: usize, list: &mut Vec<(u32, u32)>) {
+    let width = band.width.min(band.escapes.len());
+    for left in (0..width).step_by(block_width) {
+        for (y, row) in band.escapes.chunks(width).enumerate() {
+            let block = (left..width.min(left + block_width)).filter(|&x| !row[x].is_inside());
+            list.extend(block.map(|x: usize| (x as u32, y as u32)));
+        }
+    }
+}
+
+impl Tracer<'_, '_, '_> {
+    /// Makes a group of these `pixels` of the latest band. Returns it with the index of its first jump and the
+    /// lanes that hold pixels.
+    #[inline(always)]
+    fn start(&mut self, pixels: &[(u32, u32)]) -> (Box<Group<false>>, usize, Lanes) {
+        let (band, mut group) = (self.taken[self.taken.len() - 1], self.buckets.blank());
+        for (lane, &(x, y)) in pixels.iter().enumerate() {
+            let (column, row) = match band.place {
+                Place::Row { column, row } => (column + x, row + y),
+                Place::Pixels(pixels) => pixels[x as usize],
+                Place::Points(_) => {
+                    unreachable!("a job refuses a list of points in deep precision")
+                }
+            };
+            let (dc, at) =
+                (self.kernel.offsets.at(column, row), y as usize * band.width + x as usize);
+            let tail_start = band.escapes[at].count() as f64 - (Tails::ROWS - 1) as f64;
+            let columns = &mut group.columns;
+            (columns[Z][lane], columns[Z + 1][lane], columns[COUNT][lane]) = (0.0, 0.0, 0.0);
+            (columns[DC][lane], columns[DC + 1][lane]) = (dc.re, dc.im);
+            (columns[TAIL_START][lane], columns[RECORD][lane]) = (tail_start, -1.0);
+            columns[SLOT][lane] = f64::from_bits(band.first_slot + at as u64);
+        }
+        (group, self.plan.jumps().len() - 1, Lanes::MAX >> (Lanes::BITS as usize - pixels.len()))
+    }
+
+    /// Applies jump `index` to the `lanes`, as the first pass did. Returns the next jump and its lanes, if the
+    /// group goes on.
+    #[inline(always)]
+    fn advance<V: Doubles>(
+        &mut self,
+        isa: V::Isa,
+        group: &mut Group<false>,
+        index: usize,
+        mut lanes: Lanes,
+    ) -> Option<(usize, Lanes)> {
+        let (plan, jump) = (self.plan, &self.plan.jumps()[index]);
+        let landing = jumping::take::<V, false>(isa, jump, Complex::default(), group, lanes);
+        let (mut norms, mut counts) = (landing.repeats, landing.repeats);
+        let (mut outside, mut in_tail, mut at_end) = (lanes, 0, 0);
+        for i in 0..WIDTH {
+            norms[i] = landing.z.value[i].norm();
+            outside &= !(norms[i].le(V::splat(isa, jump.bailout)).bits() << (i * V::LANES));
+            counts[i] =
+                counts[i].fma(V::splat(isa, jump.length as f64), group.vector(isa, COUNT, i));
+            let start: V = group.vector(isa, TAIL_START, i);
+            in_tail |= start.le(counts[i]).bits() << (i * V::LANES);
+            let end = start + V::splat(isa, (Tails::ROWS - 1) as f64);
+            at_end |= end.le(counts[i]).bits() << (i * V::LANES);
+        }
+        if let Some(fallback) = jump.fallback
+            && outside != 0
+        {
+            let factor = unit_factor(jump.unit_in, plan.jumps()[fallback].unit_in);
+            self.buckets.push::<V>(isa, fallback, group, outside, factor);
+            lanes &= !outside;
+        }
+        // Within a passage, z stands for another coordinate. The way out records all that is missing.
+        if lanes & in_tail != 0 && jump.ladder.is_none() {
+            self.record(isa, group, jump, &landing, lanes & in_tail);
+        }
+        for i in 0..WIDTH {
+            group.set_complexes(Z, i, landing.z.value[i]);
+            group.set_vector(COUNT, i, counts[i]);
+        }
+        let ended = lanes & (outside | at_end);
+        for lane in each(ended) {
+            self.finish(group, lane);
+        }
+        self.buckets.sort((isa, plan), group, jump, &norms, lanes & !ended, ended == 0)
+    }
+
+    /// Records the part of their tails that the `lanes` have just passed. `group` is as it was before the jump.
+    #[inline(always)]
+    fn record<V: Doubles>(
+        &mut self,
+        isa: V::Isa,
+        group: &mut Group<false>,
+        jump: &Jump,
+        landing: &Landing<V>,
+        lanes: Lanes,
+    ) {
+        let (mut repeats, mut most) = ([0.0; WIDTH * 8], 0);
+        for i in 0..WIDTH {
+            landing.repeats[i].store(&mut repeats[i * V::LANES..]);
+            landing.z.value[i].re.store(&mut self.log[0][0][i * V::LANES..]);
+            landing.z.value[i].im.store(&mut self.log[0][1][i * V::LANES..]);
+        }
+        for lane in each(lanes) {
+            most = most.max(repeats[lane] as usize);
+        }
+        if most > 1 {
+            jumping::replay::<V>(isa, jump, group, &mut self.log[..most]);
+        }
+        let (unit, length) = (unit_factor(jump.unit_out, 0), jump.length as i64);
+        for lane in each(lanes) {
+            let (dc, repeats) = (self.dc_of(group, lane), repeats[lane] as usize);
+            let at = self.record_of(group, lane);
+            let record = &mut self.records[at];
+            let done = group.columns[COUNT][lane] - group.columns[TAIL_START][lane];
+            let last_row = Tails::ROWS as i64 - 1 - done as i64 - repeats as i64 * length;
+            let (last_row, known) = (last_row.max(0) as usize, record.known);
+            // The landings from the last back, as long as they are within the tail.
+            let mut row = last_row;
+            for [re, im] in self.log[..repeats].iter().rev() {
+                if row >= known {
+                    break;
+                }
+                record.rows[row] = Complex::new(re[lane], im[lane]) * unit;
+                let end = if jump.power == 1 { known } else { known.min(row + length as usize) };
+                if end > row + 1 {
+                    jump.trail.unwind(dc, &mut record.rows[row..end]);
+                }
+                row = end;
+            }
+            record.known = known.min(last_row);
+        }
+    }
+
+    /// The difference of a pixel's c from that of the reference orbit.
+    #[inline(always)]
+    fn dc_of(&self, group: &Group<false>, lane: usize) -> Complex<f64> {
+        Complex::new(group.columns[DC][lane], group.columns[DC + 1][lane]) * self.dc_unit
+    }
+
+    /// The index of a pixel's record, which it gets now if it has none.
+    #[inline(always)]
+    fn record_of(&mut self, group: &mut Group<false>, lane: usize) -> usize {
+        if group.columns[RECORD][lane] < 0.0 {
+            let at = self.spare_records.pop().unwrap_or(self.records.len());
+            if at == self.records.len() {
+                self.records.push(Record { rows: [Complex::ZERO; Tails::ROWS], known: 0 });
+            }
+            let count = group.columns[TAIL_START][lane] + (Tails::ROWS - 1) as f64;
+            // The tail of a short orbit ends with z₀, which is 0 unless a Julia set's first jump gives it.
+            let has_zero = self.kernel.batch.params().formula().julia().is_none();
+            self.records[at].known = Tails::ROWS.min(count as usize + usize::from(!has_zero));
+            group.columns[RECORD][lane] = at as f64;
+        }
+        group.columns[RECORD][lane] as usize
+    }
+
+    /// Hands on the tail of a pixel that has escaped.
+    #[inline(always)]
+    fn finish(&mut self, group: &mut Group<false>, lane: usize) {
+        let (at, to) = (self.record_of(group, lane), self.slots.len() % Tails::LANES);
+        for (row, &z) in self.records[at].rows.iter().enumerate() {
+            self.tails.set(row, to, z);
+        }
+        self.spare_records.push(at);
+        let (c, slot) = (self.c + self.dc_of(group, lane), group.columns[SLOT][lane].to_bits());
+        let escape: Escape = self.taken[(slot >> 32) as usize].escapes[slot as u32 as usize];
+        (self.tails.c_re[to], self.tails.c_im[to], self.tails.escapes[to]) = (c.re, c.im, escape);
+        self.slots.push(slot);
+        if self.slots.len() == Tails::LANES {
+            self.bands.finish(&mut self.tails, &self.slots);
+            self.slots.clear();
+        }
+    }
+}
+
+/// The indices of the `lanes`.
+#[inline(always)]
+fn each(mut lanes: Lanes) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (lanes != 0).then(|| lanes.trailing_zeros() as usize % Lanes::BITS as usize);
+        lanes &= lanes.wrapping_sub(1);
+        lane
+    })
+}

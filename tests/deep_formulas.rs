@@ -103,7 +103,7 @@ fn bailout() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(views::config(std::env::var("PROPTEST_CASES").map_or(16, |n| n.parse().unwrap())))]
+    #![proptest_config(views::config(16))]
 
     #[test]
     fn dives_into_higher_powers_match_direct_iteration(power in 3..=64_u32, dive in choices(45), bailout in bailout()) {

@@ -121,6 +121,20 @@ fn jobs_that_take_turns_at_an_orbit_get_the_pixels_that_they_would_alone() {
     });
 }
 
+#[test]
+fn julia_jobs_whose_critical_orbits_differ_in_precision_both_finish() {
+    let (cpu, control) = (Cpu::new(), Control::new());
+    control.cancel_after(PATIENCE).unwrap();
+    std::thread::scope(|scope| {
+        for (span, side) in [("1e-16", 32), ("1e-22", 16)] {
+            let scene = Scene::new(Viewport::new("0,0", span, side, side).unwrap());
+            let scene = scene.with_julia("-0.75,1.1e-5").unwrap().with_iterations(400_000).unwrap();
+            let renderer = Renderer::new(&cpu).with_control(&control);
+            scope.spawn(move || assert!(renderer.render(&scene).is_ok()));
+        }
+    });
+}
+
 /// Whether drawing `region` of `scene` takes any work on a reference orbit.
 fn computes_an_orbit(backend: &dyn Backend, scene: &Scene, region: Region) -> bool {
     let seen = Arc::new(AtomicBool::new(false));

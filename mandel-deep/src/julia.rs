@@ -40,25 +40,37 @@ pub(crate) struct Critical {
     /// The orbit's precision. It follows from the view, so a view with another starts anew.
     bits: i64,
     track: Track,
+    /// Whether the last job left off before the table had grown far enough for it.
+    is_unfinished: bool,
     pub(crate) passages: Option<Passages>,
 }
 
 impl Critical {
-    /// The one for jumps that `maker` makes. It is the `known` one if that has the same precision.
-    pub(crate) fn for_view(
-        known: Option<Self>,
+    /// The one for jumps that `maker` makes, which is added to the `known` ones unless one has its precision.
+    ///
+    /// Of the others, only the unfinished ones stay. Jobs that take turns would otherwise undo each other's work.
+    pub(crate) fn for_view<'a>(
+        known: &'a mut Vec<Self>,
         formula: Formula,
         c: &Point,
         maker: JumpMaker,
-    ) -> Result<Self> {
+    ) -> Result<&'a mut Self> {
         let least = check_bits(formula, GUARD_BITS - maker.log2_dc_radius as i64)? as u64;
         // The precision is rounded up, so that the frames of a zoom share it.
         let bits = least.next_multiple_of(least.next_power_of_two() / 8) as i64;
-        Ok(known.filter(|known: &Self| known.bits == bits).unwrap_or_else(|| {
+        known.retain(|one: &Self| one.bits == bits || one.is_unfinished);
+        let at = known.iter().position(|one: &Self| one.bits == bits).unwrap_or(known.len());
+        if at == known.len() {
             let track = Track::critical(formula, c, bits);
             let cycle = (formula.power() == 2).then(|| Cycle::find(2, track.first())).flatten();
-            Self { bits, track, passages: cycle.map(Passages::new) }
-        }))
+            known.push(Self {
+                bits,
+                track,
+                is_unfinished: true,
+                passages: cycle.map(Passages::new),
+            });
+        }
+        Ok(&mut known[at])
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -83,9 +95,11 @@ impl Critical {
         let log2_needed = maker.log2_dc_radius + power * CHAOTIC_BITS + TOLERATED_LOSS_BITS;
         let affordable = (maker.pixels / PIXELS_PER_ITERATION) as u64;
         let affordable = affordable.max(MIN_AFFORDABLE).min(request.limit);
+        self.is_unfinished = true;
         self.track.grow(useful, affordable, watch)?;
         let needed = Request { log2_dc_radius: log2_needed, ..useful };
         let all = &self.track.grow(needed, request.limit, watch)?.rebased;
+        self.is_unfinished = false;
         let is_taken = |segment: &Segment| {
             let is_needed =
                 segment.length <= request.limit && log2_needed <= segment.log2_dc_radius;

@@ -1,6 +1,6 @@
 //! How long the pixels beside a neutral cycle stay at least, so that the search for a limit need not iterate them.
 
-use mandel_core::{Params, Point, Precision, Viewport};
+use mandel_core::{Complex, Params, Point, Precision, Viewport};
 
 use crate::julia::NO_DC_UNIT;
 use crate::orbit::Orbit;
@@ -8,8 +8,8 @@ use crate::passage::Cycle;
 
 /// The bits of a c, a little more than its cycle has.
 const BITS: i64 = 128;
-/// A Julia set's pixel that is not held up by the cycle escapes within this many iterations for each bit of depth.
-const ITERATIONS_PER_BIT: u64 = 256;
+/// An orbit approaches a cycle if twice the iterations leave at most this share of its distance.
+const APPROACH: f64 = 0.95;
 
 /// See [`Advice::least_count`](mandel_core::Advice::least_count).
 pub(crate) fn least_count(view: &Viewport, params: &Params) -> f64 {
@@ -25,16 +25,28 @@ pub(crate) fn least_count(view: &Viewport, params: &Params) -> f64 {
         });
         return least.unwrap_or(0.0);
     }
-    let is_held_up = params.iterations() >= ITERATIONS_PER_BIT * u64::from(view.anchor().bits());
-    let c = formula.exact_julia(view).filter(|_| is_held_up);
-    // A pixel that the cycle holds up follows it for about as long as the critical orbit does. But in a shallow view
-    // of a Siegel disc's boundary, it may be on its way out.
-    let is_deep = !Precision::F64.resolves(view);
-    let has_gate = |cycle: &Cycle| formula.power() == 2 && cycle.long_gate(NO_DC_UNIT).is_some();
+    // A pixel that the cycle draws in follows it for about as long as the critical orbit does. Any other may be on
+    // its way out, and in a deep view `f64` cannot tell which.
+    let c = formula.exact_julia(view).filter(|_| Precision::F64.resolves(view));
     let cycle = c.and_then(|c: Point| cycle_of(formula.power(), &c));
-    cycle
-        .filter(|cycle: &Cycle| is_deep || has_gate(cycle))
-        .map_or(0.0, |cycle| cycle.least_count())
+    let has_gate = |cycle: &Cycle| formula.power() == 2 && cycle.long_gate(NO_DC_UNIT).is_some();
+    let (grid, c) = (view.grid::<f64>(), formula.julia().unwrap_or_default());
+    let draws_all_in = |cycle: &Cycle| {
+        let mut points = view.region().tiles(1, 1).map(|pixel| grid.point(pixel.x(), pixel.y()));
+        points.all(|z: Complex<f64>| approaches(cycle, z, c, params.iterations()))
+    };
+    cycle.filter(has_gate).filter(draws_all_in).map_or(0.0, |cycle| cycle.least_count())
+}
+
+/// Whether the orbit of `z` under z² + `c` comes ever nearer to `cycle` after a quarter, half and all of `limit`
+/// iterations.
+fn approaches(cycle: &Cycle, mut z: Complex<f64>, c: Complex<f64>, limit: u64) -> bool {
+    let mut before = f64::INFINITY;
+    [limit / 4, limit / 4, limit / 2].into_iter().all(|steps: u64| {
+        (0..steps).for_each(|_| z = z * z + c);
+        let distance = cycle.distance_to(z);
+        distance < APPROACH * std::mem::replace(&mut before, distance)
+    })
 }
 
 /// The nearly neutral cycle of z^`power` + `c`, if it has one.
@@ -46,9 +58,20 @@ fn cycle_of(power: u32, c: &Point) -> Option<Cycle> {
 
 #[cfg(test)]
 mod tests {
-    use mandel_core::{Complex, Formula, reference};
+    use mandel_core::{Formula, reference};
 
     use super::*;
+
+    #[test]
+    fn only_the_pixels_of_a_julia_set_that_a_parabolic_point_draws_in_are_held_up() {
+        let formula = Formula::MANDELBROT.with_julia(Complex::from(0.25)).unwrap();
+        let params = Params::new(4000).unwrap().with_formula(formula);
+        let least = |center: &str, span: &str| {
+            least_count(&Viewport::new(center, span, 8, 8).unwrap(), &params)
+        };
+        assert!(least("0.4,0", "1e-9") > 1e8);
+        assert_eq!([least("0.50001,0", "1e-9"), least("0.50001,0", "1e-20")], [0.0; 2]);
+    }
 
     /// The points lie just outside the main components of three powers and the period-2 bulb, at all angles and near many rational ones.
     #[test]

@@ -43,7 +43,8 @@ pub(crate) struct Planner {
     track: Track,
     /// Those of the anchor's nearly neutral cycle, if it has one in the Mandelbrot set.
     passages: Option<Passages>,
-    critical: Option<Critical>,
+    /// Those of a Julia set.
+    criticals: Vec<Critical>,
 }
 
 /// What a job asks of a table.
@@ -77,7 +78,12 @@ impl Planner {
         let track = Track::of_anchor(subject, class);
         let has_passages = subject.formula == Formula::MANDELBROT;
         let cycle = has_passages.then(|| Cycle::find(2, track.first())).flatten();
-        Self { subject: subject.clone(), track, passages: cycle.map(Passages::new), critical: None }
+        Self {
+            subject: subject.clone(),
+            track,
+            passages: cycle.map(Passages::new),
+            criticals: Vec::new(),
+        }
     }
 
     /// The table of the anchor.
@@ -89,7 +95,7 @@ impl Planner {
     pub(crate) fn bytes(&self) -> usize {
         self.track.bytes()
             + self.passages.as_ref().map_or(0, Passages::bytes)
-            + self.critical.as_ref().map_or(0, Critical::bytes)
+            + self.criticals.iter().map(Critical::bytes).sum::<usize>()
     }
 
     /// The plan for the view of `maker`, or `None` if all of the view is inside. It does not depend on how far
@@ -121,8 +127,7 @@ impl Planner {
         };
         let initial = Segments { list: table.initial_for(maker.log2_dc_radius, u64::MAX), maker };
         let later = julia::maker_after(&initial.list[initial.list.len() - 1], maker);
-        let critical = Critical::for_view(self.critical.take(), maker.formula, c, later)?;
-        let critical = self.critical.insert(critical);
+        let critical = Critical::for_view(&mut self.criticals, maker.formula, c, later)?;
         let count = critical.grow(later, request, watch)?;
         let rebased = Segments { list: critical.segments(count), maker: later };
         let plan = |passage: Option<Passage>| Plan::of_segments(initial, rebased, passage);

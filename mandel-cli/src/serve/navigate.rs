@@ -5,6 +5,7 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 use mandel::io::SceneFile;
 use mandel::{Decimal, Error, Look, Palette, Point, Precision, Scene};
+use mandel_core::keys;
 
 use super::query::{Pairs, number, settings};
 use super::reply::Reply;
@@ -40,7 +41,7 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
         "precision": scene.precision().to_string(),
         // This limit is for other programs; the page asks for an automatic limit.
         "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
-        "julia": julia_as_text(scene),
+        "julia": keys::julia_as_text(scene),
         // This look goes by the depth alone; the page asks for the look `best` wherever it is not
         // null.
         "look": (!has_coloring).then(|| choices::look(scene, false).to_string()),
@@ -48,13 +49,6 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
     });
     ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()
-}
-
-/// The c of a Julia set, as a scene file has it.
-fn julia_as_text(scene: &Scene) -> Option<String> {
-    let (c, rounded) = (scene.julia()?, scene.params().formula().julia()?);
-    let is_long = Point::try_from(rounded).is_ok_and(|held| held != c);
-    Some(if is_long { c.to_string() } else { format!("{:?},{:?}", rounded.re, rounded.im) })
 }
 
 /// `number` without the digits below 10^`place`; 0 if it has no others.

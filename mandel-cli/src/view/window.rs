@@ -97,7 +97,7 @@ pub(super) fn run(
         pointer: PhysicalPosition::default(),
         is_pointing: false,
         is_dragging: false,
-        preview: Preview::new().map_err(|error| Failure::other(format!("no thread: {error}")))?,
+        preview: Preview::default(),
         failure: None,
     };
     let failure = events.run_app(&mut app).err().map(Into::into).or(app.failure);

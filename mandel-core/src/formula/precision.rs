@@ -22,7 +22,8 @@ pub enum Precision {
     Deep,
     /// `F64` or `Deep`, whichever resolves the view and should be faster. It is chosen from the scene
     /// alone, by a small trial that reads no clock, when the scene is [settled](crate::Renderer::settle) or a
-    /// [`Job`](crate::Job) runs. On a back end without deep precision it is `F64`.
+    /// [`Job`](crate::Job) runs. For a Julia set it is `Deep` wherever `f64` would blur the parts around 0 and its
+    /// preimages. On a back end without deep precision it is the same as `Auto`.
     Best,
 }
 

@@ -78,9 +78,14 @@ impl Cycle {
         Some(Self { least_period, partner: partner.map(Box::new), ..best })
     }
 
+    /// The distance from `z` to the nearest of the points.
+    pub(crate) fn distance_to(&self, z: Complex<f64>) -> f64 {
+        self.points.iter().map(|point| abs(point.to_complex() - z)).fold(f64::INFINITY, f64::min)
+    }
+
     /// Whether `z` is one of the points, but for the rounding errors of a double root.
     fn has(&self, z: Complex<f64>) -> bool {
-        self.points.iter().any(|point| abs(point.to_complex() - z) <= 1e-12 * abs(z))
+        self.distance_to(z) <= 1e-12 * abs(z)
     }
 
     /// The cycle through a point near `start`, if it is nearly neutral.

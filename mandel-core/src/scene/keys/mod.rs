@@ -14,7 +14,7 @@ mod table;
 pub use changes::{Changes, ColorSyntax};
 pub use key::{CommandOption, Group, Key, Value};
 pub use record::{Chosen, Record};
-pub use table::KEYS;
+pub use table::{KEYS, julia_as_text};
 
 /// The newest version of the format.
 pub const VERSION: u64 = 3;

@@ -12,7 +12,7 @@ use super::record::Record;
 use crate::color::{self, Coloring, Gradient, InteriorStyle, Palette, Rgb};
 use crate::formula::{Limit, Precision};
 use crate::limits;
-use crate::scene::LimitRule;
+use crate::scene::{LimitRule, Scene};
 use crate::view::{Anchor, Point, Viewport};
 
 /// Every key of a scene file but `version`. In the rows, `r` is the record that is being read or written.
@@ -28,7 +28,7 @@ pub static KEYS: &[Key] = &[
         .later_version(|value| matches!(value, Value::Whole(9..)).then_some(3))
         .read_first(),
     Key::new(Iteration, "julia", read::julia)
-        .write(julia)
+        .write(|r| julia_as_text(&r.scene).map(text))
         .option("RE,IM|off", "Draw the Julia set of this c, which may have any number of digits; off goes back from \
             one in the scene file")
         .since(2)
@@ -231,11 +231,12 @@ fn interior_style(record: &Record) -> Option<InteriorStyle> {
     Some(coloring(record).interior_style()).filter(|&style| style != InteriorStyle::Flat)
 }
 
-fn julia(record: &Record) -> Option<Value> {
-    let rounded = record.scene.params().formula().julia()?;
-    Some(match record.scene.long_julia() {
-        Some(c) => text(c),
-        None => text(format!("{:?},{:?}", rounded.re, rounded.im)),
+/// The c of a Julia set, as a scene file has it.
+pub fn julia_as_text(scene: &Scene) -> Option<String> {
+    let rounded = scene.params().formula().julia()?;
+    Some(match scene.long_julia() {
+        Some(c) => c.to_string(),
+        None => format!("{:?},{:?}", rounded.re, rounded.im),
     })
 }
 

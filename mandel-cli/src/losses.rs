@@ -1,7 +1,7 @@
 //! What a format cannot hold of a scene.
 
-use mandel::Mapping;
 use mandel::io::{Format, SceneFile};
+use mandel::{InteriorStyle, Mapping};
 
 use crate::terminal;
 
@@ -29,6 +29,12 @@ pub(crate) fn of(file: &SceneFile, format: Format) -> impl Iterator<Item = &'sta
                 && (shading.outline() + shading.light() > 0.0
                     || matches!(mapping, Mapping::Fitted | Mapping::Distance)),
             ".kfr gets the palette alone, without its fit, outline or light; .toml keeps them",
+        ),
+        (
+            is_kfr
+                && (coloring.pattern().is_some()
+                    || coloring.interior_style() != InteriorStyle::Flat),
+            ".kfr has no patterns, and only a flat interior; .toml keeps them",
         ),
         (is_kfr && scene.supersample() > 1, ".kfr has no supersampling; .toml keeps it"),
         (is_npy && scene.supersample() > 1, ".npy has one sample a pixel; use --scale for more"),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use mandel::io::{self, Export, Format, SceneFile};
-use mandel::{Backend, Renderer, Scene};
+use mandel::{Backend, InteriorStyle, Renderer, Scene};
 
 use crate::engine;
 use crate::failure::{Failure, Outcome};
@@ -17,8 +17,8 @@ use crate::{choices, losses};
 // The options of the files that are written.
 #[derive(clap::Args, Default)]
 pub(crate) struct OutputArgs {
-    /// The format, whatever the name; npy is counts, and smooth and distance are .npy too
-    #[arg(long, value_name = "png|jpeg|bmp|ppm|exr|npy|smooth|distance|toml|kfr")]
+    /// The format, whatever the name; npy is counts, and smooth, distance and period are .npy too
+    #[arg(long, value_name = "png|jpeg|bmp|ppm|exr|npy|smooth|distance|period|toml|kfr")]
     pub(crate) format: Option<Format>,
     /// Bits a channel, for PNG and PPM [default: 8]
     #[arg(long, value_name = "8|16")]
@@ -150,7 +150,13 @@ pub(crate) fn save(
         false => export.save(&renderer, &out)?,
     };
     let limit = scene.params().iterations();
-    if format.has_pixels() && !watched.has_escapes() && region == scene.viewport().region() {
+    let shows_interior = format == Format::Period
+        || (format.has_colors() && scene.coloring().interior_style() != InteriorStyle::Flat);
+    if format.has_pixels()
+        && !shows_interior
+        && !watched.has_escapes()
+        && region == scene.viewport().region()
+    {
         terminal::say(match asked.has_auto_iterations() {
             true => "warning: the whole picture is inside the set as far as --iter auto looked; if it only lies very near, give --iter a higher limit".to_owned(),
             false => format!("warning: the whole picture is inside at a limit of {limit}; try --iter auto, or a higher --iter"),

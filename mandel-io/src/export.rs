@@ -5,7 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use mandel_core::limits::MAX_FILE_BYTES;
-use mandel_core::{Channel, Control, Error, Field, Image, Region, Renderer, Result, Scene};
+use mandel_core::{
+    Channel, Coloring, Control, Error, Field, Image, InteriorStyle, Region, Renderer, Result, Scene,
+};
 
 use crate::format::Format;
 use crate::scene::SceneFile;
@@ -175,7 +177,10 @@ impl Export {
             ));
         }
         if !format.has_colors() {
-            renderer.check(&scene.clone().with_coloring(Default::default()), region)?;
+            let style =
+                if format == Format::Period { InteriorStyle::Period } else { InteriorStyle::Flat };
+            let needed = Coloring::default().with_interior_style(style);
+            renderer.check(&scene.clone().with_coloring(needed), region)?;
         } else if format.has_pixels() {
             renderer.check(scene, region)?;
             format.check_size(region)?;
@@ -268,6 +273,7 @@ impl Export {
                 let sink = |band: &Field| timed(&mut || write::npy_band(format, band, out));
                 match format {
                     Format::Distance => renderer.compute_distance_bands(scene, region, sink)?,
+                    Format::Period => renderer.compute_cycle_bands(scene, region, sink)?,
                     _ => renderer.compute_bands(scene, region, sink)?,
                 }
             }

@@ -37,11 +37,14 @@ pub enum Format {
     /// Kalles Fraktaler. Writing it needs the cargo feature `exr`.
     #[doc(alias = "OpenEXR")]
     Exr,
+    /// `.period.npy`: the periods of the attracting [cycles](mandel_core::Cycle) as little-endian `u32`, 0 outside
+    /// the set or where none is found. Streamed.
+    Period,
 }
 
 named_enum!(Format, "format", {
     Png => "png", Jpeg => "jpeg" | "jpg", Bmp => "bmp", Ppm => "ppm", Counts => "npy" | "counts",
-    Smooth => "smooth", Scene => "toml", Kfr => "kfr", Distance => "distance", Exr => "exr"
+    Smooth => "smooth", Scene => "toml", Kfr => "kfr", Distance => "distance", Exr => "exr", Period => "period"
 });
 
 /// The longest side, in pixels, that the usual JPEG decoders accept.
@@ -66,14 +69,15 @@ impl Format {
     pub fn from_path(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let by_two = |format: &Self| has_ending(path, &format!(".{}", format.extension()));
-        if let Some(format) = [Self::Smooth, Self::Distance].into_iter().find(by_two) {
+        if let Some(format) = [Self::Smooth, Self::Distance, Self::Period].into_iter().find(by_two)
+        {
             return Ok(format);
         }
         let extension = path.extension().unwrap_or_default().to_string_lossy();
         let known = extension.parse().ok().filter(|_| !has_ending(path, ".f3.toml"));
         known.ok_or_else(|| {
             let reason =
-                "end it in .png, .jpg, .bmp, .ppm, .exr, .npy, .smooth.npy, .distance.npy, .toml or .kfr";
+                "end it in .png, .jpg, .bmp, .ppm, .exr, .npy, .smooth.npy, .distance.npy, .period.npy, .toml or .kfr";
             Error::invalid("output name", path.display(), reason)
         })
     }
@@ -98,6 +102,7 @@ impl Format {
             Self::Counts => ("npy", "application/octet-stream"),
             Self::Smooth => ("smooth.npy", "application/octet-stream"),
             Self::Distance => ("distance.npy", "application/octet-stream"),
+            Self::Period => ("period.npy", "application/octet-stream"),
             Self::Scene => ("toml", "text/plain; charset=utf-8"),
             Self::Kfr => ("kfr", "text/plain; charset=utf-8"),
         }
@@ -110,7 +115,7 @@ impl Format {
 
     /// Whether the scene's colouring goes into this format, as pixels or as settings.
     pub fn has_colors(self) -> bool {
-        !matches!(self, Self::Counts | Self::Smooth | Self::Distance)
+        !matches!(self, Self::Counts | Self::Smooth | Self::Distance | Self::Period)
     }
 
     /// Whether this format can have 16 bits a channel.

@@ -162,6 +162,22 @@ prop_compose! {
     }
 }
 
+const STYLES: &[InteriorStyle] =
+    &[InteriorStyle::Period, InteriorStyle::Multiplier, InteriorStyle::Distance];
+
+fn pattern() -> impl Strategy<Value = Pattern> {
+    let shape = select(&[Trap::Point, Trap::Cross, Trap::Circle]);
+    let trap = (shape, 1e-3..1e3, option::of((-2.0..2.0, -2.0..2.0)));
+    prop_oneof![
+        select(&[Pattern::STRIPES, Pattern::TRIANGLE, Pattern::TRAP, Pattern::ANGLE]),
+        (1..=32_u32).prop_map(|density| Pattern::stripes(density).unwrap()),
+        trap.prop_map(|(shape, size, center)| {
+            let (re, im) = center.unwrap_or_default();
+            Pattern::trap(shape, size, Complex::new(re, im)).unwrap()
+        }),
+    ]
+}
+
 prop_compose! {
     fn coloring()(
         palette in palette(),
@@ -171,6 +187,7 @@ prop_compose! {
         (shading, dither) in (option::of(shading()), any::<bool>()),
         kalles in option::weighted(0.2, (0..12, 0..8, finite())),
         fit in option::weighted(0.2, (finite(), positive(), positive())),
+        (pattern, strength, style) in (option::weighted(0.3, pattern()), option::weighted(0.2, 0.0..=1.0), option::weighted(0.3, select(STYLES))),
     ) -> Coloring {
         let coloring = mapping.into_iter().fold(Coloring::new(palette), Coloring::with_mapping);
         let coloring = period.into_iter().try_fold(coloring, Coloring::with_period).unwrap();
@@ -181,6 +198,8 @@ prop_compose! {
         let kalles = kalles.map(|(method, kind, angle)| format!("ColorMethod={method} Differences={kind} SlopeAngle={angle}").parse().unwrap());
         let coloring = kalles.into_iter().fold(coloring, Coloring::with_kalles);
         let coloring = coloring.with_shading(shading.unwrap_or_default());
+        let coloring = strength.into_iter().try_fold(coloring, Coloring::with_pattern_strength).unwrap();
+        let coloring = coloring.with_pattern(pattern).with_interior_style(style.unwrap_or_default());
         interior.into_iter().fold(coloring, Coloring::with_interior)
     }
 }

@@ -106,6 +106,26 @@ pub(crate) fn count(view: &Viewport, x: f64, y: f64, params: Params) -> u64 {
     orbit(view, x, y, params).position(|(_, is_outside)| is_outside).unwrap_or(0) as u64
 }
 
+/// The natural logarithms of the last `len` values of z at a position of the view, if that escapes. They may
+/// begin with z₀.
+pub(crate) fn ln_tail(
+    view: &Viewport,
+    x: f64,
+    y: f64,
+    params: Params,
+    len: usize,
+) -> Option<Vec<Complex<f64>>> {
+    let mut last = std::collections::VecDeque::new();
+    for (z, is_outside) in orbit(view, x, y, params) {
+        last.drain(..usize::from(last.len() == len));
+        last.push_back(z);
+        if is_outside {
+            return Some(last.iter().map(Fixed::ln).collect());
+        }
+    }
+    None
+}
+
 /// The way from the set to a position of the view in pixels, if that escapes.
 pub(crate) fn distance(view: &Viewport, x: f64, y: f64, params: Params) -> Option<Complex<f64>> {
     let (is_julia, power) =

@@ -15,7 +15,7 @@ const COARSE = 6;
 const element = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 /** @type {HTMLElement[]} */
 const [stage, statusLine] = [element("stage"), element("status")];
-const controls = ["look", "palette", "iter", "supersample", "mapping"].map(element);
+const controls = ["look", "palette", "iter", "supersample", "mapping", "pattern", "interior"].map(element);
 
 let scene = new URLSearchParams();
 /** What the server chose for the last picture. It keeps the next one steady, and is empty after a jump. */

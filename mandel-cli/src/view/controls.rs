@@ -316,7 +316,11 @@ impl Controls {
                 let plain = if is_own { own.clone() } else { plain };
                 self.set_coloring(match coloring.mapping() {
                     Mapping::Fitted => coloring.with_palette(palette),
-                    _ => plain.with_shading(coloring.shading()),
+                    _ => plain
+                        .with_shading(coloring.shading())
+                        .with_interior_style(coloring.interior_style())
+                        .with_pattern(coloring.pattern())
+                        .with_pattern_strength(coloring.pattern_strength())?,
                 });
             }
             '[' | ']' => {

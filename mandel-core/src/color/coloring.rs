@@ -221,6 +221,11 @@ impl Coloring {
         self.pattern_strength.unwrap_or(Self::PATTERN_STRENGTH)
     }
 
+    /// Whether it has a pattern, or an interior that is not flat.
+    pub(crate) fn reads_orbits(&self) -> bool {
+        self.pattern.is_some() || self.interior_style != InteriorStyle::Flat
+    }
+
     /// What these colours need of a field.
     pub(crate) fn extras(&self) -> Extras<'static> {
         Extras {

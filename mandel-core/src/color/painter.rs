@@ -7,7 +7,7 @@ use super::coloring::Coloring;
 use super::custom::Custom;
 use super::distances::{self, Distances};
 use super::encoding;
-use super::interior::{InteriorPainter, InteriorStyle};
+use super::interior::InteriorPainter;
 use super::kalles::KallesPainter;
 use super::placing::{Placer, place};
 use super::run::Run;
@@ -307,7 +307,7 @@ impl<'a> Painter<'a> {
 
     /// Whether the colours have a pattern, or an interior that is not flat.
     fn reads_orbits(&self) -> bool {
-        self.pattern.is_some() || self.coloring.interior_style() != InteriorStyle::Flat
+        self.pattern.is_some() || self.coloring.reads_orbits()
     }
 
     /// [`add_shaded`](Self::add_shaded) for colours that [read orbits](Self::reads_orbits).

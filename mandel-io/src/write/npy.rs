@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use mandel_core::{Field, Result};
+use mandel_core::{Cycle, Field, Result};
 
 use super::{Header, failed};
 use crate::format::Format;
@@ -14,7 +14,7 @@ const HEADER_BYTES: usize = 128;
 
 pub(crate) fn header(format: Format, header: &Header<'_>, out: &mut dyn Write) -> Result<()> {
     let (kind, Header { width, height, .. }) =
-        (if format == Format::Counts { "u4" } else { "f8" }, header);
+        (if matches!(format, Format::Counts | Format::Period) { "u4" } else { "f8" }, header);
     let text =
         format!("{{'descr': '<{kind}', 'fortran_order': False, 'shape': ({height}, {width}), }}");
     let len = HEADER_BYTES - MAGIC.len() - 2;
@@ -38,6 +38,10 @@ pub(crate) fn band(format: Format, field: &Field, out: &mut dyn Write) -> Result
                 distances
                     .flat_map(|distance| float(distance.map(|distance| distance.length)))
                     .collect()
+            }
+            Format::Period => {
+                let cycles = field.cycles()[start..].iter().take(CHUNK);
+                cycles.flat_map(|cycle: &Cycle| cycle.period().to_le_bytes()).collect()
             }
             _ => escapes.flat_map(|escape| (escape.count() as u32).to_le_bytes()).collect(),
         };

@@ -122,6 +122,11 @@ pub(super) fn iterations(reading: &mut Reading<'_>, text: &str) -> Result<()> {
 
 pub(super) fn look(reading: &mut Reading<'_>, text: &str) -> Result<()> {
     let look = Coloring::from(text.parse::<Look>()?);
+    // A pattern or an interior style that was given while the look was left open goes with any plain look.
+    let look = match reading.record.chosen.coloring || look.reads_orbits() {
+        true => look,
+        false => look.with_orbit_colors_of(reading.record.scene.coloring()),
+    };
     reading.coloring(|old| Ok(look.with_dither(old.is_dithered()).with_fade(old.is_faded())))
 }
 

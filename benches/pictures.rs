@@ -1,4 +1,4 @@
-//! What distances, the automatic limit and adaptive supersampling cost and give.
+//! What distances, patterns, the interior, the automatic limit and adaptive supersampling cost and give.
 //!
 //! `cargo bench --bench pictures` prints the tables. Every result is checked.
 
@@ -7,7 +7,9 @@ mod scenes;
 #[path = "support/timings.rs"]
 mod timings;
 
-use mandel::{Backend, Cpu, Field, Image, Job, Precision, Renderer, Scene};
+use mandel::{
+    Backend, Coloring, Cpu, Field, Image, InteriorStyle, Job, Pattern, Precision, Renderer, Scene,
+};
 use scenes::Known;
 use timings::{Timings, print_table};
 
@@ -15,6 +17,10 @@ fn main() {
     let mut timings = Timings::new();
     let (shallow, deep) = (scenes::shallow(), scenes::locations());
     let tables = [
+        (
+            vec!["scene", "stripes", "triangle", "trap", "angle", "interior"],
+            shallow.iter().chain(&deep).map(|scene| orbit_colors(&mut timings, scene)).collect(),
+        ),
         (
             vec!["scene", "with distances"],
             shallow
@@ -63,6 +69,36 @@ fn distance(timings: &mut Timings, scene: &Known) -> Vec<String> {
         );
     }
     vec![scene.name.clone(), ratio(timings, scene, "distances", "counts")]
+}
+
+/// Whole pictures with each pattern, and with a coloured interior, beside the plain one.
+fn orbit_colors(timings: &mut Timings, known: &Known) -> Vec<String> {
+    let (cpu, plain) = (Cpu::new(), Coloring::default());
+    let scene = Scene::new(known.view.clone()).with_iterations(known.params.iterations()).unwrap();
+    let contenders = [
+        ("picture", plain.clone()),
+        ("stripes", plain.clone().with_pattern(Pattern::STRIPES)),
+        ("triangle", plain.clone().with_pattern(Pattern::TRIANGLE)),
+        ("trap", plain.clone().with_pattern(Pattern::TRAP)),
+        ("angle", plain.clone().with_pattern(Pattern::ANGLE)),
+        ("interior", plain.with_interior_style(InteriorStyle::Distance)),
+    ];
+    for (contender, coloring) in &contenders {
+        let (renderer, scene) =
+            (Renderer::new(&cpu), scene.clone().with_coloring(coloring.clone()));
+        let job = Job::view(scene.viewport(), scene.params()).with_pattern(coloring.pattern());
+        let field = cpu.compute(&job.with_cycles(*contender == "interior")).unwrap();
+        let expected = coloring.paint(&field).unwrap();
+        timings.measure(
+            (&known.name, contender),
+            Image::default(),
+            |image| renderer.render_into(&scene, known.view.region(), image).unwrap(),
+            |image| assert!(*image == expected),
+        );
+    }
+    let ratios =
+        contenders[1..].iter().map(|(contender, _)| ratio(timings, known, contender, "picture"));
+    std::iter::once(known.name.clone()).chain(ratios).collect()
 }
 
 /// From nothing, beside the limit that the location was published with.

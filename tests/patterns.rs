@@ -22,7 +22,7 @@ use mandel::{
 use proptest::prelude::*;
 
 const PATTERNS: [&str; 7] =
-    ["stripes", "stripes:2", "triangle", "trap", "trap:cross", "trap:circle:0.7:-0.2,0.3", "angle"];
+    ["stripes", "stripes:2", "triangle", "trap:point", "trap", "trap:circle:0.7:-0.2,0.3", "angle"];
 
 fn patterns() -> [Pattern; 7] {
     PATTERNS.map(|text| text.parse().unwrap())
@@ -53,15 +53,15 @@ fn defined(view: &Viewport, x: f64, y: f64, params: Params) -> Option<[f64; 7]> 
         });
     let trap = |distance: &dyn Fn(Complex<f64>) -> f64, width: f64| {
         let near = |z: Complex<f64>| 1.0 / (1.0 + (distance(z) / width).powi(2));
-        points.clone().map(|(weight, z, _)| weight * near(z.exp())).fold(0.0, f64::max).sqrt()
+        points.clone().map(|(weight, z, _)| weight.sqrt() * near(z.exp())).fold(0.0, f64::max)
     };
     Some([
         stripes(5.0),
         stripes(2.0),
         wave(0.75, triangle.sum()),
         trap(&|z| z.norm(), 0.5),
-        trap(&|z| z.re.abs().min(z.im.abs()), 0.05),
-        trap(&|z| ((z - Complex::new(-0.2, 0.3)).norm() - 0.7).abs(), 0.035),
+        trap(&|z| z.re.abs().min(z.im.abs()), 0.1),
+        trap(&|z| ((z - Complex::new(-0.2, 0.3)).norm() - 0.7).abs(), 0.07),
         f64::from(u8::from(last.im >= 0.0)),
     ])
 }

@@ -1,8 +1,9 @@
 //! Every scene that the API can build is the same after it is written and read.
 
 use mandel_core::{
-    Anchor, BorderTracing, Coloring, Complex, Formula, Gradient, Interpolation, Mapping, Palette,
-    Params, Precision, Region, Renderer, Rgb, Scene, Shading, SlopeSource, Viewport,
+    Anchor, BorderTracing, Coloring, Complex, Formula, Gradient, InteriorStyle, Interpolation,
+    Mapping, Palette, Params, Pattern, Precision, Region, Renderer, Rgb, Scene, Shading,
+    SlopeSource, Trap, Viewport,
 };
 use mandel_cpu::Cpu;
 use mandel_io::{Export, Format, SceneFile};

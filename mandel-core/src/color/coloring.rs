@@ -82,13 +82,14 @@ impl Coloring {
         Self { interior_style, ..self }
     }
 
-    /// Sets a pattern, or with `None` removes it. The colours outside the set are darkened where its value is low.
+    /// Sets a pattern, or with `None` removes it. The colours outside the set get darker where its value is
+    /// low, and brighter where it is high.
     #[must_use]
     pub fn with_pattern(self, pattern: impl Into<Option<Pattern>>) -> Self {
         Self { pattern: pattern.into(), ..self }
     }
 
-    /// Sets how much a pattern darkens the colours where its value is 0; the default is 0.8.
+    /// Sets how much a pattern changes the colours; the default is 0.8.
     ///
     /// # Errors
     ///
@@ -216,7 +217,7 @@ impl Coloring {
         self.pattern
     }
 
-    /// How much a pattern darkens the colours where its value is 0.
+    /// How much a pattern changes the colours.
     pub fn pattern_strength(&self) -> f64 {
         self.pattern_strength.unwrap_or(Self::PATTERN_STRENGTH)
     }

@@ -20,6 +20,7 @@ mod rgb;
 mod run;
 mod shading;
 mod smoothing;
+mod texture;
 
 pub use coloring::Coloring;
 pub(crate) use custom::{Custom, OwnColors};

@@ -13,6 +13,7 @@ use super::placing::{Placer, place};
 use super::run::Run;
 use super::shading::{Shader, SlopeSource};
 use super::smoothing::Smoothing;
+use super::texture;
 use crate::field::{Escape, Field};
 use crate::formula::Formula;
 use crate::image::Channel;
@@ -318,22 +319,22 @@ impl<'a> Painter<'a> {
         distances: &Distances,
         light: impl Fn(usize) -> Option<[f32; 3]>,
     ) {
-        let mut kept = [1.0; BLOCK];
-        if let Some(strength) = self.pattern {
-            for (kept, trace) in kept.iter_mut().zip(run.traces()) {
-                *kept = light_kept(trace.pattern(), strength);
-            }
+        let mut lights = [[0.0; BLOCK]; 3];
+        for at in 0..run.len.min(BLOCK) {
+            [lights[0][at], lights[1][at], lights[2][at]] = light(at).unwrap_or_default();
         }
-        let (cycles, shader) = (run.cycles(), self.shader.as_ref());
-        let shading = shader.map(|shader: &Shader| (shader, shares(shader, distances)));
+        if let Some(strength) = self.pattern {
+            texture::apply(strength, run.traces(), &mut lights);
+        }
+        let (escapes, cycles) = (run.escapes(), run.cycles());
+        let shading =
+            self.shader.as_ref().map(|shader: &Shader| (shader, shares(shader, distances)));
         add_up(sums, run, |at| {
-            let Some(light) = light(at) else {
-                return self
-                    .interior
-                    .light(cycles.get(at).copied().unwrap_or_default(), run.spacing);
-            };
-            let light = light.map(|channel: f32| channel * kept[at]);
+            let light = [lights[0][at], lights[1][at], lights[2][at]];
             match &shading {
+                _ if escapes[at].is_inside() => {
+                    self.interior.light(cycles.get(at).copied().unwrap_or_default(), run.spacing)
+                }
                 Some((shader, [own, white, outline])) => {
                     shader.mix(light, [own[at], white[at], outline[at]])
                 }
@@ -352,15 +353,6 @@ impl<'a> Painter<'a> {
             _ => to.by_neighbours(run),
         }
     }
-}
-
-/// The share of the light that a pattern of this `strength` leaves at this `value`. It is squared, so that the
-/// brightness that one sees follows the value about evenly.
-#[inline(always)]
-fn light_kept(value: f32, strength: f32) -> f32 {
-    let value = if value > 0.0 { value } else { 0.0 };
-    let brightness = 1.0 - strength * (1.0 - if value < 1.0 { value } else { 1.0 });
-    brightness * brightness
 }
 
 /// [`Shader::shares`] for a block, on the widest vectors. No operation is fused, so all targets

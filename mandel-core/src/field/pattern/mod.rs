@@ -56,10 +56,10 @@ enum Kind {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Trap {
-    /// The centre itself, which gives glowing beads.
-    #[default]
+    /// The centre itself, which gives a glow, or beads if it lies outside the set.
     Point,
     /// A horizontal and a vertical line through the centre, which give Pickover's stalks.
+    #[default]
     Cross,
     /// A circle around the centre, whose radius is the trap's size. It gives rings.
     Circle,
@@ -72,9 +72,9 @@ impl Pattern {
     pub const STRIPES: Self = Self(Kind::Stripes { density: DEFAULT_DENSITY });
     /// The triangle-inequality average.
     pub const TRIANGLE: Self = Self(Kind::Triangle);
-    /// An orbit trap: the point 0, with the size 1.
+    /// An orbit trap: a cross through 0, with the size 1.
     pub const TRAP: Self =
-        Self(Kind::Trap { shape: Trap::Point, size: 1.0, center: Complex::ZERO });
+        Self(Kind::Trap { shape: Trap::Cross, size: 1.0, center: Complex::ZERO });
     /// Binary decomposition: 1 where the orbit escapes on or above the real axis, and else 0.
     pub const ANGLE: Self = Self(Kind::Angle);
 

@@ -18,7 +18,7 @@ const STRIPES_GAIN: f32 = 0.5;
 const TRIANGLE_GAIN: f32 = 0.75;
 /// The distance from a trap at which its value is one half, as a share of its size.
 const POINT_WIDTH: f32 = 0.5;
-const LINE_WIDTH: f32 = 0.05;
+const LINE_WIDTH: f32 = 0.1;
 /// An escaped z is scaled down to this size, at which its norm fits `f32`.
 const LARGEST: f64 = 1e18;
 /// A norm counts as at least this, so that 0 has the direction 0 and not NaN.
@@ -201,7 +201,8 @@ fn trap(tails: &Tails, params: &Params, shape: Trap, size: f32, center: (f32, f3
                     distance * distance
                 }
             };
-            terms[i] = width * width / (width * width + square);
+            let nearness = width * width / (width * width + square);
+            terms[i] = nearness * nearness;
         }
         let terms = weights.apply(row, terms);
         for i in 0..LANES {

@@ -162,7 +162,7 @@ pub static KEYS: &[Key] = &[
             r.coloring_keeping_look(|coloring| coloring.with_pattern_strength(number("pattern strength", text)?))
         })
         .write(|r| Some(coloring(r).pattern_strength()).filter(|&s| s != Coloring::PATTERN_STRENGTH).map(Value::Number))
-        .option("STRENGTH", "How far the pattern darkens the colours, from 0 to 1 [default: 0.8]")
+        .option("STRENGTH", "How much the pattern changes the colours, from 0 to 1 [default: 0.8]")
         .since(3),
 
     Key::new(Shading, "outline", |r, text| r.shading(|shading| shading.with_outline(number("outline", text)?)))

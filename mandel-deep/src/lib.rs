@@ -55,7 +55,7 @@ pub use crate::offsets::Offsets;
 pub use crate::orbit::Orbit;
 pub use crate::plan::{CANCELLED, Entrance, Jump, Plan};
 pub use crate::scalar::{escape, escape_region, unit_factor};
-pub use crate::trail::Trail;
+pub use crate::trail::{Row, Trail};
 pub use crate::wide::times;
 
 /// What this crate can tell the library about a view, for a back end's description.

@@ -26,7 +26,6 @@ const MAX_SERIES_NORM: f64 = 1.0 / 256.0;
 #[derive(Clone, Debug, Default)]
 pub struct Trail {
     power: u32,
-    /// Z at the end of the jump.
     end: Complex<f64>,
     /// The values before that, the latest first. There are at most [`Tail::LENGTH`].
     before: Option<Arc<[Complex<f32>]>>,
@@ -43,40 +42,86 @@ impl Trail {
         Self { power, end, before: Some(before.take(Tail::LENGTH).map(narrowed).collect()) }
     }
 
+    /// Z at the end of the jump.
+    pub fn end(&self) -> Complex<f64> {
+        self.end
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.before.as_deref().map_or(0, size_of_val)
     }
 
-    /// Given a pixel's z at the end of the jump in `rows[0]`, writes its values before that to the other
-    /// `rows`. Its c differs from that of the trail by `dc`.
+    /// Given the z of the first `len` pixels of a row at the end of the jump in `rows[0]`, writes their values before
+    /// that to the other `rows`. Their c differ from that of the trail by `dc`. Each result depends on its pixel alone.
     ///
     /// The values have about six digits. Where rounding has swallowed dz, they are those of the trail.
     #[inline(always)]
-    pub fn unwind(&self, dc: Complex<f64>, rows: &mut [Complex<f64>]) {
-        let (share, mut dz) = (1.0 / f64::from(self.power), rows[0] - self.end);
+    pub fn unwind(&self, len: usize, dc: &Row, rows: &mut [Row]) {
+        let share = 1.0 / f64::from(self.power);
         let second = share * (share - 1.0) / 2.0;
         let third = second * (share - 2.0) / 3.0;
         let fourth = third * (share - 3.0) / 4.0;
-        // The square of the error of dz.
-        let mut noise = LANDING_NOISE * self.end.norm_sqr();
+        // Each dz, and the square of its error.
+        let (mut dz, mut noise) = (Row::ZERO, [LANDING_NOISE * self.end.norm_sqr(); Row::LEN]);
+        for i in 0..len {
+            dz.set(i, rows[0].get(i) - self.end);
+        }
         for (row, before) in rows[1..].iter_mut().zip(self.before.as_deref().unwrap_or_default()) {
             let z = Complex::new(f64::from(before.re), f64::from(before.im));
-            let power = raised(z, self.power, |a: Complex<f64>| times(a, a), times);
-            let (inverse_norm, change) = (1.0 / power.norm_sqr(), dz - dc);
-            let u = times(change, power.conj() * inverse_norm);
-            noise += STORED_NOISE * dc.norm_sqr();
-            let growth = match u.norm_sqr() {
-                _ if change.norm_sqr() < MIN_SIGNAL * noise => Complex::ZERO,
-                ..=MAX_SERIES_NORM => {
-                    times(u, times(u, times(u, u * fourth + third) + second) + share)
-                }
-                ..f64::INFINITY => root(u + 1.0, self.power) - 1.0,
-                _ => Complex::ZERO,
-            };
-            dz = times(z, growth);
-            noise *= z.norm_sqr() * inverse_norm * share * share;
-            *row = z + dz;
+            let inverse = raised(z, self.power, |a: Complex<f64>| times(a, a), times).inv();
+            let noise_gain = z.norm_sqr() * inverse.norm_sqr() * share * share;
+            let (mut us, mut has_large) = (Row::ZERO, false);
+            for i in 0..len {
+                let (change, error) =
+                    (dz.get(i) - dc.get(i), noise[i] + STORED_NOISE * dc.get(i).norm_sqr());
+                let u = times(change, inverse);
+                let is_known =
+                    (change.norm_sqr() >= MIN_SIGNAL * error) & (u.norm_sqr() < f64::INFINITY);
+                let u = Complex::new(
+                    if is_known { u.re } else { 0.0 },
+                    if is_known { u.im } else { 0.0 },
+                );
+                dz.set(
+                    i,
+                    times(times(z, u), times(u, times(u, u * fourth + third) + second) + share),
+                );
+                us.set(i, u);
+                has_large |= u.norm_sqr() > MAX_SERIES_NORM;
+                noise[i] = error * noise_gain;
+            }
+            for i in (0..if has_large { len } else { 0 })
+                .filter(|&i| us.get(i).norm_sqr() > MAX_SERIES_NORM)
+            {
+                dz.set(i, times(z, root(us.get(i) + 1.0, self.power) - 1.0));
+            }
+            for i in 0..len {
+                row.set(i, z + dz.get(i));
+            }
         }
+    }
+}
+
+/// One complex number for each of several pixels, laid out for vectors.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "the names say all")]
+pub struct Row {
+    pub re: [f64; Self::LEN],
+    pub im: [f64; Self::LEN],
+}
+
+#[allow(missing_docs, reason = "the names say all")]
+impl Row {
+    pub const LEN: usize = 32;
+    pub const ZERO: Self = Self { re: [0.0; Self::LEN], im: [0.0; Self::LEN] };
+
+    #[inline(always)]
+    pub fn get(&self, at: usize) -> Complex<f64> {
+        Complex::new(self.re[at], self.im[at])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, at: usize, z: Complex<f64>) {
+        (self.re[at], self.im[at]) = (z.re, z.im);
     }
 }
 

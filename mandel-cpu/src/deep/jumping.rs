@@ -1,7 +1,7 @@
 //! The hot loops, in which a group takes one jump and repeats it while it can.
 
 use mandel_core::Complex;
-use mandel_deep::Jump;
+use mandel_deep::{Jump, Row};
 
 use super::group::{DC, DERIVATIVE, Group, Lanes, WIDTH, Z, of_vector};
 use super::number::{Complexes, Discs};
@@ -15,6 +15,11 @@ pub(super) const CYCLE_STRIDE: u32 = 120;
 const SORTING_COST: usize = 80;
 /// The cost of a jump besides its terms, in vector operations. Each term costs four more.
 const JUMP_COST: usize = 10;
+
+/// The kinds of jumps that a loop is compiled for: those of the power 2 without entrances, all of that power, and all.
+const COMMON: u8 = 0;
+const SQUARE: u8 = 1;
+const ANY: u8 = 2;
 
 type Vectors<V> = [Complexes<V>; WIDTH];
 
@@ -42,25 +47,24 @@ pub(super) fn take<V: Doubles, const SLOPES: bool>(
     group: &Group<SLOPES>,
     lanes: Lanes,
 ) -> Landing<V> {
+    // Most jumps have the power 2 and no entrances, and their loops have no registers to spare for either.
+    let (is_common, at) =
+        (jump.power == 2 && jump.entrances.is_empty(), (jump, step, group, lanes));
     match &jump.rows[..] {
+        [row] if jump.is_plain() && is_common => {
+            repeat::<V, SLOPES, COMMON, 2>(isa, at, Sum(row[0]), 0)
+        }
         [row] if jump.is_plain() && jump.power == 2 => {
-            repeat::<V, SLOPES, 2, _>(isa, jump, step, Sum::<true>(row[0]), group, lanes, 0)
+            repeat::<V, SLOPES, SQUARE, 2>(isa, at, Sum(row[0]), 0)
         }
-        [row] if jump.is_plain() => {
-            repeat::<V, SLOPES, 1, _>(isa, jump, step, Sum::<false>(row[0]), group, lanes, 0)
+        [row] if jump.is_plain() => repeat::<V, SLOPES, ANY, 1>(isa, at, Sum(row[0]), 0),
+        [row] if row.len() == 2 && is_common => {
+            repeat::<V, SLOPES, COMMON, 1>(isa, at, Line([row[0], row[1]]), 1)
         }
-        [row] if jump.power == 2 && row.len() == 2 => {
-            repeat::<V, SLOPES, 1, _>(isa, jump, step, Line([row[0], row[1]]), group, lanes, 1)
+        rows if is_common => {
+            repeat::<V, SLOPES, COMMON, 1>(isa, at, Rows { rows, group, step }, rows[0].len())
         }
-        rows => repeat::<V, SLOPES, 1, _>(
-            isa,
-            jump,
-            step,
-            Rows { rows, group, step },
-            group,
-            lanes,
-            rows[0].len(),
-        ),
+        rows => repeat::<V, SLOPES, ANY, 1>(isa, at, Rows { rows, group, step }, rows[0].len()),
     }
 }
 
@@ -68,13 +72,10 @@ pub(super) fn take<V: Doubles, const SLOPES: bool>(
 /// that needs another jump idles until the group stops, but stopping costs a sort. So the group
 /// stops once the idling has cost as much as a sort, which it checks every `CHUNK` jumps.
 #[inline(always)]
-fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32, P: Polynomial<V, SLOPES>>(
+fn repeat<V: Doubles, const SLOPES: bool, const KIND: u8, const CHUNK: u32>(
     isa: V::Isa,
-    jump: &Jump,
-    step: Complex<f64>,
-    polynomial: P,
-    group: &Group<SLOPES>,
-    lanes: Lanes,
+    (jump, step, group, lanes): (&Jump, Complex<f64>, &Group<SLOPES>, Lanes),
+    polynomial: impl Polynomial<V, SLOPES>,
     terms: usize,
 ) -> Landing<V> {
     let (dc_factor, shift) =
@@ -94,12 +95,13 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32, P: Polynomial<V, SLO
         live[i] = V::mask(isa, of_vector::<V>(lanes, i));
     }
     let (mut repeats, one) = ([V::splat(isa, 0.0); WIDTH], V::splat(isa, 1.0));
-    let products = terms + jump.power.ilog2().saturating_sub(1) as usize;
+    let power = if KIND == ANY { jump.power } else { 2 };
+    let entrances = if KIND == COMMON { &[] } else { &jump.entrances[..] };
+    let products = terms + power.ilog2().saturating_sub(1) as usize;
     let cost = (CHUNK as usize * (JUMP_COST + 4 * products)) as i32;
     let mut idle_budget = (SORTING_COST * WIDTH * V::LANES) as i32;
     for _ in 0..CYCLE_STRIDE / CHUNK {
         for _ in 0..CHUNK {
-            let power = if P::SQUARES { 2 } else { jump.power };
             let t = argument::<V, SLOPES>(isa, jump, power, &z, &offset, dc_slope);
             let (after, mut norms) = (polynomial.at(isa, &t), [one; WIDTH]);
             for i in 0..WIDTH {
@@ -111,7 +113,7 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32, P: Polynomial<V, SLO
                 norms[i] = z.value[i].norm();
                 live[i] = live[i].and(low.le(norms[i])).and(norms[i].le(high));
             }
-            for entrance in &jump.entrances {
+            for entrance in entrances {
                 let disc = Discs::<V>::splat(isa, entrance);
                 for i in 0..WIDTH {
                     live[i] = live[i].and(disc.is_outside(z.value[i], norms[i]));
@@ -133,12 +135,7 @@ fn repeat<V: Doubles, const SLOPES: bool, const CHUNK: u32, P: Polynomial<V, SLO
 /// Takes `jump` once for each element of `log`, from the z of `group`, and writes each z to it. The results
 /// are those of [`take`].
 #[inline(always)]
-pub(super) fn replay<V: Doubles>(
-    isa: V::Isa,
-    jump: &Jump,
-    group: &Group<false>,
-    log: &mut [[[f64; WIDTH * 8]; 2]],
-) {
+pub(super) fn replay<V: Doubles>(isa: V::Isa, jump: &Jump, group: &Group<false>, log: &mut [Row]) {
     let (dc_factor, shift) =
         (Complexes::splat(isa, jump.dc_factor), Complexes::splat(isa, jump.shift));
     let (mut offset, mut value) = ([shift; WIDTH], [shift; WIDTH]);
@@ -147,9 +144,8 @@ pub(super) fn replay<V: Doubles>(
         offset[i] = group.complexes(isa, DC, i).times_plus(dc_factor, shift);
     }
     let (mut z, is_plain) = (Duals { value, derivative: value }, jump.is_plain());
-    let (sum, rows) =
-        (Sum::<false>(jump.rows[0][0]), Rows { rows: &jump.rows, group, step: 0.0.into() });
-    for [re, im] in log {
+    let (sum, rows) = (Sum(jump.rows[0][0]), Rows { rows: &jump.rows, group, step: 0.0.into() });
+    for Row { re, im } in log {
         let t = argument::<V, false>(isa, jump, jump.power, &z, &offset, shift);
         z = if is_plain { Polynomial::<V, false>::at(&sum, isa, &t) } else { rows.at(isa, &t) };
         for i in 0..WIDTH {
@@ -215,18 +211,13 @@ fn scaled_power<V: Doubles>(isa: V::Isa, z: &Vectors<V>, power: u32, scale: f64)
 
 /// The shapes of a jump's polynomial. The simple ones keep their coefficients in registers.
 trait Polynomial<V: Doubles, const SLOPES: bool> {
-    /// Whether the shape serves only jumps of the power 2.
-    const SQUARES: bool = true;
-
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V>;
 }
 
 /// t plus a constant: a single iteration.
-struct Sum<const SQUARES: bool>(Complex<f64>);
+struct Sum(Complex<f64>);
 
-impl<V: Doubles, const SLOPES: bool, const SQUARES: bool> Polynomial<V, SLOPES> for Sum<SQUARES> {
-    const SQUARES: bool = SQUARES;
-
+impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Sum {
     #[inline(always)]
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
         let mut sum = *t;
@@ -256,8 +247,6 @@ struct Rows<'a, const SLOPES: bool> {
 }
 
 impl<V: Doubles, const SLOPES: bool> Polynomial<V, SLOPES> for Rows<'_, SLOPES> {
-    const SQUARES: bool = false;
-
     #[inline(always)]
     fn at(&self, isa: V::Isa, t: &Duals<V>) -> Duals<V> {
         let mut sum = horner::<V, SLOPES>(isa, &self.rows[self.rows.len() - 1], t);

@@ -4,7 +4,7 @@
 //! into which go its landings and the [iterations between them](mandel_deep::Trail).
 
 use mandel_core::{Complex, Escape, Tails};
-use mandel_deep::{Jump, Plan, unit_factor};
+use mandel_deep::{Jump, Plan, Row, unit_factor};
 
 use super::Deep;
 use super::buckets::Buckets;
@@ -21,6 +21,16 @@ struct Record {
     rows: [Complex<f64>; Tails::ROWS],
     /// The rows from this one on are known.
     known: usize,
+}
+
+/// The rows of a record that a jump and its repeats have passed.
+#[derive(Clone, Copy, Default)]
+struct Gap {
+    record: usize,
+    /// The landings in the log that are still to be entered. The last of them belongs in `row`.
+    landings: usize,
+    row: usize,
+    end: usize,
 }
 
 impl Deep<'_> {
@@ -40,7 +50,8 @@ impl Deep<'_> {
             c: julia.unwrap_or(self.anchor),
             dc_unit: if julia.is_some() { 0.0 } else { unit_factor(self.offsets.exponent(), 0) },
             buckets: Buckets::new(plan.jumps().len()),
-            log: vec![[[0.0; WIDTH * 8]; 2]; CYCLE_STRIDE as usize],
+            log: vec![Row::ZERO; CYCLE_STRIDE as usize],
+            unwound: vec![Row::ZERO; Tails::ROWS],
             records: Vec::new(),
             spare_records: Vec::new(),
             tails: Box::default(),
@@ -59,8 +70,9 @@ struct Tracer<'k, 'r, 'a> {
     c: Complex<f64>,
     dc_unit: f64,
     buckets: Buckets<false>,
-    /// The real and the imaginary parts of a group's z after each repeat of its last jump.
-    log: Vec<[[f64; WIDTH * 8]; 2]>,
+    /// A group's z after each repeat of its last jump, and before one of those landings.
+    log: Vec<Row>,
+    unwound: Vec<Row>,
     records: Vec<Record>,
     spare_records: Vec<usize>,
     /// The finished tails that wait to be folded, and their slots.
@@ -175,7 +187,10 @@ impl Tracer<'_, '_, '_> {
         }
         // Within a passage, z stands for another coordinate. The way out records all that is missing.
         if lanes & in_tail != 0 && jump.ladder.is_none() {
-            self.record(isa, group, jump, &landing, lanes & in_tail);
+            isa.outline(
+                #[inline(always)]
+                || self.record(isa, group, jump, &landing, lanes & in_tail),
+            );
         }
         for i in 0..WIDTH {
             group.set_complexes(Z, i, landing.z.value[i]);
@@ -198,11 +213,11 @@ impl Tracer<'_, '_, '_> {
         landing: &Landing<V>,
         lanes: Lanes,
     ) {
-        let (mut repeats, mut most) = ([0.0; WIDTH * 8], 0);
+        let (mut repeats, mut most) = ([0.0; Row::LEN], 0);
         for i in 0..WIDTH {
             landing.repeats[i].store(&mut repeats[i * V::LANES..]);
-            landing.z.value[i].re.store(&mut self.log[0][0][i * V::LANES..]);
-            landing.z.value[i].im.store(&mut self.log[0][1][i * V::LANES..]);
+            landing.z.value[i].re.store(&mut self.log[0].re[i * V::LANES..]);
+            landing.z.value[i].im.store(&mut self.log[0].im[i * V::LANES..]);
         }
         for lane in each(lanes) {
             most = most.max(repeats[lane] as usize);
@@ -210,28 +225,67 @@ impl Tracer<'_, '_, '_> {
         if most > 1 {
             jumping::replay::<V>(isa, jump, group, &mut self.log[..most]);
         }
-        let (unit, length) = (unit_factor(jump.unit_out, 0), jump.length as i64);
+        let (unit, length) = (unit_factor(jump.unit_out, 0), jump.length as usize);
+        let (mut gaps, mut dc) = ([Gap::default(); Row::LEN], Row::ZERO);
         for lane in each(lanes) {
-            let (dc, repeats) = (self.dc_of(group, lane), repeats[lane] as usize);
-            let at = self.record_of(group, lane);
-            let record = &mut self.records[at];
+            let (record, landings) = (self.record_of(group, lane), repeats[lane] as usize);
             let done = group.columns[COUNT][lane] - group.columns[TAIL_START][lane];
-            let last_row = Tails::ROWS as i64 - 1 - done as i64 - repeats as i64 * length;
-            let (last_row, known) = (last_row.max(0) as usize, record.known);
-            // The landings from the last back, as long as they are within the tail.
-            let mut row = last_row;
-            for [re, im] in self.log[..repeats].iter().rev() {
-                if row >= known {
-                    break;
+            let row = ((Tails::ROWS - 1) as f64 - done - repeats[lane] * length as f64) as usize;
+            let Record { rows, known } = &mut self.records[record];
+            let end = std::mem::replace(known, row.min(*known));
+            if length == 1 {
+                let log = self.log[..landings].iter().rev();
+                for (z, landing) in rows[row.min(end)..end].iter_mut().zip(log) {
+                    *z = landing.get(lane) * unit;
                 }
-                record.rows[row] = Complex::new(re[lane], im[lane]) * unit;
-                let end = if jump.power == 1 { known } else { known.min(row + length as usize) };
-                if end > row + 1 {
-                    jump.trail.unwind(dc, &mut record.rows[row..end]);
-                }
-                row = end;
+            } else {
+                gaps[lane] = Gap { record, landings, row, end };
+                dc.set(lane, self.dc_of(group, lane));
             }
-            record.known = known.min(last_row);
+        }
+        if length != 1 {
+            self.fill(WIDTH * V::LANES, jump, &dc, &mut gaps, lanes);
+        }
+    }
+
+    /// Fills the `gaps` of the `lanes`, of which a group has `len`, from each landing in the log back to the one before.
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        len: usize,
+        jump: &Jump,
+        dc: &Row,
+        gaps: &mut [Gap; Row::LEN],
+        mut lanes: Lanes,
+    ) {
+        let unit = unit_factor(jump.unit_out, 0);
+        // The way out of a passage stands for all of it.
+        let length = if jump.power == 1 { Tails::ROWS } else { (jump.length as usize).max(1) };
+        loop {
+            let mut depth = 0;
+            self.unwound[0] =
+                Row { re: [jump.trail.end().re; Row::LEN], im: [jump.trail.end().im; Row::LEN] };
+            for lane in each(lanes) {
+                let Gap { landings, row, end, .. } = gaps[lane];
+                if landings == 0 || row >= end {
+                    lanes &= !(1 << lane);
+                    continue;
+                }
+                self.unwound[0].set(lane, self.log[landings - 1].get(lane) * unit);
+                depth = depth.max(length.min(end - row));
+            }
+            if lanes == 0 {
+                return;
+            }
+            jump.trail.unwind(len, dc, &mut self.unwound[..depth]);
+            for lane in each(lanes) {
+                let gap = &mut gaps[lane];
+                let rows = &mut self.records[gap.record].rows[gap.row..gap.end];
+                for (z, unwound) in rows.iter_mut().zip(&self.unwound[..depth]) {
+                    *z = unwound.get(lane);
+                }
+                (gap.landings, gap.row) = (gap.landings - 1, gap.row + length);
+            }
         }
     }
 

@@ -30,6 +30,9 @@ const FAR_FACTOR: f64 = 4096.0;
 const CUT_LENGTHS: [u64; 5] = [1 << 13, 1 << 15, 1 << 17, 1 << 19, 1 << 21];
 /// The pixels on which a passage is tried.
 const SAMPLE: usize = 12;
+/// A passage is tried only for pixels that take this many times as long as it does. It may prove useless, and it is worked
+/// out on one thread while the others wait.
+const MIN_PASSAGE_RETURN: f64 = 5.0;
 /// In a view whose dc is below 2 to this power, the pixels of a cut table would be too close together for `f64`.
 const MIN_CUT_DC_LOG2: i64 = -70;
 
@@ -182,7 +185,8 @@ fn with_passage_if_faster(
     let Some(passage) = passage else { return plain };
     let cost = |plan: &Plan| Cost::of_sample(plan, maker, *limits::ITERATIONS.end(), SAMPLE);
     let plain_cost = cost(&plain);
-    let is_slow = plain_cost.is_partial || plain_cost.time * maker.pixels > 2.0 * PASSAGE_TIME;
+    let is_slow =
+        plain_cost.is_partial || plain_cost.time * maker.pixels > MIN_PASSAGE_RETURN * PASSAGE_TIME;
     let with_passage = is_slow.then(passage).flatten().map(|passage: Passage| plan(Some(passage)));
     let is_faster = |plan: &Plan| cost(plan).time_per_iteration() < plain_cost.time_per_iteration();
     with_passage.filter(is_faster).unwrap_or(plain)

@@ -5,9 +5,17 @@ use std::path::PathBuf;
 use mandel::{Coloring, Look, Palette, Scene, Viewport};
 
 /// Each with its name, centre, span, look, and palette if it is not the look's.
-const PICTURES: [(&str, &str, &str, Look, Option<&str>); 4] = [
+const PICTURES: [(&str, &str, &str, Look, Option<&str>); 6] = [
     ("home", "-0.7,0", "3.4", Look::Classic, None),
     ("seahorse", "-0.7435,0.1315", "0.002", Look::Relief, Some("ember")),
+    (
+        "silk",
+        "-1.7598171308048478136108250,-0.0125933107997498653837466",
+        "7e-14",
+        Look::Silk,
+        None,
+    ),
+    ("neon", "-0.1592,1.0317", "0.035", Look::Neon, None),
     ("spiral", "-0.743643887037151,0.131825904205330", "3e-10", Look::Fitted, Some("magma")),
     (
         "deep",

@@ -11,8 +11,8 @@ mod views;
 
 use dives::{choices, dived, near_boundary, power, scene, small};
 use mandel::{
-    Backend, Batch, Cpu, Description, Error, Escape, Formula, Job, Params, Point, Precision,
-    Renderer, Result, Scene, Simd, Viewport,
+    Backend, Batch, Cpu, Description, Error, Escape, Formula, Job, Point, Precision, Renderer,
+    Result, Scene, Simd, Viewport,
 };
 use proptest::prelude::*;
 

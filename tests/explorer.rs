@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use mandel::{
     Backend, Batch, Canvas, Coloring, Complex, Cpu, Description, Error, Escape, Explorer, Formula,
-    Frame, Image, Look, Mapping, Palette, Precision, Renderer, Result, Scene, Shading, Slope,
-    Viewport, Zoom,
+    Frame, Image, InteriorStyle, Look, Mapping, Palette, Pattern, Precision, Renderer, Result,
+    Scene, Shading, Slope, Viewport, Zoom,
 };
 
 /// Only a hang takes this long.
@@ -460,5 +460,22 @@ fn a_minimised_window_keeps_its_view_and_its_picture() {
     for (width, height) in [(0, 0), (64, 0), (64, 48)] {
         rig.explorer.resize(width, height).unwrap();
         assert!(!rig.explorer.is_busy() && rig.shown() == *frame.image());
+    }
+}
+
+#[test]
+fn patterns_and_the_interior_follow_pans_and_changes_of_colour() {
+    let (wake, woken) = channel();
+    // The pixels have a size that is a power of two, so that a pan changes no bit of any point.
+    let scene = Scene::new(Viewport::new((-0.5, 0.25), 2.0, 64, 48).unwrap());
+    let explorer = Explorer::new(Cpu::new(), scene, move || _ = wake.send(())).unwrap();
+    let mut rig = Rig { explorer, woken, computed: Arc::default() };
+    rig.cost();
+    let inside = Coloring::default().with_interior_style(InteriorStyle::Distance);
+    for pattern in [None, Some(Pattern::STRIPES), Some(Pattern::TRAP), None] {
+        rig.explorer.set_coloring(inside.clone().with_pattern(pattern));
+        rig.cost();
+        rig.explorer.pan(5.0, -3.0).unwrap();
+        rig.cost();
     }
 }

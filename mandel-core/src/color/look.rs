@@ -2,9 +2,12 @@
 
 use super::coloring::Coloring;
 use super::gradient::{Gradient, Interpolation, Stop};
+use super::interior::InteriorStyle;
 use super::mapping::Mapping;
+use super::palette::Palette;
 use super::rgb::Rgb;
 use super::shading::Shading;
+use crate::field::Pattern;
 use crate::named_enum;
 
 /// A whole [`Coloring`], whose parts can then be changed. A scene records those parts, not the name.
@@ -30,13 +33,19 @@ pub enum Look {
     /// Whichever suits the view once it is [settled](crate::Renderer::settle): `Relief` if the view is deep, or
     /// if 1000 iterations leave more than about 3% of it black that would escape, and else `Classic`.
     Best,
+    /// `Fitted` in the palette `ember`, with [stripes](Pattern::STRIPES). Like any pattern, it needs the CPU.
+    Silk,
+    /// `Fitted` in the palette `orchid`, with the rings of a circular [trap](Pattern::trap), and the interior by its
+    /// [multiplier](InteriorStyle::Multiplier). Like any pattern, it needs the CPU.
+    Neon,
 }
 
-named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief", Best => "best" });
+named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief", Best => "best", Silk => "silk", Neon => "neon" });
 
 impl Look {
     /// All looks that are the same for every view, the default first.
-    pub const ALL: &[Self] = &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief];
+    pub const ALL: &[Self] =
+        &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief, Self::Silk, Self::Neon];
 }
 
 impl Coloring {
@@ -62,10 +71,16 @@ impl From<Look> for Coloring {
     fn from(look: Look) -> Self {
         let fitted = Self::default().with_mapping(Mapping::Fitted);
         let plain = Shading::default();
+        let builtin = |name: &str| Palette::named(name).unwrap_or_default();
         match look {
             Look::Classic => Self::default(),
             Look::Best => Self::default().with_look_open(true),
             Look::Fitted => fitted,
+            Look::Silk => fitted.with_palette(builtin("ember")).with_pattern(Pattern::STRIPES),
+            Look::Neon => fitted
+                .with_palette(builtin("orchid"))
+                .with_pattern(Pattern::RINGS)
+                .with_interior_style(InteriorStyle::Multiplier),
             // A filament passes within half a pixel of some sample, which is then dark grey or darker.
             Look::Ink => {
                 let white = vec![Stop { position: 0.0, color: Rgb::WHITE }];

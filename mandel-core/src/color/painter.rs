@@ -319,10 +319,7 @@ impl<'a> Painter<'a> {
         distances: &Distances,
         light: impl Fn(usize) -> Option<[f32; 3]>,
     ) {
-        let mut lights = [[0.0; BLOCK]; 3];
-        for at in 0..run.len.min(BLOCK) {
-            [lights[0][at], lights[1][at], lights[2][at]] = light(at).unwrap_or_default();
-        }
+        let mut lights = texture::by_channel(run.len, |at| light(at).unwrap_or_default());
         if let Some(strength) = self.pattern {
             texture::apply(strength, run.traces(), &mut lights);
         }

@@ -8,6 +8,17 @@ use crate::field::Trace;
 /// At full strength, this much light is added to every channel first, so that a pattern shows on black too.
 const GLOW: f32 = 0.01;
 
+/// The `light` of the first `len` samples of a block, with an array for each channel.
+#[inline(always)]
+pub(super) fn by_channel(len: usize, light: impl Fn(usize) -> [f32; 3]) -> [[f32; BLOCK]; 3] {
+    let mut lights = [[0.0; BLOCK]; 3];
+    let [red, green, blue] = &mut lights;
+    for (at, ((red, green), blue)) in red.iter_mut().zip(green).zip(blue).enumerate().take(len) {
+        [*red, *green, *blue] = light(at);
+    }
+    lights
+}
+
 /// Darkens each of the `lights` where the pattern of its trace is below one half, and brightens it above that.
 ///
 /// The factor is a square, so that the brightness that one sees follows the value about evenly. Bright colours

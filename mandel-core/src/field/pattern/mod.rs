@@ -75,6 +75,8 @@ impl Pattern {
     /// An orbit trap: a cross through 0, with the size 1.
     pub const TRAP: Self =
         Self(Kind::Trap { shape: Trap::Cross, size: 1.0, center: Complex::ZERO });
+    pub(crate) const RINGS: Self =
+        Self(Kind::Trap { shape: Trap::Circle, size: 1.0, center: Complex::ZERO });
     /// Binary decomposition: 1 where the orbit escapes on or above the real axis, and else 0.
     pub const ANGLE: Self = Self(Kind::Angle);
 

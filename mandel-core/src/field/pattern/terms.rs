@@ -227,7 +227,8 @@ fn raised(sizes: Lanes<f32>, power: u32) -> Lanes<f32> {
     let mut result = sizes;
     for bit in (0..power.ilog2()).rev() {
         for i in 0..LANES {
-            result[i] *= result[i] * if power >> bit & 1 == 1 { sizes[i] } else { 1.0 };
+            let square = result[i] * result[i];
+            result[i] = if power >> bit & 1 == 1 { square * sizes[i] } else { square };
         }
     }
     result

@@ -97,7 +97,7 @@ pub static KEYS: &[Key] = &[
     // Any other look is written as its parts.
     Key::new(Colour, "look", read::look)
         .write(|r| coloring(r).is_look_open().then(|| text("best")))
-        .option("classic|fitted|ink|relief|best", "A whole colouring, whose parts the options below override. \
+        .option("classic|fitted|ink|relief|silk|neon|best", "A whole colouring, whose parts the options below override. \
             best is relief where 1000 iterations are too few, and else classic [default: best]")
         .since(2)
         .later_values(&[("best", 3)])

@@ -40,7 +40,7 @@ mod view;
 pub use num_complex::Complex;
 
 #[doc(hidden)]
-pub use crate::backend::{Advice, Card, OrbitPass, PciAddress};
+pub use crate::backend::{Advice, Card, DirectCycles, OrbitPass, PciAddress};
 pub use crate::backend::{
     Backend, Batch, Control, Description, DeviceChoice, DeviceKind, Job, Progress, Samples, Stage,
     Team, reference,
@@ -57,6 +57,8 @@ pub use crate::field::{Agreement, Cycle, Distance, Escape, Field, Pattern, Slope
 pub use crate::field::{Fold, Tails, Trace};
 pub use crate::film::{Strips, Zoom};
 pub use crate::float::Float;
+#[doc(hidden)]
+pub use crate::formula::attractor;
 pub use crate::formula::{BorderTracing, Formula, Params, Precision, shortcuts};
 pub use crate::image::{Canvas, Channel, Image};
 pub use crate::live::{Explorer, Frame};

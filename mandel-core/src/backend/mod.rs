@@ -22,6 +22,7 @@ pub use batch::{Batch, Samples};
 pub(crate) use best_precision::{choose_precision, precision_before_trial};
 pub use card::{Card, PciAddress};
 pub use control::{Control, Progress, Stage};
+pub use cycles::DirectCycles;
 pub use description::{Description, DeviceKind};
 pub use device_choice::DeviceChoice;
 pub use job::Job;

@@ -3,6 +3,7 @@
 //! All that depends on the formula, outside the kernels, is in this folder: its [`step`] and the step's derivative,
 //! which [`shortcuts`] hold for it, its [`extent`] in the plane, and the depth that each [`precision`] reaches.
 
+pub mod attractor;
 mod extent;
 mod params;
 mod precision;

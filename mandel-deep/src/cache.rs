@@ -9,8 +9,8 @@ use mandel_core::sync::lock;
 use mandel_core::{Anchor, Batch, Error, Result, memory};
 
 use crate::offsets::Offsets;
-use crate::plan::Plan;
-use crate::planner::Request;
+use crate::plan::{JumpMaker, Plan};
+use crate::planner::{Request, Watch};
 use crate::shared_table::{SharedTable, reporting_to};
 use crate::track::{Subject, Track};
 use turns::{Need, Turns};
@@ -81,9 +81,30 @@ impl Cache {
             None if shortcuts && is_well_inside(subject, request, batch)? => return Ok(None),
             None => self.insert(subject, request)?,
         };
-        let plan = entry.plan(offsets, request, batch);
+        let maker = JumpMaker::new(offsets, batch.params());
+        let plan = entry.in_turns(maker, request, batch, |watch: Watch<'_>| {
+            entry.table.plan(maker, request, batch.control(), watch)
+        });
         self.trim();
         plan
+    }
+
+    /// Runs `work` on the table of `subject` for the view of `maker`. It is run again each time that its `Watch` makes
+    /// it give way to another job.
+    pub(crate) fn with_table<T>(
+        &self,
+        subject: &Subject,
+        maker: JumpMaker,
+        request: Request,
+        batch: &Batch<'_>,
+        work: impl Fn(&SharedTable, Watch<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let entry =
+            self.find(subject, request).map_or_else(|| self.insert(subject, request), Ok)?;
+        let outcome =
+            entry.in_turns(maker, request, batch, |watch: Watch<'_>| work(&entry.table, watch));
+        self.trim();
+        outcome
     }
 
     fn find(&self, subject: &Subject, request: Request) -> Option<Arc<Entry>> {
@@ -123,16 +144,17 @@ impl Cache {
 }
 
 impl Entry {
-    /// Makes the plan in as many turns as it takes. A turn ends as a cancelled job does, and the table keeps what
+    /// Does `work` in as many turns as it takes. A turn ends as a cancelled job does, and the table keeps what
     /// it has grown by.
-    fn plan(
+    fn in_turns<T>(
         &self,
-        offsets: &Offsets,
+        maker: JumpMaker,
         request: Request,
         batch: &Batch<'_>,
-    ) -> Result<Option<Arc<Plan>>> {
+        work: impl Fn(Watch<'_>) -> Result<T>,
+    ) -> Result<T> {
         let Request { limit, log2_dc_radius, .. } = request;
-        let place = self.turns.join(Need { limit, log2_dc_radius, pixels: offsets.pixels() });
+        let place = self.turns.join(Need { limit, log2_dc_radius, pixels: maker.pixels });
         let report = reporting_to(batch);
         loop {
             place.wait(batch.control())?;
@@ -143,7 +165,7 @@ impl Entry {
                     length.is_some() && chunks.fetch_add(1, Ordering::Relaxed) >= CHUNKS_PER_TURN;
                 if has_had_turn && place.is_in_the_way() { Err(Error::Cancelled) } else { Ok(()) }
             };
-            match self.table.plan(offsets, request, batch, &watch) {
+            match work(&watch) {
                 Err(Error::Cancelled) if !batch.control().is_cancelled() => place.give_way(),
                 outcome => return outcome,
             }

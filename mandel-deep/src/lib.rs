@@ -23,11 +23,12 @@
 //! 5. `scalar` iterates a pixel, and so specifies the kernels.
 //!
 //! Each jump has a [`Trail`], from which patterns recover the iterations before its end.
-//! The same orbits serve to find a [`Minibrot`].
+//! The same orbits serve to find a [`Minibrot`], and the same jumps to find the [`DeepCycles`] of the pixels inside.
 //!
 //! This crate is the machinery of the back ends. Programs reach it through `mandel`.
 #![allow(clippy::needless_range_loop, reason = "one index picks a lane from several arrays")]
 
+mod attractor;
 mod cache;
 mod choice;
 mod compensated;
@@ -49,6 +50,7 @@ mod trail;
 mod trial;
 mod wide;
 
+pub use crate::attractor::DeepCycles;
 pub use crate::cache::Cache;
 pub use crate::find::{Finder, Minibrot};
 pub use crate::offsets::Offsets;

@@ -101,6 +101,39 @@ impl Planner {
             + self.criticals.iter().map(Critical::bytes).sum::<usize>()
     }
 
+    /// The table of the anchor, [grown](Track::grow) for `request`.
+    pub(crate) fn grow(
+        &mut self,
+        request: Request,
+        max_length: u64,
+        watch: Watch<'_>,
+    ) -> Result<&Table> {
+        self.track.grow(request, max_length, watch)
+    }
+
+    /// The plan with the segments of up to `max_length` iterations, to which the table must have grown.
+    pub(crate) fn plan_up_to(&self, max_length: u64, maker: JumpMaker, request: Request) -> Plan {
+        let plan = |passage: Option<Passage>| Plan::new(self.table(), maker, max_length, passage);
+        let passages = self.passages.as_ref().filter(|_| request.passages);
+        let passage = passages.map(|passages: &Passages| || passages.get(maker, Parts::All));
+        with_passage_if_faster(plan, passage, maker)
+    }
+
+    /// Whether the plan for the view of `maker` does without the whole table, whatever the limit: the anchor's nearly
+    /// neutral cycle attracts all of the view, or the table is cut.
+    pub(crate) fn spares_table(
+        &mut self,
+        maker: JumpMaker,
+        request: Request,
+        watch: Watch<'_>,
+    ) -> Result<bool> {
+        let Some(passages) = &self.passages else { return Ok(false) };
+        // Whether a view shows as inside would depend on how far the table has grown.
+        let never_inside = Request { limit: u64::MAX - PAST_LIMIT, shortcuts: false, ..request };
+        Ok(passages.cycle.attracts_within(exp2(maker.dc_unit))
+            || cut_plan(&mut self.track, passages, maker, never_inside, watch)?.is_some())
+    }
+
     /// The plan for the view of `maker`, or `None` if all of the view is inside. It does not depend on how far
     /// the table has grown for other views.
     pub(crate) fn plan(
@@ -124,9 +157,7 @@ impl Planner {
             return Ok(None);
         }
         let Some(c) = &self.subject.julia else {
-            let plan = |passage: Option<Passage>| Plan::new(table, maker, u64::MAX, passage);
-            let passage = passages.map(|passages: &Passages| || passages.get(maker, Parts::All));
-            return Ok(Some(with_passage_if_faster(plan, passage, maker)));
+            return Ok(Some(self.plan_up_to(u64::MAX, maker, request)));
         };
         let initial = Segments { list: table.initial_for(maker.log2_dc_radius, u64::MAX), maker };
         let later = julia::maker_after(&initial.list[initial.list.len() - 1], maker);

@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use mandel_core::sync::lock;
-use mandel_core::{Batch, Result};
+use mandel_core::{Batch, Control, Result};
 
-use crate::offsets::Offsets;
+use crate::attractor::CyclePlan;
 use crate::plan::{JumpMaker, Plan};
 use crate::planner::{Planner, Request, Watch};
 use crate::track::Subject;
@@ -46,9 +46,16 @@ struct State {
     planner: Option<Planner>,
     /// The last plan, after the view that it was made for.
     plan: Option<(JumpMaker, Arc<Plan>)>,
+    /// The last plan for cycles, after its view, its iteration limit and whether it may have a passage.
+    cycle_plan: Option<((JumpMaker, u64, bool), Arc<CyclePlan>)>,
 }
 
 impl State {
+    /// The planner of `table`, whose state this is.
+    fn planner(&mut self, table: &SharedTable) -> &mut Planner {
+        self.planner.get_or_insert_with(|| Planner::new(&table.subject, table.class))
+    }
+
     /// About the most memory that the table takes, with its orbit and its plan.
     fn bytes(&self, subject: &Subject) -> usize {
         let points = std::iter::once(subject.anchor.point()).chain(&subject.julia);
@@ -56,6 +63,7 @@ impl State {
         digits.sum::<usize>()
             + self.planner.as_ref().map_or(0, Planner::bytes)
             + self.plan.as_ref().map_or(0, |(_, plan)| plan.bytes())
+            + self.cycle_plan.as_ref().map_or(0, |(_, plan)| plan.bytes())
     }
 }
 
@@ -80,7 +88,7 @@ impl SharedTable {
         *lock(&BEGUN) = Some(Self::with_state(
             subject.clone(),
             request,
-            State { planner: Some(planner), plan },
+            State { planner: Some(planner), plan, cycle_plan: None },
         ));
     }
 
@@ -93,27 +101,65 @@ impl SharedTable {
         self.bytes.load(Ordering::Relaxed)
     }
 
-    /// The plan for a view on this anchor, or `None` if all of the view is inside.
+    /// The plan for the view of `maker`, or `None` if all of the view is inside.
     pub(crate) fn plan(
         &self,
-        offsets: &Offsets,
+        maker: JumpMaker,
         request: Request,
-        batch: &Batch<'_>,
+        control: &Control,
         watch: Watch<'_>,
     ) -> Result<Option<Arc<Plan>>> {
-        let state = &mut *batch.control().lock(&self.state)?;
-        let planner = state.planner.get_or_insert_with(|| Planner::new(&self.subject, self.class));
-        let maker = JumpMaker::new(offsets, batch.params());
-        if request.is_inside(planner.table()) {
-            return Ok(None);
-        }
-        if let Some((_, plan)) = state.plan.as_ref().filter(|(known, _)| *known == maker) {
-            return Ok(Some(Arc::clone(plan)));
-        }
-        state.plan = None;
-        let plan = planner.plan(maker, request, watch).map(|plan| plan.map(Arc::new));
-        state.plan = plan.as_ref().ok().cloned().flatten().map(|plan| (maker, plan));
+        self.with_state_locked(control, |state: &mut State| {
+            if request.is_inside(state.planner(self).table()) {
+                return Ok(None);
+            }
+            if let Some((_, plan)) = state.plan.as_ref().filter(|(known, _)| *known == maker) {
+                return Ok(Some(Arc::clone(plan)));
+            }
+            state.plan = None;
+            let plan = state.planner(self).plan(maker, request, watch)?.map(Arc::new);
+            state.plan = plan.clone().map(|plan: Arc<Plan>| (maker, plan));
+            Ok(plan)
+        })
+    }
+
+    /// The plan for the attracting cycles of the view of `maker`.
+    pub(crate) fn cycle_plan(
+        &self,
+        maker: JumpMaker,
+        request: Request,
+        control: &Control,
+        watch: Watch<'_>,
+    ) -> Result<Arc<CyclePlan>> {
+        self.with_state_locked(control, |state: &mut State| {
+            let view = (maker, request.limit, request.passages);
+            let plan = match state.cycle_plan.take().filter(|(known, _)| *known == view) {
+                Some((_, plan)) => plan,
+                None => Arc::new(CyclePlan::new(state.planner(self), maker, request, watch)?),
+            };
+            state.cycle_plan = Some((view, Arc::clone(&plan)));
+            Ok(plan)
+        })
+    }
+
+    /// Runs `work` on the planner, which no other job has meanwhile.
+    pub(crate) fn with_planner<T>(
+        &self,
+        control: &Control,
+        work: impl FnOnce(&mut Planner) -> Result<T>,
+    ) -> Result<T> {
+        self.with_state_locked(control, |state: &mut State| work(state.planner(self)))
+    }
+
+    /// Runs `work`, and counts what the table has grown by even if that fails.
+    fn with_state_locked<T>(
+        &self,
+        control: &Control,
+        work: impl FnOnce(&mut State) -> Result<T>,
+    ) -> Result<T> {
+        let state = &mut *control.lock(&self.state)?;
+        let outcome = work(state);
         self.bytes.store(state.bytes(&self.subject), Ordering::Relaxed);
-        plan
+        outcome
     }
 }

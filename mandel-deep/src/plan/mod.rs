@@ -58,6 +58,17 @@ pub(crate) struct Segments<'a> {
     pub(crate) maker: JumpMaker,
 }
 
+impl<'a> Segments<'a> {
+    /// The rebased segments of up to `max_length` iterations that hold for the view of `maker`.
+    pub(crate) fn rebased(table: &'a Table, maker: JumpMaker, max_length: u64) -> Self {
+        let rebased = table.rebased.iter().take_while(|segment: &&Segment| {
+            segment.length <= max_length && maker.holds_for_view(segment)
+        });
+        // The single iteration serves any view.
+        Self { list: &table.rebased[..rebased.count().max(1)], maker }
+    }
+}
+
 impl Plan {
     /// It uses the segments of up to `max_length` iterations. `table` must have grown past that, or until its
     /// series from z = 0 no longer holds for the view.
@@ -67,11 +78,7 @@ impl Plan {
         max_length: u64,
         passage: Option<Passage>,
     ) -> Self {
-        let rebased = table.rebased.iter().take_while(|segment: &&Segment| {
-            segment.length <= max_length && maker.holds_for_view(segment)
-        });
-        // The single iteration serves any view.
-        let rebased = Segments { list: &table.rebased[..rebased.count().max(1)], maker };
+        let rebased = Segments::rebased(table, maker, max_length);
         let initial = Segments { list: table.initial_for(maker.log2_dc_radius, max_length), maker };
         Self::of_segments(initial, rebased, passage)
     }
@@ -91,6 +98,11 @@ impl Plan {
         plan.add_initial(initial.list, &initial.maker);
         plan.mark_entrances();
         plan
+    }
+
+    /// The jump from z = 0 that does the initial `segment`, with no fallback.
+    pub(crate) fn lone_initial(segment: &Segment, maker: JumpMaker) -> Jump {
+        maker.jump(segment, maker.log2_dc_radius, None)
     }
 
     /// Adds a jump for each band of each of the `segments`. Each falls back on the one before.
@@ -170,8 +182,14 @@ impl Plan {
                 .find(|(most, _)| norm <= most * to_unit)
                 .map_or(*way_out, |rung| rung.1);
         }
-        let key =
-            (norm.to_bits() >> (52 - self.key_bits)) as i64 + self.key_of_zero(after.unit_out);
+        self.rebased_for(norm, after.unit_out)
+    }
+
+    /// The index of the longest jump that is valid for |z|² = `norm`, where z is a multiple of 2^`unit`. Those before
+    /// it are valid too, and none of them is longer.
+    #[inline]
+    pub(crate) fn rebased_for(&self, norm: f64, unit: i64) -> usize {
+        let key = (norm.to_bits() >> (52 - self.key_bits)) as i64 + self.key_of_zero(unit);
         let last = self.by_key.len() as i64 - 1;
         let place = if norm < CANCELLED { last } else { (self.top_key - key).clamp(0, last) };
         self.by_key[place as usize] as usize

@@ -115,3 +115,7 @@ struct Readme;
 #[cfg(all(doctest, feature = "io", feature = "serde"))]
 #[doc = include_str!("../docs/guide.md")]
 struct Guide;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/interior.md")]
+struct InteriorPage;

@@ -86,6 +86,17 @@ fn the_longest_passages_count_pi() {
 }
 
 #[test]
+fn a_view_on_either_side_of_a_root_is_inside_without_following_its_orbit() {
+    for center in ["-0.7500001,0", "-0.7499999,0"] {
+        let (view, control) =
+            (Viewport::new(center, "1e-30", 16, 16).unwrap(), mandel::Control::new());
+        control.cancel_after(std::time::Duration::from_secs(60)).unwrap();
+        let job = Job::view(&view, deep(4_000_000_000)).with_control(&control);
+        assert!(Cpu::new().compute(&job).unwrap().counts().all(|count| count == 0));
+    }
+}
+
+#[test]
 fn distances_through_a_passage_are_those_of_f64() {
     for (center, span) in [("-0.75,1e-4", "1e-9"), ("-0.481261595144093,0.532025178946479", "3e-9")]
     {

@@ -6,7 +6,7 @@ use crate::compensated::Compensated;
 use crate::orbit::Orbit;
 use crate::planner::{Request, Watch};
 use crate::stream::OrbitStream;
-use crate::table::{Builder, Start, Table};
+use crate::table::{Builder, Segment, Start, Table};
 
 /// What decides a view's reference orbits.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,7 +57,9 @@ impl Track {
     pub(crate) fn bytes(&self) -> usize {
         /// The series that are growing, the plans of a transform, and the anchor's cycles.
         const FIXED_BYTES: usize = 128 << 10;
-        FIXED_BYTES + self.table().bytes + self.stream.bytes()
+        let Table { initial, rebased, bytes, .. } = self.table();
+        let spare = (initial.capacity() - initial.len()) + (rebased.capacity() - rebased.len());
+        FIXED_BYTES + bytes + spare * size_of::<Segment>() + self.stream.bytes()
     }
 
     /// The orbit's first value.

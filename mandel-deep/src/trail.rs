@@ -48,7 +48,9 @@ impl Trail {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.before.as_deref().map_or(0, size_of_val)
+        /// The two counts of an `Arc`.
+        const HEADER_BYTES: usize = 2 * size_of::<usize>();
+        self.before.as_deref().map_or(0, |before| HEADER_BYTES + size_of_val(before))
     }
 
     /// Given the z of the first `len` pixels of a row at the end of the jump in `rows[0]`, writes their values before

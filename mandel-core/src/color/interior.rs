@@ -58,7 +58,8 @@ impl<'a> InteriorPainter<'a> {
             InteriorStyle::Period => {
                 let turns = f64::from(cycle.period()) * PERIOD_STEP;
                 let place = (turns - f64::from(turns as u32)) as f32;
-                (place, 1.0 - 0.5 * place)
+                // Most palettes are dark at their ends, where a period would look like no cycle at all.
+                (0.15 + 0.6 * place, 1.0 - 0.5 * place)
             }
             InteriorStyle::Multiplier => {
                 let multiplier = cycle.multiplier();

@@ -243,17 +243,18 @@ impl Cycle {
         (MARGIN * periods * self.period() as f64).max(of_partner)
     }
 
-    /// Whether the cycle attracts for every |dc| ≤ `dc_radius`. It then attracts the orbit of 0, so all
+    /// Whether the cycle, or its partner, attracts for every |dc| ≤ `dc_radius`. It then attracts the orbit of 0, so all
     /// those points are inside the set.
     pub(crate) fn attracts_within(&self, dc_radius: f64) -> bool {
         /// What |λ|² may be off by, in a cycle that is not magnified.
         const ROUNDING: f64 = 1e-28;
         let margin = -self.norm_excess()
             - ROUNDING * self.magnification() / abs(self.distance_from_neutral(1)).min(1.0);
-        margin > 0.0
+        let attracts = margin > 0.0
             && self
                 .moving(dc_radius, MAX_ROWS)
-                .is_some_and(|(_, multiplier)| 3.0 * multiplier.variation() < margin)
+                .is_some_and(|(_, multiplier)| 3.0 * multiplier.variation() < margin);
+        attracts || self.partner.as_ref().is_some_and(|partner| partner.attracts_within(dc_radius))
     }
 }
 

@@ -97,6 +97,7 @@ impl Plan {
         passage.into_iter().for_each(|passage| plan.add_passage(passage));
         plan.add_initial(initial.list, &initial.maker);
         plan.mark_entrances();
+        plan.jumps.shrink_to_fit();
         plan
     }
 

@@ -16,10 +16,16 @@ use timings::{Timings, print_table};
 fn main() {
     let mut timings = Timings::new();
     let (shallow, deep) = (scenes::shallow(), scenes::locations());
+    let formulas = scenes::formulas();
     let tables = [
         (
             vec!["scene", "stripes", "triangle", "trap", "angle", "interior"],
-            shallow.iter().chain(&deep).map(|scene| orbit_colors(&mut timings, scene)).collect(),
+            shallow
+                .iter()
+                .chain(&deep)
+                .chain(&formulas)
+                .map(|scene| orbit_colors(&mut timings, scene))
+                .collect(),
         ),
         (
             vec!["scene", "with distances"],
@@ -74,7 +80,8 @@ fn distance(timings: &mut Timings, scene: &Known) -> Vec<String> {
 /// Whole pictures with each pattern, and with a coloured interior, beside the plain one.
 fn orbit_colors(timings: &mut Timings, known: &Known) -> Vec<String> {
     let (cpu, plain) = (Cpu::new(), Coloring::default());
-    let scene = Scene::new(known.view.clone()).with_iterations(known.params.iterations()).unwrap();
+    let scene =
+        Scene::new(known.view.clone()).with_params(known.params.with_bailout(256.0).unwrap());
     let contenders = [
         ("picture", plain.clone()),
         ("stripes", plain.clone().with_pattern(Pattern::STRIPES)),

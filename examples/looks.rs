@@ -6,8 +6,9 @@ mod sheet;
 use mandel::Look;
 
 fn main() -> mandel::Result<()> {
-    let sheet = sheet::draw(Look::ALL.len(), |scene, column| {
-        mandel::render(&scene.with_coloring(Look::ALL[column].into()))
+    let looks = [Look::ALL, Look::PATTERNED].concat();
+    let sheet = sheet::draw(looks.len(), |scene, column| {
+        mandel::render(&scene.with_coloring(looks[column].into()))
     })?;
     mandel::io::save_image(&sheet, std::env::args_os().nth(1).unwrap_or("looks.jpg".into()))
 }

@@ -122,6 +122,8 @@ fn deep_views_of_every_formula_and_valleys_match_the_definitions() {
             ..5000 => 7,
             5000..40_000 => 3,
             40_000..120_000 => 2,
+            120_000..500_000 if known.view.span().log10() > -20.0 => 1,
+            // Exact iteration would take too long.
             _ => continue,
         };
         let params = known.params.with_bailout(256.0).unwrap().with_precision(Precision::Deep);
@@ -140,13 +142,13 @@ proptest! {
         let scene = dived(scene(power, c.as_ref(), small(&Point::default(), "3")), &dive);
         // A high power magnifies the error of an angle.
         let tolerance = 1e-3 * f64::from(power);
-        assert_defined(scene.viewport(), scene.params(), &spread(scene.viewport(), 4), tolerance);
+        prop_assume!(assert_defined(scene.viewport(), scene.params(), &spread(scene.viewport(), 4), tolerance) > 0);
     }
 
     #[test]
     fn valleys_match_the_definitions(view in views::valley()) {
         let params = Params::new(30_000)?.with_precision(Precision::Deep);
-        assert_defined(&view, params, &spread(&view, 2), 1e-3);
+        prop_assume!(assert_defined(&view, params, &spread(&view, 2), 1e-3) > 0);
     }
 
     #[test]
@@ -226,6 +228,21 @@ fn the_averages_and_the_traps_have_no_step_between_bands() {
             let largest = (1..20_000).filter(is_edge).map(step).reduce(f64::max).unwrap();
             assert!(largest < 0.01, "{pattern} of the power {power} has a step of {largest}");
         }
+    }
+}
+
+#[test]
+fn no_period_looks_like_the_black_of_an_unknown_cycle() {
+    let view = Viewport::new((-0.1, 0.8), 0.5, 120, 120).unwrap();
+    let field = Cpu::new().compute(&Job::view(&view, Params::default()).with_cycles(true)).unwrap();
+    for palette in mandel::Palette::builtins().iter().filter(|palette| palette.gradient().is_some())
+    {
+        let coloring = Coloring::new(palette.clone()).with_interior_style(InteriorStyle::Period);
+        let image = coloring.paint(&field).unwrap();
+        let known =
+            image.pixels().iter().zip(field.cycles()).filter(|(_, cycle)| cycle.period() > 0);
+        let darkest = known.map(|(pixel, _)| pixel.iter().copied().max().unwrap()).min().unwrap();
+        assert!(darkest >= 32, "{:?} has the level {darkest}", palette.name());
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Sub};
 
+use num_complex::Complex;
+
 mod sealed {
     pub trait Sealed {}
 }
@@ -55,6 +57,12 @@ macro_rules! float {
 
 float!(f32);
 float!(f64);
+
+/// `z` in `f64`, which holds it exactly.
+#[inline(always)]
+pub(crate) fn wide<T: Float>(z: Complex<T>) -> Complex<f64> {
+    Complex::new(z.re.into(), z.im.into())
+}
 
 #[cfg(test)]
 mod tests {

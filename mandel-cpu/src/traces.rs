@@ -34,6 +34,11 @@ pub(crate) struct Bands<'r, 'a> {
 }
 
 impl<'a> Bands<'_, 'a> {
+    /// How many rows of the tails have to be filled in.
+    pub(crate) fn rows(&self) -> usize {
+        self.fold.rows()
+    }
+
     /// Takes a band, and counts the one before as done. It ends early if the job is cancelled.
     pub(crate) fn take(&mut self) -> Option<Band<'a>> {
         self.batch.check().ok()?;

@@ -45,7 +45,7 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
         // This look goes by the depth alone; the page asks for the look `best` wherever it is not
         // null.
         "look": (!has_coloring).then(|| choices::look(scene, false).to_string()),
-        "looks": Look::ALL.iter().map(Look::to_string).collect::<Vec<_>>(),
+        "looks": Look::ALL.iter().chain(Look::PATTERNED).map(Look::to_string).collect::<Vec<_>>(),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
     });
     ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()

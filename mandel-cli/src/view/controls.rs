@@ -175,6 +175,13 @@ impl Controls {
         (self.scene, self.is_look_open) = (self.scene.clone().with_coloring(coloring), false);
     }
 
+    /// The looks that the back end can draw.
+    fn looks(&self) -> Vec<Look> {
+        let has_cpu =
+            matches!(self.backend, BackendKind::Auto | BackendKind::Cpu | BackendKind::All);
+        [Look::ALL, if has_cpu { Look::PATTERNED } else { &[] }].concat()
+    }
+
     /// Changes the view, and leaves open again what was fixed for the old one. The explorer keeps that steady.
     pub(super) fn navigate(
         &mut self,
@@ -299,7 +306,8 @@ impl Controls {
             'i' if self.has_auto_limit => self.set_limit(limit)?,
             'i' => (self.scene, self.has_auto_limit) = (self.with_auto_limit(scene)?, true),
             'l' => {
-                let look = self.look().map_or(Look::Classic, |look| next(Look::ALL, &look, false));
+                let look =
+                    self.look().map_or(Look::Classic, |look| next(&self.looks(), &look, false));
                 self.set_coloring(look.into());
                 self.look = Some(look);
             }
@@ -342,7 +350,7 @@ impl Controls {
                 (self.picked_in, self.is_look_open) = (None, self.open_at_home.look);
                 self.has_auto_limit |= self.home.has_auto_iterations();
                 self.look =
-                    Look::ALL.iter().copied().find(|&look| *self.home.coloring() == look.into());
+                    self.looks().into_iter().find(|&look| *self.home.coloring() == look.into());
             }
             'z' if !was_playing => self.play()?,
             _ => {}

@@ -6,7 +6,7 @@ use num_complex::Complex;
 use super::{Batch, Samples};
 use crate::error::Result;
 use crate::field::{Cycle, Escape};
-use crate::float::Float;
+use crate::float::{Float, wide};
 use crate::formula::attractor::{Attractor, Basin, Direct, Jet, closed_form};
 use crate::formula::{Formula, Precision};
 use crate::view::Grid;
@@ -144,11 +144,6 @@ fn locate<T: Float>(samples: Samples<'_>, grid: Option<Grid<T>>, out: &mut [Comp
 #[inline(always)]
 fn rounded<T: Float>(z: Complex<f64>) -> Complex<f64> {
     wide(Complex::new(T::from_f64(z.re), T::from_f64(z.im)))
-}
-
-#[inline(always)]
-fn wide<T: Float>(z: Complex<T>) -> Complex<f64> {
-    Complex::new(z.re.into(), z.im.into())
 }
 
 #[doc(hidden)]

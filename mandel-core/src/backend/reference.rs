@@ -5,7 +5,7 @@ use num_complex::Complex;
 use crate::backend::{Backend, Batch, Description, OrbitPass, cycles};
 use crate::error::Result;
 use crate::field::{Cycle, Escape, Fold, Slope, Tails, Trace};
-use crate::float::Float;
+use crate::float::{Float, wide};
 use crate::formula::{Orbit, Params, Precision, norm};
 use crate::limits;
 
@@ -43,10 +43,6 @@ pub fn escape_with_slope<T: Float>(
         orbit.step();
     }
     (escape, if escape.is_inside() { Slope::NONE } else { Slope::new(wide(orbit.z), wide(dz)) })
-}
-
-fn wide<T: Float>(z: Complex<T>) -> Complex<f64> {
-    Complex::new(z.re.into(), z.im.into())
 }
 
 /// The back end that calls [`escape`] for each point, on one thread: slow, and plainly right.

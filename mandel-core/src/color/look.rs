@@ -43,9 +43,10 @@ pub enum Look {
 named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief", Best => "best", Silk => "silk", Neon => "neon" });
 
 impl Look {
-    /// All looks that are the same for every view, the default first.
-    pub const ALL: &[Self] =
-        &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief, Self::Silk, Self::Neon];
+    /// All looks that are the same for every view and work on every back end, the default first.
+    pub const ALL: &[Self] = &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief];
+    /// The looks that have a [`Pattern`], which not every back end or field has.
+    pub const PATTERNED: &[Self] = &[Self::Silk, Self::Neon];
 }
 
 impl Coloring {

@@ -60,7 +60,8 @@ impl<'a> Renderer<'a> {
 
     /// Gives each sample the colour that `color` returns, in place of the scene's colouring.
     /// Supersampling, regions and `Export` work as usual. A file's scene cannot hold the function,
-    /// and keeps its own colours.
+    /// and keeps its own colours. An [`Rgb`] has 256 levels a channel; for more, see
+    /// [`with_float_colors`](Self::with_float_colors).
     ///
     /// ```
     /// use mandel::{Renderer, Rgb, Sample, Scene, Viewport, reference::Reference};

@@ -18,7 +18,7 @@ pub(super) const DC: usize = 2;
 /// with z, so a z in another unit could match it, but only by a coincidence of all bits.
 pub(super) const SAVED_Z: usize = 4;
 /// The second pass detects no cycles, and keeps these in the place of that z: the count at which a pixel's tail
-/// begins, and the index of its record, or -1 until the tail has begun.
+/// begins, and the index of its record, which is negative until the tail has begun.
 pub(super) const TAIL_START: usize = SAVED_Z;
 pub(super) const RECORD: usize = SAVED_Z + 1;
 /// Iterations so far.

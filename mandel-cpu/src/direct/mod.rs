@@ -33,6 +33,7 @@ use mandel_core::{Batch, Complex, Control, Grid, Params, Result, Samples, Viewpo
 use crate::simd::{self, Element, Isa, Simd, Task};
 use crate::tile::{Kernel, Tile};
 pub(crate) use power::{raised, square_plus};
+pub(crate) use tails::{Ending, Finisher};
 use worker::Worker;
 
 /// The width and height of a tile in pixels. It is wide so that results are stored in long runs,

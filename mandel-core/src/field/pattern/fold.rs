@@ -48,6 +48,13 @@ impl Fold<'_> {
         self.pattern.is_some() || self.own.is_some()
     }
 
+    /// How many rows of the tails it reads.
+    pub fn rows(&self) -> usize {
+        let is_angle =
+            self.own.is_none() && self.pattern.is_none_or(|pattern| pattern == Pattern::ANGLE);
+        if is_angle { 1 } else { Tails::ROWS }
+    }
+
     /// The trace of each of the `tails`, which were iterated with `params`. It depends on that lane alone.
     pub fn apply(&self, tails: &Tails, params: &Params) -> Lanes<Trace> {
         let values = match (self.own, self.pattern) {

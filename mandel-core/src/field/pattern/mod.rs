@@ -20,7 +20,8 @@ pub use tail::{Tail, Tails};
 const DEFAULT_DENSITY: u32 = 5;
 
 /// A texture that follows the orbit: a value from 0 to 1 for each escaping point. It is taken from the orbit's
-/// last [32 iterations](Tail::LENGTH), and so has the same contrast at any depth.
+/// last [32 iterations](Tail::LENGTH), and so does not fade as orbits get longer. Its features are about as large as a
+/// point's distance from the set, so where the set is dense they are finer than a pixel.
 ///
 /// Its text is that of the option `--pattern`: `stripes[:DENSITY]`, `triangle`, `angle`, or
 /// `trap[:point|cross|circle[:SIZE[:RE,IM]]]`.

@@ -234,6 +234,7 @@ impl Plan {
     pub(crate) fn bytes(&self) -> usize {
         let ladders = self.ladders.iter().map(|ladder| size_of_val(&ladder[..]));
         self.jumps.iter().map(Jump::bytes).chain(ladders).sum::<usize>()
-            + size_of_val(&self.by_key[..])
+            + self.by_key.capacity() * size_of::<u32>()
+            + self.ceilings.capacity() * size_of::<i64>()
     }
 }

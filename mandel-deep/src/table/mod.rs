@@ -56,8 +56,9 @@ pub(crate) struct Segment {
 }
 
 /// The bytes of heap memory that `rows` take.
-pub(crate) fn bytes(rows: &[Vec<Complex<f64>>]) -> usize {
-    rows.iter().map(|row| size_of_val(row) + size_of_val(&row[..])).sum()
+pub(crate) fn bytes(rows: &Vec<Vec<Complex<f64>>>) -> usize {
+    let terms: usize = rows.iter().map(Vec::capacity).sum();
+    rows.capacity() * size_of::<Vec<Complex<f64>>>() + terms * size_of::<Complex<f64>>()
 }
 
 /// What is known of an anchor's orbit. Segments are only ever appended, with rising lengths and

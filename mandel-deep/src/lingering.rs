@@ -5,11 +5,17 @@ use mandel_core::{Complex, Params, Point, Precision, Viewport};
 use crate::julia::NO_DC_UNIT;
 use crate::orbit::Orbit;
 use crate::passage::Cycle;
+use crate::wide::abs;
 
 /// The bits of a c, a little more than its cycle has.
 const BITS: i64 = 128;
 /// An orbit approaches a cycle if twice the iterations leave at most this share of its distance.
 const APPROACH: f64 = 0.95;
+/// A view is followed for this many iterations to see whether it lands on the cycle, each with this rounding error.
+const ARRIVAL_ITERATIONS: usize = 64;
+const ROUNDING: f64 = 1e-15;
+/// The share of the estimate for the way out that is relied on.
+const WAY_OUT_SHARE: f64 = 0.1;
 
 /// See [`Advice::least_count`](mandel_core::Advice::least_count).
 pub(crate) fn least_count(view: &Viewport, params: &Params) -> f64 {
@@ -25,17 +31,34 @@ pub(crate) fn least_count(view: &Viewport, params: &Params) -> f64 {
         });
         return least.unwrap_or(0.0);
     }
+    let exact = formula.exact_julia(view);
+    let Some(cycle) = exact.and_then(|c: Point| cycle_of(formula.power(), &c)) else { return 0.0 };
     // A pixel that the cycle draws in follows it for about as long as the critical orbit does. Any other may be on
     // its way out, and in a deep view `f64` cannot tell which.
-    let c = formula.exact_julia(view).filter(|_| Precision::F64.resolves(view));
-    let cycle = c.and_then(|c: Point| cycle_of(formula.power(), &c));
-    let has_gate = |cycle: &Cycle| formula.power() == 2 && cycle.long_gate(NO_DC_UNIT).is_some();
     let (grid, c) = (view.grid::<f64>(), formula.julia().unwrap_or_default());
-    let draws_all_in = |cycle: &Cycle| {
-        let mut points = view.region().tiles(1, 1).map(|pixel| grid.point(pixel.x(), pixel.y()));
-        points.all(|z: Complex<f64>| approaches(cycle, z, c, params.iterations()))
-    };
-    cycle.filter(has_gate).filter(draws_all_in).map_or(0.0, |cycle| cycle.least_count())
+    let mut points = view.region().tiles(1, 1).map(|pixel| grid.point(pixel.x(), pixel.y()));
+    let is_drawn_in = Precision::F64.resolves(view)
+        && formula.power() == 2
+        && cycle.long_gate(NO_DC_UNIT).is_some()
+        && points.all(|z: Complex<f64>| approaches(&cycle, z, c, params.iterations()));
+    let way_out =
+        if is_drawn_in { f64::INFINITY } else { way_out(&cycle, view, formula.power(), c) };
+    cycle.least_count().min(way_out)
+}
+
+/// The iterations that the pixels of `view` need at least to get away from `cycle`, if they soon come near it. An orbit
+/// at the distance d from a neutral cycle moves by no more than about d² in a step.
+fn way_out(cycle: &Cycle, view: &Viewport, power: u32, c: Complex<f64>) -> f64 {
+    let size =
+        view.span().to_f64() * f64::from(view.width().max(view.height())) / f64::from(view.width());
+    let (mut z, mut radius, mut nearest) = (view.center().to_complex(), size, f64::INFINITY);
+    for _ in 0..ARRIVAL_ITERATIONS {
+        radius += ROUNDING;
+        nearest = nearest.min(cycle.distance_to(z) + radius);
+        radius *= f64::from(power) * Complex::from(abs(z) + radius).powu(power - 1).re;
+        z = z.powu(power) + c;
+    }
+    WAY_OUT_SHARE * cycle.distance_to(Complex::ZERO) / (f64::from(power) * nearest)
 }
 
 /// Whether the orbit of `z` under z² + `c` comes ever nearer to `cycle` after a quarter, half and all of `limit`
@@ -69,8 +92,9 @@ mod tests {
         let least = |center: &str, span: &str| {
             least_count(&Viewport::new(center, span, 8, 8).unwrap(), &params)
         };
-        assert!(least("0.4,0", "1e-9") > 1e8);
-        assert_eq!([least("0.50001,0", "1e-9"), least("0.50001,0", "1e-20")], [0.0; 2]);
+        assert!(least("0.4,0", "1e-9") > 1e8 && least("-0.5,0", "1e-20") > 1e8);
+        // These escape after about 100,000 iterations.
+        assert!(least("0.50001,0", "1e-9") < 1e5 && least("0.50001,0", "1e-20") < 1e5);
     }
 
     /// The points lie just outside the main components of three powers and the period-2 bulb, at all angles and near many rational ones.

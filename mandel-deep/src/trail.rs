@@ -146,11 +146,13 @@ pub(crate) struct Recent {
     /// Value number n is at the index n modulo the length.
     values: [Complex<f64>; Tails::ROWS.next_power_of_two()],
     count: usize,
+    /// The last trail, after the count at which it was made. Both kinds of segments often end together.
+    last: Option<(usize, Trail)>,
 }
 
 impl Recent {
     pub(crate) fn new() -> Self {
-        Self { values: [Complex::ZERO; _], count: 0 }
+        Self { values: [Complex::ZERO; _], count: 0, last: None }
     }
 
     #[inline(always)]
@@ -160,7 +162,10 @@ impl Recent {
     }
 
     /// The trail that ends at `end`, which follows the values so far.
-    pub(crate) fn trail(&self, power: u32, end: Complex<f64>) -> Trail {
-        Trail::new(power, end, (0..self.count).rev().map(|n| self.values[n % self.values.len()]))
+    pub(crate) fn trail(&mut self, power: u32, end: Complex<f64>) -> Trail {
+        let before = (0..self.count).rev().map(|n: usize| self.values[n % self.values.len()]);
+        let known = self.last.take().filter(|(count, _)| *count == self.count);
+        let last = known.unwrap_or_else(|| (self.count, Trail::new(power, end, before)));
+        self.last.insert(last).1.clone()
     }
 }

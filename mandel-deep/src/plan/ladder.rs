@@ -97,9 +97,18 @@ impl Plan {
         &self.ladders
     }
 
-    /// The ladder that `jump` leads to, which is empty if it leads to none.
-    #[inline]
-    pub(super) fn ladder_after(&self, jump: &Jump) -> &[(f64, usize)] {
-        jump.ladder.map_or(&[], |number: usize| &self.ladders[number])
+    /// [`next`](Self::next) on the ladder with this `number`, for a z in the unit 2^`unit`.
+    pub(super) fn next_on_ladder(&self, number: usize, unit: i64, norm: f64) -> usize {
+        let (ladder, to_unit) = (&self.ladders[number], exp2(-2 * unit));
+        let (rungs, way_out) = (&ladder[..ladder.len() - 1], ladder[ladder.len() - 1].1);
+        rungs.iter().find(|(most, _)| norm <= most * to_unit).map_or(way_out, |rung| rung.1)
+    }
+
+    /// [`norms`](Self::norms) on the ladder with this `number`, for a z in the unit 2^`unit`.
+    pub(super) fn norms_on_ladder(&self, number: usize, unit: i64, index: usize) -> (f64, f64) {
+        let (ladder, to_unit) = (&self.ladders[number], exp2(-2 * unit));
+        let first = ladder[0].1;
+        let most = |index: usize| ladder[index - first].0 * to_unit;
+        (if index == first { 0.0 } else { most(index - 1).next_up() }, most(index))
     }
 }

@@ -174,21 +174,17 @@ impl Plan {
 
     /// The index of the jump for a pixel that the jump `after` has left with |z|² = `norm`, unless it is in
     /// one of that jump's [`entrances`](Jump::entrances).
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, after: &Jump, norm: f64) -> usize {
-        if let [rungs @ .., (_, way_out)] = self.ladder_after(after) {
-            let to_unit = exp2(-2 * after.unit_out);
-            return rungs
-                .iter()
-                .find(|(most, _)| norm <= most * to_unit)
-                .map_or(*way_out, |rung| rung.1);
+        if let Some(ladder) = after.ladder {
+            return self.next_on_ladder(ladder, after.unit_out, norm);
         }
         self.rebased_for(norm, after.unit_out)
     }
 
     /// The index of the longest jump that is valid for |z|² = `norm`, where z is a multiple of 2^`unit`. Those before
     /// it are valid too, and none of them is longer.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rebased_for(&self, norm: f64, unit: i64) -> usize {
         let key = (norm.to_bits() >> (52 - self.key_bits)) as i64 + self.key_of_zero(unit);
         let last = self.by_key.len() as i64 - 1;
@@ -213,12 +209,11 @@ impl Plan {
     }
 
     /// The least and the greatest norm for which [`next`](Self::next) gives the jump `index` after the jump `after`.
-    #[inline]
+    #[inline(always)]
     pub fn norms(&self, after: &Jump, index: usize) -> (f64, f64) {
-        let (unit, ladder) = (after.unit_out, self.ladder_after(after));
-        if let Some(&(_, first)) = ladder.first() {
-            let most = |index: usize| ladder[index - first].0 * exp2(-2 * unit);
-            return (if index == first { 0.0 } else { most(index - 1).next_up() }, most(index));
+        let unit = after.unit_out;
+        if let Some(ladder) = after.ladder {
+            return self.norms_on_ladder(ladder, unit, index);
         }
         let least_bits = |key: i64| {
             (key.saturating_sub(self.key_of_zero(unit)).clamp(0, 2047 << self.key_bits) as u64)

@@ -166,7 +166,7 @@ impl Cpu {
         let (simd, shortcuts) = (self.simd, self.shortcuts);
         let plan =
             self.orbits.plan(viewport.anchor(), &offsets, shortcuts, self.threads(), batch)?;
-        let anchor = viewport.anchor().point().to_complex();
+        let anchor = viewport.anchor();
         Ok(Some(Deep { batch, plan, anchor, offsets, simd, shortcuts, slopes }))
     }
 

@@ -76,17 +76,14 @@ impl Cache {
         };
         let formula = batch.params().formula();
         let subject = &Subject { anchor: anchor.clone(), formula, julia: batch.julia() };
-        let entry = match self.find(subject, request) {
-            Some(entry) => entry,
-            None if shortcuts && is_well_inside(subject, request, batch)? => return Ok(None),
-            None => self.insert(subject, request)?,
-        };
+        let is_new = self.find(subject, request).is_none();
+        if is_new && shortcuts && is_well_inside(subject, request, batch)? {
+            return Ok(None);
+        }
         let maker = JumpMaker::new(offsets, batch.params());
-        let plan = entry.in_turns(maker, request, batch, |watch: Watch<'_>| {
-            entry.table.plan(maker, request, batch.control(), watch)
-        });
-        self.trim();
-        plan
+        self.with_table(subject, maker, request, batch, |table: &SharedTable, watch: Watch<'_>| {
+            table.plan(maker, request, batch.control(), watch)
+        })
     }
 
     /// Runs `work` on the table of `subject` for the view of `maker`. It is run again each time that its `Watch` makes

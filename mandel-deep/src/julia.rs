@@ -13,7 +13,7 @@ use crate::planner::{Request, Watch};
 use crate::stream::check_bits;
 use crate::table::Segment;
 use crate::track::Track;
-use crate::wide::{rough_log2, rough_log2_abs};
+use crate::wide::rough_log2;
 
 /// A pixel is up to this many bits smaller than its view's radius and number of pixels suggest, since the anchor
 /// may lie outside the view.
@@ -111,10 +111,9 @@ impl Critical {
 
 /// The maker of the jumps after `first`, the initial segment of the view of `maker`.
 pub(crate) fn maker_after(first: &Segment, maker: JumpMaker) -> JumpMaker {
-    let log2_derivative = rough_log2_abs(first.rows[0][1]) + (first.dz_unit - first.t_unit) as f64;
     let log2_pixel = maker.log2_dc_radius - rough_log2(maker.pixels) / 2.0 - PIXEL_MARGIN_BITS;
     let log2_least_t =
-        f64::from(maker.formula.power()) * (log2_pixel + log2_derivative - CHAOTIC_BITS);
+        f64::from(maker.formula.power()) * (log2_pixel + first.log2_derivative() - CHAOTIC_BITS);
     JumpMaker {
         dc_unit: NO_DC_UNIT,
         log2_dc_radius: log2_least_t.floor().min(MAX_LEAST_T_LOG2),

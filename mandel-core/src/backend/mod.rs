@@ -168,8 +168,11 @@ pub(crate) fn fill<B: Backend + ?Sized>(
     let (pass, batch) = (orbit_pass_for(backend, extras)?, Batch::new(samples, params, meter));
     meter.count_passes(1 + u64::from(extras.fold.is_wanted()));
     feed(backend, &batch, out.escapes, out.slopes)?;
-    for (place, (pixel, point)) in out.places.iter_mut().zip(samples.pixels().zip(batch.points())) {
-        *place = Place::new(pixel, point);
+    if extras.places {
+        let places = samples.pixels().zip(batch.points());
+        for (place, (pixel, point)) in out.places.iter_mut().zip(places) {
+            *place = Place::new(pixel, point);
+        }
     }
     let Some(pass) = pass.filter(|_| samples.count() > 0) else { return Ok(()) };
     if extras.cycles {

@@ -22,7 +22,7 @@ mod worker;
 
 use std::sync::Arc;
 
-use mandel_core::{Batch, Complex, Escape, Result, Slope};
+use mandel_core::{Anchor, Batch, Escape, Result, Slope};
 use mandel_deep::{Offsets, Plan};
 
 use crate::simd::{self, Isa, Simd, Task};
@@ -37,8 +37,7 @@ pub(crate) struct Deep<'a> {
     pub(crate) batch: &'a Batch<'a>,
     /// `None` if all of the view is inside.
     pub(crate) plan: Option<Arc<Plan>>,
-    /// The view's anchor, rounded.
-    pub(crate) anchor: Complex<f64>,
+    pub(crate) anchor: &'a Anchor,
     pub(crate) offsets: Offsets,
     pub(crate) simd: Simd,
     pub(crate) shortcuts: bool,

@@ -58,7 +58,7 @@ impl Deep<'_> {
             last_row: (bands.rows() - 1) as f64,
             bands,
             taken: Vec::new(),
-            c: julia.unwrap_or(self.anchor),
+            c: julia.unwrap_or_else(|| self.anchor.point().to_complex()),
             dc_unit: if julia.is_some() { 0.0 } else { unit_factor(self.offsets.exponent(), 0) },
             buckets: Buckets::new(plan.jumps().len()),
             log: vec![Row::ZERO; CYCLE_STRIDE as usize],

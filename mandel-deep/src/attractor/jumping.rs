@@ -119,21 +119,15 @@ impl Dynamics for Jumping<'_> {
 pub(super) fn first_step(jump: &Jump, z: Scaled, dc: Complex<f64>) -> FirstStep {
     let t = argument(jump, Jet::at(z.in_units(jump.unit_in).into()), dc);
     let jet = polynomial(jump, Jet { by_c: t.by_c, ..Jet::at(t.z.into()) }, dc);
-    let power_unit = i64::from(jump.power) * jump.unit_in - exponent_of(t_scale(jump));
+    let power_unit = i64::from(jump.power) * jump.unit_in - exponent_of(jump.t_scale());
     FirstStep { jet, length: jump.length, power_unit }
-}
-
-/// The factor that takes z^N to the unit of t.
-#[inline(always)]
-fn t_scale(jump: &Jump) -> f64 {
-    if jump.power.is_multiple_of(2) { jump.scale * jump.scale } else { jump.scale }
 }
 
 /// The t of [`Jump`], for a `z` in its unit.
 #[inline(always)]
 fn argument(jump: &Jump, z: Jet, dc: Complex<f64>) -> Jet {
     let raised = z.raised(jump.power);
-    let raised = if jump.power == 2 { raised } else { raised.times(t_scale(jump)) };
+    let raised = if jump.power == 2 { raised } else { raised.times(jump.t_scale()) };
     raised.plus(offset(jump, dc), jump.dc_factor)
 }
 

@@ -12,7 +12,7 @@ use super::jumping::Jumping;
 use crate::plan::{JumpMaker, Plan, Segments};
 use crate::planner::{Planner, Request, Watch};
 use crate::table::{Reach, Segment};
-use crate::wide::{abs, rough_exp2, rough_log2_abs};
+use crate::wide::{abs, rough_exp2};
 
 /// A segment resolves a view if it takes its pixels apart to within this many bits of the size of z.
 pub(super) const RESOLVED_BITS: i64 = 24;
@@ -112,7 +112,7 @@ impl Chooser<'_> {
 
     fn may_be_period(&self, segment: &Segment) -> bool {
         let power = f64::from(self.maker.formula.power());
-        log2_derivative(segment) + (power - 1.0) * segment.end.rounded().log2() <= PERIOD_LOG2
+        segment.log2_derivative() + (power - 1.0) * segment.end.rounded().log2() <= PERIOD_LOG2
     }
 
     /// The bits by which the z after `segment` is larger than its change across the view.
@@ -198,12 +198,7 @@ fn uniform_if_far(plan: CyclePlan, exact: Attractor, rough: Attractor) -> CycleP
     CyclePlan { uniform: is_far.then_some(Some(Attractor { distance, ..exact })), ..plan }
 }
 
-/// log2 of the derivative of `segment` by t.
-fn log2_derivative(segment: &Segment) -> f64 {
-    rough_log2_abs(segment.rows[0][1]) + (segment.dz_unit - segment.t_unit) as f64
-}
-
 /// log2 of the |dc| that changes the z after `segment` by as much as its size.
 pub(super) fn log2_scale(segment: &Segment) -> f64 {
-    segment.end.rounded().log2() - log2_derivative(segment) - segment.dc_factor.log2()
+    segment.end.rounded().log2() - segment.log2_derivative() - segment.dc_factor.log2()
 }

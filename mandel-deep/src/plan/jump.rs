@@ -125,11 +125,16 @@ impl Jump {
         if self.power.is_multiple_of(2) { self.power / 2 } else { self.power - 1 }
     }
 
+    /// The factor that takes z^`power` to the unit of t.
+    #[inline(always)]
+    pub(crate) fn t_scale(&self) -> f64 {
+        if self.power.is_multiple_of(2) { self.scale * self.scale } else { self.scale }
+    }
+
     /// The derivative of t by z, divided by z^(`power` − 1).
     #[inline]
     pub fn slope_factor(&self) -> f64 {
-        let scale = if self.power.is_multiple_of(2) { self.scale * self.scale } else { self.scale };
-        f64::from(self.power) * scale
+        f64::from(self.power) * self.t_scale()
     }
 
     /// Whether the jump is just z ← t + `rows[0][0]`, as a single iteration is.

@@ -119,8 +119,7 @@ impl JumpMaker {
         let degree = |top: f64| (2..row.len()).rfind(|&k| matters_from(k) < top).unwrap_or(1);
         // Pixels that cycle in a minibrot have log2 |t| below `cycling`. A cut there would make
         // them change between two bands all the time.
-        let log2_derivative = slope + (segment.dz_unit - segment.t_unit) as f64;
-        let cycling = 4.0 - self.power() / (self.power() - 1.0) * log2_derivative;
+        let cycling = 4.0 - self.power() / (self.power() - 1.0) * segment.log2_derivative();
         // In a Julia set, a higher limit can add a segment. That must not change the bands above it.
         let floor = if self.has_dc { floor } else { floor - MIN_BAND_BITS };
         let floor = floor.max(self.log2_dc_share(segment)) + MIN_BAND_BITS;

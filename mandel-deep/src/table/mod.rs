@@ -29,7 +29,7 @@ use mandel_core::Complex;
 
 use crate::compensated::Compensated;
 use crate::trail::Trail;
-use crate::wide::Wide;
+use crate::wide::{Wide, rough_log2_abs};
 pub(crate) use builder::{Builder, Start};
 pub(crate) use polynomial::TOLERANCE_LOG2;
 
@@ -53,6 +53,13 @@ pub(crate) struct Segment {
     pub(crate) dz_unit: i64,
     pub(crate) rows: Vec<Vec<Complex<f64>>>,
     pub(crate) trail: Trail,
+}
+
+impl Segment {
+    /// log2 of the magnitude of the derivative by t.
+    pub(crate) fn log2_derivative(&self) -> f64 {
+        rough_log2_abs(self.rows[0][1]) + (self.dz_unit - self.t_unit) as f64
+    }
 }
 
 /// The bytes of heap memory that `rows` take.

@@ -26,10 +26,14 @@ const TILE_KEYS: [&str; 8] =
     ["center", "span", "zoom", "size", "scale", "rotate", "region", "anchor"];
 
 pub(super) fn router(server: Arc<Server>) -> Router {
-    let page =
-        ([(header::CONTENT_SECURITY_POLICY, PAGE_POLICY)], Html(include_str!("explorer.html")));
-    let script =
-        ([(header::CONTENT_TYPE, "text/javascript; charset=utf-8")], include_str!("explorer.js"));
+    let page = (
+        [(header::CONTENT_SECURITY_POLICY, PAGE_POLICY)],
+        Html(include_str!("../../../mandel-page/site/index.html")),
+    );
+    let script = (
+        [(header::CONTENT_TYPE, "text/javascript; charset=utf-8")],
+        include_str!("../../../mandel-page/site/explorer.js"),
+    );
     let routes =
         "the routes are /, /render, /tiles/{z}/{x}/{y}.png, /navigate, /find and /mandelbrot";
     Router::new()

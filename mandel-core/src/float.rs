@@ -29,13 +29,13 @@ pub trait Float:
     fn from_f64(value: f64) -> Self;
 
     /// `self * a + b` with one rounding. Use this and not `mul_add`, which on Windows with MinGW
-    /// calls a C library that rounds more than once.
+    /// calls a C library that rounds more than once, and on WebAssembly is many times slower.
     #[must_use]
     fn fma(self, a: Self, b: Self) -> Self;
 }
 
 macro_rules! float {
-    ($type:ty) => {
+    ($type:ty, $fma:path) => {
         impl sealed::Sealed for $type {}
 
         impl Float for $type {
@@ -49,14 +49,17 @@ macro_rules! float {
                 #[cfg(all(windows, target_env = "gnu"))]
                 return libm::Libm::<$type>::fma(self, a, b);
                 #[cfg(not(all(windows, target_env = "gnu")))]
-                self.mul_add(a, b)
+                $fma(self, a, b)
             }
         }
     };
 }
 
-float!(f32);
-float!(f64);
+float!(f32, f32::mul_add);
+#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+float!(f64, f64::mul_add);
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+float!(f64, crate::fma::wasm::scalar);
 
 /// `z` in `f64`, which holds it exactly.
 #[inline(always)]

@@ -22,6 +22,9 @@ mod error;
 mod field;
 mod film;
 mod float;
+#[cfg(any(test, all(target_arch = "wasm32", target_feature = "simd128")))]
+#[doc(hidden)]
+pub mod fma;
 mod formula;
 mod image;
 pub mod limits;

@@ -56,7 +56,7 @@ where
     }
     buffer.try_reserve_exact(more).map_err(|_| failure())?;
     // Only rayon can fill a vector's fresh memory in parallel, and it would wait for the jobs that hold its threads.
-    if more * size_of::<T>() >= PARALLEL_BYTES && !threads::has_running_jobs() {
+    if threads::EXIST && more * size_of::<T>() >= PARALLEL_BYTES && !threads::has_running_jobs() {
         buffer.par_extend(rayon::iter::repeat_n(T::default(), more));
     }
     buffer.resize(len, T::default());

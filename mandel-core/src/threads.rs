@@ -16,6 +16,9 @@ use rayon::{Scope, ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 
 use crate::sync::lock;
 
+/// Whether the target has threads at all. Where it has none, testing this leaves the code for them out of the program.
+pub const EXIST: bool = !cfg!(all(target_family = "wasm", not(target_feature = "atomics")));
+
 /// The helpers of all callers outside a rayon pool. With one caller, they are as many as the global pool's threads.
 static COMMON: LazyLock<Option<Helpers>> = LazyLock::new(|| {
     let count = rayon::current_num_threads() - 1;
@@ -82,7 +85,7 @@ pub struct Workers<'a> {
 impl Workers<'_> {
     /// As many threads as the current rayon pool has.
     pub fn all() -> Self {
-        Self { threads: rayon::current_num_threads(), helpers: None }
+        Self { threads: count(), helpers: None }
     }
 
     /// Runs `work` on the calling thread and on each helper that joins in, with an iterator that takes from the
@@ -94,7 +97,7 @@ impl Workers<'_> {
     ) {
         let _running = Counted::new(&JOBS);
         let helpers = match self.helpers {
-            _ if self.threads == 1 => return work(&mut items),
+            _ if !EXIST || self.threads == 1 => return work(&mut items),
             Some(own) => Some(own),
             None if rayon::current_thread_index().is_some() => None,
             None if COMMON.is_some() => COMMON.as_ref(),
@@ -108,6 +111,11 @@ impl Workers<'_> {
             None => rayon::in_place_scope(|scope| job.run(scope, Role::Caller)),
         }
     }
+}
+
+/// The number of threads in the current rayon pool.
+pub fn count() -> usize {
+    if EXIST { rayon::current_num_threads() } else { 1 }
 }
 
 /// Calls `work` for each of `items`, on all threads. An item should be worth some tens of microseconds.

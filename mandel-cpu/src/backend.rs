@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mandel_core::threads::{Helpers, Workers};
+use mandel_core::threads::{self, Helpers, Workers};
 use mandel_core::{
     Backend, Batch, BorderTracing, Cycle, Description, DeviceKind, Error, Escape, Fold, OrbitPass,
     Precision, Result, Samples, Slope, Trace, limits,
@@ -17,8 +17,8 @@ use crate::tile::{self, Kernel, Place, Results};
 use crate::traces::{self, Bands};
 use crate::tracing;
 
-/// The CPU back end. [`Cpu::new`] has the fastest settings, and every setting gives the same
-/// results, bit for bit.
+/// The CPU back end. [`Cpu::new`] has the fastest settings, and every setting but
+/// [`Simd::Unfused`] gives the same results, bit for bit.
 ///
 /// Deep views are computed by perturbation. The back end [keeps](Self::with_cache_bytes) what it has
 /// worked out of their reference orbits, and shares that with its clones.
@@ -128,7 +128,7 @@ impl Cpu {
     pub fn threads(&self) -> usize {
         match self.schedule {
             Schedule::Sequential => 1,
-            _ => self.threads.unwrap_or_else(rayon::current_num_threads),
+            _ => self.threads.unwrap_or_else(threads::count),
         }
     }
 
@@ -215,6 +215,7 @@ impl Backend for Cpu {
             format!("{}, {threads} thread{}", self.simd, if threads == 1 { "" } else { "s" });
         Description::new("cpu", &[Precision::F32, Precision::F64, Precision::Deep])
             .with_device(device, DeviceKind::Cpu)
+            .with_exact(self.simd != Simd::Unfused)
             .with_border_tracing(true)
             .with_advice(mandel_deep::ADVICE)
             .with_self_paced(true)

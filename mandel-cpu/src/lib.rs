@@ -1,5 +1,5 @@
-//! The CPU back end of `mandel`: one generic kernel on scalar, AVX2, AVX-512 or NEON lanes, chosen
-//! at run time, on all cores.
+//! The CPU back end of `mandel`: one generic kernel on scalar, AVX2, AVX-512, NEON or WebAssembly
+//! lanes, chosen at run time, on all cores.
 //!
 //! ```
 //! use mandel::{Backend, Cpu, Job, Params, Viewport};

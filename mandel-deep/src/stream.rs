@@ -107,7 +107,8 @@ impl OrbitStream {
         threads: usize,
         mut take: impl FnMut(&mut VecDeque<OrbitValue>) -> Result<bool>,
     ) -> Result<()> {
-        let mut may_share = threads > 1 && self.widens_with.is_none();
+        let mut may_share =
+            mandel_core::threads::EXIST && threads > 1 && self.widens_with.is_none();
         for chunks in 0.. {
             if !take(&mut self.ahead)? {
                 break;

@@ -19,6 +19,8 @@ mod level;
 mod neon;
 mod scalar;
 mod vector;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod wasm;
 
 pub use level::Simd;
 pub(crate) use vector::{Doubles, Element, Isa, MAX_LANES, Mask, Vector};
@@ -57,6 +59,8 @@ pub(crate) fn dispatch<T: Task>(simd: Simd, task: T) -> T::Output {
         #[cfg(target_arch = "aarch64")]
         // SAFETY: as above.
         Simd::Neon if Simd::Neon.is_available() => unsafe { neon::run(task) },
+        #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+        level if level != Simd::Scalar || cfg!(feature = "vectors-only") => wasm::run(level, task),
         #[cfg(target_arch = "x86_64")]
         // SAFETY: the guard asks for the one feature that the function enables.
         _ if is_x86_feature_detected!("fma") => unsafe { scalar::run_with_fma(task) },

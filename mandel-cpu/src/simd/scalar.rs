@@ -37,7 +37,7 @@ macro_rules! inlined {
     };
 }
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "simd128")))]
 pub(super) use inlined;
 
 impl Mask for bool {

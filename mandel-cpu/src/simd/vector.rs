@@ -63,7 +63,8 @@ pub(crate) trait Mask: Copy {
     fn bits(self) -> u32;
 }
 
-/// Lanes of `T`. Every operation rounds exactly as its scalar form does.
+/// Lanes of `T`. Every operation rounds exactly as its scalar form does, except at the level
+/// [`Unfused`](super::Simd::Unfused).
 pub(crate) trait Vector:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
 {
@@ -198,7 +199,7 @@ pub(super) use {intrinsics, operators, outline};
 
 /// The shuffle for [`Vector::pack`], for each bit mask of lanes. `UNITS` is the number of elements
 /// that the shuffle instruction moves, and `SETS` is 2 to the number of lanes.
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128"))]
 pub(super) const fn packing_table<const UNITS: usize, const SETS: usize>() -> [[u8; UNITS]; SETS] {
     let units_per_lane = UNITS / SETS.ilog2() as usize;
     let mut table = [[0; UNITS]; SETS];

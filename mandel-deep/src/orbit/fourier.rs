@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use mandel_core::Complex;
 use multiversion::multiversion;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 
 use super::fixed::{Columns, Fixed, LIMB_BITS, LIMB_MASK};
 use crate::wide::exp2;
@@ -23,8 +23,7 @@ const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
 
 #[derive(Default)]
 pub(super) struct Fourier {
-    /// Made on first use, since most orbits are too short for it.
-    planner: Option<FftPlanner<f64>>,
+    planner: Planner,
     transform: Option<Arc<dyn Fft<f64>>>,
     /// The spectrum of a shift by one limb.
     shift: Vec<Complex<f64>>,
@@ -58,7 +57,7 @@ impl Fourier {
         len: usize,
         columns: &mut Columns,
     ) {
-        let transform = self.prepare(size_for(2 * len + 1));
+        let transform = self.prepare(Planner::size_for(2 * len + 1));
         self.signals.resize(DIGITS * transform.len(), Complex::default());
         cut(z, len, split::<DIGITS>(&mut self.signals));
         transform.process_with_scratch(&mut self.signals, &mut self.scratch);
@@ -70,7 +69,7 @@ impl Fourier {
     fn prepare(&mut self, size: usize) -> Arc<dyn Fft<f64>> {
         self.transform.take_if(|transform| transform.len() != size);
         let transform = self.transform.get_or_insert_with(|| {
-            let transform = self.planner.get_or_insert_with(FftPlanner::new).plan_fft_forward(size);
+            let transform = self.planner.plan(size);
             self.scratch.resize(transform.get_inplace_scratch_len(), Complex::default());
             self.shift = (0..size).map(|at| f64::from(at == 1).into()).collect();
             transform.process_with_scratch(&mut self.shift, &mut self.scratch);
@@ -80,11 +79,50 @@ impl Fourier {
     }
 }
 
-/// The smallest transform size of at least `least` that is a power of two times 1, 3, 5, 9 or 27.
-/// Such sizes are the fastest.
-fn size_for(least: usize) -> usize {
-    let with = |odd: usize| odd * least.div_ceil(odd).next_power_of_two();
-    [3, 5, 9, 27].into_iter().map(with).fold(with(1), usize::min)
+/// It is made on first use, since most orbits are too short for it.
+#[cfg(not(target_arch = "wasm32"))]
+#[derive(Default)]
+struct Planner(Option<rustfft::FftPlanner<f64>>);
+
+#[cfg(not(target_arch = "wasm32"))]
+impl Planner {
+    /// The smallest transform size of at least `least` that is a power of two times 1, 3, 5, 9 or 27.
+    /// Such sizes are the fastest.
+    fn size_for(least: usize) -> usize {
+        let with = |odd: usize| odd * least.div_ceil(odd).next_power_of_two();
+        [3, 5, 9, 27].into_iter().map(with).fold(with(1), usize::min)
+    }
+
+    fn plan(&mut self, size: usize) -> Arc<dyn Fft<f64>> {
+        self.0.get_or_insert_with(rustfft::FftPlanner::new).plan_fft_forward(size)
+    }
+}
+
+/// A module has to be downloaded, so it takes only one algorithm, where a planner would bring the code of all.
+#[cfg(target_arch = "wasm32")]
+#[derive(Default)]
+struct Planner;
+
+#[cfg(target_arch = "wasm32")]
+impl Planner {
+    /// The smallest transform size of at least `least` that is a power of two times 1 or 3.
+    fn size_for(least: usize) -> usize {
+        least.next_power_of_two().min(3 * least.div_ceil(3).next_power_of_two())
+    }
+
+    fn plan(&mut self, size: usize) -> Arc<dyn Fft<f64>> {
+        use rustfft::algorithm::Radix4;
+        use rustfft::algorithm::butterflies::{Butterfly3, Butterfly4, Butterfly6, Butterfly8};
+
+        let (forward, twos) = (rustfft::FftDirection::Forward, size.trailing_zeros());
+        let base: Arc<dyn Fft<f64>> = match (size.is_power_of_two(), twos % 2) {
+            (true, 0) => Arc::new(Butterfly4::new(forward)),
+            (true, _) => Arc::new(Butterfly8::new(forward)),
+            (false, 0) => Arc::new(Butterfly3::new(forward)),
+            (false, _) => Arc::new(Butterfly6::new(forward)),
+        };
+        Arc::new(Radix4::new_with_base((size / base.len()).ilog(4), base))
+    }
 }
 
 /// The bit of a limb at which a digit begins.

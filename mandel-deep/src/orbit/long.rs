@@ -5,39 +5,7 @@
 //! i + j < `len` are summed exactly, and the rest, which reach only the last bits, are left out.
 
 use super::fixed::{BLOCK, Columns, Fixed};
-use super::multiplier::{Multiplier, Plain};
-
-/// The instruction set that does the long multiplication. All give the same number.
-#[derive(Clone, Debug)]
-pub(super) enum Long {
-    Plain,
-    #[cfg(target_arch = "x86_64")]
-    Vectors(super::x86::Vectors),
-}
-
-impl Long {
-    /// The instruction sets that this processor has, the fastest last, set up for numbers of up to
-    /// `len` limbs.
-    #[cfg_attr(
-        not(target_arch = "x86_64"),
-        allow(unused_variables, reason = "only vectors need room")
-    )]
-    pub(super) fn available(len: usize) -> impl Iterator<Item = Self> {
-        let all = std::iter::once(Self::Plain);
-        #[cfg(target_arch = "x86_64")]
-        let all = all.chain(super::x86::Vectors::available(len).map(Self::Vectors));
-        all
-    }
-
-    #[inline]
-    pub(super) fn square(&mut self, z: &[Fixed; 3], len: usize, columns: &mut Columns) {
-        match self {
-            Self::Plain => square(Plain, z, z, len, columns),
-            #[cfg(target_arch = "x86_64")]
-            Self::Vectors(vectors) => vectors.square(z, len, columns),
-        }
-    }
-}
+use super::multiplier::Multiplier;
 
 /// Squares `z` into `columns`. A block of sums stays in registers while the limbs stream past. The
 /// three squares go side by side, which hides the latency of the multiplier. `factors` is `z` in

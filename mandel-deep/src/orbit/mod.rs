@@ -4,11 +4,15 @@
 //! adds c and carries. Each way gives exactly defined whole numbers, so the orbit is the same on every processor.
 
 mod fixed;
+#[cfg(any(target_arch = "x86_64", all(target_arch = "wasm32", target_feature = "relaxed-simd")))]
+mod floats;
 mod fourier;
 mod long;
 mod multiplier;
 mod power;
 mod squarer;
+#[cfg(all(target_arch = "wasm32", target_feature = "relaxed-simd"))]
+mod wasm;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -180,7 +184,7 @@ fn limbs_for(bits: i64) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::long::Long;
+    use super::squarer::Long;
     use super::*;
 
     /// Chaos magnifies any wrong limb, however far down, until it shows in the leading ones.

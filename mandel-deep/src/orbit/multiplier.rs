@@ -1,5 +1,7 @@
 //! The vector operations that long multiplication needs, and a portable implementation of them.
 
+use std::marker::PhantomData;
+
 use super::fixed::{LIMB_BITS, LIMB_MASK};
 
 /// Arithmetic on blocks of words. It wraps, so a word may stand for a negative number.
@@ -31,9 +33,24 @@ pub(super) trait Multiplier: Copy {
     fn finish(self, sums: Self::Sums, count: usize) -> [Self::Block; 2];
 }
 
-/// One product at a time, in 128 bits.
-#[derive(Clone, Copy)]
-pub(super) struct Plain;
+/// A sum of products of limbs.
+pub(super) trait Sum: Copy + Default {
+    fn plus_product(self, a: u64, b: u64) -> Self;
+    /// The sum as a low word plus 2^52 times a high word.
+    fn words(self) -> [u64; 2];
+}
+
+/// One product at a time, summed as `S`.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Plain<S>(PhantomData<S>);
+
+/// The sums of the products of low halves, of mixed halves and of high halves of limbs. It serves processors that
+/// have no product of 128 bits.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Halves([u64; 3]);
+
+const HALF_BITS: u32 = LIMB_BITS / 2;
+const HALF_MASK: u64 = (1 << HALF_BITS) - 1;
 
 type Pair = [u64; 2];
 
@@ -44,10 +61,34 @@ macro_rules! inlined {
     };
 }
 
-impl Multiplier for Plain {
+#[cfg(all(target_arch = "wasm32", target_feature = "relaxed-simd"))]
+pub(super) use inlined;
+
+impl Sum for u128 {
+    inlined! {
+        fn plus_product(self, a: u64, b: u64) -> Self { self + Self::from(a) * Self::from(b) }
+        fn words(self) -> [u64; 2] { [self as u64 & LIMB_MASK, (self >> LIMB_BITS) as u64] }
+    }
+}
+
+impl Sum for Halves {
+    inlined! {
+        fn plus_product(self, a: u64, b: u64) -> Self {
+            let [(a_low, a_high), (b_low, b_high)] = [a, b].map(|limb| (limb & HALF_MASK, limb >> HALF_BITS));
+            let [low, mixed, high] = self.0;
+            Self([low + a_low * b_low, mixed + a_low * b_high + a_high * b_low, high + a_high * b_high])
+        }
+        fn words(self) -> [u64; 2] {
+            let [low, mixed, high] = self.0;
+            [low + ((mixed & HALF_MASK) << HALF_BITS), high + (mixed >> HALF_BITS)]
+        }
+    }
+}
+
+impl<S: Sum> Multiplier for Plain<S> {
     const LANES: usize = 2;
     type Block = Pair;
-    type Sums = [u128; 2];
+    type Sums = [S; 2];
 
     inlined! {
         fn splat(self, word: u64) -> Pair { [word; 2] }
@@ -59,12 +100,13 @@ impl Multiplier for Plain {
         fn times(self, a: Pair, b: i64) -> Pair { a.map(|word| word.wrapping_mul(b as u64)) }
         fn shift_in(self, before: Pair, block: Pair) -> Pair { [before[1], block[0]] }
         fn spread(self, from: &[u64]) -> Pair { [from[0], 0] }
-        fn zero(self) -> Self::Sums { [0; 2] }
+        fn zero(self) -> Self::Sums { [S::default(); 2] }
         fn add_products(self, sums: Self::Sums, a: Pair, b: Pair) -> Self::Sums {
-            [0, 1].map(|k| sums[k] + u128::from(a[k]) * u128::from(b[k]))
+            [0, 1].map(|k| sums[k].plus_product(a[k], b[k]))
         }
         fn finish(self, sums: Self::Sums, _: usize) -> [Pair; 2] {
-            [sums.map(|sum| sum as u64 & LIMB_MASK), sums.map(|sum| (sum >> LIMB_BITS) as u64)]
+            let [first, second] = sums.map(S::words);
+            [[first[0], second[0]], [first[1], second[1]]]
         }
     }
 }

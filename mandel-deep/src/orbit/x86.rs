@@ -1,19 +1,14 @@
 //! Long multiplication on the vectors of x86-64. This is the crate's one corner of `unsafe`.
 //!
-//! AVX-512 IFMA multiplies limbs as they are. Without it they are multiplied as `f64`: adding
-//! [`HIGH`] rounds a product to its high half, and taking that away in a second fused operation
-//! leaves the low half. Each half is then the low bits of an `f64`.
+//! AVX-512 IFMA multiplies limbs as they are. Without it they are multiplied [as `f64`](super::floats).
 #![allow(unsafe_code, reason = "intrinsics, which make the orbit two to six times as fast")]
 
 use std::arch::x86_64::*;
 
-use super::fixed::{Columns, Fixed, LIMB_BITS};
+use super::fixed::{Columns, Fixed};
+use super::floats::{HIGH, LOW, as_floats, unbiased};
 use super::long;
 use super::multiplier::Multiplier;
-
-const UNIT: f64 = (1_u64 << LIMB_BITS) as f64;
-const HIGH: f64 = UNIT * UNIT;
-const LOW: f64 = -1.5 * UNIT;
 
 /// An instruction set that this processor has.
 #[derive(Clone, Debug)]
@@ -67,33 +62,6 @@ fn square_avx512(z: &[Fixed; 3], floats: &mut [Fixed; 3], len: usize, columns: &
 #[target_feature(enable = "avx512dq,avx512ifma")]
 fn square_ifma(z: &[Fixed; 3], len: usize, columns: &mut Columns) {
     long::square(Avx512::<true>, z, z, len, columns);
-}
-
-#[inline(always)]
-fn as_floats<'a, M: Multiplier>(
-    _: M,
-    z: &[Fixed; 3],
-    floats: &'a mut [Fixed; 3],
-    len: usize,
-) -> &'a [Fixed; 3] {
-    for (part, floats) in z.iter().zip(floats.iter_mut()) {
-        for start in (0..len).step_by(M::LANES) {
-            let (from, to) = (&part.limbs()[start..][..M::LANES], &mut floats.limbs_mut()[start..]);
-            for (to, from) in to[..M::LANES].iter_mut().zip(from) {
-                *to = (f64::from_bits(from | UNIT.to_bits()) - UNIT).to_bits();
-            }
-        }
-    }
-    floats
-}
-
-/// Each half of a product was summed as the bits of an `f64`, with the bias [`LOW`] or [`HIGH`] in
-/// them. This removes the biases of `count` products.
-#[inline(always)]
-fn unbiased<M: Multiplier>(m: M, [lows, highs]: [M::Block; 2], count: usize) -> [M::Block; 2] {
-    let (low, high) = (LOW.to_bits(), HIGH.to_bits());
-    let (low, high) = (low.wrapping_mul(count as u64), high.wrapping_mul(count as u64));
-    [m.add(lows, m.splat(low)), m.sub(highs, m.splat(high))]
 }
 
 /// Defines methods whose bodies are intrinsics.

@@ -1,6 +1,6 @@
 //! Power series in one variable, cut to a fixed number of terms.
 
-use mandel_core::{Complex, Float};
+use mandel_core::Complex;
 
 use crate::wide::{exp2, max_norm, rough_log2_abs};
 
@@ -59,18 +59,7 @@ impl Polynomial {
         q_re[BLOCK..].copy_from_slice(&q.re);
         q_im[BLOCK..].copy_from_slice(&q.im);
         for start in (0..terms.min(TERMS)).step_by(BLOCK) {
-            // The four sums are independent, so that no fused operation waits for another.
-            let mut sums = [[0.0; BLOCK]; 4];
-            for i in 0..start + BLOCK {
-                let at = BLOCK + start - i;
-                let (re, im) = (&q_re[at..][..BLOCK], &q_im[at..][..BLOCK]);
-                for k in 0..BLOCK {
-                    sums[0][k] = p.re[i].fma(re[k], sums[0][k]);
-                    sums[1][k] = p.im[i].fma(im[k], sums[1][k]);
-                    sums[2][k] = p.re[i].fma(im[k], sums[2][k]);
-                    sums[3][k] = p.im[i].fma(re[k], sums[3][k]);
-                }
-            }
+            let sums = block_of_product(p, &q_re, &q_im, start);
             for k in 0..BLOCK {
                 self.re[start + k] += sums[0][k] - sums[1][k];
                 self.im[start + k] += sums[2][k] + sums[3][k];
@@ -127,4 +116,78 @@ impl Polynomial {
         let len = (0..TERMS).rfind(matters).map_or(0, |last| last + 1);
         (0..len).map(|k| self.at(k) * factor).collect()
     }
+}
+
+/// The parts of a polynomial, after a block of zeros.
+type Padded = [f64; BLOCK + TERMS];
+
+/// For the block of terms of `p` × `q` from `start` on, the sums of re·re, im·im, re·im and im·re. The four are
+/// independent, so that no fused operation waits for another.
+#[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
+#[inline(always)]
+fn block_of_product(
+    p: &Polynomial,
+    q_re: &Padded,
+    q_im: &Padded,
+    start: usize,
+) -> [[f64; BLOCK]; 4] {
+    use mandel_core::Float;
+
+    let mut sums = [[0.0; BLOCK]; 4];
+    for i in 0..start + BLOCK {
+        let at = BLOCK + start - i;
+        let (re, im) = (&q_re[at..][..BLOCK], &q_im[at..][..BLOCK]);
+        for k in 0..BLOCK {
+            sums[0][k] = p.re[i].fma(re[k], sums[0][k]);
+            sums[1][k] = p.im[i].fma(im[k], sums[1][k]);
+            sums[2][k] = p.re[i].fma(im[k], sums[2][k]);
+            sums[3][k] = p.im[i].fma(re[k], sums[3][k]);
+        }
+    }
+    sums
+}
+
+/// The same sums on WebAssembly, where the compiler cannot vectorise a fused operation by itself.
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[inline(never)]
+fn block_of_product(
+    p: &Polynomial,
+    q_re: &Padded,
+    q_im: &Padded,
+    start: usize,
+) -> [[f64; BLOCK]; 4] {
+    use std::arch::wasm32::*;
+
+    use mandel_core::fma::wasm;
+
+    /// The sums for the terms `column` and `column + 1`.
+    #[inline(always)]
+    fn pairs(
+        (p, q_re, q_im): (&Polynomial, &Padded, &Padded),
+        column: usize,
+        fma: impl Fn(v128, v128, v128) -> v128,
+    ) -> [v128; 4] {
+        let mut sums = [f64x2_splat(0.0); 4];
+        // The further terms of `p` would meet only the zeros before `q`.
+        for i in 0..column + 2 {
+            let at = BLOCK + column - i;
+            let (re, im) = (f64x2(q_re[at], q_re[at + 1]), f64x2(q_im[at], q_im[at + 1]));
+            let (p_re, p_im, [a, b, c, d]) = (f64x2_splat(p.re[i]), f64x2_splat(p.im[i]), sums);
+            sums = [fma(p_re, re, a), fma(p_im, im, b), fma(p_re, im, c), fma(p_im, re, d)];
+        }
+        sums
+    }
+
+    assert!(start <= TERMS - BLOCK);
+    let (mut sums, factors) = ([[0.0; BLOCK]; 4], (p, q_re, q_im));
+    for k in (0..BLOCK).step_by(2) {
+        let pairs = match wasm::is_fused() {
+            true => pairs(factors, start + k, wasm::fused),
+            false => pairs(factors, start + k, wasm::emulated),
+        };
+        for (sum, pair) in sums.iter_mut().zip(pairs) {
+            (sum[k], sum[k + 1]) = (f64x2_extract_lane::<0>(pair), f64x2_extract_lane::<1>(pair));
+        }
+    }
+    sums
 }

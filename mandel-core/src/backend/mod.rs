@@ -188,7 +188,7 @@ pub(crate) fn fill<B: Backend + ?Sized>(
 
 /// Hands `whole` to `backend`, cut into batches of a size and kind that the back end takes. An
 /// empty `slopes` means that no distances are wanted.
-fn feed<B: Backend + ?Sized>(
+pub(crate) fn feed<B: Backend + ?Sized>(
     backend: &B,
     whole: &Batch<'_>,
     mut escapes: &mut [Escape],

@@ -1,17 +1,23 @@
-//! Exploring live: an [`Explorer`] hands each new scene to its [`worker`]'s thread, which drives the scene's
-//! [`refinement`] from a first glimpse to the full picture, using the samples in the [`cache`] where it can. Until
-//! that answers, the older [`frame`]s stand in.
+//! Exploring live: an [`Explorer`] hands each new scene to its [`worker`]'s thread, or works on it in [`slices`] of its
+//! caller's time. Either drives the scene's [`refinement`] from a first glimpse to the full picture, using the samples
+//! in the [`cache`] where it can. Until that answers, the older [`frame`]s stand in.
 
 mod cache;
 mod frame;
+mod kept_batch;
 mod refinement;
+mod results;
+mod resumable;
+mod slices;
 mod worker;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use crate::{Backend, Canvas, Coloring, Result, Scene, Zoom};
 pub use frame::Frame;
 use refinement::Request;
+use slices::Slices;
 use worker::Worker;
 
 /// The colour of the parts of the window that no frame covers yet.
@@ -21,8 +27,8 @@ const MAX_FRAMES: usize = 3;
 
 /// A view that follows its user and never makes the caller wait, for any window or game loop.
 ///
-/// Each change cancels the work for the one before and starts new frames on a thread of its own:
-/// first a tiny one whose work is bounded, then finer ones, then the full one. A pan computes only the
+/// Each change cancels the work for the one before and starts new frames, on a thread of its own or
+/// [in slices of your time](Self::without_thread): first a tiny one whose work is bounded, then finer ones, then the full one. A pan computes only the
 /// new strip, a higher limit computes only the points inside, and a change of colours computes nothing.
 ///
 /// What the scene leaves open, such as an [automatic limit](Scene::with_auto_iterations) or a fitted
@@ -51,7 +57,7 @@ const MAX_FRAMES: usize = 3;
 pub struct Explorer {
     scene: Scene,
     backend: Arc<dyn Backend>,
-    worker: Worker,
+    driver: Driver,
     /// The serial numbers of the last request and of the last one that is finished.
     asked: u64,
     answered: u64,
@@ -61,30 +67,75 @@ pub struct Explorer {
     unpanned: (f64, f64),
 }
 
+/// What does the work.
+enum Driver {
+    Thread(Worker),
+    Slices(Box<Slices>),
+}
+
 impl Explorer {
     /// Starts to draw `scene`. `wake` is called on the explorer's thread whenever there is
     /// something to [`poll`](Self::poll); it should only signal your own loop.
     ///
     /// # Errors
     ///
-    /// Fails if no thread can be started.
+    /// Fails if no thread can be started, as in a browser; see [`without_thread`](Self::without_thread).
     pub fn new(
         backend: impl Backend + 'static,
         scene: Scene,
         wake: impl Fn() + Send + 'static,
     ) -> Result<Self> {
-        let (backend, worker) = (Arc::new(backend), Worker::start(wake)?);
+        Ok(Self::with_driver(Arc::new(backend), scene, Driver::Thread(Worker::start(wake)?)))
+    }
+
+    /// An explorer that draws only within [`work`](Self::work), for a program that has no threads, such as one in
+    /// a browser. `clock` gives the time since any fixed moment; in a browser, that is `performance.now()`.
+    ///
+    /// ```
+    /// use std::time::{Duration, Instant};
+    /// use mandel::{Cpu, Explorer, Scene, Viewport};
+    ///
+    /// let (scene, start) = (Scene::new(Viewport::default().resized(80, 60)?), Instant::now());
+    /// let mut explorer = Explorer::without_thread(Cpu::new(), scene, move || start.elapsed());
+    /// while explorer.is_busy() {
+    ///     // Once for each frame of the display:
+    ///     explorer.work(Duration::from_millis(8));
+    ///     explorer.poll()?;
+    /// }
+    /// # Ok::<(), mandel::Error>(())
+    /// ```
+    #[doc(alias("wasm", "WebAssembly", "browser"))]
+    pub fn without_thread(
+        backend: impl Backend + 'static,
+        scene: Scene,
+        clock: impl Fn() -> Duration + Send + Sync + 'static,
+    ) -> Self {
+        let slices = Box::new(Slices::new(Arc::new(clock)));
+        Self::with_driver(Arc::new(backend), scene, Driver::Slices(slices))
+    }
+
+    fn with_driver(backend: Arc<dyn Backend>, scene: Scene, driver: Driver) -> Self {
         let mut explorer = Self {
             scene,
             backend,
-            worker,
+            driver,
             asked: 0,
             answered: 0,
             frames: Vec::new(),
             unpanned: (0.0, 0.0),
         };
         explorer.request(None);
-        Ok(explorer)
+        explorer
+    }
+
+    /// Draws for about `slice`, or until the full frame is ready to [`poll`](Self::poll). Every call makes progress,
+    /// however short. Colouring a frame is not interrupted, so the call that does it takes that much longer.
+    ///
+    /// It does nothing for an explorer that has a thread of its own.
+    pub fn work(&mut self, slice: Duration) {
+        if let Driver::Slices(slices) = &mut self.driver {
+            slices.work(slice);
+        }
     }
 
     /// The scene that was asked for last.
@@ -171,7 +222,11 @@ impl Explorer {
     fn request(&mut self, zoom: Option<(Zoom, u32)>) {
         self.asked += 1;
         let (scene, backend) = (self.scene.clone(), Arc::clone(&self.backend));
-        self.worker.request(self.asked, Request { scene, zoom, backend });
+        let request = Request { scene, zoom, backend };
+        match &mut self.driver {
+            Driver::Thread(worker) => worker.request(self.asked, request),
+            Driver::Slices(slices) => slices.request(self.asked, request),
+        }
     }
 
     /// Takes over what has been drawn since the last call, and returns the newest of those frames.
@@ -180,7 +235,10 @@ impl Explorer {
     ///
     /// Fails once if the present scene cannot be drawn. The explorer goes on with the next change.
     pub fn poll(&mut self) -> Result<Option<&Frame>> {
-        let results = self.worker.results();
+        let results = match &mut self.driver {
+            Driver::Thread(worker) => worker.results(),
+            Driver::Slices(slices) => std::mem::take(&mut slices.results),
+        };
         let has_frame = results.full.is_some() || results.coarse.is_some();
         if let Some((number, frame)) = results.full {
             (self.answered, self.frames) = (number, vec![frame]);

@@ -28,6 +28,7 @@ const NEW_ORBIT_LIMIT: u64 = 1 << 13;
 /// A glimpse under a lowered limit is drawn again under the real one, unless this share of it has escaped.
 const TELLING_SHARE: f64 = 0.5;
 
+#[derive(Clone)]
 pub(super) struct Request {
     pub(super) scene: Scene,
     /// The zoom and the frame that the scene is, if any.
@@ -74,6 +75,7 @@ enum Stage {
     Raise,
 }
 
+#[derive(Clone)]
 pub(super) struct Refinement {
     request: Request,
     stage: Stage,
@@ -98,11 +100,16 @@ impl Refinement {
         }
     }
 
-    /// Does the next stage, and returns its frame if it has one. A frame that is not coarse is the last.
-    pub(super) fn step(&mut self, memory: &mut Memory, control: &Control) -> Result<Option<Frame>> {
+    /// Does the next stage, and returns its frame if it has one. A frame that is not coarse is the last. `backend`
+    /// is that of the request, or stands in for it.
+    pub(super) fn step(
+        &mut self,
+        backend: &dyn Backend,
+        memory: &mut Memory,
+        control: &Control,
+    ) -> Result<Option<Frame>> {
         control.check()?;
-        let backend = Arc::clone(&self.request.backend);
-        let renderer = &Renderer::new(&*backend).with_control(control);
+        let renderer = &Renderer::new(backend).with_control(control);
         match self.stage {
             Stage::Start => self.start(memory, renderer).map(|()| None),
             Stage::Glimpse { factor, limit } => {

@@ -8,17 +8,9 @@ use std::time::Instant;
 
 use super::frame::Frame;
 use super::refinement::{Memory, Refinement, Request};
+use super::results::Results;
 use crate::sync::lock;
 use crate::{Control, Error, Result};
-
-/// The newest results. The full frame and the failure come with the number of their request. A
-/// coarse frame, if there is one, is newer than the full frame.
-#[derive(Default)]
-pub(super) struct Results {
-    pub(super) coarse: Option<Frame>,
-    pub(super) full: Option<(u64, Frame)>,
-    pub(super) failure: Option<(u64, Error)>,
-}
 
 /// A request with its serial number, and the control that cancels it.
 struct Order {
@@ -53,10 +45,7 @@ impl Worker {
                     Err(Error::device(backend.describe().name(), "it panicked"))
                 });
                 match drawn {
-                    Ok(frame) => {
-                        *lock(&outbox) =
-                            Results { full: Some((number, frame)), ..Results::default() }
-                    }
+                    Ok(frame) => lock(&outbox).set_full(number, frame),
                     Err(_) if control.is_cancelled() => continue,
                     Err(error) => lock(&outbox).failure = Some((number, error)),
                 }
@@ -104,10 +93,11 @@ fn draw(
     memory: &mut Memory,
     show_coarse: impl Fn(Frame),
 ) -> Result<Frame> {
+    let backend = Arc::clone(&request.backend);
     let (start, mut refinement) = (Instant::now(), Refinement::new(request));
     loop {
         match refinement
-            .step(memory, control)?
+            .step(&*backend, memory, control)?
             .map(|frame| Frame { time: start.elapsed(), ..frame })
         {
             Some(frame) if frame.is_coarse => show_coarse(frame),

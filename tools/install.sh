@@ -7,7 +7,6 @@ source tools/packages.sh
 
 packages=(pocl-opencl-icd oclgrind mesa-vulkan-drivers libvulkan1 xvfb xdotool libxkbcommon-x11-0
     libxcursor1 libxi6 libx11-xcb1 ffmpeg parallel chromium shellcheck)
-command -v npm >/dev/null || packages+=(nodejs npm)
 python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv)
 install_packages "${packages[@]}"
 
@@ -21,6 +20,4 @@ if ! cmp -s tools/requirements.txt target/tools/requirements.txt; then
     cp tools/requirements.txt target/tools/
 fi
 
-if [[ ! tools/browser/node_modules -nt tools/browser/package-lock.json ]]; then
-    npm ci --prefix tools/browser --no-audit --no-fund
-fi
+install_node_modules

@@ -19,6 +19,14 @@ install_packages() {
     fi
 }
 
+# Installs the TypeScript compiler and the driver of the browser tests.
+install_node_modules() {
+    command -v npm >/dev/null || install_packages nodejs npm
+    if [[ ! tools/browser/node_modules -nt tools/browser/package-lock.json ]]; then
+        npm ci --prefix tools/browser --no-audit --no-fund
+    fi
+}
+
 dependencies_of() {
     apt-cache depends --important "$@" | awk '$1 == "Depends:" { print $2 }'
 }
@@ -47,19 +55,44 @@ unpack_rust() {
     touch "$folder/complete"
 }
 
-# cargo_for TARGET COMMAND [ARGUMENT...] runs cargo for another platform, in target/cross: the usual
+# cargo_for TARGET COMMAND [ARGUMENT...] runs cargo for another platform, in $cross or target/cross: the usual
 # cargo if it has the standard library for that, and else Debian's, which builds it.
 cargo_for() {
     local target=$1 rust=$PWD/target/debian-rust
     local panic=panic_unwind
     [[ $target != wasm* ]] || panic=panic_abort
-    local command=(cargo "$2" --locked --target "$target" --target-dir target/cross)
+    local command=(cargo "$2" --locked --target "$target" --target-dir "${cross:-target/cross}")
     shift 2
     if [[ -d $(rustc --print target-libdir --target "$target") ]]; then
         "${command[@]}" "$@"
         return
     fi
     unpack_rust "$rust"
+    if [[ $target == wasm* ]]; then
+        install_packages lld
+        export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld
+    fi
     PATH=$rust/usr/bin:$PATH LD_LIBRARY_PATH=$rust/usr/lib/$(gcc -print-multiarch) RUSTC_BOOTSTRAP=1 \
         "${command[@]}" "-Zbuild-std=std,$panic" "$@"
+}
+
+# build_for_web relaxed|simd128 [ARGUMENT...] builds mandel-web with or without relaxed SIMD, in target/cross-NAME. The
+# module names its source files in the messages of panics, so the builder's own folders are taken out of their paths.
+build_for_web() {
+    local cross=target/cross-$1 features=+simd128
+    [[ $1 != relaxed ]] || features+=,+relaxed-simd
+    local flags=(-C "target-feature=$features" "--remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}=cargo" "--remap-path-prefix=$PWD=.")
+    shift
+    CARGO_ENCODED_RUSTFLAGS=$(IFS=$'\x1f' && echo "${flags[*]}") \
+        cargo_for wasm32-unknown-unknown build --profile web -p mandel-web "$@"
+}
+
+# bind_for_web MODULE [ARGUMENT...] runs wasm-bindgen, whose tool has to be of the same version as its library.
+bind_for_web() {
+    local version PATH=$PWD/target/wasm-bindgen/bin:$PATH
+    version=$(cargo pkgid wasm-bindgen | sed 's/.*@//')
+    if [[ $(wasm-bindgen --version 2>/dev/null) != "wasm-bindgen $version" ]]; then
+        cargo install --debug --root target/wasm-bindgen wasm-bindgen-cli --version "$version" --bin wasm-bindgen
+    fi
+    wasm-bindgen --target web --no-typescript --remove-name-section --remove-producers-section "$@"
 }

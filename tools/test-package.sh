@@ -4,7 +4,10 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-crates=(mandel mandel-*)
+crates=(mandel)
+for crate in mandel-*; do
+    grep -q "^publish = false" "$crate/Cargo.toml" || crates+=("$crate")
+done
 version=$(cargo pkgid -p mandel | sed 's/.*[#@]//')
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT

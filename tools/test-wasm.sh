@@ -1,13 +1,26 @@
 #!/usr/bin/env bash
-# Installs what it needs (on Debian 12), and checks under Node that the default library, built for
-# wasm32-unknown-unknown, writes the same PNG files as the native one. Both have one thread.
+# Installs what it needs (on Debian 12), builds the JavaScript package and the static explorer, and tests both in real
+# browsers against the native command. The arguments name the browsers, of those that `browsers` lists by default.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source tools/packages.sh
 
-command -v node >/dev/null || install_packages nodejs
-install_packages lld
-export CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld
-cargo_for wasm32-unknown-unknown build --release -p wasm-check --lib
-RAYON_NUM_THREADS=1 cargo run --locked --release -q -p wasm-check |
-    node tools/browser/wasm.js target/cross/wasm32-unknown-unknown/release/wasm_check.wasm
+browsers=(chromium chromium-unfused firefox webkit)
+((! $#)) || browsers=("$@")
+packages=(chromium)
+[[ ${browsers[*]} != *firefox* ]] || packages+=(firefox-esr)
+[[ ${browsers[*]} != *webkit* ]] || packages+=(webkit2gtk-driver xvfb xauth)
+install_packages "${packages[@]}"
+
+tools/build-web.sh
+cargo build --locked --release -p mandel-cli --no-default-features
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cp -r target/web/site "$scratch"
+build_for_web simd128 --example explorer
+bind_for_web target/cross-simd128/wasm32-unknown-unknown/web/examples/explorer.wasm --out-dir "$scratch/example"
+
+node tools/browser/package.js "$scratch" target/release/mandel "${browsers[@]}"
+node tools/browser/explore.js target/web/site
+echo "The static explorer passes in Chromium."

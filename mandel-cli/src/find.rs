@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use mandel::{Finder, Minibrot, Scene};
-use serde_json::Value;
 
 use crate::choices;
 use crate::engine::EngineArgs;
@@ -86,20 +85,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
     output::save(file.with_scene(scene), &*args.engine.open()?, Name::Template(out), &args.output)
 }
 
-/// What `--json` and the server tell of a minibrot.
-pub(crate) fn json_fields(minibrot: &Minibrot) -> [(&'static str, Value); 5] {
-    [
-        ("period", minibrot.period().into()),
-        ("re", minibrot.nucleus().re().to_string().into()),
-        ("im", minibrot.nucleus().im().to_string().into()),
-        ("size", minibrot.size().to_string().into()),
-        ("angle", minibrot.angle().into()),
-    ]
-}
-
 /// One line, with the fields in their order.
 fn as_json(minibrot: &Minibrot) -> String {
-    let fields = json_fields(minibrot).map(|(key, value)| format!("\"{key}\": {value}"));
+    let fields =
+        mandel_page::minibrot_fields(minibrot).map(|(key, value)| format!("\"{key}\": {value}"));
     format!("{{{}}}", fields.join(", "))
 }
 

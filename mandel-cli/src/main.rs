@@ -2,7 +2,6 @@
 
 mod backends;
 mod bench;
-mod choices;
 mod compare;
 mod engine;
 mod failure;
@@ -33,6 +32,7 @@ mod zoom;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use mandel::io::choices;
 
 use crate::failure::Outcome;
 

@@ -55,8 +55,22 @@ impl Server {
     }
 
     fn get_with(&self, path: &str, header: &str) -> Reply {
+        Self::reply(self.send(path, header))
+    }
+
+    fn post(&self, path: &str, body: &[u8]) -> Reply {
+        let mut stream = TcpStream::connect(&self.address).unwrap();
+        let head = format!(
+            "POST {path} HTTP/1.1\r\nHost: test\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
+            body.len()
+        );
+        stream.write_all(&[head.as_bytes(), body].concat()).unwrap();
+        Self::reply(stream)
+    }
+
+    fn reply(mut stream: TcpStream) -> Reply {
         let mut bytes = Vec::new();
-        self.send(path, header).read_to_end(&mut bytes).unwrap();
+        stream.read_to_end(&mut bytes).unwrap();
         let body =
             bytes.split_off(bytes.windows(4).position(|end| end == b"\r\n\r\n").unwrap() + 4);
         let head = String::from_utf8(bytes).unwrap();
@@ -255,6 +269,23 @@ fn each_of_64_clients_gets_its_own_picture_or_a_clean_503() {
         let clients: Vec<_> = (0..64).map(|k| scope.spawn(move || client(k % 4))).collect();
         assert!(clients.into_iter().map(|client| client.join().unwrap()).sum::<usize>() >= 10);
     });
+}
+
+#[test]
+fn the_keys_of_an_opened_picture_draw_it_again() {
+    let server = Server::start("");
+    let picture = server.get("/render?size=64x48&julia=0.285,0.01&palette=red,blue&light=0.5").body;
+    let opened: serde_json::Value =
+        serde_json::from_slice(&server.post("/open", &picture).body).unwrap();
+    let encoded = |text: &str| text.bytes().map(|byte| format!("%{byte:02x}")).collect::<String>();
+    let keys = opened["keys"].as_object().unwrap().iter();
+    let query: Vec<String> =
+        keys.map(|(key, value)| format!("{key}={}", encoded(value.as_str().unwrap()))).collect();
+    assert!(server.get(&format!("/render?{}", query.join("&"))).body == picture);
+
+    let refusal = server.post("/open", b"span = -1");
+    assert_eq!(refusal.status, 400);
+    assert!(String::from_utf8(refusal.body).unwrap().contains("invalid span"));
 }
 
 #[test]

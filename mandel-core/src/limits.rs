@@ -29,6 +29,9 @@ pub const MAX_DIGITS: usize = 1_000_000;
 pub const MAX_EXPONENT: i64 = 1_000_000;
 /// Bytes in a scene or palette file.
 pub const MAX_FILE_BYTES: u64 = 16 << 20;
+/// The most pixels in a band of a streamed picture.
+#[doc(hidden)]
+pub const BAND_PIXELS: u64 = 1 << 22;
 
 /// Returns `value` if it lies in `range`.
 ///

@@ -11,6 +11,8 @@
 //! ```
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod choices;
 mod export;
 mod format;
 mod kalles;

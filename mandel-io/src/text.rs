@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use mandel_core::limits::MAX_FILE_BYTES;
 use mandel_core::{Error, Result};
 
@@ -26,15 +25,13 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
             format!("a scene or palette may have at most {most} MiB, and this has more"),
         ));
     }
-    let encoding = match bytes {
-        [0xff, 0xfe, ..] | [1..=255, 0, ..] => UTF_16LE,
-        [0xfe, 0xff, ..] | [0, 1..=255, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
-    };
     // An editor may keep UTF-8's byte order mark before text in another encoding.
-    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
-    let (text, _) = encoding.decode_without_bom_handling(bytes);
+    let rest = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let text: String = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => from_utf_16(bytes, u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => from_utf_16(bytes, u16::from_be_bytes),
+        _ => str::from_utf8(rest).map_or_else(|_| from_windows_1252(rest), str::to_owned),
+    };
     // DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     if text.trim().is_empty() {
@@ -45,6 +42,22 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     }
     let text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n");
     Ok(text.replace('\u{a0}', " ").lines().flat_map(|line| [line.trim(), "\n"]).collect())
+}
+
+// These two are written out because a library of encodings brings the tables of all others, which would add a
+// quarter to the download of the WebAssembly module.
+
+/// A unit that is malformed or cut short becomes the replacement character.
+fn from_utf_16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
+    let units = bytes.chunks(2).map(|pair: &[u8]| pair.try_into().map_or(0xfffd, unit));
+    String::from_utf16_lossy(&units.collect::<Vec<u16>>())
+}
+
+fn from_windows_1252(bytes: &[u8]) -> String {
+    /// The characters of the bytes from 0x80 to 0x9f. Every other byte is its own code point.
+    const SPECIAL: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    let special = |byte: u8| SPECIAL.chars().nth(byte.checked_sub(0x80)?.into());
+    bytes.iter().map(|&byte: &u8| special(byte).unwrap_or(byte.into())).collect()
 }
 
 /// The lines that are not blank, each with its number.

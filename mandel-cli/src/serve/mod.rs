@@ -1,9 +1,6 @@
 //! `mandel serve`: pictures, map tiles and an explorer page over HTTP. No request names a file.
 
 mod limits;
-mod navigate;
-mod previous;
-mod query;
 mod queue;
 mod reply;
 mod routes;
@@ -11,10 +8,9 @@ mod routes;
 use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::sync::Arc;
 
-use mandel::io::SceneFile;
 use mandel::{Backend, BackendKind, Error, Scene};
+use mandel_page::Defaults;
 
-use crate::choices::Open;
 use crate::engine::EngineArgs;
 use crate::failure::Outcome;
 use crate::picture::PictureArgs;
@@ -42,10 +38,7 @@ pub(crate) struct Args {
 type Shared = axum::extract::State<Arc<Server>>;
 
 struct Server {
-    /// The scene to which a query's settings are applied.
-    base: Scene,
-    /// The parts of `base` that nobody chose.
-    open: Open,
+    defaults: Defaults,
     backend: Arc<dyn Backend>,
     /// Whether a request may say how the CPU shares its work.
     is_cpu: bool,
@@ -53,33 +46,12 @@ struct Server {
     queue: Queue,
 }
 
-impl Server {
-    /// What neither the server's scene nor the request that gave `file` has chosen.
-    fn left_open(&self, file: &SceneFile) -> Open {
-        let (own, asked) = (self.open, Open::in_file(file));
-        Open {
-            limit: own.limit && asked.limit,
-            look: own.look && asked.look,
-            fade: own.fade && asked.fade,
-            precision: own.precision && asked.precision,
-        }
-    }
-}
-
 pub(crate) fn run(args: &Args) -> Outcome {
-    let file = args.picture.scene_from(Scene::default())?;
-    let open = Open::in_file(&file);
-    let base = file.into_scene();
+    let defaults = args.picture.scene_from(Scene::default())?.into();
     let backend = args.engine.open()?.into();
     let is_cpu = matches!(args.engine.backend, BackendKind::Auto | BackendKind::Cpu);
-    let server = Server {
-        base,
-        open,
-        backend,
-        is_cpu,
-        limits: args.limits,
-        queue: Queue::new(&args.limits),
-    };
+    let server =
+        Server { defaults, backend, is_cpu, limits: args.limits, queue: Queue::new(&args.limits) };
     let address = SocketAddr::new(args.bind, args.port);
     let serve = async {
         let listener = tokio::net::TcpListener::bind(address).await?;

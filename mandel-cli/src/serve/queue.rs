@@ -3,16 +3,24 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::body::{Body, Bytes};
+use axum::http::StatusCode;
 use mandel::Control;
 use tokio::sync::Semaphore;
 
 use super::limits::Limits;
 use super::reply::Refusal;
 
+/// The largest file that a client may send, and the most such files in memory at once.
+const MAX_UPLOAD_BYTES: usize = 64 << 20;
+const MAX_UPLOADS: usize = 4;
+
 pub(super) struct Queue {
     /// A permit for each request that is running or waiting, and one for each that is running.
     admitted: Arc<Semaphore>,
     running: Arc<Semaphore>,
+    /// A permit for each file that is being received or read.
+    uploads: Arc<Semaphore>,
     timeout: Duration,
 }
 
@@ -32,8 +40,32 @@ impl Queue {
         Self {
             admitted: Arc::new(Semaphore::new(running + waiting)),
             running: Arc::new(Semaphore::new(running)),
+            uploads: Arc::new(Semaphore::new(MAX_UPLOADS)),
             timeout: Duration::from_secs(limits.timeout.into()),
         }
+    }
+
+    /// Receives the file in `body`, and then [runs](Self::run) `work` on it.
+    pub(super) async fn run_on_upload<T: Send + 'static>(
+        &self,
+        body: Body,
+        work: impl FnOnce(Bytes, &Control) -> mandel::Result<T> + Send + 'static,
+    ) -> Result<T, Refusal> {
+        let permit = Arc::clone(&self.uploads).try_acquire_owned();
+        let permit =
+            permit.map_err(|_| Refusal::busy("too many files are being opened; try again"))?;
+        let received =
+            tokio::time::timeout(self.timeout, axum::body::to_bytes(body, MAX_UPLOAD_BYTES));
+        let late = format!("the file took longer than {} s to arrive", self.timeout.as_secs());
+        let large =
+            format!("the file is incomplete, or larger than {} MiB", MAX_UPLOAD_BYTES >> 20);
+        let bytes = (received.await.map_err(|_| Refusal(StatusCode::REQUEST_TIMEOUT, late))?)
+            .map_err(|_| Refusal(StatusCode::PAYLOAD_TOO_LARGE, large))?;
+        self.run(move |control: &Control| {
+            let _permit = permit;
+            work(bytes, control)
+        })
+        .await
     }
 
     pub(super) async fn run<T: Send + 'static>(

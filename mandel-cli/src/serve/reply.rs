@@ -1,4 +1,4 @@
-//! Replies: pictures, and refusals as plain text.
+//! Replies: pictures, JSON, and refusals as plain text.
 
 use std::fmt::Display;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -8,9 +8,9 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{AppendHeaders, IntoResponse, Response};
 use mandel::io::{Export, Format, SceneFile};
 use mandel::{Backend, Error, Renderer};
+use mandel_page::Previous;
 
 use super::Server;
-use super::previous::Previous;
 use crate::{choices, engine, losses};
 
 pub(super) type Reply = Result<Response, Refusal>;
@@ -49,6 +49,12 @@ impl IntoResponse for Refusal {
             (self.0 == StatusCode::SERVICE_UNAVAILABLE).then_some([(header::RETRY_AFTER, "1")]);
         (self.0, headers, retry, self.1 + "\n").into_response()
     }
+}
+
+pub(super) fn json(value: &serde_json::Value) -> Reply {
+    let kind =
+        [(header::CONTENT_TYPE, "application/json"), (header::X_CONTENT_TYPE_OPTIONS, "nosniff")];
+    Ok((kind, value.to_string()).into_response())
 }
 
 /// Draws the picture, unless the client has it already.

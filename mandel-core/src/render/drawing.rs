@@ -16,14 +16,18 @@ pub(super) const TILE_SAMPLES: u64 = 1 << 22;
 /// includes 1920x1080, gets exactly its own range of values.
 const STRETCH_PIXELS: u64 = 1 << 21;
 
-/// The copy of the view whose values decide the colours of all its regions, if any do.
-fn survey_for_colors(scene: &Scene) -> Result<Option<Viewport>> {
-    let most = match scene.coloring().kalles() {
-        Some(method) if method.is_stretched() => STRETCH_PIXELS,
-        _ if scene.coloring().mapping() == Mapping::Histogram => HISTOGRAM_PIXELS,
-        _ => return Ok(None),
-    };
-    shrunk_to(scene.viewport(), most).map(Some)
+impl Scene {
+    /// The copy of the view whose values decide the colours of all its regions, if any do. Each region that is drawn
+    /// by itself computes that copy again.
+    #[doc(hidden)]
+    pub fn survey_for_colors(&self) -> Result<Option<Viewport>> {
+        let most = match self.coloring().kalles() {
+            Some(method) if method.is_stretched() => STRETCH_PIXELS,
+            _ if self.coloring().mapping() == Mapping::Histogram => HISTOGRAM_PIXELS,
+            _ => return Ok(None),
+        };
+        shrunk_to(self.viewport(), most).map(Some)
+    }
 }
 
 pub(super) struct Drawing<'a> {
@@ -45,7 +49,7 @@ impl<'a> Drawing<'a> {
         field: &'a mut Field,
     ) -> Result<Self> {
         let Renderer { backend, ref control, custom, .. } = *renderer;
-        let (params, survey) = (scene.effective_params(), survey_for_colors(scene)?);
+        let (params, survey) = (scene.effective_params(), scene.survey_for_colors()?);
         let total = region.scaled(scene.supersample()).area()
             + survey.as_ref().map_or(0, |view| view.region().area());
         let meter = Meter::new(control.clone(), total);

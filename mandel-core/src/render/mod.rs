@@ -11,14 +11,12 @@ use crate::color::{Coloring, Custom, Layout, Need, OwnColors, Painter, Rgb, Samp
 use crate::error::Result;
 use crate::field::{Extras, Field, OwnPattern, Tail};
 use crate::image::{Canvas, Channel, Image};
+use crate::limits::BAND_PIXELS;
 use crate::scene::Scene;
 use crate::view::Region;
 use drawing::Drawing;
 pub(crate) use settle::Choice;
 pub(crate) use transition::{Transition, share_above};
-
-/// The most pixels in a band of a streamed picture.
-const BAND_PIXELS: u64 = 1 << 22;
 
 /// Draws scenes with a back end, in one of nine ways:
 ///

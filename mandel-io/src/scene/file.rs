@@ -1,6 +1,6 @@
 //! What a scene file holds.
 
-use mandel_core::keys::Record;
+use mandel_core::keys::{self, Key, Record, Value};
 use mandel_core::{Region, Scene};
 
 /// The size in pixels for a location that has none.
@@ -73,6 +73,12 @@ impl SceneFile {
     /// The part of the scene to draw: all of it, unless the file names a region.
     pub fn region(&self) -> Region {
         self.0.region.unwrap_or(self.0.scene.viewport().region())
+    }
+
+    /// The keys and values that the file is written with.
+    #[doc(hidden)]
+    pub fn entries(&self) -> Vec<(&'static Key, Value)> {
+        keys::entries(&self.0)
     }
 
     /// A message for each feature of the file or its palette that is not supported and would have

@@ -5,8 +5,9 @@ use std::fmt;
 use mandel_core::keys::number::number;
 use mandel_core::keys::{self, Chosen, Record, VERSION};
 use mandel_core::{Coloring, Error, Gradient, Interpolation, Result, Stop};
+use toml::de::DeValue;
 
-use super::document::{Document, Value, scalar};
+use super::document::{Document, Value, entries, scalar};
 use super::file::SceneFile;
 use super::settings::Settings;
 use crate::palette::parse_color;
@@ -40,8 +41,7 @@ pub(super) fn read(document: &Document<'_>) -> Result<SceneFile> {
             // In the `zoom.toml` of a folder of frames it says how they lead to this scene, which it leaves as it is.
             ("film", None) if value.get_ref().is_table() => Ok(()),
             ("palette", Some(stops)) => {
-                let stops = stops.iter().map(stop).collect::<Result<Vec<Stop>>>()?;
-                settings.set_coloring(Coloring::new(Gradient::new(stops, Interpolation::Linear)?));
+                settings.set_coloring(coloring(stops)?);
                 Ok(())
             }
             ("center" | "julia" | "anchor" | "size" | "region", Some(parts)) => {
@@ -69,6 +69,18 @@ fn version(value: &Value<'_>) -> Result<u64> {
             Err(Error::invalid("version", newer, reason))
         }
     }
+}
+
+/// The colouring for a list of stops that is given as text, as a scene file writes it.
+pub(super) fn parse_stops(text: &str) -> Result<Coloring> {
+    let list = DeValue::parse(text.trim())
+        .map_err(|error: toml::de::Error| Error::invalid("palette", text, error.message()))?;
+    coloring(entries(&list))
+}
+
+fn coloring(stops: &[Value<'_>]) -> Result<Coloring> {
+    let stops = stops.iter().map(stop).collect::<Result<Vec<Stop>>>()?;
+    Ok(Coloring::new(Gradient::new(stops, Interpolation::Linear)?))
 }
 
 fn stop(value: &Value<'_>) -> Result<Stop> {

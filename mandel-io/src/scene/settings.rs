@@ -7,6 +7,7 @@ use mandel_core::keys::{self, Changes, ColorSyntax, KEYS};
 use mandel_core::{Coloring, Error, Result};
 
 use super::file::SceneFile;
+use super::native;
 use crate::palette::{self, css, parse_color};
 use crate::text;
 
@@ -44,11 +45,12 @@ impl Settings {
         Self::default()
     }
 
-    /// Records a value for `key`. The value is not checked until [`apply`](Self::apply).
+    /// Records a value for `key`. The value is not checked until [`apply`](Self::apply), except for a palette that is
+    /// given as a list of stops, such as `[[0, "navy"], [0.5, "gold"]]`.
     ///
     /// # Errors
     ///
-    /// Fails if `key` is unknown. The error names the nearest known key.
+    /// Fails if `key` is unknown, with an error that names the nearest known key, or if a list of stops is malformed.
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         self.set_at(key, value, None)
     }
@@ -87,6 +89,10 @@ impl Settings {
         if key == "banded" {
             let is_banded = value.is_empty() || truth(key, value)?;
             return self.set_at("smooth", &(!is_banded).to_string(), line);
+        }
+        if key == "palette" && value.trim_start().starts_with('[') {
+            return native::parse_stops(value)
+                .map(|coloring: Coloring| self.set_coloring(coloring));
         }
         let Some(known) = keys::find(key) else {
             let nearest = text::nearest(key, KEYS.iter().map(|key| key.name).chain(["version"]));

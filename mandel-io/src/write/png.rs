@@ -6,6 +6,7 @@
 
 use std::io::Write;
 
+use mandel_core::limits::BAND_PIXELS;
 use mandel_core::{Channel, Image, Result, threads};
 use zlib_rs::adler32::{adler32, adler32_combine};
 use zlib_rs::crc32::crc32;
@@ -92,9 +93,14 @@ impl<C: Channel> Sink<C> for Png<'_> {
             extend_big_endian(&mut row, &channels[at.saturating_sub(row_len)..at]);
             row
         };
-        let strips = channels.chunks(strip_len).enumerate();
-        let strips = threads::map(strips, |(index, rows)| {
-            compress(rows, row_len, row_before(index * strip_len))
+        // A whole picture is cut where its bands would be, so that it gives the same file as when it is streamed.
+        let streamed_len = row_len * (BAND_PIXELS as usize / band.width() as usize).max(1);
+        let strips = channels.chunks(streamed_len).flat_map(|rows: &[C]| rows.chunks(strip_len));
+        let with_start =
+            |end: &mut usize, rows| Some((std::mem::replace(end, *end + <[C]>::len(rows)), rows));
+        let strips: Vec<(usize, &[C])> = strips.scan(0, with_start).collect();
+        let strips = threads::map(strips.into_iter(), |(start, rows)| {
+            compress(rows, row_len, row_before(start))
         });
         let (strips, last_row) =
             (strips.into_iter().collect::<Result<Vec<_>>>()?, row_before(channels.len()));

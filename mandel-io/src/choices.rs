@@ -1,19 +1,22 @@
-//! What the command chooses where the user chose nothing. A scene file of our own leaves nothing open.
+//! What the command and the JavaScript package choose where the user chose nothing.
+//! A scene file of our own leaves nothing open.
 
-use mandel::io::{Format, SceneFile, Settings};
-use mandel::{Look, Precision, Result, Scene};
+use mandel_core::{Look, Precision, Result, Scene};
+
+use crate::{Format, SceneFile, Settings};
 
 /// The parts of a scene that nobody has chosen.
-#[derive(Clone, Copy)]
-pub(crate) struct Open {
-    pub(crate) limit: bool,
-    pub(crate) look: bool,
-    pub(crate) fade: bool,
-    pub(crate) precision: bool,
+#[derive(Clone, Copy, Debug)]
+pub struct Open {
+    pub limit: bool,
+    pub look: bool,
+    pub fade: bool,
+    pub precision: bool,
 }
 
 impl Open {
-    pub(crate) fn in_file(file: &SceneFile) -> Self {
+    /// What `file` leaves open.
+    pub fn in_file(file: &SceneFile) -> Self {
         Self {
             limit: !file.sets_iterations(),
             look: !file.sets_coloring(),
@@ -24,7 +27,7 @@ impl Open {
 
     /// Makes these parts of `file` automatic, so that they are chosen from the view when it is
     /// drawn.
-    pub(crate) fn fill_in(self, file: SceneFile) -> Result<SceneFile> {
+    pub fn fill_in(self, file: SceneFile) -> Result<SceneFile> {
         let (scene, mut settings) = (file.scene(), Settings::new());
         if self.limit {
             settings.set("iterations", "best")?;
@@ -42,18 +45,18 @@ impl Open {
 }
 
 /// `file` in `precision`, which does not count as the user's choice.
-pub(crate) fn with_precision(file: SceneFile, precision: Precision) -> SceneFile {
+pub fn with_precision(file: SceneFile, precision: Precision) -> SceneFile {
     let scene = file.scene().clone().with_precision(precision);
     file.with_scene(scene)
 }
 
 /// Whether the precision of `file` is the `Best` that the command put there.
-pub(crate) fn has_open_precision(file: &SceneFile) -> bool {
+pub fn has_open_precision(file: &SceneFile) -> bool {
     !file.sets_precision() && file.scene().params().precision() == Precision::Best
 }
 
 /// `file` as it is saved in `format`. Raw data keep the precision `Auto`, whose results never change.
-pub(crate) fn for_format(file: SceneFile, format: Format) -> SceneFile {
+pub fn for_format(file: SceneFile, format: Format) -> SceneFile {
     if has_open_precision(&file) && !format.has_colors() {
         with_precision(file, Precision::Auto)
     } else {
@@ -62,25 +65,25 @@ pub(crate) fn for_format(file: SceneFile, format: Format) -> SceneFile {
 }
 
 /// `file` with its `settled` scene, in which a precision that the command chose is [recorded as `Auto`](auto_if_alike).
-pub(crate) fn with_settled(file: SceneFile, settled: Scene) -> SceneFile {
+pub fn with_settled(file: SceneFile, settled: Scene) -> SceneFile {
     let scene = if has_open_precision(&file) { auto_if_alike(settled) } else { settled };
     file.with_scene(scene)
 }
 
 /// `scene` in the precision `Auto` if that stands for its own, so that its picture can be opened and zoomed further.
-pub(crate) fn auto_if_alike(scene: Scene) -> Scene {
+pub fn auto_if_alike(scene: Scene) -> Scene {
     let auto = scene.clone().with_precision(Precision::Auto);
     if auto.precision() == scene.precision() { auto } else { scene }
 }
 
 /// Fills in all that `file` leaves open.
-pub(crate) fn fill_in(file: SceneFile) -> Result<SceneFile> {
+pub fn fill_in(file: SceneFile) -> Result<SceneFile> {
     Open::in_file(&file).fill_in(file)
 }
 
 /// The look for a scene whose colours nobody chose. If the user gave a limit, a shallow view keeps
 /// the default colours and a deep one gets `Relief`.
-pub(crate) fn look(scene: &Scene, is_limit_open: bool) -> Look {
+pub fn look(scene: &Scene, is_limit_open: bool) -> Look {
     // A shallow view that is computed in deep precision on request is still shallow.
     match (Precision::F64.resolves(scene.viewport()), is_limit_open) {
         (_, true) => Look::Best,
@@ -90,7 +93,7 @@ pub(crate) fn look(scene: &Scene, is_limit_open: bool) -> Look {
 }
 
 /// `scene` in `look`, with the dither and the fade that it had.
-pub(crate) fn with_look(scene: Scene, look: Look) -> Result<Scene> {
+pub fn with_look(scene: Scene, look: Look) -> Result<Scene> {
     let mut settings = Settings::new();
     settings.set("look", &look.to_string())?;
     settings.apply(scene).map(SceneFile::into_scene)

@@ -1,15 +1,17 @@
-//! What was chosen for a client's previous picture. The server keeps nothing between requests, so each picture
-//! comes with its choices in a header, and a client that wants steady pictures hands them back with the next request.
+//! What was chosen for a client's previous picture. Nothing is kept between requests, so each picture
+//! comes with its choices, and a client that wants steady pictures hands them back with the next request.
 
 use std::fmt;
 use std::str::FromStr;
 
 use mandel::{Coloring, Decimal, Error, Fit, Look, Precision, Renderer, Result, Scene};
 
+/// What was chosen for a picture.
+///
 /// It is written as `SPAN_LIMIT_LOOK`, or `SPAN_LIMIT_LOOK_FIT`. It has no centre, which may be very long; the
 /// client vouches that the two views are near each other.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Previous {
+pub struct Previous {
     span: Decimal,
     limit: u64,
     /// `Relief` if the picture had an outline and light, and otherwise `Classic`.
@@ -19,7 +21,7 @@ pub(super) struct Previous {
 
 impl Previous {
     /// The choices in a settled scene.
-    pub(super) fn of(scene: &Scene) -> Self {
+    pub fn of(scene: &Scene) -> Self {
         /// The digits of the span. Their rounding is too small to count as a zoom.
         const SPAN_DIGITS: usize = 8;
         let shading = scene.coloring().shading();
@@ -32,8 +34,8 @@ impl Previous {
         }
     }
 
-    /// Settles `scene` as the next picture after this one.
-    pub(super) fn settle_next(&self, scene: &Scene, renderer: &Renderer<'_>) -> Result<Scene> {
+    /// Settles `scene` as the next picture after this one. It fails as [`Renderer::settle`] does.
+    pub fn settle_next(&self, scene: &Scene, renderer: &Renderer<'_>) -> Result<Scene> {
         let shaded = Coloring::default().with_shading(Coloring::from(self.look).shading());
         let previous = Scene::new(scene.viewport().with_span(self.span.clone())?)
             .with_formula(scene.params().formula())

@@ -1,31 +1,27 @@
-//! `/navigate`, which does the page's arithmetic on coordinates.
+//! The page's arithmetic on coordinates.
 
-use axum::extract::{Query, State};
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
-use mandel::io::SceneFile;
-use mandel::{Decimal, Error, Look, Palette, Point, Precision, Scene};
+use mandel::io::choices;
+use mandel::{Decimal, Error, Look, Palette, Point, Precision, Result, Scene};
 use mandel_core::keys;
+use serde_json::Value;
 
-use super::query::{Pairs, number, settings};
-use super::reply::Reply;
-use super::{Server, Shared};
-use crate::choices;
+use crate::query::{Defaults, Pairs, number};
 
-/// The view after a gesture, as JSON: the picture is magnified `by` about its top left corner, then
-/// moved `right` and `down`.
-pub(super) async fn navigate(State(server): Shared, Query(mut query): Query<Pairs>) -> Reply {
+/// The view after a gesture: the picture is magnified `by` about its top left corner, then moved `right` and `down`.
+/// The limit that it suggests is at most `max_iterations`. It fails if the query is malformed.
+pub fn navigate(defaults: &Defaults, mut query: Pairs, max_iterations: u64) -> Result<Value> {
     let mut number =
         |name: &str, default: f64| Ok::<f64, Error>(number(&mut query, name)?.unwrap_or(default));
     let (by, right, down) = (number("by", 1.0)?, number("right", 0.0)?, number("down", 0.0)?);
-    let file: SceneFile = settings(&server, &query)?.apply(server.base.clone())?;
+    let file = defaults.with(&query)?;
     let view = file.scene().viewport().zoomed_in_at(0.0, 0.0, by)?.panned(-right, -down)?;
-    let has_coloring = !server.left_open(&file).look;
-    Ok(view_as_json(&server, &file.into_scene().with_viewport(view), has_coloring))
+    let has_coloring = !defaults.left_open(&file).look;
+    let scene = file.into_scene().with_viewport(view);
+    Ok(view_as_json(&defaults.scene, &scene, has_coloring, max_iterations))
 }
 
-fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response {
-    let (view, base) = (scene.viewport(), &server.base);
+fn view_as_json(base: &Scene, scene: &Scene, has_coloring: bool, max_iterations: u64) -> Value {
+    let view = scene.viewport();
     // Digits far below a pixel are the rounding of the gesture, and would only lengthen the address.
     let place = view.span().log10().floor().min(0.0) as i64 - 10;
     let center = Point::new(rounded(view.center().re(), place), rounded(view.center().im(), place));
@@ -33,22 +29,21 @@ fn view_as_json(server: &Server, scene: &Scene, has_coloring: bool) -> Response 
     #[allow(deprecated, reason = "the reply must be instant, so it cannot survey the view")]
     let suggested = view.suggested_iterations() as f64 * limit as f64
         / base.viewport().suggested_iterations() as f64;
-    let json = serde_json::json!({
+    serde_json::json!({
         "center": center.to_string(),
         "span": format!("{:.10}", view.span()),
         // With the anchor in the address, the next picture finds its reference orbit in the cache.
         "anchor": (scene.precision() == Precision::Deep).then(|| (view.anchor().point().to_string(), view.anchor().bits())),
         "precision": scene.precision().to_string(),
         // This limit is for other programs; the page asks for an automatic limit.
-        "iterations": (suggested.round() as u64).max(limit.min(1000)).min(server.limits.max_iterations),
+        "iterations": (suggested.round() as u64).max(limit.min(1000)).min(max_iterations),
         "julia": keys::julia_as_text(scene),
         // This look goes by the depth alone; the page asks for the look `best` wherever it is not
         // null.
         "look": (!has_coloring).then(|| choices::look(scene, false).to_string()),
         "looks": Look::ALL.iter().chain(Look::PATTERNED).map(Look::to_string).collect::<Vec<_>>(),
         "palettes": Palette::builtins().iter().map(Palette::name).collect::<Vec<_>>(),
-    });
-    ([(header::CONTENT_TYPE, "application/json")], json.to_string()).into_response()
+    })
 }
 
 /// `number` without the digits below 10^`place`; 0 if it has no others.

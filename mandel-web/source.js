@@ -1,0 +1,34 @@
+// The explorer page's source of pixels in the static folder: the workers of the package. It takes the place of the
+// server's `source.js`.
+
+import { drawPicture, makePng } from "./package/drawing.js";
+import { isFused } from "./package/module.js";
+import { Pool } from "./package/pool.js";
+
+/** @import * as Source from "../mandel-page/site/source.js" */
+
+const pool = new Pool();
+
+/** @type {typeof Source.describe} */
+export async function describe() {
+  const place = `in this browser, on ${pool.size === 1 ? "one core" : `${pool.size} cores`}`;
+  return isFused() ? place : `${place}, with inexact arithmetic (downloads are exact, and slower)`;
+}
+
+/** @type {typeof Source.navigate} */
+export const navigate = (query, options) => pool.ask("navigate", query, options?.signal);
+
+/** @type {typeof Source.render} */
+export async function render(query, options) {
+  const { image, iterations, choices } = await drawPicture(pool, query, { ...options, exact: false });
+  return { image: await createImageBitmap(image), iterations, choices };
+}
+
+/** @type {typeof Source.download} */
+export const download = (query, options) => makePng(pool, query, options);
+
+/** @type {typeof Source.find} */
+export const find = (query, options) => pool.ask("find", query, options?.signal);
+
+/** @type {typeof Source.open} */
+export const open = (file, options) => pool.open(file, options?.signal);

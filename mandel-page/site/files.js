@@ -2,7 +2,7 @@
 
 import { element, field, make, showPanel } from "./dom.js";
 import { TRAVEL, here, jump, locate, pictureQuery } from "./journey.js";
-import { notify, runTask } from "./notices.js";
+import { messageOf, notify, runTask } from "./notices.js";
 import { fromFile, toHash } from "./scene.js";
 import * as source from "./source.js";
 import { stage } from "./stage.js";
@@ -15,7 +15,9 @@ function open(file) {
   if (!file) return;
   showPanel(null);
   runTask(TRAVEL, `Opening ${file.name}…`, async (options) => {
-    const { keys, warnings } = await source.open(file, options);
+    const { keys, warnings } = await source.open(file, options).catch((error) => {
+      throw new Error(`Cannot open ${file.name}. ${messageOf(error)}`);
+    });
     options.signal.throwIfAborted();
     const [width, height] = (keys.size ?? "4x3").split("x").map(Number);
     jump(fromFile(keys), { isLimitFromFile: /^\d/.test(keys.iterations ?? "") }, width / height);
@@ -43,7 +45,7 @@ ondrop = (event) => {
   open(event.dataTransfer.files[0]);
 };
 
-element("save").onclick = () => runTask("save", "Drawing the picture…", async (options) => {
+element("save").onclick = () => runTask("save", "Saving the picture…", async (options) => {
   const { scene, view } = await locate(options.signal);
   const scale = Number(field("save-size").value) / Math.max(stage.clientWidth, stage.clientHeight);
   const png = await source.download(pictureQuery(scene, view, scale || undefined), options);

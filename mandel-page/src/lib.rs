@@ -22,4 +22,35 @@ macro_rules! files {
 }
 
 /// The name and the content of each file of the page.
-pub const FILES: &[(&str, &str)] = files!("index.html", "explorer.js");
+pub const FILES: &[(&str, &str)] = files!(
+    "dom.js",
+    "explorer.js",
+    "files.js",
+    "gestures.js",
+    "icon.svg",
+    "index.html",
+    "journey.js",
+    "notices.js",
+    "picker.js",
+    "places.js",
+    "scene.js",
+    "settings.js",
+    "source.js",
+    "stage.js",
+    "style.css",
+    "tile.js"
+);
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_file_of_the_page_is_listed() {
+        for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/site")).unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
+            assert!(
+                name.ends_with(".ts") || super::FILES.iter().any(|file| file.0 == name),
+                "{name}"
+            );
+        }
+    }
+}

@@ -41,11 +41,10 @@ export const toHash = (scene) => `#${new URLSearchParams(scene).toString().repla
 
 /** The view and the colours of a file, without what only suits a picture of its size and depth. @type {(keys: Query) => Query} */
 export function fromFile(keys) {
-  const unwanted = ["size", "precision", "border_tracing", "supersample", "adaptive"];
+  const unwanted = ["size", "precision", "border_tracing", "supersample", "adaptive", "region", "bits", "quality"];
   if (Number(keys.bailout) === 256) unwanted.push("bailout");
   if (keys.interior === "#000000") unwanted.push("interior");
-  // A file names the fade only if it is on, while a source fades a Julia set unless it is told not to.
-  return { ...PLAIN, ...(keys.julia && { fade: "false" }), ...withShortNames(without(keys, unwanted)) };
+  return { ...PLAIN, ...withShortNames(without(keys, unwanted)) };
 }
 
 /** @type {(scene: Query, view: View) => Query} */

@@ -196,7 +196,7 @@ export class Pool {
     if (!this.#orders.delete(order)) return;
     settle(outcome);
     for (const member of this.#members.filter((member) => member.order === order)) {
-      if (member.isBusy) member.timer = setTimeout(() => member.end("its call was not wanted any more"), GRACE);
+      if (member.isBusy) member.timer = self.setTimeout(() => member.end("its call was not wanted any more"), GRACE);
       else member.order = null;
     }
   }

@@ -1,14 +1,13 @@
-// Uses the explorer page in headless Chromium as a person would: node explore.js URL [SCREENSHOT].
-// The browser is $CHROMIUM, or `chromium` on the path. The test sees only the page, so it suits any source of pixels.
+// Uses the explorer page in headless Chromium as a person would: node explore.js URL|FOLDER [SCREENSHOT].
+// The test sees only the page, so it suits any source of pixels.
 
 import assert from "node:assert/strict";
-import { execSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { chromium } from "playwright-core";
+import { launch, serve } from "./host.js";
 
-const [url, screenshot] = process.argv.slice(2);
-const executablePath = process.env.CHROMIUM ?? execSync("command -v chromium").toString().trim();
-const browser = await chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+const [place, screenshot] = process.argv.slice(2);
+const url = URL.canParse(place) ? place : await serve(place);
+const browser = await launch();
 
 /** @type {(options: import("playwright-core").BrowserContextOptions) => Promise<import("playwright-core").Page>} */
 async function newPage(options) {

@@ -1,14 +1,25 @@
-//! An exact fused multiply-add from ordinary operations, on the two lanes of a vector.
+//! An exact fused multiply-add from ordinary operations.
 //!
 //! Dekker's product and Knuth's two-sum write a·b + c as a rounded `sum` plus two errors. Adding the errors first
 //! rounds twice. That gives the right result unless their rounded sum has at most two significant bits, since only
 //! then can it put the total exactly between two numbers (Graillat and Muller, "Emulation of the FMA and the
 //! correctly-rounded sum of three numbers in rounding-to-nearest floating-point arithmetic", 2025). That case,
-//! overflow and underflow are rare, and go to the maths library.
-//!
-//! The lanes are arrays, which the compiler turns into vectors. So the same code is tested against hardware.
+//! overflow and underflow are rare, and are left to the maths library.
 
-type Pair = [f64; 2];
+use std::ops::{Add, Mul, Sub};
+
+/// A vector of `f64`, or a single one for testing this method against hardware. A comparison gives a mask, whose lanes
+/// have all bits set where it holds.
+pub(super) trait Lanes:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
+    fn splat(value: f64) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn or(self, other: Self) -> Self;
+    fn le(self, other: Self) -> Self;
+    fn eq(self, other: Self) -> Self;
+    fn ne(self, other: Self) -> Self;
+}
 
 /// Multiplying by this splits a number into two halves of 26 bits.
 const SPLITTER: f64 = 134_217_729.0;
@@ -17,17 +28,9 @@ const SMALLEST_SAFE: f64 = 1e-240;
 /// The bits of a number that lie below its first two significant ones.
 const LOWER_BITS: u64 = (1 << 51) - 1;
 
-/// `a * b + c` in each lane, rounded once.
+/// `a * b + c`, and the mask of the lanes in which that is sure to be rounded once.
 #[inline(always)]
-pub(super) fn fma(a: Pair, b: Pair, c: Pair) -> Pair {
-    let [(first, is_first_sure), (second, is_second_sure)] =
-        [attempt(a[0], b[0], c[0]), attempt(a[1], b[1], c[1])];
-    if is_first_sure & is_second_sure { [first, second] } else { by_library(a, b, c) }
-}
-
-/// `a * b + c`, and whether that is sure to be rounded once.
-#[inline(always)]
-fn attempt(a: f64, b: f64, c: f64) -> (f64, bool) {
+pub(super) fn attempt<L: Lanes>(a: L, b: L, c: L) -> (L, L) {
     let ((a_high, a_low), (b_high, b_low), product) = (halves(a), halves(b), a * b);
     let product_error =
         ((a_high * b_high - product) + a_high * b_low + a_low * b_high) + a_low * b_low;
@@ -36,38 +39,47 @@ fn attempt(a: f64, b: f64, c: f64) -> (f64, bool) {
     let sum_error = (c - (sum - from_product)) + (product - from_product);
     let error = sum_error + product_error;
     let result = sum + error;
-    let is_harmless = (error.to_bits() & LOWER_BITS != 0) | (error == 0.0);
-    let is_in_range = (result.abs() >= SMALLEST_SAFE) & (result.abs() <= f64::MAX);
+
+    let (zero, size) = (L::splat(0.0), result.and(L::splat(f64::from_bits(u64::MAX >> 1))));
+    let is_harmless = error.and(L::splat(f64::from_bits(LOWER_BITS))).ne(zero).or(error.eq(zero));
+    let is_in_range = L::splat(SMALLEST_SAFE).le(size).and(size.le(L::splat(f64::MAX)));
     // The kernels keep a NaN in each idle lane, so that case has to be quick too.
-    (result, (is_harmless & is_in_range) | product.is_nan() | c.is_nan())
+    (result, is_harmless.and(is_in_range).or(product.ne(product)).or(c.ne(c)))
 }
 
 /// Veltkamp's splitting: two numbers of 26 bits whose sum is `value`.
 #[inline(always)]
-fn halves(value: f64) -> (f64, f64) {
-    let scaled = value * SPLITTER;
+fn halves<L: Lanes>(value: L) -> (L, L) {
+    let scaled = value * L::splat(SPLITTER);
     let high = scaled - (scaled - value);
     (high, value - high)
 }
 
-#[cold]
-#[inline(never)]
-fn by_library(a: Pair, b: Pair, c: Pair) -> Pair {
-    [libm::fma(a[0], b[0], c[0]), libm::fma(a[1], b[1], c[1])]
-}
-
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{Lanes, attempt};
     use crate::Float;
 
-    /// Checks one operation, and returns whether it needed no help from the maths library.
+    fn mask(holds: bool) -> f64 {
+        f64::from_bits(if holds { u64::MAX } else { 0 })
+    }
+
+    #[rustfmt::skip]
+    impl Lanes for f64 {
+        fn splat(value: f64) -> Self { value }
+        fn and(self, other: Self) -> Self { Self::from_bits(self.to_bits() & other.to_bits()) }
+        fn or(self, other: Self) -> Self { Self::from_bits(self.to_bits() | other.to_bits()) }
+        fn le(self, other: Self) -> Self { mask(self <= other) }
+        fn eq(self, other: Self) -> Self { mask(self == other) }
+        fn ne(self, other: Self) -> Self { mask(self != other) }
+    }
+
+    /// Checks the result if it is said to be sure, and returns whether it is.
     fn check(a: f64, b: f64, c: f64) -> bool {
-        let (expected, [found, other]) = (a.fma(b, c), fma([a, 0.1], [b, 0.3], [c, 0.7]));
+        let (expected, (found, sure)) = (a.fma(b, c), attempt(a, b, c));
         let is_same = found.to_bits() == expected.to_bits() || found.is_nan() && expected.is_nan();
-        assert!(is_same, "{a:e} * {b:e} + {c:e} is {expected:e}, not {found:e}");
-        assert_eq!(other, 0.1.fma(0.3, 0.7));
-        attempt(a, b, c).1
+        assert!(is_same || sure == 0.0, "{a:e} * {b:e} + {c:e} is {expected:e}, not {found:e}");
+        sure != 0.0
     }
 
     #[test]

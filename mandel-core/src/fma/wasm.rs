@@ -1,8 +1,9 @@
 //! The fused multiply-add of WebAssembly's vectors.
 
 use std::arch::wasm32::*;
+use std::ops::{Add, Mul, Sub};
 
-use super::emulated;
+use super::emulated::{Lanes, attempt};
 
 /// Whether this build has the multiply-add of relaxed SIMD, and the engine rounds that once.
 #[inline(always)]
@@ -25,9 +26,52 @@ pub fn fused(a: v128, b: v128, c: v128) -> v128 {
 /// `a * b + c` in both lanes, rounded once on any engine. It takes some forty operations, and is too long to inline.
 #[inline(never)]
 pub fn emulated(a: v128, b: v128, c: v128) -> v128 {
-    let lanes = |vector: v128| [f64x2_extract_lane::<0>(vector), f64x2_extract_lane::<1>(vector)];
-    let [first, second] = emulated::fma(lanes(a), lanes(b), lanes(c));
-    f64x2(first, second)
+    #[cold]
+    #[inline(never)]
+    fn by_library(a: v128, b: v128, c: v128) -> v128 {
+        let (first, second) = (f64x2_extract_lane::<0>, f64x2_extract_lane::<1>);
+        f64x2(first(a).mul_add(first(b), first(c)), second(a).mul_add(second(b), second(c)))
+    }
+
+    let (result, is_sure) = attempt(Pair(a), Pair(b), Pair(c));
+    if i64x2_all_true(is_sure.0) { result.0 } else { by_library(a, b, c) }
+}
+
+#[derive(Clone, Copy)]
+struct Pair(v128);
+
+/// Defines methods of `Pair` that are one instruction each.
+macro_rules! instructions {
+    ($($method:ident = $instruction:ident),+) => {$(
+        #[inline(always)]
+        fn $method(self, other: Self) -> Self {
+            Self($instruction(self.0, other.0))
+        }
+    )+};
+}
+
+impl Add for Pair {
+    type Output = Self;
+    instructions!(add = f64x2_add);
+}
+
+impl Sub for Pair {
+    type Output = Self;
+    instructions!(sub = f64x2_sub);
+}
+
+impl Mul for Pair {
+    type Output = Self;
+    instructions!(mul = f64x2_mul);
+}
+
+impl Lanes for Pair {
+    #[inline(always)]
+    fn splat(value: f64) -> Self {
+        Self(f64x2_splat(value))
+    }
+
+    instructions!(and = v128_and, or = v128_or, le = f64x2_le, eq = f64x2_eq, ne = f64x2_ne);
 }
 
 /// `a * b + c`, rounded once, in the quickest way that the engine has.

@@ -24,11 +24,12 @@ fn index(light: f32) -> usize {
 }
 
 /// Converts linear light to the nearest sRGB levels.
-#[inline]
+#[inline(always)]
 pub(crate) fn encode<C: Channel>(light: [f32; 3]) -> [C; 3] {
     if C::NARROW {
         let levels = &LEVELS[..=u16::MAX.into()];
-        light.map(|light| C::from_byte(levels[index(light)]))
+        let level = |light: f32| C::from_byte(levels[index(light)]);
+        [level(light[0]), level(light[1]), level(light[2])]
     } else {
         light.map(|light| C::from_unit(from_linear(light)))
     }

@@ -23,6 +23,11 @@ pub(crate) fn wide_log2(x: f64) -> f64 {
     let exponent = (x.to_bits() >> 52) as i32 - 1023;
     let m = f64::from_bits(x.to_bits() & ((1 << 52) - 1) | 1.0_f64.to_bits());
     let s = (m - 1.0) / (m + 1.0);
-    let series = (0..13).rev().fold(0.0, |sum, k: i32| sum * (s * s) + 1.0 / f64::from(2 * k + 1));
+    // The terms are written out, so that they are constants also in a build that unrolls no loop.
+    macro_rules! horner {
+        ($last:literal) => { 1.0 / $last };
+        ($first:literal $($rest:literal)+) => { horner!($($rest)+) * (s * s) + 1.0 / $first };
+    }
+    let series = horner!(1.0 3.0 5.0 7.0 9.0 11.0 13.0 15.0 17.0 19.0 21.0 23.0 25.0);
     f64::from(exponent) + 2.0 * std::f64::consts::LOG2_E * s * series
 }

@@ -19,13 +19,13 @@ export async function describe() {
 export const navigate = (query, options) => pool.ask("navigate", query, options?.signal);
 
 /** @type {typeof Source.render} */
-export async function render(query, options) {
-  const { image, iterations, choices } = await drawPicture(pool, query, { ...options, exact: false });
+export async function render({ previous, ...scene }, options) {
+  const { image, iterations, choices } = await drawPicture(pool, scene, { ...options, exact: false }, previous);
   return { image: await createImageBitmap(image), iterations, choices };
 }
 
 /** @type {typeof Source.download} */
-export const download = (query, options) => makePng(pool, query, options);
+export const download = ({ previous, ...scene }, options) => makePng(pool, scene, options, previous);
 
 /** @type {typeof Source.find} */
 export const find = (query, options) => pool.ask("find", query, options?.signal);

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use mandel::reference::Reference;
 use mandel::{
-    Backend, Batch, Coloring, Cpu, Description, Error, Escape, Explorer, Frame, InteriorStyle,
-    Look, Mapping, Precision, Renderer, Result, Scene, Viewport,
+    Backend, Batch, BorderTracing, Coloring, Cpu, Description, Error, Escape, Explorer, Frame,
+    InteriorStyle, Look, Mapping, Precision, Renderer, Result, Scene, Viewport,
 };
 
 /// The reference loop, on which each sample takes a microsecond.
@@ -91,6 +91,15 @@ fn the_shortest_slices_give_the_renderers_pixels() {
         assert!(slices > 10, "{slices}");
         assert!(*frame.image() == Renderer::new(&Cpu::new()).render(&scene).unwrap(), "{scene:?}");
     }
+}
+
+#[test]
+fn traced_blocks_are_not_cut() {
+    let scene = seahorse();
+    let scene = scene.clone().with_params(scene.params().with_border_tracing(BorderTracing::Bands));
+    let (frame, slices) = finish(&mut hurried(scene.clone()), Duration::ZERO);
+    assert!(*frame.image() == Renderer::new(&Cpu::new()).render(&scene).unwrap());
+    assert!(slices < 12, "{slices}");
 }
 
 #[test]

@@ -283,6 +283,7 @@ fn the_keys_of_an_opened_picture_draw_it_again() {
         keys.map(|(key, value)| format!("{key}={}", encoded(value.as_str().unwrap()))).collect();
     assert!(server.get(&format!("/render?{}", query.join("&"))).body == picture);
 
+    assert_eq!(server.post("/open", b"span = '1e-20000'").status, 400);
     let refusal = server.post("/open", b"span = -1");
     assert_eq!(refusal.status, 400);
     assert!(String::from_utf8(refusal.body).unwrap().contains("invalid span"));

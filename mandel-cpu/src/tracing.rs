@@ -9,7 +9,7 @@ use mandel_core::{BorderTracing, Escape, Region, Result, Slope, Viewport};
 use crate::tile::{self, Kernel, MAX_STRIP, Place, Results, Strip, Tile};
 
 /// The side of a block, in pixels.
-pub(crate) const BLOCK: u32 = 64;
+pub(crate) const BLOCK: u32 = mandel_core::shortcuts::TRACED_BLOCK;
 /// A rectangle with a side of at most this many pixels is computed in full, since another cut would
 /// save too little.
 const MIN_SIDE: u32 = 6;

@@ -33,7 +33,16 @@ const TRIAL_LOG2_RADIUS: f64 = -96.0;
 pub struct Cache {
     /// The most recent first.
     entries: Mutex<Vec<Arc<Entry>>>,
+    /// The last trial that found a view well inside, or was cancelled. The next region of that view goes on from it.
+    trial: Mutex<Option<Trial>>,
     max_bytes: usize,
+}
+
+#[derive(Debug)]
+struct Trial {
+    subject: Subject,
+    limit: u64,
+    track: Track,
 }
 
 #[derive(Debug)]
@@ -51,7 +60,7 @@ impl Default for Cache {
 impl Cache {
     /// A cache whose tables take about `max_bytes` at most. Those in use and the latest stay, whatever their size.
     pub fn new(max_bytes: usize) -> Self {
-        Self { entries: Mutex::default(), max_bytes }
+        Self { entries: Mutex::default(), trial: Mutex::default(), max_bytes }
     }
 
     /// The plan for the view of `batch`, which has this `anchor` and these `offsets`; `None` if all
@@ -77,13 +86,41 @@ impl Cache {
         let formula = batch.params().formula();
         let subject = &Subject { anchor: anchor.clone(), formula, julia: batch.julia() };
         let is_new = self.find(subject, request).is_none();
-        if is_new && shortcuts && is_well_inside(subject, request, batch)? {
+        if is_new && shortcuts && self.is_well_inside(subject, request, batch)? {
             return Ok(None);
         }
         let maker = JumpMaker::new(offsets, batch.params());
         self.with_table(subject, maker, request, batch, |table: &SharedTable, watch: Watch<'_>| {
             table.plan(maker, request, batch.control(), watch)
         })
+    }
+
+    /// Whether a disc around the anchor that is far larger than the view is inside.
+    fn is_well_inside(
+        &self,
+        subject: &Subject,
+        request: Request,
+        batch: &Batch<'_>,
+    ) -> Result<bool> {
+        if subject.anchor.bits() <= COSTLY_BITS || request.log2_dc_radius > TRIAL_LOG2_RADIUS - 1.0
+        {
+            return Ok(false);
+        }
+        let anchor = Anchor::new(subject.anchor.point().clone(), TRIAL_BITS)?;
+        let (subject, limit) = (Subject { anchor, ..subject.clone() }, request.limit);
+        let kept = lock(&self.trial)
+            .take_if(|last: &mut Trial| last.limit == limit && last.subject == subject);
+        let mut track = kept.map_or_else(
+            || Track::of_anchor(&subject, TRIAL_LOG2_RADIUS),
+            |last: Trial| last.track,
+        );
+        let request = Request { log2_dc_radius: TRIAL_LOG2_RADIUS, ..request };
+        let grown = track.grow(request, u64::MAX, &reporting_to(batch));
+        let is_inside = grown.map(|table| request.is_inside(table));
+        if !matches!(is_inside, Ok(false)) {
+            *lock(&self.trial) = Some(Trial { subject, limit, track });
+        }
+        is_inside
     }
 
     /// Runs `work` on the table of `subject` for the view of `maker`. It is run again each time that its `Watch` makes
@@ -168,15 +205,4 @@ impl Entry {
             }
         }
     }
-}
-
-/// Whether a disc around the anchor that is far larger than the view is inside.
-fn is_well_inside(subject: &Subject, request: Request, batch: &Batch<'_>) -> Result<bool> {
-    if subject.anchor.bits() <= COSTLY_BITS || request.log2_dc_radius > TRIAL_LOG2_RADIUS - 1.0 {
-        return Ok(false);
-    }
-    let anchor = Anchor::new(subject.anchor.point().clone(), TRIAL_BITS)?;
-    let mut trial = Track::of_anchor(&Subject { anchor, ..subject.clone() }, TRIAL_LOG2_RADIUS);
-    let request = Request { log2_dc_radius: TRIAL_LOG2_RADIUS, ..request };
-    Ok(request.is_inside(trial.grow(request, u64::MAX, &reporting_to(batch))?))
 }

@@ -12,6 +12,10 @@ pub fn open(bytes: &[u8]) -> Result<Value> {
     let entries = file.entries().into_iter();
     let mut keys: Map<String, Value> =
         entries.map(|(key, value)| (key.name.to_owned(), as_text(value).into())).collect();
+    // As a key, it would count as the user's choice, and a picture would then record it.
+    if choices::has_open_precision(&file) {
+        keys.remove("precision");
+    }
     // A file means no fade if it leaves the key out, but a query leaves the choice to us.
     if keys.contains_key("julia") {
         keys.entry("fade").or_insert_with(|| "false".into());

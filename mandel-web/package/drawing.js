@@ -10,7 +10,7 @@ import { toQuery } from "./query.js";
 
 /**
  * What `Picture::describe` tells of a settled scene.
- * @typedef {{ width: number, height: number, surveysEachBand: boolean, iterations: string, choices: string, warnings: string[] }} Facts
+ * @typedef {{ width: number, height: number, leastRows: number, surveysEachBand: boolean, iterations: string, choices: string, warnings: string[] }} Facts
  */
 
 /** The milliseconds that a band should take: short enough to stop soon, and long enough to repay its messages. */
@@ -18,8 +18,8 @@ const BAND_TIME = 40;
 /** About the pixels in a worker's first band, and the most by which the next can be larger. */
 const FIRST_BAND_PIXELS = 8192;
 const MOST_GROWTH = 4;
-/** The kernels work on tiles of this many rows. */
-const TILE_ROWS = 8;
+/** A band is a multiple of this many rows if it can be, and no shorter for the sake of sharing. */
+const ROW_STEP = 8;
 
 /** @implements {Job<Facts & { image: ImageData }>} */
 class Drawing {
@@ -41,8 +41,8 @@ class Drawing {
     return !this.#picture || this.#takenRows < this.#picture.height;
   }
 
-  /** @param {Member} member */
-  async turn(member) {
+  /** @param {Member} member @param {() => boolean} hasEnded */
+  async turn(member, hasEnded) {
     const [picture, wanted] = [this.#picture, this.#bandRows.get(member)];
     if (!picture || !wanted) return this.#settle(member);
 
@@ -52,8 +52,7 @@ class Drawing {
     const growth = Math.min(BAND_TIME / (performance.now() - start), MOST_GROWTH);
     this.#bandRows.set(member, Math.ceil(rows * growth));
     this.#finishedRows += rows;
-    const { signal, onProgress } = this.options;
-    if (!signal?.aborted) onProgress?.({ fraction: this.#finishedRows / picture.height, image: picture.image });
+    if (!hasEnded()) this.options.onProgress?.({ fraction: this.#finishedRows / picture.height, image: picture.image });
     return this.#finishedRows === picture.height ? picture : undefined;
   }
 
@@ -67,25 +66,28 @@ class Drawing {
   }
 
   /** The rows of the next band, for a worker that would like `wanted`. @type {(picture: Facts, wanted: number) => number} */
-  #rowsFor({ height, surveysEachBand }, wanted) {
+  #rowsFor({ height, leastRows, surveysEachBand }, wanted) {
     const left = height - this.#takenRows;
     if (surveysEachBand) return Math.min(left, Math.ceil(height / this.workers));
     // The bands shrink towards the end, so that the workers finish together.
-    const share = this.workers === 1 ? left : Math.max(left / (2 * this.workers), TILE_ROWS);
-    const rows = Math.floor(Math.min(wanted, share));
-    return Math.min(left, rows > TILE_ROWS ? rows - (rows % TILE_ROWS) : rows);
+    const share = this.workers === 1 ? left : Math.max(left / (2 * this.workers), ROW_STEP);
+    const rows = Math.max(Math.floor(Math.min(wanted, share)), leastRows);
+    return Math.min(left, rows > ROW_STEP ? rows - (rows % Math.max(ROW_STEP, leastRows)) : rows);
   }
 }
 
-/** @type {(pool: Pool, scene: Scene, options?: Options & { exact?: boolean }) => Promise<Facts & { image: ImageData }>} */
-export async function drawPicture(pool, scene, options = {}) {
-  const request = { query: toQuery(scene), exact: options.exact !== false };
+/**
+ * `previous` is the `choices` of a picture nearby, after which the limit and the colours stay steady.
+ * @type {(pool: Pool, scene: Scene, options?: Options & { exact?: boolean }, previous?: string) => Promise<Facts & { image: ImageData }>}
+ */
+export async function drawPicture(pool, scene, options = {}, previous) {
+  const request = { query: toQuery(scene), previous, exact: options.exact !== false };
   return pool.run(new Drawing(request, pool.size, options), options.signal);
 }
 
-/** @type {(pool: Pool, scene: Scene, options?: Options) => Promise<Blob>} */
-export async function makePng(pool, scene, options = {}) {
-  const [request, signal] = [{ query: toQuery(scene), exact: true }, options.signal];
+/** @type {(pool: Pool, scene: Scene, options?: Options, previous?: string) => Promise<Blob>} */
+export async function makePng(pool, scene, options = {}, previous) {
+  const [request, signal] = [{ query: toQuery(scene), previous, exact: true }, options.signal];
   const { image } = await pool.run(new Drawing(request, pool.size, options), signal);
   return new Blob([await pool.once("png", [request, image.data], signal)], { type: "image/png" });
 }

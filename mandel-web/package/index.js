@@ -65,13 +65,14 @@ export class Mandel {
   /**
    * Moves the view of a scene, with as many digits as its depth needs.
    * @param {Scene} scene
-   * @param {{ x: number, y: number, by?: number, right?: number, down?: number }} gesture The picture is magnified `by`
-   *   about the pixel `x`, `y`, and then moved `right` and `down`, in pixels.
+   * @param {{ by?: number, x?: number, y?: number, right?: number, down?: number }} gesture The picture is magnified `by`
+   *   about the pixel `x`, `y`, which is its middle by default, and then moved `right` and `down`, in pixels.
    * @param {Pick<Options, "signal">} [options]
    * @returns {Promise<Scene>}
    */
   async navigate(scene, { x, y, by = 1, right = 0, down = 0 }, options) {
-    const move = { by, right: x * (1 - by) + right, down: y * (1 - by) + down };
+    const { width, height } = await this.#pool.ask("measure", scene, options?.signal);
+    const move = { by, right: (x ?? width / 2) * (1 - by) + right, down: (y ?? height / 2) * (1 - by) + down };
     const { center, span, anchor } = await this.#pool.ask("navigate", { ...scene, ...move }, options?.signal);
     // The anchor lets the next picture use the same reference orbit.
     return { ...scene, zoom: undefined, center, span, anchor: anchor?.[0], anchor_bits: anchor?.[1] };

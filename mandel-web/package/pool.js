@@ -17,7 +17,7 @@ const GRACE = 250;
  * @template T
  * @typedef {object} Job
  * @property {() => boolean} hasTurn Whether another worker could do a turn now.
- * @property {(member: Member) => Promise<T | undefined>} turn Does one, and returns the result if that ends the job.
+ * @property {(member: Member, hasEnded: () => boolean) => Promise<T | undefined>} turn Does one, and returns the result if that ends the job.
  */
 
 /** A job that has not ended. @typedef {{ job: Job<any>, isQuestion: boolean, resolve: (result: any) => void, reject: (reason: unknown) => void }} Order */
@@ -120,7 +120,7 @@ export class Pool {
     return this.run({ hasTurn: () => !isTaken, turn }, signal, true);
   }
 
-  /** Asks a question about a scene. @type {(name: "navigate" | "find", query: object, signal?: AbortSignal) => Promise<any>} */
+  /** Asks a question about a scene. @type {(name: "measure" | "navigate" | "find", query: object, signal?: AbortSignal) => Promise<any>} */
   async ask(name, query, signal) {
     return this.once(name, [toQuery(query)], signal);
   }
@@ -180,7 +180,7 @@ export class Pool {
   async #takeTurn(member, order) {
     [member.isBusy, member.order] = [true, order];
     try {
-      const result = await order.job.turn(member);
+      const result = await order.job.turn(member, () => !this.#orders.has(order));
       if (result !== undefined) this.#end(order, order.resolve, result);
     } catch (error) {
       this.#end(order, order.reject, error);

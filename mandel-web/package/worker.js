@@ -1,8 +1,8 @@
 // Runs in each worker. The first message brings the compiled module, and each later one is a call that gets one answer.
 
-import { Picture, find, initSync, navigate, open } from "./bindings.js";
+import { Picture, find, initSync, measure, navigate, open } from "./bindings.js";
 
-/** What decides a picture. @typedef {{ query: string[], exact: boolean }} Request */
+/** What decides a picture. @typedef {{ query: string[], previous?: string, exact: boolean }} Request */
 
 /** The most settled pictures that are kept for their next band. */
 const KEPT_PICTURES = 4;
@@ -12,7 +12,7 @@ const pictures = new Map();
 /** @type {(request: Request) => Picture} */
 function pictureFor(request) {
   const key = JSON.stringify(request);
-  const picture = pictures.get(key) ?? new Picture(request.query, request.exact);
+  const picture = pictures.get(key) ?? new Picture(request.query, request.previous, request.exact);
   pictures.delete(key);
   pictures.set(key, picture);
   for (const [oldKey, old] of [...pictures].slice(0, -KEPT_PICTURES)) {
@@ -27,6 +27,7 @@ const calls = {
   settle: (request) => JSON.parse(pictureFor(request).describe()),
   band: (request, top, rows) => pictureFor(request).band(top, rows),
   png: (request, rgba) => pictureFor(request).png(rgba),
+  measure: (query) => JSON.parse(measure(query)),
   navigate: (query) => JSON.parse(navigate(query)),
   find: (query) => JSON.parse(find(query)),
   open: (bytes) => JSON.parse(open(bytes)),

@@ -10,6 +10,13 @@ use wasm_bindgen::prelude::{JsError, wasm_bindgen};
 
 pub use picture::Picture;
 
+/// The width and the height of a view, in pixels.
+#[wasm_bindgen]
+pub fn measure(query: Vec<String>) -> Result<String, JsError> {
+    let whole = defaults().with(&pairs(query))?.scene().viewport().region();
+    Ok(serde_json::json!({ "width": whole.width(), "height": whole.height() }).to_string())
+}
+
 /// The view after a gesture.
 #[wasm_bindgen]
 pub fn navigate(query: Vec<String>) -> Result<String, JsError> {

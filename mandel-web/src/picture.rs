@@ -3,8 +3,9 @@
 use std::sync::LazyLock;
 
 use mandel::io::{Export, SceneFile, choices};
-use mandel::{Canvas, Cpu, Error, Image, Region, Renderer, Simd};
-use mandel_page::{Previous, take};
+use mandel::shortcuts::TRACED_BLOCK;
+use mandel::{BorderTracing, Canvas, Cpu, Error, Image, Region, Renderer, Simd};
+use mandel_page::Previous;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::{JsError, wasm_bindgen};
 
@@ -25,14 +26,17 @@ pub struct Picture {
 
 #[wasm_bindgen]
 impl Picture {
-    /// Settles the scene of `query`, after the `previous` picture if it names one.
+    /// Settles the scene of `query`, after the picture whose choices are `previous`, if any.
     #[wasm_bindgen(constructor)]
-    pub fn new(query: Vec<String>, is_exact: bool) -> Result<Self, JsError> {
+    pub fn new(
+        query: Vec<String>,
+        previous: Option<String>,
+        is_exact: bool,
+    ) -> Result<Self, JsError> {
         let version =
             query.chunks_exact(2).find(|pair| pair[0] == "version").map(|pair| pair[1].clone());
-        let mut query = crate::pairs(query);
-        let previous: Option<Previous> =
-            take(&mut query, "previous").map(|text: String| text.parse()).transpose()?;
+        let query = crate::pairs(query);
+        let previous: Option<Previous> = previous.map(|text: String| text.parse()).transpose()?;
         let file = match version {
             Some(version) => as_scene_file(version, query)?,
             None => choices::fill_in(crate::defaults().with(&query)?)?,
@@ -61,9 +65,11 @@ impl Picture {
     /// The size, and what was chosen.
     pub fn describe(&self) -> Result<String, JsError> {
         let (scene, region) = (self.file.scene(), self.file.region());
+        let is_traced = scene.params().border_tracing() != BorderTracing::Off;
         let facts = json!({
             "width": region.width(),
             "height": region.height(),
+            "leastRows": if is_traced { TRACED_BLOCK } else { 1 },
             "surveysEachBand": scene.survey_for_colors()?.is_some(),
             "iterations": scene.params().iterations().to_string(),
             "choices": Previous::of(scene).to_string(),

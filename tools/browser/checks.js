@@ -44,6 +44,12 @@ const checks = {
     }
   },
 
+  async "another program's location gives the bytes of the native PNG file"(mandel) {
+    const { scene } = await mandel.open(await file("location.kfr"));
+    const png = await mandel.png({ ...scene, scale: 0.1 });
+    assert(differences(await bytesOf(png), await bytesOf(await file("location.png"))) === 0, "it differs");
+  },
+
   async "pictures that are drawn at once report their progress and do not mix"(mandel) {
     const scenes = [1, 2, 3, 4, 5, 6, 7].map((turn) => ({ ...SEAHORSE, rotate: 40 * turn }));
     /** @type {number[]} */
@@ -90,12 +96,13 @@ const checks = {
     await assertRejects(mandel.png({ ...SEAHORSE, bits: 16 }), /8 bits a channel/);
     await assertRejects(mandel.open(""), /the file is empty/);
     await assertRejects(mandel.open((await file("0.png")).slice(0, 60)), /^Error: (?!a worker)/);
-    await assertRejects(mandel.navigate(SEAHORSE, { x: 0, y: 0, by: 0 }), /^Error: invalid/);
+    await assertRejects(mandel.navigate(SEAHORSE, { by: 0 }), /^Error: invalid/);
   },
 
   async "a view moves with all its digits"(mandel) {
     const scene = await mandel.navigate({ center: "0,1", span: "4e-50", size: "400x300" }, { x: 300, y: 150, by: 2 });
     assert(scene.center === "5e-51,1" && scene.span === "2e-50", JSON.stringify(scene));
+    assert((await mandel.navigate(scene, { by: 4 })).center === scene.center, "the middle has moved");
     assert((await mandel.render(scene)).width === 400, "no picture");
   },
 

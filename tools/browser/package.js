@@ -45,11 +45,18 @@ const scenes = [
   ].map(({ scene }) => ({ ...scene, size: "96x54" })),
 ].map((scene) => ({ size: "320x180", ...scene }));
 
+/** @type {(options: string[], name: string) => void} */
+function render(options, name) {
+  execFileSync(command, ["render", ...options, "--backend", "cpu", "--quiet", "-o", join(folder, name)]);
+}
+
+writeFileSync(join(folder, "location.kfr"), "Re: -0.7435\nIm: 0.1315\nZoom: 2000\nIterations: 900\nColors: 9,20,90,250,200,40,\n");
+render([join(folder, "location.kfr"), "--scale=0.1"], "location.png");
 const cases = scenes.map((scene, index) => {
   const [name, sceneFile] = [`${index}.png`, join(folder, "scene.toml")];
   writeFileSync(sceneFile, Object.entries(scene).map(([key, value]) => `${key} = ${JSON.stringify(value)}\n`).join(""));
   const options = "version" in scene ? [sceneFile] : toOptions(scene);
-  execFileSync(command, ["render", ...options, "--backend", "cpu", "--quiet", "-o", join(folder, name)]);
+  render(options, name);
   return { name, scene };
 });
 writeFileSync(join(folder, "cases.json"), JSON.stringify(cases));

@@ -137,6 +137,14 @@ async fn find(State(server): Shared, Query(query): Query<Pairs>) -> Reply {
 }
 
 async fn open(State(server): Shared, body: Body) -> Reply {
-    let read = |bytes: axum::body::Bytes, _: &Control| mandel_page::open(&bytes);
+    let limits = server.limits.of_request();
+    let read = move |bytes: axum::body::Bytes, _: &Control| {
+        let opened = mandel_page::open(&bytes)?;
+        // A scene that `/render` would refuse is refused here, where its file is still at hand.
+        for (key, value) in opened["keys"].as_object().into_iter().flatten() {
+            limits.check_value(key, value.as_str().unwrap_or_default())?;
+        }
+        Ok(opened)
+    };
     reply::json(&server.queue.run_on_upload(body, read).await?)
 }

@@ -16,6 +16,10 @@ use super::{Formula, Params};
 use crate::float::Float;
 use crate::view::Grid;
 
+/// The side of the blocks of a view in which borders are traced. A block is computed whole for any part of it.
+#[doc(hidden)]
+pub const TRACED_BLOCK: u32 = 64;
+
 /// Which shortcuts hold for which formula.
 #[doc(hidden)]
 impl Formula {

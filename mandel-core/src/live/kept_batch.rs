@@ -3,9 +3,10 @@
 use num_complex::Complex;
 
 use crate::backend::{Meter, feed};
+use crate::shortcuts::TRACED_BLOCK;
 use crate::{
-    Backend, Batch, Control, Cycle, Escape, Fold, Params, Pattern, Region, Result, Samples, Slope,
-    Trace, Viewport, memory,
+    Backend, Batch, BorderTracing, Control, Cycle, Escape, Fold, Params, Pattern, Region, Result,
+    Samples, Slope, Trace, Viewport, memory,
 };
 
 /// What is computed for each sample.
@@ -96,7 +97,7 @@ impl KeptBatch {
         self.done == self.escapes.len()
     }
 
-    /// Computes at most `most` more samples, and returns how many.
+    /// Computes about `most` more samples, and returns how many.
     pub(super) fn advance(
         &mut self,
         backend: &dyn Backend,
@@ -122,11 +123,17 @@ impl KeptBatch {
         Ok(len)
     }
 
-    /// The samples in the next piece. Of a rectangle, that is whole rows or a part of one row.
+    /// The samples in the next piece. Of a rectangle, that is whole rows or a part of one row, or with border tracing
+    /// all rows to the end of a block.
     fn next_len(&self, most: usize) -> usize {
         let len = most.min(self.escapes.len() - self.done);
         let KeptSamples::Pixels(_, region) = &self.samples else { return len };
         let width = region.width() as usize;
+        if self.params.border_tracing() != BorderTracing::Off {
+            let (top, block) = (region.y() as usize + self.done / width, TRACED_BLOCK as usize);
+            let rows = (top + (most / width).max(1)).next_multiple_of(block) - top;
+            return (rows * width).min(self.escapes.len() - self.done);
+        }
         match self.done % width {
             0 if len >= width => len - len % width,
             column => len.min(width - column),

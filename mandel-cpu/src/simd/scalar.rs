@@ -3,31 +3,52 @@
 use super::{Doubles, Isa, Mask, Task, Vector};
 
 #[derive(Clone, Copy)]
-pub(crate) struct Scalar;
+pub(crate) struct Scalar {
+    /// Whether the processor has FMA instructions. Without them, each fused operation is a call into the maths library.
+    #[cfg(target_arch = "x86_64")]
+    has_fma: bool,
+}
 
 impl Isa for Scalar {
     type F32 = f32;
     type F64 = f64;
 
-    /// The token does not say whether the processor has FMA, so the stage is inlined into its
-    /// caller, which does know.
     #[inline(always)]
     fn outline<R>(self, stage: impl FnOnce() -> R) -> R {
-        stage()
+        #[inline(never)]
+        fn plain<R>(stage: impl FnOnce() -> R) -> R {
+            stage()
+        }
+
+        #[cfg(target_arch = "x86_64")]
+        if self.has_fma {
+            return WithFma.outline(stage);
+        }
+        plain(stage)
     }
 }
 
-#[inline(always)]
 pub(super) fn run<T: Task>(task: T) -> T::Output {
-    task.run::<Scalar, 4>(Scalar)
+    task.run::<Scalar, 4>(Scalar {
+        #[cfg(target_arch = "x86_64")]
+        has_fma: false,
+    })
 }
 
-/// [`run`] with FMA instructions. Without them, each fused operation is a call into the maths
-/// library.
+/// [`run`] with FMA instructions.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "fma")]
 pub(super) fn run_with_fma<T: Task>(task: T) -> T::Output {
-    run(task)
+    task.run::<Scalar, 4>(Scalar { has_fma: true })
+}
+
+/// A token that proves that the processor has FMA instructions.
+#[cfg(target_arch = "x86_64")]
+struct WithFma;
+
+#[cfg(target_arch = "x86_64")]
+impl WithFma {
+    super::vector::outline!("fma");
 }
 
 /// Defines small methods that have to be inlined.

@@ -19,8 +19,7 @@ pub(super) fn named(what: &str) -> Error {
 }
 
 pub(super) fn palette() -> Error {
-    let message =
-        "this is a palette, not a scene; give it to --palette, or in a program to `open_palette`";
+    let message = "this is a palette, not a scene; the command takes it with --palette, and the library with `open_palette`";
     Error::parse(None, message)
 }
 

@@ -91,8 +91,8 @@ pub(super) fn choose<'a>(entries: &'a [Entry<'a>], wanted: Option<&str>) -> Resu
         ([only], None) => Ok(only),
         (_, None) => {
             let message = format!(
-                "this Fractint parameter file has {} entries; choose one with --entry, or in a \
-                 program with `open_entry`: {}",
+                "this Fractint parameter file has {} entries; the command takes one with --entry, \
+                 and the library with `open_entry`: {}",
                 names.len(),
                 text::list(&names)
             );

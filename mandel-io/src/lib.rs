@@ -28,9 +28,9 @@ mod write;
 pub use crate::export::{Export, Timings, save_image};
 pub use crate::format::Format;
 pub use crate::name::expand_name;
-pub use crate::output::remove_partial_files;
+pub use crate::output::{copy_whole, remove_partial_files};
 pub use crate::palette::{
     PaletteFormat, open_palette, parse_color, parse_css_gradient, parse_palette,
 };
 pub use crate::scene::{SceneFile, Settings};
-pub use crate::video::Video;
+pub use crate::video::{Audio, Video, VideoOptions};

@@ -179,3 +179,13 @@ pub(crate) fn write_whole<T>(
     let value = fill(&partial.temporary.as_file().0)?;
     partial.persist().map(|()| value)
 }
+
+/// Copies the file `from` to `path`, where it appears whole or not at all.
+#[doc(hidden)]
+pub fn copy_whole(from: &Path, path: &Path) -> Result<()> {
+    let mut original =
+        File::open(from).map_err(|cause| Error::io(format!("read {}", from.display()), cause))?;
+    write_whole(path, true, |out| {
+        io::copy(&mut original, out).map(drop).map_err(|cause| failed(path, cause))
+    })
+}

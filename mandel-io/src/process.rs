@@ -66,9 +66,14 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    pub(crate) fn start(mut command: Command) -> io::Result<Self> {
+    /// Starts a program whose standard output is discarded.
+    pub(crate) fn start(command: Command) -> io::Result<Self> {
+        Self::start_with_output(command, Stdio::null())
+    }
+
+    pub(crate) fn start_with_output(mut command: Command, stdout: Stdio) -> io::Result<Self> {
         let ((stdin, input), (messages, stderr)) = (io::pipe()?, io::pipe()?);
-        command.stdin(stdin).stdout(Stdio::null()).stderr(stderr);
+        command.stdin(stdin).stdout(stdout).stderr(stderr);
         let messages = thread::Builder::new().spawn(move || read_as_one_line(messages))?;
         let mut started = lock(&STARTED);
         let started = started.as_mut().ok_or_else(ending)?;

@@ -23,9 +23,9 @@ pub(crate) struct OutputArgs {
     /// Bits a channel, for PNG and PPM [default: 8]
     #[arg(long, value_name = "8|16")]
     bits: Option<String>,
-    /// JPEG quality, from 1 to 100 [default: 92]
+    /// The quality of a JPEG or a video, from 1 to 100 [default: 92 for JPEG, 80 for a video]
     #[arg(long, value_name = "Q")]
-    quality: Option<String>,
+    pub(crate) quality: Option<String>,
     /// Print no progress and no times
     #[arg(short, long)]
     pub(crate) quiet: bool,
@@ -80,7 +80,9 @@ impl OutputArgs {
             return Err(Failure::usage(format!("--bits 16 is for PNG and PPM, not {format}")));
         }
         if self.quality.is_some() && !matches!(format, Format::Jpeg | Format::Scene) {
-            terminal::say("warning: --quality is for JPEG, and changes nothing here");
+            terminal::say(
+                "warning: --quality is for JPEG, MP4, MKV and WebM, and changes nothing here",
+            );
         }
         Ok(())
     }

@@ -7,8 +7,14 @@ use mandel::io::Settings;
 
 use crate::failure::{Failure, Outcome};
 
-/// The options whose values have two numbers, each with what stands between those.
-const PAIRS: [(&str, &str); 3] = [("center", ","), ("julia", ","), ("size", "x")];
+/// The options whose values have two numbers: the name, the scene's key that takes such a value, and what stands
+/// between the numbers.
+const PAIRS: [(&str, &str, &str); 4] = [
+    ("center", "center", ","),
+    ("julia", "julia", ","),
+    ("julia-to", "julia", ","),
+    ("size", "size", "x"),
+];
 /// The most words that one value can be cut into, as in `-0.75 + 0.1 i`.
 const MAX_WORDS: usize = 4;
 
@@ -23,7 +29,7 @@ pub(crate) fn check(words: &[String]) -> Outcome {
         let Some(option) = word.strip_prefix("--") else { continue };
         let (name, attached) =
             option.split_once('=').map_or((option, None), |(name, value)| (name, Some(value)));
-        let Some(&(key, between)) = PAIRS.iter().find(|pair| pair.0 == name) else { continue };
+        let Some(&(_, key, between)) = PAIRS.iter().find(|pair| pair.0 == name) else { continue };
         let parts = attached.into_iter().chain(words[at + 1..].iter().map(String::as_str));
         let parts: Vec<&str> = parts.take(MAX_WORDS).collect();
         if parts.len() < 2 || Path::new(parts[1]).exists() {
@@ -35,7 +41,7 @@ pub(crate) fn check(words: &[String]) -> Outcome {
         });
         if let Some((typed, meant)) = guesses.find(|guess| is_valid(key, &guess.1)) {
             return Err(Failure::usage(format!(
-                "--{key} takes one word, and `{typed}` is several; write --{key} {meant}"
+                "--{name} takes one word, and `{typed}` is several; write --{name} {meant}"
             )));
         }
     }

@@ -3,17 +3,28 @@
 use std::io::Write;
 use std::path::{Path, PathBuf, is_separator};
 
-use mandel::io::{Export, Format, SceneFile, Video};
-use mandel::{Channel, Image, Precision, Renderer, Result, Strips, Zoom};
+use mandel::io::{Export, Format, SceneFile, Video, copy_whole};
+use mandel::{Channel, Error, Image, Precision, Renderer, Result, Strips, Zoom};
 
 use super::{PREFIX, manifest};
 use crate::choices;
 use crate::failure::Outcome;
 
 pub(super) enum Destination {
-    Folder { path: PathBuf, digits: usize },
-    Stream(Box<dyn Write>),
-    Video(Video),
+    Folder {
+        path: PathBuf,
+        digits: usize,
+    },
+    /// `held` has the bytes of the frame that is to be repeated.
+    Stream {
+        out: Box<dyn Write>,
+        held: Vec<u8>,
+    },
+    /// `last` is the latest frame.
+    Video {
+        video: Video,
+        last: Image,
+    },
 }
 
 /// What draws the frames.
@@ -40,54 +51,103 @@ impl Source<'_> {
         Ok(self.file.clone().with_scene(scene))
     }
 
+    fn draw<C: Channel>(
+        &mut self,
+        index: u32,
+        frame: &SceneFile,
+        image: &mut Image<C>,
+    ) -> Result<()> {
+        match &mut self.strips {
+            Some(strips) => strips.render_into(index, image),
+            None => self.renderer.render_into(frame.scene(), frame.region(), image),
+        }
+    }
+
     fn image<C: Channel>(&mut self, index: u32, frame: &SceneFile) -> Result<Image<C>> {
         let mut image = Image::default();
-        match &mut self.strips {
-            Some(strips) => strips.render_into(index, &mut image)?,
-            None => self.renderer.render_into(frame.scene(), frame.region(), &mut image)?,
+        self.draw(index, frame, &mut image).map(|()| image)
+    }
+
+    /// Draws `frame`, whose number is `index`, and writes it to `out`.
+    fn write(&mut self, index: u32, frame: &SceneFile, out: impl Write) -> Result<()> {
+        let export = Export::from(frame.clone()).with_format(self.format);
+        match frame.bits() {
+            _ if self.strips.is_none() => export.write(self.renderer, out).map(drop),
+            Some(16) => export.write_drawn(&self.image::<u16>(index, frame)?, out),
+            _ => export.write_drawn(&self.image::<u8>(index, frame)?, out),
         }
-        Ok(image)
+    }
+
+    /// Draws `frame`, whose number is `index`, and saves it as `path`.
+    fn save(&mut self, index: u32, frame: &SceneFile, path: &Path) -> Result<()> {
+        let export = Export::from(frame.clone()).with_format(self.format);
+        match frame.bits() {
+            _ if self.strips.is_none() => export.save(self.renderer, path).map(drop),
+            Some(16) => export.save_drawn(&self.image::<u16>(index, frame)?, path),
+            _ => export.save_drawn(&self.image::<u8>(index, frame)?, path),
+        }
     }
 }
 
 impl Destination {
-    /// Draws and writes a frame, unless it is there already. Returns whether it drew it.
-    pub(super) fn put(&mut self, source: &mut Source<'_>, index: u32) -> Outcome<bool> {
+    /// Draws and writes a frame, unless it is there already. Returns whether it drew it. A frame that `is_held` can
+    /// then be [repeated](Self::repeat).
+    pub(super) fn put(
+        &mut self,
+        source: &mut Source<'_>,
+        index: u32,
+        is_held: bool,
+    ) -> Outcome<bool> {
         let (format, frame) = (source.format, &source.frame(index)?);
-        let export = Export::from(frame.clone()).with_format(format);
-        let is_wide = frame.bits() == Some(16);
         match self {
-            Self::Video(video) => video.push(&source.image(index, frame)?)?,
-            Self::Stream(stream) if source.strips.is_none() => {
-                _ = export.write(source.renderer, stream)?
+            Self::Video { video, last } => {
+                source.draw(index, frame, last)?;
+                video.push(last)?;
             }
-            Self::Stream(stream) if is_wide => {
-                export.write_drawn(&source.image::<u16>(index, frame)?, stream)?
+            Self::Stream { out, held } if is_held => {
+                source.write(index, frame, &mut *held)?;
+                write_bytes(out, held)?;
             }
-            Self::Stream(stream) => {
-                export.write_drawn(&source.image::<u8>(index, frame)?, stream)?
-            }
+            Self::Stream { out, .. } => source.write(index, frame, out)?,
+            Self::Folder { path, digits } => match path.join(file_name(index, *digits, format)) {
+                path if is_done(&path, frame, format)? => return Ok(false),
+                path => source.save(index, frame, &path)?,
+            },
+        }
+        Ok(true)
+    }
+
+    /// Writes the frame `held` again as frame `index`, unless that is there already. Returns whether it wrote it.
+    pub(super) fn repeat(&mut self, source: &Source<'_>, held: u32, index: u32) -> Outcome<bool> {
+        source.renderer.control().check()?;
+        match self {
+            Self::Video { video, last } => video.push(last)?,
+            Self::Stream { out, held } => write_bytes(out, held)?,
             Self::Folder { path, digits } => {
-                match path.join(format!(
-                    "{PREFIX}{index:0digits$}.{}",
-                    format.extension(),
-                    digits = *digits
-                )) {
-                    path if is_done(&path, frame, format)? => return Ok(false),
-                    path if source.strips.is_none() => _ = export.save(source.renderer, path)?,
-                    path if is_wide => {
-                        export.save_drawn(&source.image::<u16>(index, frame)?, path)?
-                    }
-                    path => export.save_drawn(&source.image::<u8>(index, frame)?, path)?,
+                let [from, to] =
+                    [held, index].map(|index| path.join(file_name(index, *digits, source.format)));
+                if to.exists() && is_done(&to, &source.frame(index)?, source.format)? {
+                    return Ok(false);
                 }
+                copy_whole(&from, &to)?;
             }
         }
         Ok(true)
     }
 
     pub(super) fn finish(self) -> Result<()> {
-        if let Self::Video(video) = self { video.finish() } else { Ok(()) }
+        if let Self::Video { video, .. } = self { video.finish() } else { Ok(()) }
     }
+}
+
+fn file_name(index: u32, digits: usize, format: Format) -> String {
+    format!("{PREFIX}{index:0digits$}.{}", format.extension())
+}
+
+fn write_bytes(out: &mut dyn Write, bytes: &[u8]) -> Result<()> {
+    out.write_all(bytes)
+        .and_then(|()| out.flush())
+        .map_err(|cause| Error::io("write a frame", cause))
 }
 
 /// Whether a folder that is yet to be made has a name like `x.webp`. A number or a version after the point,

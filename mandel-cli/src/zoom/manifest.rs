@@ -1,10 +1,11 @@
 //! `zoom.toml`, which says what zoom a folder of frames belongs to. It is the scene file of the last
-//! frame, with one more key, `film`, that holds the rest.
+//! frame, with one more key, `film`, that holds the rest. If c moves, the scene has the first frame's.
 
 use std::fmt::{self, Display};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Read, Write};
 use std::path::Path;
+use std::str::FromStr;
 
 use clap::ValueEnum;
 use mandel::io::{Format, SceneFile};
@@ -12,6 +13,7 @@ use mandel::limits::{self, MAX_FILE_BYTES};
 use mandel::{Decimal, Error, Result, Zoom};
 use toml::de::{DeTable, DeValue};
 
+use super::camera::Camera;
 use super::{Method, PREFIX};
 use crate::failure::{Failure, Outcome};
 
@@ -25,6 +27,7 @@ pub(super) struct ZoomSettings {
     pub(super) format: Format,
     pub(super) start: Decimal,
     pub(super) method: Method,
+    pub(super) camera: Camera,
 }
 
 impl ZoomSettings {
@@ -51,13 +54,34 @@ impl ZoomSettings {
     fn from_key(line: &str) -> Option<Result<Self>> {
         let table = line.starts_with("film").then(|| DeTable::parse(line).ok())??.into_inner();
         let film = table.get("film")?.get_ref();
-        let text = |key: &str| match film.get(key).map(|value| value.get_ref()) {
-            Some(DeValue::String(text)) => Ok(text.to_string()),
-            Some(DeValue::Integer(number)) => Ok(number.to_string()),
-            _ => Err(Error::invalid("film", line, format!("it needs a value for `{key}`"))),
+        let optional = |key: &str| match film.get(key).map(|value| value.get_ref()) {
+            None => Ok(None),
+            Some(DeValue::String(text)) => Ok(Some(text.to_string())),
+            Some(DeValue::Integer(number)) => Ok(Some(number.to_string())),
+            Some(DeValue::Float(number)) => Ok(Some(number.to_string())),
+            Some(_) => {
+                Err(Error::invalid("film", line, format!("`{key}` must be text or a number")))
+            }
+        };
+        let text = |key: &str| {
+            let missing = || Error::invalid("film", line, format!("it needs a value for `{key}`"));
+            optional(key)?.ok_or_else(missing)
         };
         let read = || {
-            Self::new(&text("frames")?, &text("format")?, &text("start_span")?, &text("method")?)
+            let camera = Camera {
+                ease: number("ease_frames", optional("ease_frames")?)?,
+                hold: number("hold_frames", optional("hold_frames")?)?,
+                spin: number("spin", optional("spin")?)?,
+                cycle: number("cycle", optional("cycle")?)?,
+                julia_to: optional("julia_to")?.map(|c| c.parse()).transpose()?,
+            };
+            let plain = Self::new(
+                &text("frames")?,
+                &text("format")?,
+                &text("start_span")?,
+                &text("method")?,
+            )?;
+            Ok(Self { camera, ..plain })
         };
         Some(read())
     }
@@ -84,8 +108,29 @@ impl ZoomSettings {
             start: start.parse()?,
             method: Method::from_str(method, true)
                 .map_err(|_| Error::invalid("method", method, "choose from frames, strips"))?,
+            camera: Camera::default(),
         })
     }
+}
+
+/// The number that the `key` of `film` has as `text`, or 0 if the key is missing.
+fn number<T: FromStr + Default>(key: &str, text: Option<String>) -> Result<T> {
+    let Some(text) = text else { return Ok(T::default()) };
+    text.parse()
+        .map_err(|_| Error::invalid(format!("`{key}` of the film"), text, "it is no valid number"))
+}
+
+/// The camera's keys of `film`, each after a comma. Those that have their default are left out.
+fn camera_keys(camera: &Camera) -> String {
+    let Camera { ease, hold, spin, cycle, julia_to } = camera;
+    let keys = [
+        (*ease != 0).then(|| format!(", ease_frames = {ease}")),
+        (*hold != 0).then(|| format!(", hold_frames = {hold}")),
+        (*spin != 0.0).then(|| format!(", spin = {spin:?}")),
+        (*cycle != 0.0).then(|| format!(", cycle = {cycle:?}")),
+        julia_to.as_ref().map(|c| format!(", julia_to = \"{c}\"")),
+    ];
+    keys.into_iter().flatten().collect()
 }
 
 pub(super) struct Manifest {
@@ -95,12 +140,13 @@ pub(super) struct Manifest {
 
 impl Display for Manifest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ZoomSettings { frames, format, start, method } = &self.plan;
+        let ZoomSettings { frames, format, start, method, camera } = &self.plan;
+        let camera = camera_keys(camera);
         let (method, scene) = (format!("{method:?}").to_lowercase(), self.last.to_string());
         writeln!(f, "version = {VERSION}")?;
         writeln!(
             f,
-            "film = {{ frames = {frames}, format = \"{format}\", start_span = \"{start}\", method = \"{method}\" }}"
+            "film = {{ frames = {frames}, format = \"{format}\", start_span = \"{start}\", method = \"{method}\"{camera} }}"
         )?;
         scene
             .lines()
@@ -146,8 +192,16 @@ impl Manifest {
 
     /// Describes the first setting in which `found` differs from this manifest.
     fn difference(&self, found: &Self) -> Option<String> {
-        let ZoomSettings { frames, format, start, method } = &found.plan;
+        let ZoomSettings { frames, format, start, method, camera } = &found.plan;
+        let (Camera { ease, hold, spin, cycle, julia_to }, own) = (camera, &self.plan.camera);
+        let last_c = julia_to.as_ref().map(|c| format!("--julia-to {c:.20}"));
+        // The camera comes first, since it can change the scene's iteration limit.
         let differences = [
+            (*ease != own.ease, format!("an --ease of {ease} frames")),
+            (*hold != own.hold, format!("a --hold of {hold} frames")),
+            (*spin != own.spin, format!("--spin {spin}")),
+            (*cycle != own.cycle, format!("--cycle {cycle}")),
+            (*julia_to != own.julia_to, last_c.unwrap_or_else(|| "no --julia-to".into())),
             (found.last.to_string() != self.last.to_string(), "another scene".to_owned()),
             (*format != self.plan.format, format!("--format {format}")),
             (*start != self.plan.start, format!("--start-span {start}")),

@@ -252,6 +252,11 @@ impl Coloring {
         self.placement().offset
     }
 
+    /// Whether values go round the palette again and again, and do not stop at its ends.
+    pub(crate) fn repeats(&self) -> bool {
+        self.placement().wraps || self.kalles.is_some()
+    }
+
     /// Whether colours are smooth.
     pub fn is_smooth(&self) -> bool {
         self.placement().smooth

@@ -6,6 +6,7 @@ use num_complex::Complex;
 
 use super::rgb::{self, Rgb};
 use crate::field::{Cycle, Distance, Escape, Field, Place, Trace};
+use crate::float::wide;
 
 /// What [your own colouring](crate::Renderer::with_float_colors) gets to know of one sample.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -74,11 +75,21 @@ impl<'a> Custom<'a> {
         self.needs >> need as u8 & 1 == 1
     }
 
-    /// The linear light of result `index` of `field`, whose samples are `size` pixels apart.
-    pub(super) fn light(&self, field: &Field, index: usize, size: f32) -> [f32; 3] {
+    /// The linear light of result `index` of `field`, whose samples are `size` pixels apart, and whose directions
+    /// are multiplied by `turn`.
+    pub(super) fn light(
+        &self,
+        field: &Field,
+        index: usize,
+        size: f32,
+        turn: Complex<f32>,
+    ) -> [f32; 3] {
         static LINEAR: LazyLock<[f32; 256]> =
             LazyLock::new(|| std::array::from_fn(|level| rgb::to_linear(level as f64 / 255.0)));
-        let sample = self.sample(field, index, size);
+        let mut sample = self.sample(field, index, size);
+        if let Some(distance) = sample.distance.as_mut().filter(|_| turn != Complex::ONE) {
+            distance.direction *= wide(turn);
+        }
         match self.colors {
             OwnColors::Bytes(color) => {
                 <[u8; 3]>::from(color(sample)).map(|level: u8| LINEAR[usize::from(level)])

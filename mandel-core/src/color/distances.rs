@@ -3,6 +3,7 @@
 use std::f32::consts::LN_2;
 
 use multiversion::multiversion;
+use num_complex::Complex;
 
 use super::BLOCK;
 use super::run::Run;
@@ -11,7 +12,7 @@ use crate::field::logarithm;
 use crate::field::{Escape, Slope};
 
 /// Distances, in pixels, are clamped to the range from `1 / MAX_DISTANCE` to `MAX_DISTANCE`.
-const MAX_DISTANCE: f32 = 1e30;
+pub(super) const MAX_DISTANCE: f32 = 1e30;
 /// A neighbour inside the set counts as having a smooth value this many iterations above the
 /// sample's own.
 const RISE_TO_INSIDE: f32 = 3.0;
@@ -29,6 +30,13 @@ pub(super) struct Distances {
 impl Distances {
     pub(super) fn new() -> Self {
         Self { length: [0.0; BLOCK], right: [0.0; BLOCK], up: [0.0; BLOCK] }
+    }
+
+    /// Multiplies the directions by the unit vector `turn`.
+    pub(super) fn turn(&mut self, turn: Complex<f32>) {
+        for (right, up) in self.right.iter_mut().zip(&mut self.up) {
+            Complex { re: *right, im: *up } = Complex::new(*right, *up) * turn;
+        }
     }
 
     /// Estimates the distances from the smooth values of each sample's neighbours.

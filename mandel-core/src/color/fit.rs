@@ -103,9 +103,50 @@ impl Fit {
         Self { origin: round(format!("{:.5}", self.origin)), width, turn }
     }
 
+    /// Whether a [`NarrowFit`] neither overflows nor loses digits that show. That holds for any curve that was
+    /// fitted to a view, but not for every one that can be typed.
+    pub(super) fn suits_f32(&self) -> bool {
+        self.origin.abs() <= 1e10 && (1e-9..=1e12).contains(&self.width) && self.turn >= 0.5
+    }
+
     #[inline(always)]
     pub(super) fn apply(&self, value: f64) -> f64 {
         asinh((value - self.origin) * self.width.recip()) * self.turn.recip()
+    }
+}
+
+/// A [`Fit`] in `f32`, for values that come as the sum of two such numbers.
+#[derive(Clone, Copy)]
+pub(super) struct NarrowFit {
+    /// The origin rounded to `f32`, and the rest of it.
+    origin: [f32; 2],
+    per_width: f32,
+    /// The natural logarithm of 2 over the turn.
+    scale: f32,
+}
+
+impl From<Fit> for NarrowFit {
+    fn from(Fit { origin, width, turn }: Fit) -> Self {
+        Self {
+            origin: [origin as f32, (origin - f64::from(origin as f32)) as f32],
+            per_width: width.recip() as f32,
+            scale: (std::f64::consts::LN_2 / turn) as f32,
+        }
+    }
+}
+
+impl NarrowFit {
+    /// The first half of [`Fit::apply`] for `value + remainder`: the number whose logarithm is the asinh, with its sign.
+    #[inline(always)]
+    pub(super) fn argument(self, value: f32, remainder: f32) -> f32 {
+        let x = ((value - self.origin[0]) + (remainder - self.origin[1])) * self.per_width;
+        (x.abs() + (x * x + 1.0).sqrt()).copysign(x)
+    }
+
+    /// The second half.
+    #[inline(always)]
+    pub(super) fn of_argument(self, argument: f32) -> f32 {
+        (logarithm::log2(argument.abs()) * self.scale).copysign(argument)
     }
 }
 

@@ -16,6 +16,7 @@ mod paint;
 mod painter;
 mod palette;
 mod placing;
+mod repainting;
 mod rgb;
 mod run;
 mod shading;
@@ -35,6 +36,7 @@ pub use look::Look;
 pub use mapping::Mapping;
 pub(crate) use painter::{Layout, Painter};
 pub use palette::Palette;
+pub(crate) use repainting::{LightTable, Prepared, Repainter};
 pub use rgb::{Rgb, to_linear};
 pub use shading::{Shading, SlopeSource};
 

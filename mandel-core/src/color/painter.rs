@@ -1,6 +1,7 @@
 //! The colouring loops: from blocks of samples to their light, and from that to pixels.
 
 use multiversion::multiversion;
+use num_complex::Complex;
 
 use super::BLOCK;
 use super::coloring::Coloring;
@@ -18,6 +19,7 @@ use crate::field::{Escape, Field};
 use crate::formula::Formula;
 use crate::image::Channel;
 use crate::threads::{self, Workers};
+use crate::view::unit_vector;
 
 /// The number of samples in a task, enough to repay handing the task to a thread.
 const TASK: usize = 16 * 1024;
@@ -47,7 +49,7 @@ impl Layout {
 }
 
 /// Where the colour of a sample comes from.
-enum Colors<'a> {
+pub(super) enum Colors<'a> {
     /// The palette's table, at the entry that the mapping gives.
     Table(Placer),
     /// A method of Kalles Fraktaler, with its own ring of colours.
@@ -58,10 +60,12 @@ enum Colors<'a> {
 
 /// A colouring that is ready for one picture.
 pub(crate) struct Painter<'a> {
-    coloring: &'a Coloring,
-    colors: Colors<'a>,
-    interior: InteriorPainter<'a>,
-    shader: Option<Shader>,
+    pub(super) coloring: &'a Coloring,
+    pub(super) colors: Colors<'a>,
+    pub(super) interior: InteriorPainter<'a>,
+    pub(super) shader: Option<Shader>,
+    /// The unit vector by which a direction in a field is multiplied to give that in the picture.
+    pub(super) turn: Complex<f32>,
     /// The strength of the pattern, if there is one.
     pattern: Option<f32>,
 }
@@ -83,8 +87,15 @@ impl<'a> Painter<'a> {
             colors,
             interior: InteriorPainter::new(style, color, coloring.palette(), width),
             shader: coloring.shading().shader(color),
+            turn: Complex::ONE,
             pattern: coloring.pattern().map(|_| coloring.pattern_strength() as f32),
         }
+    }
+
+    /// Paints fields whose view has a rotation that is less than the picture's by `degrees`, from 0 to 360.
+    pub(crate) fn with_turn(self, degrees: f64) -> Self {
+        let turn = unit_vector(degrees).conj();
+        Self { turn: Complex::new(turn.re as f32, turn.im as f32), ..self }
     }
 
     /// Shows the caller's pattern, whose values the fields have, even if the colouring has none.
@@ -278,9 +289,9 @@ impl<'a> Painter<'a> {
                 };
                 self.add_shaded(sums, run, distances, |at| lights[at]);
             }
-            Colors::Custom(custom) => {
-                add_up(sums, run, |at| custom.light(run.field, run.start + at, run.spacing))
-            }
+            Colors::Custom(custom) => add_up(sums, run, |at| {
+                custom.light(run.field, run.start + at, run.spacing, self.turn)
+            }),
         }
     }
 
@@ -307,7 +318,7 @@ impl<'a> Painter<'a> {
     }
 
     /// Whether the colours have a pattern, or an interior that is not flat.
-    fn reads_orbits(&self) -> bool {
+    pub(super) fn reads_orbits(&self) -> bool {
         self.pattern.is_some() || self.coloring.reads_orbits()
     }
 
@@ -346,6 +357,9 @@ impl<'a> Painter<'a> {
             _ if !self.coloring.needs_distance() => {}
             Some(slopes) if self.coloring.shading().slopes() != Some(SlopeSource::Neighbours) => {
                 distances::by_derivative(to, run.escapes(), slopes, run.spacing);
+                if self.turn != Complex::ONE {
+                    to.turn(self.turn);
+                }
             }
             _ => to.by_neighbours(run),
         }

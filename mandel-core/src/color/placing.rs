@@ -44,15 +44,9 @@ impl Placer {
         }
     }
 
-    /// Finds the table entry of each of at most `BLOCK` samples. Only the mapping by distance reads `distances`.
+    /// Finds the value by which each of at most `BLOCK` samples is coloured.
     #[inline(always)]
-    fn place(
-        &self,
-        escapes: &[Escape],
-        smoothing: Smoothing,
-        distances: &[f32],
-        steps: &mut [u32; BLOCK],
-    ) {
+    fn find_values(&self, escapes: &[Escape], smoothing: Smoothing, values: &mut [f64]) {
         let mut deficit = [0.0_f32; BLOCK];
         let deficit = &mut deficit[..escapes.len()];
         if self.placement.smooth {
@@ -62,8 +56,6 @@ impl Placer {
                 .for_each(|(deficit, escape)| *deficit = escape.signed_norm());
             deficit.iter_mut().for_each(|deficit| *deficit = smoothing.deficit(*deficit));
         }
-        let mut values = [0.0_f64; BLOCK];
-        let values = &mut values[..escapes.len()];
         for ((value, escape), &deficit) in values.iter_mut().zip(escapes).zip(&*deficit) {
             *value = f64::from(escape.count() as u32) - f64::from(deficit);
         }
@@ -73,6 +65,11 @@ impl Placer {
         } else {
             values.iter_mut().for_each(|v| *v = floored(*v, false));
         }
+    }
+
+    /// Passes `values` through the mapping.
+    #[inline(always)]
+    fn map(&self, values: &mut [f64], distances: &[f32]) {
         match self.placement.mapping {
             Mapping::Linear => {}
             Mapping::Sqrt => values.iter_mut().for_each(|v| *v = v.sqrt()),
@@ -86,6 +83,40 @@ impl Placer {
                     .for_each(|(v, &length)| *v = (-logarithm::log2(length)).into());
             }
         }
+    }
+
+    /// Whether the second turn of the palette runs backwards. The colours repeat after one *round*, which is then
+    /// two turns.
+    #[inline(always)]
+    pub(super) fn turns_back(&self) -> bool {
+        self.turns_back
+    }
+
+    /// The rounds of the palette for a unit of the mapped value, and the part of a round that the offset adds to an
+    /// [unshifted place](unshifted_places).
+    pub(super) fn scale_and_shift(&self) -> (f64, f64) {
+        let scale = if self.turns_back { 0.5 } else { 1.0 } / self.period;
+        (scale, if self.placement.wraps { (self.placement.offset * scale).fract() } else { 0.0 })
+    }
+
+    #[inline(always)]
+    pub(super) fn wraps(&self) -> bool {
+        self.placement.wraps
+    }
+
+    /// Finds the table entry of each of at most `BLOCK` samples. Only the mapping by distance reads `distances`.
+    #[inline(always)]
+    fn place(
+        &self,
+        escapes: &[Escape],
+        smoothing: Smoothing,
+        distances: &[f32],
+        steps: &mut [u32; BLOCK],
+    ) {
+        let mut values = [0.0_f64; BLOCK];
+        let values = &mut values[..escapes.len()];
+        self.find_values(escapes, smoothing, values);
+        self.map(values, distances);
         let Placement { offset, wraps, .. } = self.placement;
         let (total, steps_per_unit) = (STEPS as f64, STEPS as f64 / self.period);
         let round = |value: f64| (value + ROUNDER) - ROUNDER;
@@ -120,4 +151,34 @@ pub(super) fn place(
     steps: &mut [u32; BLOCK],
 ) {
     placer.place(escapes, smoothing, distances, steps);
+}
+
+/// Finds as much of the places of at most `BLOCK` samples as stays the same through a film, or NaN inside the set.
+///
+/// Under a fit, that is the value itself. Otherwise it is the place in rounds of the palette: without the offset and
+/// the whole rounds if the palette repeats, and else with the offset, which cannot change.
+#[multiversion(targets("x86_64+avx512f+avx512dq+avx512vl+avx512bw", "x86_64+avx2"))]
+pub(super) fn unshifted_places(
+    placer: &Placer,
+    escapes: &[Escape],
+    smoothing: Smoothing,
+    places: &mut [f64],
+) {
+    placer.find_values(escapes, smoothing, places);
+    let (Placement { mapping, offset, wraps, .. }, scale) =
+        (placer.placement, placer.scale_and_shift().0);
+    if mapping != Mapping::Fitted {
+        placer.map(places, &[]);
+        let rest = |rounds: f64| rounds - ((rounds + ROUNDER) - ROUNDER);
+        for place in &mut *places {
+            *place = if wraps {
+                rest(*place * scale)
+            } else {
+                ((*place + offset) * scale).clamp(0.0, 1.0)
+            };
+        }
+    }
+    for (place, escape) in places.iter_mut().zip(escapes) {
+        *place = if escape.is_inside() { f64::NAN } else { *place };
+    }
 }

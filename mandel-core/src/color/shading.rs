@@ -1,5 +1,7 @@
 //! Outlines and light, from the distance to the set.
 
+use num_complex::Complex;
+
 use super::rgb::{self, Rgb};
 use crate::error::Result;
 use crate::view::unit_vector;
@@ -159,6 +161,12 @@ pub(super) struct Shader {
 }
 
 impl Shader {
+    /// The shader that treats a direction as this one treats its product with `factor`.
+    pub(super) fn for_directions_times(self, factor: Complex<f32>) -> Self {
+        let towards = Complex::new(self.towards[0], self.towards[1]) * factor.conj();
+        Self { towards: [towards.re, towards.im], ..self }
+    }
+
     /// For a sample at `distance` pixels from the set in the direction (`right`, `up`): the shares
     /// of its own colour, of white and of the interior's. The shares are squared to approximate the
     /// gamma of sRGB.

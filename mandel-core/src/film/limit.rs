@@ -12,6 +12,8 @@ use crate::scene::Scene;
 const MAX_SURVEYED_FRAMES: u32 = 128;
 /// The decades of span between two frames that are surveyed, unless that would make too many: two halvings.
 const SURVEY_DECADES: f64 = 0.6;
+/// The fewest steps between the surveyed frames of a film whose c moves, since any of its sets may need the highest limit.
+const MIN_JULIA_STEPS: u32 = 32;
 /// A pixel is black only because of the film's limit if it escapes within this multiple of it.
 const LOOK_AHEAD: u64 = 16;
 
@@ -21,7 +23,7 @@ impl Zoom {
     /// If nothing escapes from some frame on, that one has the share 1, although it may lie inside the set.
     ///
     /// It samples a few hundred pixels of one frame for every two halvings of the span, in at most 128
-    /// frames.
+    /// frames. If c moves, it samples at least 33.
     ///
     /// # Errors
     ///
@@ -51,8 +53,8 @@ impl Zoom {
     /// limit serves both that frame and the target. An automatic limit is raised further for any
     /// frame that it would leave black, such as one that passes a minibrot.
     pub(super) fn choose(&self, renderer: &Renderer<'_>) -> Result<Choice> {
-        let (first, target): (Scene, &Scene) = (self.frame(0)?, self.target());
-        let mut choice = renderer.choose(target)?;
+        let (first, target): (Scene, Scene) = (self.frame(0)?, self.frame(self.frames() - 1)?);
+        let mut choice = renderer.choose(&target)?;
         if first.viewport().span() < target.viewport().span() {
             let deepest = renderer.choose(&first)?;
             choice = Choice { limit: deepest.limit.max(choice.limit), ..deepest };
@@ -66,8 +68,8 @@ impl Zoom {
             if survey.is_too_low(choice.limit)? {
                 choice.limit = survey.sufficient_limit()?.max(choice.limit);
             }
-            // The deeper frames are parts of this one.
-            if survey.has_found_all_inside() {
+            // The deeper frames of the same set are parts of this one.
+            if survey.has_found_all_inside() && !self.moves_julia() {
                 break;
             }
         }
@@ -75,13 +77,17 @@ impl Zoom {
     }
 
     /// Frames that are spread evenly over `frames`, with both its ends, from the widest to the deepest.
+    /// The frames of a hold count as one.
     fn surveyed_frames(&self, frames: Range<u32>) -> Result<Vec<u32>> {
         let (first, last) = (frames.start, frames.end.saturating_sub(1));
         limits::check("first frame", first, 0..=last)?;
+        let arrival = self.camera().arrival(self.frames());
+        let last = limits::check("frame", last, 0..=self.frames() - 1)?.min(arrival).max(first);
         let log_span = |index: u32| self.frame(index).map(|frame| frame.viewport().span().log10());
         let decades = log_span(first)? - log_span(last)?;
-        let steps =
-            ((decades.abs() / SURVEY_DECADES).round() as u32).clamp(1, MAX_SURVEYED_FRAMES - 1);
+        let fewest = if self.moves_julia() { MIN_JULIA_STEPS } else { 1 };
+        let steps = ((decades.abs() / SURVEY_DECADES).round() as u32)
+            .clamp(fewest, MAX_SURVEYED_FRAMES - 1);
         let at = |step: u32| {
             first + (u64::from(last - first) * u64::from(step) / u64::from(steps)) as u32
         };

@@ -58,6 +58,19 @@ impl Point {
         Self::new(self.re.minus(&other.re), self.im.minus(&other.im))
     }
 
+    /// The point that is `share` of the way from this one to `other`. Only the step is rounded, so two points that
+    /// differ in their thousandth digit have points between them.
+    pub(crate) fn towards(&self, other: &Self, share: f64) -> Result<Self> {
+        /// Enough to tell apart the steps of the longest film.
+        const STEP_DIGITS: usize = 12;
+        if share == 1.0 {
+            return Ok(other.clone());
+        }
+        let (way, share) = (other.minus(self), Decimal::from_f64("share of the way", share)?);
+        let step = Self::new(way.re.times(&share), way.im.times(&share));
+        Ok(self.plus(&step.rounded(STEP_DIGITS)))
+    }
+
     /// The offset from `origin` to this point, in multiples of `unit`.
     pub(super) fn relative_to(&self, origin: &Self, unit: &Decimal) -> Complex<f64> {
         let offset = self.minus(origin);

@@ -71,6 +71,93 @@ fn a_video_has_its_colours_their_tags_and_a_fractional_rate() {
     }
 }
 
+/// Makes a WAV file of this name, with half a second of silence and then half a second of a tone.
+fn write_sound(folder: &Folder, name: &str) {
+    let tone = "aevalsrc=gte(t\\,0.5)*sin(2000*t):d=1";
+    output_of(Command::new("ffmpeg").args(["-f", "lavfi", "-i", tone]).arg(folder.path(name)));
+}
+
+/// The loudness of each tenth of a second of a video's sound, from 0 to 1.
+fn loudness(file: &Path) -> Vec<f64> {
+    let mut command = Command::new("ffmpeg");
+    let samples = output_of(command.arg("-i").arg(file).args("-ac 1 -ar 8000 -f u8 -".split(' ')));
+    let mean = |tenth: &[u8]| mean_difference(tenth, &[128; 800]) / 128.0;
+    samples.chunks_exact(800).map(mean).collect()
+}
+
+#[test]
+#[ignore = "needs ffmpeg and imageio-ffmpeg, which tools/install.sh installs"]
+fn audio_sets_the_length_of_a_video_or_is_cut_and_padded_to_it() {
+    for ffmpeg in both_ffmpegs() {
+        let folder = Folder::new();
+        std::os::unix::fs::symlink(&ffmpeg, folder.path("ffmpeg")).unwrap();
+        for (audio, video, options, frames, loud) in [
+            ("-i.wav", "a.mp4", "", 10, 5..10),
+            ("pipe:0.wav", "a.webm", "--seconds 1.5 --hold 0.5", 15, 5..10),
+            ("concat:a|b.wav", "a.mkv", "--frames 3..8", 5, 2..5),
+        ] {
+            write_sound(&folder, audio);
+            let words = format!("{ZOOM} --fps 10 --audio {audio} {options} -o {video}");
+            output_of(folder.command(&words).env("PATH", folder.path("")));
+            assert_eq!(
+                decoded(&ffmpeg, &folder.path(video)).len() / (64 * 36 * 3),
+                frames,
+                "{words}"
+            );
+            let heard: Vec<bool> =
+                loudness(&folder.path(video)).iter().map(|&level| level > 0.3).collect();
+            assert_eq!(
+                heard,
+                Vec::from_iter((0..frames).map(|at| loud.contains(&at))),
+                "{words}, {ffmpeg:?}"
+            );
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn audio_that_cannot_be_used_is_refused_before_the_work() {
+    let folder = Folder::new();
+    write_sound(&folder, "sound.wav");
+    folder.ok(&format!("{ZOOM} --count 2 -o silent.mp4"));
+    fs::write(folder.path("text.mp3"), "no sound").unwrap();
+    for (options, cause) in [
+        ("--audio silent.mp4 -o a.mp4", "no sound that ffmpeg can decode"),
+        ("--audio text.mp3 -o a.mp4", "no sound that ffmpeg can decode"),
+        ("--audio . -o a.mp4", "not a regular file"),
+        ("--audio sound.wav -o a.gif", "a .gif file has no sound"),
+    ] {
+        let output = folder.run(&format!("{ENDLESS} {options}"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && message.contains(cause), "{options}: {message}");
+    }
+    assert_eq!(folder.names(""), ["silent.mp4", "sound.wav", "text.mp3"]);
+}
+
+#[test]
+#[ignore = "needs ffmpeg"]
+fn a_higher_quality_is_nearer_to_the_frames_and_80_is_the_default() {
+    let (folder, zoom) = (Folder::new(), format!("{ZOOM} --count 3 --method frames -q"));
+    folder.ok(&format!("{zoom} -o frames"));
+    let drawn = folder.picture("frames/frame-000000.png").into_raw();
+    for name in ["a.mp4", "a.webm"] {
+        let [worst, usual, default, best] = ["--quality 1", "--quality 80", "", "--quality 100"]
+            .map(|option| {
+                let output = folder.run(&format!("{zoom} {option} -o {name}"));
+                assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
+                mean_difference(
+                    &decoded(Path::new("ffmpeg"), &folder.path(name))[..drawn.len()],
+                    &drawn,
+                )
+            });
+        assert!(
+            worst > usual && usual == default && usual > best,
+            "{name}: {worst} {usual} {best}"
+        );
+    }
+}
+
 #[test]
 fn a_rate_that_is_no_fraction_is_refused() {
     for rate in ["30/0", "30/", "/1001", "1/2/3", "-30/-1", "0/1", "fast"] {

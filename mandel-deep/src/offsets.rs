@@ -54,7 +54,7 @@ impl Offsets {
             step,
             exponent: span.exponent + shift,
             log2_radius,
-            pixels: width * height,
+            pixels: viewport.expected_pixels(),
         })
     }
 
@@ -63,7 +63,7 @@ impl Offsets {
         self.exponent
     }
 
-    /// The number of pixels in the whole view.
+    /// The number of pixels that will be computed in the whole view.
     pub(crate) fn pixels(&self) -> f64 {
         self.pixels
     }

@@ -1,8 +1,8 @@
 //! Painting the same samples for many frames of a film.
 //!
 //! From one frame to the next only the fit, the offset, the size of a pixel and the direction of the light change.
-//! All that does not depend on those is worked out once, and the rest is done in `f32`. A sample then lands at most
-//! one entry of the palette's table away from where [`Painter::paint_light`] puts it.
+//! All that does not depend on those is worked out once, and the rest is done in `f32`. A sample then lands within
+//! an entry or two of the palette's table from where [`Painter::paint_light`] puts it.
 
 use multiversion::multiversion;
 
@@ -24,7 +24,7 @@ const ROUNDER: f32 = 1.5 * (1 << 23) as f32;
 const INTERIOR: u32 = STEPS as u32 + 1;
 /// The length of a unit vector in [`Prepared::directions`].
 const UNIT: f32 = i16::MAX as f32;
-/// With a shorter period, the errors of `f32` in a fitted value would exceed an entry of the table.
+/// With a shorter period, the errors of `f32` in a fitted value would span several entries of the table.
 const MIN_FITTED_PERIOD: f64 = 0.05;
 
 /// The colours of a film's palette and interior in linear light, in 65,535ths. The first word of an entry has red in
@@ -266,5 +266,58 @@ fn paint_samples<'a>(
         for (at, light) in lights[..len].iter_mut().enumerate() {
             (light[0], light[1], light[2]) = (levels[0][at], levels[1][at], levels[2][at]);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::{Backend, Job, reference::Reference};
+    use crate::color::{Coloring, Fit, Look, Palette, Rgb, Shading};
+    use crate::formula::Params;
+    use crate::view::Viewport;
+
+    /// The most by which the two ways differ, in 65,535ths, with this many `samples` in a texel.
+    fn difference(coloring: &Coloring, field: &Field, samples: usize) -> u16 {
+        let painter = Painter::new(coloring, field.iterations(), field, 60).with_turn(50.0);
+        let table = painter.light_table().unwrap();
+        let (repainter, len) = (painter.repainter(&table).unwrap(), field.escapes().len());
+        let prepared = repainter.prepare(field, 0, &Vec::from_iter(0..len));
+        let [mut plain, mut fast] = [(); 2].map(|()| vec![[0; 3]; len / samples - 1]);
+        painter.paint_light(field, samples, samples, 0.7, &mut plain);
+        repainter.paint_light(&prepared, samples, samples, 0.7, &mut fast);
+        let pairs = plain.as_flattened().iter().zip(fast.as_flattened());
+        pairs.map(|(a, b)| a.abs_diff(*b)).max().unwrap()
+    }
+
+    #[test]
+    fn prepared_samples_get_the_light_of_their_field() {
+        let view = Viewport::new((-0.7, 0.2), 0.5, 60, 40).unwrap();
+        let job = Job::view(&view, Params::new(300).unwrap()).with_distance(true);
+        let mut field = Reference.compute(&job).unwrap();
+        let named = |name: &str| Coloring::new(Palette::named(name).unwrap());
+        let relief = |field: &Field| Coloring::from(Look::Relief).with_fit(Fit::of(field, false));
+        let lit = Shading::default().with_light(1.0).unwrap().with_outline(2.0).unwrap();
+        for coloring in [
+            relief(&field).with_interior(Rgb::new(9, 200, 90)),
+            relief(&field)
+                .with_palette(Palette::named("viridis").unwrap())
+                .with_offset(-7.3)
+                .unwrap(),
+            named("ember").with_fade(true).with_offset(1e6).unwrap(),
+            named("turbo").with_mapping(Mapping::Log).with_smooth(false),
+            named("blue").with_shading(lit),
+            named("hsv").with_offset(-20.0).unwrap(),
+        ] {
+            for samples in [1, 4, 400] {
+                // Neighbouring entries of these palettes differ by less.
+                assert!(difference(&coloring, &field, samples) <= 16, "{coloring:?}, {samples}");
+            }
+        }
+        // A count that `f32` cannot hold keeps its fraction.
+        for escape in field.escapes_mut().iter_mut().filter(|escape| !escape.is_inside()) {
+            *escape = Escape::new(escape.count() + 4_000_000_000, escape.norm());
+        }
+        assert!(difference(&relief(&field), &field, 1) <= 16);
     }
 }

@@ -60,7 +60,9 @@ impl Zoom {
         };
         let survey = |key: f64| {
             let unfitted = keyframe(key)?.with_coloring(target.coloring().clone().without_fit());
-            Ok(renderer.settle_colors(unfitted)?.coloring().fit().map_or(last, Fit::evened))
+            let fit = renderer.settle_colors(unfitted)?.coloring().fit();
+            // The keyframes of a moving c are too close to hide a change of shape before the last picture.
+            Ok(fit.map_or(last, |fit| if self.moves_julia() { fit } else { fit.evened() }))
         };
         let fit_at =
             |key: f64| if key == 0.0 { Ok(last) } else { self.key_fits().get(key, || survey(key)) };

@@ -20,6 +20,8 @@ const MIN_COLUMNS: usize = 32;
 /// A band has one row for this many columns, so that it covers about a quarter of a halving of the
 /// radius.
 const COLUMNS_PER_BAND_ROW: usize = 36;
+/// The bands of a halving share what is prepared for a deep view of their size.
+const BANDS_PER_HALVING: usize = 4;
 /// The samples of a band are pixels of a square view of this side, which places them to a thousandth of a texel.
 const SIDE: u32 = *limits::SIDE.end();
 
@@ -122,7 +124,10 @@ impl<'a> ExponentialMap<'a> {
         let view = self
             .base
             .with_span(Decimal::from_log10((outer + LN_2) / LN_10, SPAN_DIGITS)?)?
-            .resized(SIDE, SIDE)?;
+            .resized(SIDE, SIDE)?
+            .sparse(
+                (rows * columns * shape.samples * BANDS_PER_HALVING).try_into().unwrap_or(u32::MAX),
+            );
         let spacing = (outer - turn * rows as f64).exp() * turn / factor as f64;
         let params = self.params.with_precision(self.precision(outer, spacing, renderer)?);
 

@@ -39,6 +39,8 @@ pub struct Viewport {
     /// The c of a scene's Julia set, if it has more digits than the [`Formula`](crate::Formula) holds. It travels
     /// with the view, since the parameters are `Copy`.
     long_julia: Option<Arc<Point>>,
+    /// The number of pixels that will be computed, if the view only serves to place a few scattered ones finely.
+    sparse_pixels: Option<u32>,
 }
 
 /// The whole set: centre -0.7, span 3.067, 1600 × 1200 pixels.
@@ -47,7 +49,16 @@ impl Default for Viewport {
         let center = Point::new(Decimal::from_parts(true, "7", -1), Decimal::default());
         let span = Decimal::from_parts(false, "3067", -3);
         let anchor = Anchor::for_view(&center, &span);
-        Self { center, span, width: 1600, height: 1200, rotation: 0.0, anchor, long_julia: None }
+        Self {
+            center,
+            span,
+            width: 1600,
+            height: 1200,
+            rotation: 0.0,
+            anchor,
+            long_julia: None,
+            sparse_pixels: None,
+        }
     }
 }
 
@@ -74,8 +85,17 @@ impl Viewport {
         let center = center.try_into().map_err(Into::into)?.within_limits()?;
         let span = positive("span", span)?;
         let anchor = Anchor::for_view(&center, &span);
-        Self { center, span, width: 1, height: 1, rotation: 0.0, anchor, long_julia: None }
-            .resized(width, height)
+        Self {
+            center,
+            span,
+            width: 1,
+            height: 1,
+            rotation: 0.0,
+            anchor,
+            long_julia: None,
+            sparse_pixels: None,
+        }
+        .resized(width, height)
     }
 
     /// The view around `center` whose height is 4 / `zoom`, as deep-zoom programs give it.
@@ -251,6 +271,17 @@ impl Viewport {
     /// past the limit.
     pub(crate) fn sampled(&self, factor: u32) -> Self {
         Self { width: self.width * factor, height: self.height * factor, ..self.clone() }
+    }
+
+    /// The same view, of which only about this many `pixels` will be computed.
+    pub(crate) fn sparse(self, pixels: u32) -> Self {
+        Self { sparse_pixels: Some(pixels), ..self }
+    }
+
+    /// The number of pixels that have to repay the work of preparing the view.
+    #[doc(hidden)]
+    pub fn expected_pixels(&self) -> f64 {
+        self.sparse_pixels.map_or(self.region().area() as f64, f64::from)
     }
 
     pub(super) fn moved(&self, center: Point, span: Decimal) -> Result<Self> {

@@ -18,7 +18,7 @@
 //! | an [`Image`] | a [`Field`] | [`Coloring::paint`] |
 //! | pixels in your own buffer | a [`Scene`] | [`Renderer::render_to`] and a [`Canvas`] |
 //! | the tiles of a web map | an address z/x/y | a [`MapTile`], and [`RequestLimits`] for what strangers ask |
-//! | frames for a window | pans and zooms | an [`Explorer`] |
+//! | frames for a window or a web page | pans and zooms | an [`Explorer`] |
 //! | the frames of a film | a [`Zoom`] | [`Strips`], and `io::Video` for the file |
 //! | the next minibrot | a [`Viewport`] | [`Minibrot::find`], or a [`Finder`] for a higher power |
 //! | the fate of one point | its coordinates | [`escape`] |

@@ -6,7 +6,7 @@ mod sheet;
 use mandel::Look;
 
 fn main() -> mandel::Result<()> {
-    let looks = [Look::ALL, Look::PATTERNED].concat();
+    let looks = [Look::ALL, &[Look::Silk, Look::Neon]].concat();
     let sheet = sheet::draw(looks.len(), |scene, column| {
         mandel::render(&scene.with_coloring(looks[column].into()))
     })?;

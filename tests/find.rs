@@ -52,7 +52,7 @@ fn known_nuclei_are_found_from_beside_them() {
         // A wider view has lower periods too. At the centre, the nucleus is found whatever the span.
         let wider = view.zoomed_out(100.0).unwrap().panned(5.0, -3.0).unwrap();
         for view in [wider, view.with_span(4.0).unwrap()].iter().skip(usize::from(period < 5)) {
-            let asked = Minibrot::find_with_period(view, period, &Control::new()).unwrap();
+            let asked = Finder::default().find_with_period(view, period, &Control::new()).unwrap();
             assert_eq!((asked.period(), asked.size()), (period, found.size()), "{nucleus}");
         }
         assert!((found.size().to_f64() / size - 1.0).abs() < 1e-6, "{nucleus}: {}", found.size());
@@ -160,7 +160,7 @@ fn a_given_period_is_found_exactly_if_the_view_has_it() {
                     own == period && (0.0..=80.0).contains(&x) && (0.0..=40.0).contains(&y)
                 });
                 let shown: Vec<_> = shown.map(|known| known.1).collect();
-                match Minibrot::find_with_period(&view, period, &Control::new()) {
+                match Finder::default().find_with_period(&view, period, &Control::new()) {
                     Ok(found) => {
                         let nucleus = found.nucleus().to_complex();
                         prop_assert_eq!(found.period(), period);
@@ -181,7 +181,7 @@ fn a_given_period_is_found_exactly_if_the_view_has_it() {
 #[test]
 fn a_view_of_the_whole_set_yields_high_periods_too() {
     for period in [30, 97] {
-        let found = Minibrot::find_with_period(&Viewport::default(), period, &Control::new());
+        let found = Finder::default().find_with_period(&Viewport::default(), period, &Control::new());
         let c = found.unwrap().nucleus().to_complex();
         let mut orbit = std::iter::successors(Some(c), |z| Some(z * z + c)).take(200);
         assert_eq!(orbit.position(|z| z.norm() < 1e-8), Some(period as usize - 1));
@@ -198,7 +198,7 @@ fn a_nucleus_is_not_taken_for_a_multiple_of_its_period() {
         (deep, "1e-17", 1996),
     ] {
         let view = Viewport::new(center, span, 160, 90).unwrap();
-        let error = Minibrot::find_with_period(&view, period, &Control::new()).unwrap_err();
+        let error = Finder::default().find_with_period(&view, period, &Control::new()).unwrap_err();
         assert!(error.to_string().contains("this view has none"), "{center}: {error}");
     }
 }

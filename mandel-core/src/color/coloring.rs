@@ -161,6 +161,7 @@ impl Coloring {
 
     /// Whether the colouring comes from [`Look::Best`](crate::Look::Best), and is not yet
     /// [settled](crate::Renderer::settle).
+    #[doc(hidden)]
     pub fn is_look_open(&self) -> bool {
         self.is_look_open
     }

@@ -43,9 +43,11 @@ pub enum Look {
 named_enum!(Look, "look", { Classic => "classic", Fitted => "fitted", Ink => "ink", Relief => "relief", Best => "best", Silk => "silk", Neon => "neon" });
 
 impl Look {
-    /// All looks that are the same for every view and work on every back end, the default first.
+    /// All looks that are the same for every view and work on every back end, the default first. That leaves out
+    /// [`Silk`](Self::Silk) and [`Neon`](Self::Neon), whose patterns need the CPU.
     pub const ALL: &[Self] = &[Self::Classic, Self::Fitted, Self::Ink, Self::Relief];
     /// The looks that have a [`Pattern`], which not every back end or field has.
+    #[doc(hidden)]
     pub const PATTERNED: &[Self] = &[Self::Silk, Self::Neon];
 }
 

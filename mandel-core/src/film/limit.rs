@@ -29,6 +29,7 @@ impl Zoom {
     ///
     /// Fails if the zoom has no such range of frames, if the back end cannot compute them, or if
     /// the work is cancelled.
+    #[doc(hidden)]
     pub fn blackest_frame(
         &self,
         frames: Range<u32>,

@@ -74,11 +74,16 @@ impl Finder {
         found.unwrap_or_else(|| Err(Error::not_found("minibrot", "none is near this place")))
     }
 
-    /// Finds a minibrot of exactly this `period`, as [`Minibrot::find_with_period`] does for z² + c.
+    /// Finds a minibrot of exactly this `period` whose nucleus is in `view`. Among several, the
+    /// search prefers one at the view's centre, and otherwise the one that stands out most at the
+    /// view's scale.
+    ///
+    /// The result never has another period, not even a divisor of this one.
     ///
     /// # Errors
     ///
-    /// Fails as that does.
+    /// Fails with [`Error::NotFound`] if the view has no such nucleus or is too wide to single one
+    /// out. It also fails if `period` is not from 1 to 200,000,000, or if `control` is cancelled.
     pub fn find_with_period(
         &self,
         view: &Viewport,

@@ -68,20 +68,6 @@ impl Minibrot {
         Finder::default().find_near(view, x, y, control)
     }
 
-    /// Finds a minibrot of exactly this `period` whose nucleus is in `view`. Among several, the
-    /// search prefers one at the view's centre, and otherwise the one that stands out most at the
-    /// view's scale.
-    ///
-    /// The result never has another period, not even a divisor of this one.
-    ///
-    /// # Errors
-    ///
-    /// Fails with [`Error::NotFound`] if the view has no such nucleus or is too wide to single one
-    /// out. It also fails if `period` is not from 1 to 200,000,000, or if `control` is cancelled.
-    pub fn find_with_period(view: &Viewport, period: u64, control: &Control) -> Result<Self> {
-        Finder::default().find_with_period(view, period, control)
-    }
-
     /// The whole set, whose nucleus is 0.
     fn main_cardioid(power: Power) -> Result<Self> {
         Self::new(power, 1, Point::default(), Wide::ONE)

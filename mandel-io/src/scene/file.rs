@@ -51,11 +51,12 @@ impl SceneFile {
 
     /// Whether the file or [`Settings`](crate::Settings) decided the
     /// [fade](mandel_core::Coloring::with_fade). A scene file always does.
-    pub fn sets_fade(&self) -> bool {
+    pub(crate) fn sets_fade(&self) -> bool {
         self.0.chosen.fade
     }
 
     /// Whether the file or [`Settings`](crate::Settings) decided the precision. A scene file always does.
+    #[doc(hidden)]
     pub fn sets_precision(&self) -> bool {
         self.0.chosen.precision
     }

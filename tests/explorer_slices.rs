@@ -82,7 +82,11 @@ fn the_shortest_slices_give_the_renderers_pixels() {
     let deep = Viewport::new(("0", "1"), "1e-900", 64, 48).unwrap();
     let inside = Coloring::from(Look::Silk).with_interior_style(InteriorStyle::Period);
     for scene in [
-        seahorse().with_coloring(Look::Relief.into()).with_supersample(2).unwrap().with_adaptive(true),
+        seahorse()
+            .with_coloring(Look::Relief.into())
+            .with_supersample(2)
+            .unwrap()
+            .with_adaptive(true),
         seahorse().with_coloring(Coloring::default().with_mapping(Mapping::Histogram)),
         Scene::new(Viewport::default().resized(90, 60).unwrap()).with_coloring(inside),
         Scene::new(deep).with_auto_iterations().with_coloring(Look::Neon.into()),

@@ -181,7 +181,8 @@ fn a_given_period_is_found_exactly_if_the_view_has_it() {
 #[test]
 fn a_view_of_the_whole_set_yields_high_periods_too() {
     for period in [30, 97] {
-        let found = Finder::default().find_with_period(&Viewport::default(), period, &Control::new());
+        let found =
+            Finder::default().find_with_period(&Viewport::default(), period, &Control::new());
         let c = found.unwrap().nucleus().to_complex();
         let mut orbit = std::iter::successors(Some(c), |z| Some(z * z + c)).take(200);
         assert_eq!(orbit.position(|z| z.norm() < 1e-8), Some(period as usize - 1));

@@ -97,6 +97,19 @@ fn a_folder_refuses_another_camera() {
 }
 
 #[test]
+fn an_edited_record_is_read_as_a_table_too_and_an_unknown_key_is_refused() {
+    let folder = Folder::new();
+    let record = "version = 3\nsize = 16x9\n[film]\nframes = 3\nformat = 'png'\nstart_span = 5\nmethod = 'frames'\n";
+    std::fs::write(folder.path("film.toml"), record).unwrap();
+    folder.ok("zoom film.toml -o three");
+    assert_eq!(folder.names("three").len(), 3 + 1);
+
+    std::fs::write(folder.path("film.toml"), format!("{record}spn = 90")).unwrap();
+    let output = folder.run("zoom film.toml -o none");
+    assert!(!output.status.success() && String::from_utf8_lossy(&output.stderr).contains("`spn`"));
+}
+
+#[test]
 fn a_stream_holds_the_still_of_the_last_c() {
     let folder = Folder::new();
     let scene = "--center 0,0 --span 3 --size 16x9 --iter 200 --look relief";

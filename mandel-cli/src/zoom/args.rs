@@ -17,8 +17,8 @@ use crate::output::OutputArgs;
 use crate::picture::PictureArgs;
 use crate::terminal::{self, duration};
 
-/// The fewest frames of a film whose length is not given, if its zoom is no guide to that: ten seconds at the usual rate.
-const UNZOOMED_FRAMES: u32 = 300;
+/// The fewest frames of a film whose length is not given, if more than its span moves: ten seconds at the usual rate.
+const LEAST_CAMERA_FRAMES: u32 = 300;
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
@@ -41,13 +41,13 @@ pub(crate) struct Args {
     /// The length of the whole zoom, in place of --count
     #[arg(long, value_name = "S", conflicts_with = "count", allow_negative_numbers = true)]
     seconds: Option<f64>,
-    /// The frames in the whole zoom [default: 30 each time that the span halves; at least 300 with --julia-to]
+    /// The frames in the whole zoom [default: 30 each time that the span halves; at least 300 with --spin, --cycle or --julia-to]
     #[arg(long, value_name = "N")]
     count: Option<u32>,
     /// Draw only the frames from A up to but not including B, counted from 0; a plain N is --count
     #[arg(long, value_name = "A..B")]
     frames: Option<String>,
-    /// The span of the first frame; one below the scene's zooms out [default: 5]
+    /// The span of the first frame; if it is smaller than the scene's, the film zooms out [default: 5]
     #[arg(long, value_name = "W")]
     pub(super) start_span: Option<String>,
     /// The sound of a video. Its length is the film's, unless --seconds or --count is given
@@ -56,9 +56,9 @@ pub(crate) struct Args {
     #[command(flatten)]
     pub(super) output: OutputArgs,
     #[command(flatten)]
-    camera: CameraArgs,
-    #[command(flatten)]
     pub(super) picture: PictureArgs,
+    #[command(flatten)]
+    camera: CameraArgs,
     #[command(flatten)]
     pub(super) engine: EngineArgs,
 }
@@ -147,12 +147,11 @@ impl Args {
             self.count.or(seconds.map(|seconds| timed(seconds, "--seconds")).transpose()?);
         let plain_count =
             self.frames.as_ref().and_then(|frames| frames.parse().ok()).filter(|_| count.is_none());
-        let is_unzoomed = camera.julia_to.is_some() || (camera.moves() && zoom.frames() == 1);
         let count = match (count.or(plain_count), audio, recorded) {
             (Some(count), ..) => limits::check("number of frames", count, 1..=Zoom::MAX_FRAMES)?,
             (_, Some(audio), _) => timed(audio.seconds(), "--audio")?,
             (.., Some(plan)) => plan.frames,
-            _ if is_unzoomed => zoom.frames().max(UNZOOMED_FRAMES),
+            _ if camera.moves() => zoom.frames().max(LEAST_CAMERA_FRAMES),
             _ => zoom.frames(),
         };
         Ok((count, range(self.frames.as_deref().filter(|_| plain_count.is_none()), count)?))

@@ -21,6 +21,19 @@ pub(super) const NAME: &str = "zoom.toml";
 /// The version of the scene format that brought the key `film`. It also holds all that earlier ones do.
 const VERSION: u64 = 3;
 
+/// The keys within `film`.
+const FILM_KEYS: [&str; 9] = [
+    "frames",
+    "format",
+    "start_span",
+    "method",
+    "ease_frames",
+    "hold_frames",
+    "spin",
+    "cycle",
+    "julia_to",
+];
+
 /// What decides the frames besides the scene.
 pub(super) struct ZoomSettings {
     pub(super) frames: u32,
@@ -46,25 +59,33 @@ impl ZoomSettings {
         bytes.retain(|byte| (1..128).contains(byte));
         let text = String::from_utf8_lossy(&bytes);
         let mut lines = text.split(['\r', '\n']).map(str::trim);
-        let plan = lines.find_map(|line| Self::from_key(line).or_else(|| Self::from_comment(line)));
+        let plan = Self::from_key(&text.replace('\r', "\n"));
+        let plan = plan.or_else(|| lines.find_map(Self::from_comment));
         plan.transpose().map_err(|error| error.in_file(path))
     }
 
-    /// `None` unless `line` has the key `film`.
-    fn from_key(line: &str) -> Option<Result<Self>> {
-        let table = line.starts_with("film").then(|| DeTable::parse(line).ok())??.into_inner();
-        let film = table.get("film")?.get_ref();
+    /// `None` unless `text` has the key `film`, on one line or as a table.
+    fn from_key(text: &str) -> Option<Result<Self>> {
+        text.lines().find(|line: &&str| line.trim().trim_start_matches('[').starts_with("film"))?;
+        // The rest of a scene file may have values in forms that TOML lacks.
+        let table = DeTable::parse_recoverable(text).0.into_inner();
+        let film = table.get("film")?.get_ref().as_table()?;
+        let mut keys = film.keys().map(|key| key.get_ref().as_ref());
+        if let Some(key) = keys.find(|key: &&str| !FILM_KEYS.contains(key)) {
+            let reason = format!("choose from {}", FILM_KEYS.join(", "));
+            return Some(Err(Error::invalid("key of the film", key, reason)));
+        }
         let optional = |key: &str| match film.get(key).map(|value| value.get_ref()) {
             None => Ok(None),
             Some(DeValue::String(text)) => Ok(Some(text.to_string())),
             Some(DeValue::Integer(number)) => Ok(Some(number.to_string())),
             Some(DeValue::Float(number)) => Ok(Some(number.to_string())),
             Some(_) => {
-                Err(Error::invalid("film", line, format!("`{key}` must be text or a number")))
+                Err(Error::invalid("key of the film", key, "its value must be text or a number"))
             }
         };
         let text = |key: &str| {
-            let missing = || Error::invalid("film", line, format!("it needs a value for `{key}`"));
+            let missing = || Error::invalid("key of the film", key, "it needs a value");
             optional(key)?.ok_or_else(missing)
         };
         let read = || {

@@ -12,6 +12,15 @@ packages=(chromium)
 [[ ${browsers[*]} != *webkit* ]] || packages+=(webkit2gtk-driver xvfb xauth)
 install_packages "${packages[@]}"
 
+# Clippy needs the target's standard library in the usual toolchain, so `test.sh` cannot see the code for WebAssembly.
+if [[ -d $(rustc --print target-libdir --target wasm32-unknown-unknown) ]]; then
+    for features in +simd128,+relaxed-simd +simd128; do
+        RUSTFLAGS="-C target-feature=$features" cargo clippy --locked --target wasm32-unknown-unknown -p mandel-web -- -D warnings
+    done
+else
+    echo "The code for WebAssembly is not linted; that needs \`rustup target add wasm32-unknown-unknown\`." >&2
+fi
+
 tools/build-web.sh
 cargo build --locked --release -p mandel-cli --no-default-features
 
